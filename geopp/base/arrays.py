@@ -1,0 +1,43 @@
+"""Array types, and helpers for ragged data."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+Column = NDArray[Any]
+
+
+def ranges(starts: Ints, counts: Ints) -> Ints:
+    """Join the ranges ``start, start + 1, ...`` of the given lengths.
+
+    >>> ranges(np.array([5, 0]), np.array([2, 3])).tolist()
+    [5, 6, 0, 1, 2]
+    """
+    ends = np.cumsum(counts)
+    return np.arange(ends[-1] if len(ends) else 0) + np.repeat(starts - ends + counts, counts)
+
+
+def split_by_cost(costs: Floats | Ints, budget: float) -> list[slice]:
+    """Cut a sequence into runs that each cost about the budget."""
+    if not len(costs):
+        return []
+    spent = np.cumsum(costs)
+    cuts = np.searchsorted(spent, np.arange(budget, spent[-1], budget), side="right")
+    return [slice(a, b) for a, b in pairwise(sorted({0, *cuts.tolist(), len(costs)}))]
+
+
+def ratio(top: Floats | Ints | float, bottom: Floats | Ints | float) -> Floats:
+    """Divide, giving NaN and no warning where the divisor is zero."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(np.equal(bottom, 0), np.nan, np.true_divide(top, bottom))
+
+
+def tie_tolerance(*coordinates: Floats) -> float:
+    """Return 8 units in the last place of the largest coordinate: closer distances are ties."""
+    largest = max((float(np.abs(part).max()) for part in coordinates if part.size), default=0.0)
+    return 8 * float(np.spacing(largest))

@@ -1,0 +1,30 @@
+"""The sizes past which a job is refused at once, instead of running for days or out of memory."""
+
+from typing import NamedTuple
+
+from .errors import GeoppError
+from .text import number
+
+
+class Limit(NamedTuple):
+    """The most of something that one job may have."""
+
+    what: str
+    most: float
+
+    def check(self, estimate: float, cure: str) -> None:
+        """Refuse a job whose estimated size is past the limit."""
+        if estimate > self.most:
+            raise GeoppError(
+                f"This job needs about {number(estimate)} {self.what}, and the limit is "
+                f"{number(self.most)}. {cure}"
+            )
+
+
+POINTS = Limit("points", 50_000_000)
+VERTICES = Limit("boundary vertices", 5_000_000)
+RADII = Limit("radii", 10_000)
+SIMULATIONS = Limit("simulations", 100_000)
+SIMULATED_VALUES = Limit("simulated values in memory", 100_000_000)
+PAIRS = Limit("pairs of events, simulations included", 2e12)
+CELLS = Limit("grid cells", 25_000_000)

@@ -1,0 +1,36 @@
+"""What a declaration says about a parameter beyond its type and default."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Geometry = Literal["point", "line", "polygon", "table"]
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """Metadata for ``Annotated[type, Option(...)]``, from which every door builds its controls.
+
+    The type gives the control: ``bool``, ``int``, ``float``, ``str``, a ``Literal`` of choices,
+    ``Sequence[float]``, ``Sequence[str]``, ``Layer`` or ``Raster``. Adding ``| None`` makes it
+    optional, and adding a ``Callable`` lets Python users pass their own function.
+    """
+
+    label: str
+    help: str
+    #: Plain words for each value of a ``Literal``.
+    choices: Mapping[str, str] = field(default_factory=dict)
+    #: The geometries that a layer may hold; "table" allows one with none.
+    geometry: tuple[Geometry, ...] = ()
+    #: The layer parameter whose attribute this names.
+    attribute_of: str | None = None
+    #: Whether that attribute must hold numbers.
+    numeric: bool = False
+    #: Whether the value is a length in the unit of the analysis.
+    distance: bool = False
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+    #: Rarely needed, so folded away in dialogs.
+    advanced: bool = False

@@ -1,0 +1,181 @@
+"""The state of the run in hand: messages, progress, cancelling and threads.
+
+It lives in a context variable, so code at any depth can warn, report or be cancelled without
+every function above it passing the means along.
+"""
+
+import os
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
+
+from .errors import CancelledError
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_POLL_SECONDS = 0.1
+
+
+class Message(NamedTuple):
+    """A warning about the input, or a notice of something done on the user's behalf."""
+
+    text: str
+    is_warning: bool
+
+
+def all_cores() -> int:
+    """Count the cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def to_standard_error(text: str) -> None:
+    """Show a status line where it cannot mix with results."""
+    print(text, file=sys.stderr)
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a door watches and steers a tool."""
+
+    #: Called with the stage in hand and the share of it that is done.
+    on_progress: Callable[[str, float], None] = lambda stage, share: None
+    #: Called with a line that should be seen at once.
+    on_status: Callable[[str], None] = lambda text: None
+    is_cancelled: Callable[[], bool] = lambda: False
+    workers: int = field(default_factory=all_cores)
+    #: Takes blocks of simulations in place of the local threads.
+    executor: Executor | None = None
+    messages: list[Message] = field(default_factory=list)
+
+
+_current: ContextVar[Run] = ContextVar("geopp_run")
+
+
+def current() -> Run:
+    """Return the run in hand, or one that nobody watches."""
+    return _current.get(None) or Run()
+
+
+@contextmanager
+def running(run: Run) -> Iterator[Run]:
+    """Make a run the one in hand."""
+    token = _current.set(run)
+    try:
+        yield run
+    finally:
+        _current.reset(token)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Drop messages, as when they would be about simulated data."""
+    with running(replace(current(), messages=[])):
+        yield
+
+
+def warn(text: str) -> None:
+    """Add a warning to the result, once."""
+    _add(Message(text, is_warning=True))
+
+
+def notice(text: str) -> None:
+    """Add a notice to the result, once."""
+    _add(Message(text, is_warning=False))
+
+
+def _add(message: Message) -> None:
+    messages = current().messages
+    if message not in messages:
+        messages.append(message)
+
+
+def check_cancelled() -> None:
+    """Stop here if the user has cancelled."""
+    run = _current.get(None)
+    if run is not None and run.is_cancelled():
+        raise CancelledError
+
+
+def parallel_map(
+    function: Callable[[Item], Value], items: Sequence[Item], stage: str
+) -> Iterator[Value]:
+    """Yield ``function(item)`` for each item in order, on threads, with progress and cancelling.
+
+    Only a few values are held at a time. A call made inside ``function`` runs on its own thread.
+    """
+    run = current()
+    if len(items) == 1:
+        check_cancelled()
+        yield function(items[0])
+        return
+    stop = threading.Event()
+    inner = replace(
+        run,
+        workers=1,
+        executor=None,
+        on_progress=lambda stage, share: None,
+        is_cancelled=lambda: stop.is_set() or run.is_cancelled(),
+    )
+
+    def call(item: Item) -> Value:
+        with running(inner):
+            check_cancelled()
+            return function(item)
+
+    if run.workers == 1:
+        yield from _reporting(map(call, items), len(items), stage)
+        return
+    with ThreadPoolExecutor(run.workers, thread_name_prefix="geopp") as pool:
+        try:
+            yield from executor_map(pool, call, items, stage, ahead=2 * run.workers)
+        finally:
+            stop.set()
+
+
+def executor_map(
+    executor: Executor,
+    function: Callable[[Item], Value],
+    items: Sequence[Item],
+    stage: str,
+    ahead: int,
+) -> Iterator[Value]:
+    """Yield ``function(item)`` in order from any executor, with at most ``ahead`` outstanding."""
+    pending: deque[Future[Value]] = deque()
+
+    def values() -> Iterator[Value]:
+        for item in items:
+            pending.append(executor.submit(function, item))
+            if len(pending) >= ahead:
+                yield _awaited(pending.popleft())
+        while pending:
+            yield _awaited(pending.popleft())
+
+    try:
+        yield from _reporting(values(), len(items), stage)
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _awaited(future: Future[Value]) -> Value:
+    check_cancelled()
+    while not wait([future], timeout=_POLL_SECONDS).done:
+        check_cancelled()
+    return future.result()
+
+
+def _reporting(values: Iterator[Value], total: int, stage: str) -> Iterator[Value]:
+    report = current().on_progress
+    report(stage, 0.0)
+    for done, value in enumerate(values, start=1):
+        report(stage, done / total)
+        yield value

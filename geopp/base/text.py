@@ -1,0 +1,61 @@
+"""Numbers and lists as they read in messages."""
+
+import difflib
+import math
+from collections.abc import Iterable
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Round to a few significant digits, with no exponent at everyday sizes.
+
+    >>> number(0.012345), number(37.475), number(18967.01), number(2.0)
+    ('0.0123', '37.5', '18,967', '2')
+    """
+    if not math.isfinite(value):
+        return "undefined"
+    if 10**digits - 0.5 <= abs(value) < 1e13:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}"
+
+
+def quantity(value: float, unit: str, power: int = 1) -> str:
+    """Write a length, area or volume with its unit.
+
+    >>> quantity(12.5, "m", 2)
+    '12.5 m²'
+    """
+    return f"{number(value)} {unit_power(unit, power)}"
+
+
+def unit_power(unit: str, power: int) -> str:
+    """Raise a unit to a small power."""
+    return unit + {1: "", 2: "²", 3: "³", -1: "⁻¹", -2: "⁻²", -3: "⁻³"}[power]
+
+
+def count(n: int, noun: str, plural: str | None = None) -> str:
+    """Write a count with its noun.
+
+    >>> count(1, "event"), count(1245, "event")
+    ('1 event', '1,245 events')
+    """
+    return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
+
+
+def listing(names: Iterable[object], most: int = 30) -> str:
+    """Quote names in a list, cut short if it is long."""
+    quoted = [f"'{name}'" for name in names]
+    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest if quoted else "none"
+
+
+def suggestion(wrong: object, known: Iterable[str]) -> str:
+    """Ask whether the nearest known name was meant; empty if none is near."""
+    by_lower_case = {name.lower(): name for name in known}
+    near = difflib.get_close_matches(str(wrong).lower(), by_lower_case, n=1)
+    return f" Did you mean '{by_lower_case[near[0]]}'?" if near else ""
+
+
+def extent(bounds: Iterable[float]) -> str:
+    """Describe a bounding box."""
+    xmin, ymin, xmax, ymax = bounds
+    return f"x {xmin:.10g} to {xmax:.10g}, y {ymin:.10g} to {ymax:.10g}"
