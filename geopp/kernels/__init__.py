@@ -1,0 +1,1 @@
+"""The inner loops. Each exists twice, in ``plain`` (NumPy) and ``compiled`` (numba)."""

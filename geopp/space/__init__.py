@@ -1,0 +1,1 @@
+"""Regions, patterns and grids of cells."""

@@ -1,0 +1,134 @@
+"""Events in a region."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Bools, Floats, Ints
+from ..base.errors import GeoppError
+from ..base.text import count, listing, suggestion
+from .region import Region, as_points
+
+
+class Pattern:
+    """The positions of events in a region, each with a type and a numeric mark if wanted.
+
+    Attributes
+    ----------
+    xy
+        The coordinates, a row an event.
+    region
+        Where the events were looked for.
+    labels
+        The names of the types, in order.
+    codes
+        Each event's type, as a position in ``labels``; None without types.
+    marks
+        Each event's mark; None without marks.
+
+    Examples
+    --------
+    >>> plot = Region.box(0, 0, 5, 5)
+    >>> trees = Pattern([(1, 1), (2, 3), (4, 4)], plot, types=["oak", "ash", "oak"])
+    >>> trees.labels, len(trees.of_type("oak"))
+    (('ash', 'oak'), 2)
+    """
+
+    def __init__(
+        self,
+        xy: ArrayLike,
+        region: Region,
+        types: ArrayLike | None = None,
+        marks: ArrayLike | None = None,
+    ) -> None:
+        if not isinstance(region, Region):
+            raise GeoppError("A Pattern needs a geopp.Region: wrap a polygon in geopp.Region(...).")
+        self.xy: Floats = np.array(as_points(xy), order="C")
+        self.region = region
+        self.labels: tuple[str, ...] = ()
+        self.codes: Ints | None = None
+        self.marks: Floats | None = None
+        #: Each event's row in the layer that it came from; None for simulated events.
+        self._rows: Ints | None = np.arange(len(self.xy))
+        #: Events mapped around the region, which are neighbours but never centres.
+        self._surroundings: Pattern | None = None
+        if outside := int(np.count_nonzero(~region.contains(self.xy))):
+            raise GeoppError(
+                f"{count(outside, 'point')} of {len(self.xy):,} cannot be placed in the region. "
+                "Keep only xy[region.contains(xy)], or pass points and region to the tool."
+            )
+        if types is not None:
+            self.labels, self.codes = encoded(self._per_event(types, "types", str))
+        if marks is not None:
+            self.marks = self._per_event(marks, "marks", float)
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def __repr__(self) -> str:
+        kinds = f" of {count(len(self.labels), 'type')}" if self.labels else ""
+        return f"<Pattern of {count(len(self), 'event')}{kinds}>"
+
+    @property
+    def intensity(self) -> float:
+        """Events per unit of area."""
+        return len(self) / self.region.area
+
+    def subset(self, chosen: Bools | Ints) -> "Pattern":
+        """Return some of the events, in the same region and with the same labels."""
+        per_event = {name: getattr(self, name) for name in ("xy", "codes", "marks", "_rows")}
+        return self._with(**{k: v[chosen] for k, v in per_event.items() if v is not None})
+
+    def of_type(self, *labels: str) -> "Pattern":
+        """Return the events of one or more types."""
+        chosen = self.subset(self._is_of(labels))
+        if self._surroundings is not None:
+            chosen._surroundings = self._surroundings.of_type(*labels)
+        return chosen
+
+    def moved_to(self, xy: Floats) -> "Pattern":
+        """Return the same events at other positions, which must lie in the region."""
+        return self._with(xy=xy, _rows=None)
+
+    def _with(self, **changes: Any) -> "Pattern":
+        """Copy with changes and no checks, which simulations cannot afford."""
+        changed = copy.copy(self)
+        vars(changed).update(changes)
+        return changed
+
+    def _is_of(self, labels: Sequence[str]) -> Bools:
+        for label in labels:
+            if label not in self.labels:
+                raise GeoppError(
+                    f"There is no type '{label}'.{suggestion(label, self.labels)} "
+                    f"The types are {listing(self.labels)}."
+                )
+        if self.codes is None:
+            return np.zeros(len(self), bool)
+        return np.isin(self.codes, [self.labels.index(label) for label in labels])
+
+    def _per_event(self, values: ArrayLike, name: str, kind: type) -> Any:
+        try:
+            array: Any = np.asarray(values).astype(kind)
+        except ValueError as error:
+            raise GeoppError(f"The {name} must be numbers: {error}.") from None
+        if array.shape != (len(self),):
+            raise GeoppError(f"There are {len(self):,} events but {array.size:,} {name}.")
+        return array
+
+
+def encoded(names: ArrayLike) -> tuple[tuple[str, ...], Ints]:
+    """Return the distinct names in order, by value if all are numbers, and each name's position.
+
+    >>> encoded(["10", "9", "10"])[0]
+    ('9', '10')
+    """
+    labels, codes = np.unique(np.asarray(names, dtype=str), return_inverse=True)
+    try:
+        order = np.argsort(labels.astype(float), kind="stable")
+    except ValueError:
+        order = np.arange(len(labels))
+    return tuple(labels[order].tolist()), np.argsort(order)[codes]
