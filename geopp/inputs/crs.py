@@ -1,0 +1,64 @@
+"""What the engine needs of a coordinate reference system. pyproj and QGIS each provide it."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from ..base.arrays import Floats
+
+#: The unit of coordinates that have no CRS.
+PLAIN_UNIT = "units"
+
+
+class Crs(Protocol):
+    """A coordinate reference system, with x always east and y always north."""
+
+    @property
+    def name(self) -> str:
+        """A name that the user would recognise."""
+
+    @property
+    def wkt(self) -> str:
+        """The full definition."""
+
+    @property
+    def kind(self) -> Literal["geographic", "projected", "local"]:
+        """Whether it holds degrees, a map projection, or plot coordinates tied to no place."""
+
+    @property
+    def metres_per_unit(self) -> float:
+        """The length of its unit; 1 if it is geographic."""
+
+    def same_as(self, other: "Crs") -> bool:
+        """Tell whether coordinates mean the same in both."""
+
+    def transform(self, xy: Floats, target: "Crs") -> Floats:
+        """Transform points; those that cannot be transformed are not finite afterwards."""
+
+    def from_proj(self, definition: str) -> "Crs":
+        """Make another CRS of the same library from a PROJ string."""
+
+
+def unit_of(crs: Crs) -> str:
+    """Return the symbol of a CRS's unit of length."""
+    known = {
+        1.0: "m",
+        0.3048: "ft",
+        1200 / 3937: "US ft",
+        1e3: "km",
+        0.01: "cm",
+        1e-3: "mm",
+        0.9144: "yd",
+    }
+    length = crs.metres_per_unit
+    close = (symbol for metres, symbol in known.items() if abs(length / metres - 1) < 1e-7)
+    return next(close, f"units of {length:.7g} m")
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The flat coordinates in which an analysis is done."""
+
+    crs: Crs | None = None
+    unit: str = PLAIN_UNIT
+    #: How far reprojection may have moved a point off an edge; 0 if nothing was reprojected.
+    slack: float = 0.0

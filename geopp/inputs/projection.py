@@ -1,0 +1,260 @@
+"""Choosing the plane in which distances are true, and moving layers into and out of it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..base import runtime
+from ..base.arrays import Floats
+from ..base.errors import GeoppError
+from ..base.text import extent, number
+from ..space import shapes
+from ..space.region import Region
+from .crs import PLAIN_UNIT, Crs, Plane, unit_of
+from .layer import Layer
+from .raster import Raster
+
+#: National grids and UTM stay below this; Web Mercator is above it even on the equator.
+MOST_DISTORTION = 0.005
+_LONLAT = "+proj=longlat +datum=WGS84 +no_defs"
+_EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3
+
+Source = Layer | Raster
+
+
+def into_one_plane(sources: Mapping[str, Source], unit: str | None) -> dict[str, Source]:
+    """Bring the inputs of a tool, the main one first, into the plane that suits their site."""
+    placed = _with_crs(sources)
+    plane = _choose_plane(placed, unit)
+    return {
+        name: replace(
+            source if isinstance(source, Raster) else moved(source, plane.crs, plane.slack),
+            plane=plane,
+        )
+        for name, source in placed.items()
+    }
+
+
+def main_crs(sources: Mapping[str, Source]) -> Crs | None:
+    """Return the CRS of the first input that has one: the CRS of the outputs."""
+    return next((source.crs for source in sources.values() if source.crs), None)
+
+
+def moved(layer: Layer, target: Crs | None, slack: float = 0.0) -> Layer:
+    """Reproject a layer. With a slack, edges gain vertices until they stray by less than it."""
+    source = layer.crs
+    if source is None or target is None or source.same_as(target):
+        return replace(layer, crs=target)
+    if layer.points is not None:
+        points = layer.points.copy()
+        known = np.isfinite(points[:, :2]).all(axis=1)
+        # A point that has no place in the target is far outside, which differs from missing.
+        points[known, :2] = np.nan_to_num(
+            source.transform(points[known, :2], target), nan=1e15, posinf=1e15, neginf=-1e15
+        )
+        return replace(layer, points=points, crs=target)
+    if layer.region is not None and layer.region._circle[2] and layer.region._holes.is_empty:
+        x, y, radius = layer.region._circle
+        if slack:
+            runtime.notice(
+                f"The radius of the circular plot is read as {number(radius)} {unit_of(target)} "
+                "on the ground."
+            )
+            x, y = source.transform(np.array([(x, y)]), target)[0]
+            circle = Region.circle(x, y, radius)
+            return replace(Layer.of_region(circle), crs=target)
+    if layer.shapes is None:
+        return replace(layer, crs=target)
+    path = partial(_moved_path, source=source, target=target, slack=slack)
+    array = shapes.shape_array(None if s is None else shapes.mapped(s, path) for s in layer.shapes)
+    return replace(layer, shapes=array, crs=target, region=None)
+
+
+def _moved_path(xy: Floats, source: Crs, target: Crs, slack: float) -> Floats:
+    there = source.transform(xy, target)
+    for _ in range(12 if slack and len(xy) > 1 else 0):
+        step = np.diff(xy, axis=0)
+        splittable = np.ones(len(step), bool)
+        if source.kind == "geographic":
+            step[:, 0] = np.where(
+                np.abs(step[:, 0]) < 360, (step[:, 0] + 180) % 360 - 180, step[:, 0]
+            )
+            # Beside a pole, nobody means an edge to follow a parallel.
+            splittable = np.abs(xy[1:, 1]) < 89
+        middle = xy[:-1] + step / 2
+        middle_there = source.transform(middle, target)
+        strays = np.hypot(*(middle_there - (there[:-1] + there[1:]) / 2).T) > slack / 2
+        split = np.flatnonzero(strays & splittable)
+        if not len(split):
+            break
+        xy = np.insert(xy, split + 1, middle[split], axis=0)
+        there = np.insert(there, split + 1, middle_there[split], axis=0)
+    if not np.isfinite(there).all():
+        raise GeoppError(
+            f"A line or polygon in {source.name} cannot be placed in {target.name}. "
+            "Check that each layer declares its true CRS."
+        )
+    return there
+
+
+def _with_crs(sources: Mapping[str, Source]) -> dict[str, Source]:
+    """Give inputs that have no CRS that of the others."""
+    crs = main_crs(sources)
+    placed = {}
+    for name, source in sources.items():
+        if crs and not source.crs and source.name and len(source.vertices()):
+            runtime.notice(f"'{source.name}' has no CRS, so it is taken to be in {crs.name}.")
+        placed[name] = replace(source, crs=source.crs or crs)
+    return placed
+
+
+def _choose_plane(sources: Mapping[str, Source], unit: str | None) -> Plane:
+    located = {name: source for name, source in sources.items() if len(source.vertices())}
+    if not located:
+        return Plane(unit=unit or PLAIN_UNIT)
+    # A stray point must not decide the projection, so the region speaks for the site.
+    site = located.get("region", next(iter(located.values())))
+    systems = [source.crs for source in located.values() if source.crs]
+    if not systems or site.crs is None:
+        _warn_of_degrees(site.vertices(), unit)
+        return Plane(unit=unit or PLAIN_UNIT)
+    if any(crs.kind == "local" for crs in systems):
+        if not all(crs.same_as(site.crs) for crs in systems):
+            raise GeoppError(
+                "One layer is in plot coordinates and another in a different CRS, so they cannot "
+                "be overlaid. Give all layers the same CRS."
+            )
+        return _checked_unit(Plane(site.crs, unit_of(site.crs)), unit)
+    for source in located.values():
+        _check_degrees(source)
+    lonlat = _site_in_degrees(site.vertices(), site.crs)
+    crs = next((crs for crs in systems if _distortion(crs, lonlat) <= MOST_DISTORTION), None)
+    crs = crs or _local_crs(systems[0], lonlat)
+    if all(crs.same_as(other) for other in systems):
+        return _checked_unit(Plane(crs, unit_of(crs)), unit)
+    across = float(np.linalg.norm(np.ptp(_in_space(lonlat), axis=0)))
+    _explain(systems[0], crs, lonlat, across)
+    slack = min(5e-5 * across, 0.05) / crs.metres_per_unit
+    return _checked_unit(Plane(crs, unit_of(crs), max(slack, 1e-9)), unit)
+
+
+def _checked_unit(plane: Plane, unit: str | None) -> Plane:
+    if unit and unit != plane.unit:
+        raise GeoppError(
+            f"unit is '{unit}', but the CRS measures in {plane.unit}. Leave unit out: it only "
+            "names the unit of layers that have no CRS, and converts nothing."
+        )
+    return plane
+
+
+def _explain(given: Crs, chosen: Crs, lonlat: Floats, across: float) -> None:
+    if chosen.same_as(given):
+        runtime.notice(f"Layers in another CRS were reprojected to {chosen.name}.")
+        return
+    fault = (
+        "is in degrees"
+        if given.kind == "geographic"
+        else f"distorts distances here by {_distortion(given, lonlat):.1%}"
+    )
+    runtime.notice(
+        f"{given.name} {fault}, so the site, about {number(across / chosen.metres_per_unit)} "
+        f"{unit_of(chosen)} across, was projected to {chosen.name}. Distances are in "
+        f"{unit_of(chosen)}."
+    )
+
+
+def _local_crs(given: Crs, lonlat: Floats) -> Crs:
+    """Centre an azimuthal equidistant projection on the site, keeping the user's unit."""
+    longitude, latitude = _centre(lonlat)
+    crs = given.from_proj(
+        f"+proj=aeqd +lat_0={latitude:.5f} +lon_0={longitude:.5f} +x_0=0 +y_0=0 +datum=WGS84 "
+        f"+to_meter={given.metres_per_unit!r} +no_defs"
+    )
+    distortion = _distortion(crs, lonlat)
+    if not distortion <= MOST_DISTORTION:
+        amount = f"{distortion:.1%}" if distortion < 1 else "more than 100%"
+        raise GeoppError(
+            "The site is too large for a plane: the best projection distorts distances by "
+            f"{amount}, and the limit is {MOST_DISTORTION:.1%}. Analyse it in parts less than "
+            f"2,000 km across. If the coordinates are not really in {given.name}, correct the "
+            "layer's CRS."
+        )
+    return crs
+
+
+def _site_in_degrees(xy: Floats, crs: Crs) -> Floats:
+    """Return the site's outermost points as longitude and latitude."""
+    measures = _in_space(xy) if crs.kind == "geographic" else xy
+    measures = np.column_stack(
+        [measures, *(measures + sign * np.roll(measures, 1, axis=1) for sign in (1, -1))]
+    )
+    outermost = xy[np.concatenate([measures.argmin(axis=0), measures.argmax(axis=0)])]
+    lonlat = crs.transform(outermost, crs.from_proj(_LONLAT))
+    if not np.isfinite(lonlat).all():
+        raise GeoppError(
+            f"The coordinates ({_extent_of(xy)}) are no place on Earth in {crs.name}. "
+            "Correct the layer's CRS."
+        )
+    return lonlat
+
+
+def _in_space(lonlat: Floats) -> Floats:
+    """Return Earth-centred coordinates, in which neither a pole nor the antimeridian is special."""
+    longitude, latitude = np.radians(lonlat).T
+    normal = _EQUATOR_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
+    ring = normal * np.cos(latitude)
+    up = normal * (1 - _ECCENTRICITY_SQUARED) * np.sin(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), up])
+
+
+def _centre(lonlat: Floats) -> tuple[float, float]:
+    space = _in_space(lonlat)
+    x, y, z = (space.min(axis=0) + space.max(axis=0)) / 2
+    latitude = np.arctan2(z, (1 - _ECCENTRICITY_SQUARED) * np.hypot(x, y))
+    return float(np.degrees(np.arctan2(y, x))), float(np.degrees(latitude))
+
+
+def _distortion(crs: Crs, lonlat: Floats) -> float:
+    """Return the greatest error of a short distance, in any direction, at these places."""
+    if crs.kind != "projected":
+        return np.inf
+    degrees, step = crs.from_proj(_LONLAT), 10 / crs.metres_per_unit
+    xy = degrees.transform(np.vstack([lonlat, _centre(lonlat)]), crs)
+    if not np.isfinite(xy).all():
+        return np.inf
+    ends = [
+        crs.transform(xy + offset, degrees) for offset in np.array([(0, 0), (step, 0), (0, step)])
+    ]
+    if not np.isfinite(ends).all():
+        return np.inf
+    start, east, north = map(_in_space, ends)
+    ground = np.linalg.svd(np.stack([east - start, north - start], axis=1), compute_uv=False)
+    return float(np.abs(10 / np.maximum(ground, 1e-9) - 1).max())
+
+
+def _check_degrees(source: Source) -> None:
+    if source.crs is None or source.crs.kind != "geographic":
+        return
+    xy = source.vertices()
+    if np.any(np.abs(xy) > (360.001, 90.001)):
+        raise GeoppError(
+            f"'{source.name}' is declared to be in degrees ({source.crs.name}), but its "
+            f"coordinates ({_extent_of(xy)}) are not longitude and latitude. Check that x is the "
+            "longitude, or give the true CRS (crs; 'none' for plot coordinates)."
+        )
+
+
+def _warn_of_degrees(xy: Floats, unit: str | None) -> None:
+    """Degrees span little and lie far from the origin; plot coordinates start near it."""
+    span, offset = float(np.ptp(xy, axis=0).max()), float(np.abs(xy).min(axis=0).max())
+    if not unit and np.all(np.abs(xy) <= (180, 90)) and span < 5 and offset > 2 * span:
+        runtime.warn(
+            f"The coordinates ({_extent_of(xy)}) have no CRS and look like degrees, but were taken "
+            "as plot coordinates. If they are longitude and latitude, set the CRS to EPSG:4326."
+        )
+
+
+def _extent_of(xy: Floats) -> str:
+    return extent([*xy.min(axis=0), *xy.max(axis=0)])

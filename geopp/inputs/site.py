@@ -1,0 +1,236 @@
+"""From a layer of points and an outline to a clean pattern, with everything left out counted."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated
+
+import numpy as np
+from scipy.spatial import ConvexHull, QhullError
+from shapely.geometry import Point, Polygon
+from shapely.ops import nearest_points
+
+from ..base import limits, runtime
+from ..base.arrays import Bools, Floats, Ints
+from ..base.errors import GeoppError
+from ..base.options import Option
+from ..base.text import count, extent, listing
+from ..space import shapes
+from ..space.pattern import Pattern, encoded
+from ..space.region import Region
+from .layer import Layer
+
+Points = Annotated[
+    Layer, Option("Points", "The mapped events: stems, shrubs or nests.", geometry=("point",))
+]
+Outline = Annotated[
+    Layer | None,
+    Option(
+        "Study region",
+        "The outline of the area that was searched. Without it, the one polygon layer in the "
+        "points' file is used, or else a widened convex hull.",
+        geometry=("polygon",),
+    ),
+]
+Exclude = Annotated[
+    Layer | None,
+    Option(
+        "Areas to exclude",
+        "Polygons to cut out of the region, such as water or rock.",
+        geometry=("polygon",),
+    ),
+]
+Types = Annotated[
+    str,
+    Option(
+        "Type attribute",
+        "The attribute that holds each event's type, such as its species.",
+        attribute_of="points",
+    ),
+]
+Marks = Annotated[
+    str,
+    Option(
+        "Mark attribute",
+        "The attribute that holds a number for each event, such as its diameter.",
+        attribute_of="points",
+        numeric=True,
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Site:
+    """The parameters that say what was mapped and where."""
+
+    points: Points
+    region: Outline = None
+    exclude: Exclude = None
+
+    @property
+    def unit(self) -> str:
+        """The unit of length of the analysis."""
+        return self.points.plane.unit
+
+    @cached_property
+    def study_region(self) -> Region:
+        """The outline, or a widened hull of the points, less the exclusions."""
+        return study_region(self.region, self.exclude, self.points)
+
+    def pattern(
+        self,
+        types: str | None = None,
+        marks: str | None = None,
+        *,
+        least: int = 2,
+        keep_outside: bool = False,
+    ) -> Pattern:
+        """Return the events in the region; see ``pattern_in``."""
+        return pattern_in(
+            self.study_region, self.points, types, marks, least=least, keep_outside=keep_outside
+        )
+
+
+def study_region(outline: Layer | None, exclude: Layer | None, events: Layer) -> Region:
+    """Make the region from its layers."""
+    region = _widened_hull(events.vertices()) if outline is None else _region_of(outline)
+    if exclude is None or exclude.shapes is None or not exclude.kinds:
+        return region
+    smaller = region.without(*exclude.shapes)
+    if smaller.area >= region.area * (1 - 1e-12):
+        runtime.warn("The areas to exclude lie outside the region, so nothing was cut out.")
+    return smaller
+
+
+def pattern_in(
+    region: Region,
+    layer: Layer,
+    types: str | None = None,
+    marks: str | None = None,
+    *,
+    least: int = 2,
+    keep_outside: bool = False,
+) -> Pattern:
+    """Return the usable events of a layer that lie in a region, and warn of the others.
+
+    With ``keep_outside``, those outside become the pattern's surroundings, which lie in no
+    region until ``statistics.buffer`` gives them one.
+    """
+    limits.POINTS.check(len(layer), "Analyse the site in parts.")
+    xy = np.empty((0, 2)) if layer.points is None else layer.points[:, :2]
+    usable = _counted(np.isfinite(xy[:, 0] + xy[:, 1]), "no geometry")
+    names = None if types is None else layer.texts(types)
+    values = None if marks is None else layer.numbers(marks)
+    if names is not None:
+        usable &= _counted((names != "") | ~usable, f"no value of '{types}'")
+    if values is not None:
+        usable &= _counted(~np.isnan(values) | ~usable, f"no value of '{marks}'")
+    rows = np.flatnonzero(usable)
+    if not len(rows):
+        raise GeoppError(
+            f"'{layer.name or 'points'}' has no usable points. Check the layer and any filter or "
+            "selection on it."
+        )
+    xy, inside = _placed(region, xy if usable.all() else xy[rows], layer.plane.slack)
+    _check_inside(region, xy, inside, least, keep_outside)
+    everything = Pattern([], region)._with(
+        xy=xy, _rows=rows, marks=None if values is None else values[rows]
+    )
+    if names is not None:
+        everything = _typed(everything, names[rows], inside | keep_outside)
+    pattern = everything if inside.all() else everything.subset(inside)
+    _warn_of_duplicates(pattern.xy)
+    return pattern._with(_surroundings=everything.subset(~inside)) if keep_outside else pattern
+
+
+def _region_of(outline: Layer) -> Region:
+    if outline.region is not None:
+        return outline.region
+    if outline.shapes is None or not outline.kinds:
+        raise GeoppError(
+            "The region has no polygons. Check the layer and any filter or selection on it."
+        )
+    region = Region(*outline.shapes)
+    if outline.plane.slack and len(outline) > 1:
+        return Region(shapes.without_cracks(region.geometry, outline.plane.slack))
+    return region
+
+
+def _widened_hull(xy: Floats) -> Region:
+    """Estimate the region as Ripley and Rasson (1977) do."""
+    try:
+        corners = xy[ConvexHull(xy - xy[:1]).vertices]
+    except (QhullError, ValueError):
+        raise GeoppError(
+            "There is no region, and the points are too few or too much in line to outline one. "
+            "Give the outline of the plot as the region."
+        ) from None
+    centre = shapes.coordinates(Polygon(corners).centroid)
+    widening = 1 / np.sqrt(max(1 - len(corners) / len(xy), 0.25))
+    runtime.warn(
+        "No region was given, so the convex hull of the points was used, widened by "
+        f"{widening - 1:.1%} (Ripley and Rasson). The real outline of the plot is better: give it "
+        "as the region."
+    )
+    return Region(Polygon(centre + (corners - centre) * widening))
+
+
+def _counted(good: Bools, fault: str) -> Bools:
+    if bad := len(good) - int(np.count_nonzero(good)):
+        runtime.warn(f"Left out {count(bad, 'point')} with {fault}.")
+    return good
+
+
+def _placed(region: Region, xy: Floats, slack: float) -> tuple[Floats, Bools]:
+    """Find the points inside, putting back on the edge those that reprojection moved off it."""
+    xy, inside = np.array(xy, order="C"), region.contains(xy)
+    if slack:
+        outside = np.flatnonzero(~inside)
+        strays = outside[region.boundary_distance(xy[outside], 2 * slack) <= slack]
+        for row in strays:
+            xy[row] = nearest_points(region.geometry, Point(xy[row]))[0].coords[0]
+        inside[strays] = region.contains(xy[strays])
+    return xy, inside
+
+
+def _check_inside(
+    region: Region, xy: Floats, inside: Bools, least: int, keep_outside: bool
+) -> None:
+    within = int(np.count_nonzero(inside))
+    if not within:
+        raise GeoppError(
+            "No point lies in the region. The points span "
+            f"{extent([*xy.min(axis=0), *xy.max(axis=0)])}; the region spans "
+            f"{extent(region.bounds)}. Check the CRS of both, and that x and y are not swapped."
+        )
+    if within < least:
+        raise GeoppError(
+            f"The region holds only {count(within, 'event')}, and this analysis needs at least "
+            f"{least}. Use a larger region or a wider filter."
+        )
+    if not keep_outside:
+        _counted(inside, "a position outside the region")
+
+
+def _typed(pattern: Pattern, names: np.ndarray, counted: Bools) -> Pattern:
+    labels, known = encoded(names[counted])
+    codes: Ints = np.zeros(len(names), np.intp)
+    codes[counted] = known
+    spellings = defaultdict(list)
+    for label in labels:
+        spellings[label.casefold()].append(label)
+    if alike := [label for group in spellings.values() if len(group) > 1 for label in group]:
+        runtime.warn(f"These types differ only by case, and were kept apart: {listing(alike)}.")
+    return pattern._with(labels=labels, codes=codes)
+
+
+def _warn_of_duplicates(xy: Floats) -> None:
+    # Sorting one number a point is much quicker, and usually shows that there are none.
+    if np.all(np.diff(np.sort(xy[:, 0] + np.pi * xy[:, 1]))):
+        return
+    if repeats := len(xy) - len(np.unique(xy[:, 0] + 1j * xy[:, 1])):
+        runtime.warn(
+            f"Kept {count(repeats, 'duplicate point')} at the same position as another. Duplicates "
+            "count as clumping at the shortest distances; merge them if they are stems of one "
+            "plant."
+        )
