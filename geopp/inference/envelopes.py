@@ -1,0 +1,128 @@
+"""Envelopes and tests for a curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base import runtime
+from ..base.arrays import Bools, Column, Floats
+from .monte_carlo import EnvelopeTest, Trials
+from .ranks import extremeness, p_values, rounding_of
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """An observed curve beside what the null model gives. Untested values are NaN."""
+
+    r: Floats
+    observed: Floats
+    expected: Floats
+    lower: Floats
+    upper: Floats
+    #: Where the curve leaves the band shown: 1 above, -1 below, else 0.
+    departure: Floats
+    #: The same for the global band, whichever is shown; all 0 unless the test is significant.
+    finding: Floats
+    #: The radii at which every curve is defined.
+    tested: Bools
+    test: EnvelopeTest
+    #: The chance that a curve from the null model leaves the band; at one radius, if pointwise.
+    level: float = np.nan
+    p_value: float = np.nan
+    p_maximum_deviation: float = np.nan
+    p_integrated_deviation: float = np.nan
+
+    @property
+    def significant(self) -> bool:
+        """Whether the global test rejects the null model."""
+        return self.test.rejects(self.p_value)
+
+    @property
+    def band_name(self) -> str:
+        """What the band is, with its true level."""
+        return f"{100 * (1 - self.level):.4g}% {self.test.envelope} envelope"
+
+    def columns(self) -> dict[str, Column]:
+        """Return the columns of a ``curve`` table."""
+        departure = np.array(["below", "", "above"], dtype=object)[self.departure.astype(int) + 1]
+        names = ("r", "observed", "expected", "lower", "upper")
+        return {**{name: getattr(self, name) for name in names}, "departure": departure}
+
+
+def envelope_of(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) -> Envelope:
+    """Test a curve against its simulations. ``theory`` is expected if there are none."""
+    observed, simulated = trials
+    curves = np.vstack([observed, simulated])
+    tested = np.isfinite(curves).all(axis=0)
+    lower, upper, zeros = np.full(len(r), np.nan), np.full(len(r), np.nan), np.zeros(len(r))
+    if not len(simulated) or not tested.any():
+        return Envelope(r, observed, theory, lower, upper, zeros, zeros, tested, test)
+    curves = curves[:, tested]
+    shares = extremeness(curves)
+    kept = curves[shares > test.alpha * (1 + 1e-9)]
+    band, level = (kept.min(axis=0), kept.max(axis=0)), test.alpha
+    finding, departure, expected = zeros.copy(), zeros.copy(), np.full(len(r), np.nan)
+    if test.rejects(shares[0]):
+        finding[tested] = _finding(curves, *band)
+    if test.envelope == "pointwise":
+        band, level = _pointwise(curves[1:], test.alpha)
+    lower[tested], upper[tested] = band
+    departure[tested], expected[tested] = _departure(curves, *band), curves[1:].mean(axis=0)
+    p_maximum, p_integrated = _deviation_tests(r[tested], curves)
+    return Envelope(
+        r,
+        observed,
+        expected,
+        lower,
+        upper,
+        departure,
+        finding,
+        tested,
+        test,
+        level,
+        float(shares[0]),
+        p_maximum,
+        p_integrated,
+    )
+
+
+def warn_of_untested(envelope: Envelope, reason: str) -> None:
+    """Say how many radii have no value or no test, and why."""
+    if missing := int(np.count_nonzero(~envelope.tested)):
+        where = "the observed or a simulated curve" if envelope.test.simulations else "the curve"
+        outcome = ", and were left out of the test" if envelope.test.simulations else ""
+        runtime.warn(
+            f"{missing} of {len(envelope.r)} radii have no value in {where}{outcome}: {reason}"
+        )
+
+
+def _departure(curves: Floats, lower: Floats, upper: Floats) -> Floats:
+    rounding = rounding_of(curves)
+    return 1.0 * (curves[0] > upper + rounding) - 1.0 * (curves[0] < lower - rounding)
+
+
+def _finding(curves: Floats, lower: Floats, upper: Floats) -> Floats:
+    """With tied values a significant curve may only touch the band; then that is where it departs."""
+    departure = _departure(curves, lower, upper)
+    if departure.any():
+        return departure
+    sides = np.array([p_values(curves[0], curves[1:], side) for side in ("above", "below")])
+    most_extreme = sides <= sides.min()
+    return 1.0 * most_extreme[0] - 1.0 * most_extreme[1]
+
+
+def _pointwise(simulated: Floats, alpha: float) -> tuple[tuple[Floats, Floats], float]:
+    """Return the k-th lowest and highest values, and their true level."""
+    k = max(int(alpha * (len(simulated) + 1) / 2 + 1e-9), 1)
+    ordered = np.sort(simulated, axis=0)
+    return (ordered[k - 1], ordered[-k]), 2 * k / (len(simulated) + 1)
+
+
+def _deviation_tests(r: Floats, curves: Floats) -> tuple[float, float]:
+    """Return p for the largest deviation from the mean curve, and for the integral of its square."""
+    deviations = np.abs(curves - curves.mean(axis=0))
+    widths = np.diff(r, prepend=0) if len(r) > 1 else np.ones(1)
+    largest, integrated = deviations.max(axis=1), (deviations**2 * widths).sum(axis=1)
+    return float(p_values(largest[0], largest[1:], "above")), float(
+        p_values(integrated[0], integrated[1:], "above")
+    )

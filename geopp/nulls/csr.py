@@ -1,0 +1,18 @@
+"""Complete spatial randomness."""
+
+import numpy as np
+
+from ..space.pattern import Pattern
+from .model import NullModel, redraw_surroundings
+
+
+class CompleteRandomness(NullModel[Pattern]):
+    """The same events, each placed uniformly in the region and independently of the others."""
+
+    name = "csr"
+    description = "complete spatial randomness"
+    question = "Could the events have fallen anywhere in the region, regardless of each other?"
+
+    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
+        """Draw once."""
+        return redraw_surroundings(data.moved_to(data.region.sample(len(data), rng)), rng)

@@ -1,0 +1,65 @@
+"""What every null model is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from ..space.pattern import Pattern
+
+Data = TypeVar("Data")
+
+
+class NullModel(ABC, Generic[Data]):
+    """Draws data like the observed under a hypothesis.
+
+    A model may be called from many threads and sent to other processes, so it does its fitting
+    when it is made, changes nothing afterwards, and can be pickled.
+    """
+
+    #: The value of the ``null`` parameter that chooses it.
+    name: str
+    #: A phrase that can follow "departure from".
+    description: str
+    #: The question that a test against it answers.
+    question: str
+    #: Whether it was fitted to the data that it tests, which makes the test conservative.
+    fitted: bool = False
+
+    @abstractmethod
+    def __call__(self, data: Data, rng: np.random.Generator) -> Data:
+        """Draw once."""
+
+    def settings(self) -> dict[str, Any]:
+        """Return the figures to report in the summary, such as fitted parameters."""
+        return {}
+
+
+@dataclass
+class OwnModel(NullModel[Pattern]):
+    """A user's function from a pattern and a generator to a pattern or to coordinates."""
+
+    function: Callable[[Pattern, np.random.Generator], Any]
+    name = "custom"
+    question = "Does the pattern differ from those that your model draws?"
+
+    def __post_init__(self) -> None:
+        self.description = f"the model '{getattr(self.function, '__name__', 'custom')}'"
+
+    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
+        """Draw once, and check that the events lie in the region."""
+        drawn = self.function(data, rng)
+        if not isinstance(drawn, Pattern):
+            drawn = Pattern(drawn, data.region)
+            drawn = data.moved_to(drawn.xy) if len(drawn) == len(data) else drawn
+        return redraw_surroundings(drawn._with(_surroundings=data._surroundings), rng)
+
+
+def redraw_surroundings(pattern: Pattern, rng: np.random.Generator) -> Pattern:
+    """Scatter the events of a buffer zone, if there is one, over that zone."""
+    around = pattern._surroundings
+    if around is None:
+        return pattern
+    return pattern._with(_surroundings=around.moved_to(around.region.sample(len(around), rng)))

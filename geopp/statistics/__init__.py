@@ -1,0 +1,1 @@
+"""Estimators: numbers from a pattern, with no notion of significance."""

@@ -1,0 +1,89 @@
+"""The area that a region shares with a shifted copy of itself, for the translation correction."""
+
+import math
+import threading
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
+from scipy import fft, ndimage
+from shapely.affinity import translate
+
+from ..base import runtime
+from ..base.arrays import Floats
+from ..base.errors import GeoppError
+from ..space.cells import Cells
+from ..space.outline import turned
+from ..space.region import Region
+
+#: The share of the area that may lie in a one-cell band along the boundary.
+_EDGE_SHARE = 0.004
+_MOST_CELLS = 30_000_000
+#: Below this share of the area, the table's error could matter.
+_SMALL_OVERLAP = 0.02
+_LOCK = threading.Lock()
+
+
+def overlap_of(region: Region, reach: float) -> Callable[[Floats], Floats]:
+    """Return the function from shifts, a row each and no longer than the reach, to shared areas."""
+    if region._circle[2] and region._holes.is_empty:
+        return partial(_of_circle, region._circle[2])
+    if region._is_rectangle and math.isclose(region.area, region._frame.sides.prod(), rel_tol=1e-7):
+        return partial(_of_rectangle, region)
+    with _LOCK:
+        return _tabulated(region, reach)
+
+
+def _of_rectangle(region: Region, shifts: Floats) -> Floats:
+    left = np.maximum(region._frame.sides - np.abs(turned(shifts, region._frame.axes)), 0)
+    return np.asarray(left[:, 0] * left[:, 1])
+
+
+def _of_circle(radius: float, shifts: Floats) -> Floats:
+    half = np.minimum(np.hypot(*shifts.T) / (2 * radius), 1)
+    return np.asarray(2 * radius**2 * (np.arccos(half) - half * np.sqrt(1 - half * half)))
+
+
+@lru_cache(maxsize=2)
+def _tabulated(region: Region, reach: float) -> Callable[[Floats], Floats]:
+    """Correlate a fine map of the region with itself, in the frame of its smallest rectangle."""
+    frame = region._frame
+    lags = np.minimum(frame.sides, reach)
+    fine = min(_EDGE_SHARE * region.area / region.geometry.length, float(frame.sides.max()) / 1000)
+    size = float(
+        np.clip(math.sqrt(np.prod(frame.sides + lags) / (_MOST_CELLS / 4)), fine, 2.5 * fine)
+    )
+    if np.prod(frame.sides + lags) / size**2 > _MOST_CELLS:
+        raise GeoppError(
+            "The region is too thin or winding for the translation correction to be accurate. "
+            "Use the isotropic correction, which is exact on any polygon."
+        )
+    columns, rows = np.ceil(frame.sides / size).astype(int)
+    cover = Cells(0.0, 0.0, size, rows, columns).coverage(
+        [frame.to_local(ring) for ring in region._rings]
+    )
+    across, up = np.ceil(lags / size).astype(int) + 2
+    shape = [
+        fft.next_fast_len(int(rows + up), real=True),
+        fft.next_fast_len(int(columns + across), real=True),
+    ]
+    runtime.check_cancelled()
+    power = np.abs(fft.rfft2(cover, shape)) ** 2
+    runtime.check_cancelled()
+    table = (
+        fft.irfft2(power, shape)[np.ix_(np.arange(-up, up + 1), np.arange(-across, across + 1))]
+        * size**2
+    )
+    table[up, across] = region.area
+
+    def look_up(shifts: Floats) -> Floats:
+        place = turned(shifts, frame.axes)[:, ::-1].T / size + [[up], [across]]
+        areas: Floats = ndimage.map_coordinates(table, place, order=1)
+        for row in np.flatnonzero(
+            (areas < _SMALL_OVERLAP * region.area) & (areas > region.area / 400)
+        ):
+            runtime.check_cancelled()
+            areas[row] = region.geometry.intersection(translate(region.geometry, *shifts[row])).area
+        return areas
+
+    return look_up

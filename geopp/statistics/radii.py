@@ -1,0 +1,122 @@
+"""The distances at which a curve is estimated."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from ..base import limits
+from ..base.arrays import Floats
+from ..base.errors import GeoppError
+from ..base.options import Option
+from ..space.pattern import Pattern
+
+RingWidth = Annotated[
+    float | None,
+    Option(
+        "Ring width",
+        "The width of the ring around each radius, for the ring statistics. Wider rings give a "
+        "smoother curve. By default, the step between radii.",
+        distance=True,
+        above=0,
+        advanced=True,
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Radii:
+    """The parameters that choose the radii."""
+
+    r_max: Annotated[
+        float | None,
+        Option(
+            "Largest distance",
+            "The largest radius. By default it follows the size of the region and the density of "
+            "events.",
+            distance=True,
+            above=0,
+        ),
+    ] = None
+    steps: Annotated[
+        int,
+        Option(
+            "Number of distances",
+            "How many evenly spaced radii there are up to the largest.",
+            at_least=1,
+            advanced=True,
+        ),
+    ] = 50
+    radii: Annotated[
+        Sequence[float] | None,
+        Option(
+            "List of distances",
+            "Increasing radii, in place of the largest distance and the number of distances.",
+            distance=True,
+            at_least=0,
+            advanced=True,
+        ),
+    ] = None
+
+    def resolve(self, default_r_max: float) -> Floats:
+        """Return the radii, given the largest to use if the user chose none."""
+        limits.RADII.check(
+            self.steps if self.radii is None else len(self.radii), "Use fewer steps or radii."
+        )
+        if self.radii is None:
+            return np.arange(1, self.steps + 1) * (self.r_max or default_r_max) / self.steps
+        if self.r_max is not None:
+            raise GeoppError("Both radii and r_max were given. Give one of them.")
+        radii = np.array(self.radii, dtype=float)
+        if np.any(np.diff(radii) <= 0) or radii[-1] <= 0:
+            raise GeoppError(
+                f"The radii must increase and end above 0, as in 1,2,5; they are {radii.tolist()}."
+            )
+        return radii
+
+    def for_pattern(self, pattern: Pattern) -> Floats:
+        """Return the radii for a second-order statistic of a pattern."""
+        return self.resolve(default_r_max(pattern))
+
+
+def default_r_max(pattern: Pattern) -> float:
+    """Return a quarter of the region's shorter side, or the reach of 1,000 neighbours if less."""
+    shorter = float(pattern.region._frame.sides.min())
+    return min(shorter / 4, math.sqrt(1000 / (math.pi * pattern.intensity)))
+
+
+class Rings(NamedTuple):
+    """The rings (r − w/2, r + w/2], cut at 0."""
+
+    width: float
+    #: Every inner and outer radius, in order; ``inner`` and ``outer`` index it.
+    edges: Floats
+    inner: np.ndarray
+    outer: np.ndarray
+
+    @classmethod
+    def around(cls, radii: Floats, width: float | None) -> "Rings":
+        """Put a ring on each radius; the default width is the median step.
+
+        >>> Rings.around(np.array([1.0, 2.0]), None).edges.tolist()
+        [0.5, 1.5, 2.5]
+        """
+        width = width or float(np.median(np.diff(radii)) if len(radii) > 1 else radii[0])
+        edges, place = np.unique(
+            np.maximum([radii - width / 2, radii + width / 2], 0), return_inverse=True
+        )
+        # Where one ring ends and the next begins, rounding must not leave a gap or an overlap.
+        distinct = np.diff(edges, prepend=-np.inf) > 1e-14 * edges[-1]
+        inner, outer = (np.cumsum(distinct) - 1)[place].reshape(2, -1)
+        return cls(width, edges[distinct], inner, outer)
+
+    def across(self, cumulative: Floats) -> Floats:
+        """Take the growth across each ring of values given at ``edges`` on the last axis."""
+        return np.asarray(cumulative[..., self.outer] - cumulative[..., self.inner])
+
+    @property
+    def areas(self) -> Floats:
+        """The area of each ring."""
+        return self.across(np.pi * self.edges**2)

@@ -1,0 +1,161 @@
+"""Going through the pairs of points within a reach, a block at a time, on all workers."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..base import limits, runtime
+from ..base.arrays import Bools, Floats, Ints, split_by_cost
+from ..kernels.backend import kernels
+from ..kernels.bins import Bins
+from ..kernels.boundary import NO_BOUNDARY, Boundary
+from ..kernels.grid import count_candidates, layout_for, sort_into
+
+Value = TypeVar("Value")
+
+_ONES = np.empty(0)
+_STAGE = "Counting pairs"
+_HELD_AT_ONCE = 1 << 19
+_SAMPLE_STEP = 32
+
+
+class Pairs(NamedTuple):
+    """Ordered pairs: centre ``i`` and neighbour ``j``, their distance and their edge weight."""
+
+    i: Ints
+    j: Ints
+    distance: Floats
+    weight: Floats
+
+    def take(self, chosen: Bools | Ints) -> "Pairs":
+        """Return some of the pairs."""
+        return Pairs(self.i[chosen], self.j[chosen], self.distance[chosen], self.weight[chosen])
+
+
+class PairSearch:
+    """The pairs of a centre and a neighbour no further apart than the reach.
+
+    With ``shared``, the centres are also the first of the neighbours, and none is paired with
+    itself. Blocks do not depend on the number of workers, so neither do sums. There must be at
+    least one neighbour.
+    """
+
+    def __init__(self, centres: Floats, neighbours: Floats, reach: float, *, shared: bool) -> None:
+        self._reach = float(reach)
+        self._kernels = kernels("pairs")
+        self._grid = grid = sort_into(layout_for(neighbours, self._reach), neighbours)
+        if not shared:
+            self._x, self._y, self._order, *_ = sort_into(grid.layout, centres)
+            self._own = np.full(len(centres), -1)
+        elif len(centres) == len(neighbours):
+            self._x, self._y, self._order, self._own = (
+                grid.x,
+                grid.y,
+                grid.order,
+                np.arange(len(centres)),
+            )
+        else:
+            self._own = own = np.flatnonzero(grid.order < len(centres))
+            self._x, self._y, self._order = grid.x[own], grid.y[own], grid.order[own]
+
+    def sums(
+        self,
+        bins: Bins,
+        boundary: Boundary = NO_BOUNDARY,
+        values: tuple[Floats, Floats] | None = None,
+    ) -> tuple[Floats, int]:
+        """Sum the isotropic weights by class, and count those that were capped.
+
+        ``values`` holds a factor for each centre and one for each neighbour.
+        """
+        u, v = (
+            (_ONES, _ONES)
+            if values is None
+            else (values[0][self._order], values[1][self._grid.order])
+        )
+
+        mutual = values is None and self._order is self._grid.order
+
+        def block(part: slice) -> tuple[Floats, int]:
+            found: tuple[Floats, int] = self._kernels.pair_sums(
+                self._grid, boundary, *self._centres(part), bins, u[part], v, mutual
+            )
+            return found
+
+        total, capped = np.zeros(bins.size), 0
+        blocks = self._blocks(self._kernels.BLOCK_COST, boundary.boxes.shape[1] // 4)
+        for sums, caps in runtime.parallel_map(block, blocks, _STAGE):
+            total, capped = total + sums, capped + caps
+        return total, capped
+
+    def map_pairs(
+        self, function: Callable[[Pairs], Value], boundary: Boundary = NO_BOUNDARY
+    ) -> Iterator[Value]:
+        """Apply a function to each block of pairs. All pairs of a centre are in one block,
+        together.
+        """
+
+        def block(part: slice) -> Value:
+            i, j, distance, weight = self._kernels.pair_list(
+                self._grid, boundary, *self._centres(part), self._reach
+            )
+            return function(
+                Pairs(self._order[part].take(i), self._grid.order.take(j), distance, weight)
+            )
+
+        blocks = self._blocks(
+            min(self._kernels.BLOCK_COST, _HELD_AT_ONCE), boundary.boxes.shape[1] // 4
+        )
+        return runtime.parallel_map(block, blocks, _STAGE)
+
+    def map_counts(
+        self, function: Callable[[Ints, Floats], Value], bins: Bins, values: Floats | None = None
+    ) -> Iterator[Value]:
+        """Apply a function to blocks of centres and their counts within each radius, a row each.
+
+        With ``values``, one for each neighbour, they are summed instead of counted.
+        """
+        v = _ONES if values is None else values[self._grid.order]
+
+        def block(part: slice) -> Value:
+            counts = self._kernels.neighbour_counts(self._grid, *self._centres(part), bins, v)
+            return function(self._order[part], np.cumsum(counts, axis=1))
+
+        return runtime.parallel_map(
+            block, self._blocks(self._kernels.BLOCK_COST, 8 * bins.size), _STAGE
+        )
+
+    def check_size(self, simulations: int, cure: str = "Lower r_max or simulations.") -> None:
+        """Refuse a job with too many pairs."""
+        limits.PAIRS.check(float(self._costs().sum()) * np.pi / 4 * (simulations + 1), cure)
+
+    def _centres(self, part: slice) -> tuple[Floats, Floats, Ints]:
+        return self._x[part], self._y[part], self._own[part]
+
+    def _costs(self) -> Ints:
+        """Estimate the candidates of each run of centres from its first."""
+        x, y = self._x[::_SAMPLE_STEP], self._y[::_SAMPLE_STEP]
+        return count_candidates(self._grid, x, y) * _SAMPLE_STEP
+
+    def _blocks(self, budget: int, each_centre: int) -> list[slice]:
+        centres = len(self._x)
+        if centres * (len(self._grid.x) + each_centre) <= budget:
+            return [slice(0, centres)] if centres else []
+        costs = self._costs() + (each_centre + 8) * _SAMPLE_STEP
+        blocks = []
+        for run in split_by_cost(costs, budget):
+            start, stop = run.start * _SAMPLE_STEP, min(run.stop * _SAMPLE_STEP, centres)
+            pieces = min(max(int(costs[run].sum()) // budget, 1), stop - start)
+            blocks += [
+                slice(
+                    start + (stop - start) * k // pieces, start + (stop - start) * (k + 1) // pieces
+                )
+                for k in range(pieces)
+            ]
+        return blocks
+
+
+def search_between(first: Floats, second: Floats | None, reach: float) -> PairSearch:
+    """Search from the first points to the second, or among the first if there are no second."""
+    return PairSearch(first, first if second is None else second, reach, shared=second is None)
