@@ -1,0 +1,1 @@
+"""Figures and reports, drawn without pyplot so that any thread may draw them."""

@@ -1,0 +1,1 @@
+"""What a tool finds, in a form that no door owns."""

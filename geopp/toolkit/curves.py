@@ -1,0 +1,113 @@
+"""The findings of a tool that tests one curve."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ..base.text import count, quantity
+from ..inference.envelopes import Envelope
+from ..inference.verdict import Wording, curve_figures, curve_verdict
+from ..inputs.layer import Layer
+from ..nulls.model import NullModel
+from ..plots.curves import draw_curve, map_beside_curve
+from ..plots.maps import draw_pattern
+from ..plots.style import with_unit
+from ..results.findings import Findings
+from ..results.outputs import CURVE, STUDY_REGION
+from ..space.pattern import Pattern
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class CurveReading:
+    """The words that go with a curve."""
+
+    title: str
+    y_label: str
+    #: What was estimated and how, as a sentence.
+    method: str
+    wording: Wording = field(default_factory=Wording)
+    x_name: str = "Distance r"
+    #: Named levels, each drawn above and below zero.
+    guides: Mapping[str, float] = field(default_factory=dict)
+
+
+def events_in(pattern: Pattern, unit: str) -> str:
+    """Describe a pattern in a sentence."""
+    return f"{count(len(pattern), 'event')} in {quantity(pattern.region.area, unit, 2)}"
+
+
+def tested_curve(
+    envelope: Envelope,
+    null: NullModel[Any],
+    reading: CurveReading,
+    unit: str,
+    *,
+    n: int,
+    area: float,
+    draw_map: Callable[["Axes"], None],
+    tables: Mapping[str, Layer] | None = None,
+    figures: Mapping[str, Any] | None = None,
+) -> Findings:
+    """Give a curve from any kind of data its verdict, table, summary and figure."""
+    verdict = curve_verdict(envelope, null, unit, reading.wording)
+    draw_plot = partial(
+        draw_curve,
+        envelope=envelope,
+        x_label=with_unit(reading.x_name, unit),
+        y_label=reading.y_label,
+        title=reading.title,
+        guides=reading.guides,
+    )
+    return Findings(
+        verdict,
+        f"{reading.method} {how_tested(envelope, null, unit)}",
+        n,
+        area,
+        {CURVE.name: Layer(envelope.columns()), **(tables or {})},
+        partial(map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=verdict),
+        envelope.p_value,
+        {**(figures or {}), **curve_figures(envelope, null)},
+    )
+
+
+def curve_findings(
+    envelope: Envelope,
+    null: NullModel[Any],
+    reading: CurveReading,
+    pattern: Pattern,
+    unit: str,
+    *,
+    figures: Mapping[str, Any] | None = None,
+) -> Findings:
+    """Do as ``tested_curve`` for a pattern in a region, with its map and the region's layer."""
+    return tested_curve(
+        envelope,
+        null,
+        reading,
+        unit,
+        n=len(pattern),
+        area=pattern.region.area,
+        draw_map=partial(draw_pattern, pattern=pattern, unit=unit),
+        tables={STUDY_REGION.name: Layer.of_region(pattern.region)},
+        figures=figures,
+    )
+
+
+def how_tested(envelope: Envelope, null: NullModel[Any], unit: str) -> str:
+    """Say at which radii a curve was estimated, and how it was tested."""
+    test = envelope.test
+    text = (
+        f"It was estimated at {count(len(envelope.r), 'radius', 'radii')} up to "
+        f"{quantity(envelope.r[-1], unit)}"
+    )
+    if not test.simulations:
+        return f"{text}."
+    return (
+        f"{text} and tested against {count(test.simulations, 'simulation')} of {null.description} "
+        f"with the extreme rank length global envelope test (α = {test.alpha:g}, seed "
+        f"{test.seed})."
+    )

@@ -1,0 +1,124 @@
+"""The declaration from which every door builds its version of a tool."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Annotated, Any
+
+from ..base.errors import GeoppError
+from ..base.options import Option
+from ..base.text import listing, suggestion
+from ..results.findings import Findings
+from ..results.outputs import Output
+from .parameters import Parameter, parameters_of
+
+#: The groups, in the order in which they are shown.
+GROUPS = (
+    "Guided",
+    "Univariate",
+    "Bivariate",
+    "Multivariate",
+    "Marks",
+    "Inhomogeneous",
+    "Models",
+    "Circumcircle",
+    "Finite size",
+    "Other spaces",
+)
+#: The numbers in every summary.
+COMMON_FIGURES = {
+    "p_value": "p-value",
+    "n": "Number of events",
+    "area": "Area of the region",
+    "seed": "Seed used",
+}
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """The parameters that every tool has without declaring them."""
+
+    unit: Annotated[
+        str | None,
+        Option(
+            "Unit of plot coordinates",
+            "The name of the unit of layers that have no CRS, such as m. It labels the results.",
+            advanced=True,
+        ),
+    ] = None
+    workers: Annotated[
+        int | None,
+        Option(
+            "Threads",
+            "How many threads to use; by default, one a core. The result does not depend on it.",
+            at_least=1,
+            at_most=1024,
+            advanced=True,
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A function with what the doors need to know about it."""
+
+    function: Callable[..., Findings]
+    title: str
+    group: str
+    outputs: Sequence[Output]
+    tags: Sequence[str] = ()
+    #: Labels for the numbers in the tool's summary that a model may use.
+    figures: Mapping[str, str] = field(default_factory=dict)
+    #: Defaults that differ from those of a shared group of parameters.
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        """The name in Python and QGIS; the command writes hyphens for underscores."""
+        return self.function.__name__
+
+    @property
+    def help(self) -> str:
+        """When to use the tool and how to read it: the docstring, less its examples."""
+        return inspect.cleandoc(self.function.__doc__ or "").split("\nExamples\n")[0].strip()
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        """Every parameter, in the order of declaration."""
+        found: dict[str, Parameter] = {}
+        for parameter in (*parameters_of(self.function), *parameters_of(RunOptions)):
+            # Two groups may share a parameter; the first declaration describes it.
+            default = self.defaults.get(parameter.name, parameter.default)
+            found.setdefault(parameter.name, replace(parameter, default=default))
+        return found
+
+    @property
+    def sources(self) -> list[Parameter]:
+        """The parameters that take a layer or a raster, the main one first."""
+        return [parameter for parameter in self.parameters.values() if parameter.kind == "source"]
+
+    def check_names(self, given: Sequence[str], also: Sequence[str] = ()) -> None:
+        """Refuse a name that is no parameter, and offer the nearest one."""
+        known = [*self.parameters, *also]
+        for name in given:
+            if name not in known:
+                hint = suggestion(name, known) or f" Its parameters are {listing(known, 99)}."
+                raise GeoppError(f"{self.name} has no parameter '{name}'.{hint}")
+
+
+def tool(
+    title: str,
+    group: str,
+    outputs: Sequence[Output],
+    *,
+    tags: Sequence[str] = (),
+    figures: Mapping[str, str] | None = None,
+    defaults: Mapping[str, Any] | None = None,
+) -> Callable[[Callable[..., Findings]], Tool]:
+    """Declare a function as a tool. It must have the name of its module in ``geopp.tools``."""
+    if group not in GROUPS:
+        raise TypeError(f"The group must be one of {GROUPS}.")
+    return lambda function: Tool(
+        function, title, group, outputs, tags, figures or {}, defaults or {}
+    )

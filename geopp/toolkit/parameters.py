@@ -1,0 +1,218 @@
+"""Reading a tool's parameters from its annotations, and checking the values given for them."""
+
+import collections.abc
+import dataclasses
+import inspect
+import math
+import numbers
+import operator
+import types
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from ..base.errors import GeoppError
+from ..base.options import Option
+from ..base.text import listing, suggestion
+from ..inputs.layer import Layer, as_text
+from ..inputs.raster import Raster
+
+Kind = Literal["source", "flag", "integer", "number", "numbers", "text", "texts", "choice"]
+
+_SIMPLE: dict[Any, Kind] = {
+    bool: "flag",
+    int: "integer",
+    float: "number",
+    str: "text",
+    Layer: "source",
+    Raster: "source",
+}
+_BOUNDS = {
+    "above": operator.gt,
+    "at_least": operator.ge,
+    "below": operator.lt,
+    "at_most": operator.le,
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One value that a user can give."""
+
+    name: str
+    kind: Kind
+    option: Option
+    default: Any
+    required: bool
+    choices: tuple[str, ...] = ()
+    takes_layer: bool = False
+    takes_raster: bool = False
+    takes_function: bool = False
+
+    def checked(self, value: Any) -> Any:
+        """Convert a value to the declared type, or say what is wrong with it."""
+        if value is None:
+            if self.required:
+                among = f" Choose from {listing(self.choices)}." if self.choices else ""
+                raise GeoppError(f"{self.name} is required. {self.option.help}{among}")
+            return self.default
+        if self.takes_function and callable(value):
+            return value
+        return getattr(self, f"_{self.kind}")(value)
+
+    def _source(self, value: Any) -> Layer | Raster:
+        if isinstance(value, Raster) and self.takes_raster:
+            return value
+        if not (isinstance(value, Layer) and self.takes_layer):
+            raise GeoppError(
+                f"{self.name} must be a {'vector layer' if self.takes_layer else 'raster'}."
+            )
+        wanted = self.option.geometry
+        if wrong := sorted(value.kinds - set(wanted)):
+            found = " and ".join(
+                "rows without geometry" if kind == "table" else f"{kind}s" for kind in wrong
+            )
+            cure = (
+                "Convert them to points, such as their centroids."
+                if wanted == ("point",) and "table" not in wrong
+                else "Choose another layer."
+            )
+            raise GeoppError(
+                f"{self.name} must hold {' or '.join(f'{kind}s' for kind in wanted)}, but "
+                f"'{value.name or self.name}' holds {found}. {cure}"
+            )
+        return value
+
+    def _flag(self, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise GeoppError(f"{self.name} must be true or false, not {value!r}.")
+        return bool(value)
+
+    def _number(self, value: Any) -> float:
+        try:
+            converted = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError):
+            converted = math.nan
+        if not math.isfinite(converted):
+            raise GeoppError(f"{self.name} must be a number, not {value!r}.")
+        for word, holds in _BOUNDS.items():
+            bound = getattr(self.option, word)
+            if bound is not None and not holds(converted, bound):
+                raise GeoppError(
+                    f"{self.name} must be {word.replace('_', ' ')} {bound:g}, not {converted:g}."
+                )
+        return converted
+
+    def _integer(self, value: Any) -> int:
+        if not (converted := self._number(value)).is_integer():
+            raise GeoppError(f"{self.name} must be a whole number, not {value!r}.")
+        return int(value) if isinstance(value, numbers.Integral) else int(converted)
+
+    def _numbers(self, value: Any) -> tuple[float, ...]:
+        return tuple(
+            map(self._number, self._items(value.split(",") if isinstance(value, str) else value))
+        )
+
+    def _text(self, value: Any) -> str:
+        if not isinstance(value, str | numbers.Real):
+            raise GeoppError(f"{self.name} must be text, not {type(value).__name__}.")
+        return as_text(value)
+
+    def _texts(self, value: Any) -> tuple[str, ...]:
+        """Commas are left in: a name may hold one, and only the tool knows the names."""
+        return tuple(map(self._text, self._items(value)))
+
+    def _choice(self, value: Any) -> str:
+        spelt = str(value).strip()
+        alike = [choice for choice in self.choices if _loose(choice) == _loose(spelt)]
+        # Statistics such as g and G differ by case alone.
+        if spelt in self.choices or (len(alike) == 1 and spelt.lower() != "g"):
+            return spelt if spelt in self.choices else alike[0]
+        raise GeoppError(
+            f"{self.name} cannot be '{value}'.{suggestion(value, self.choices)} Choose from "
+            f"{listing(self.choices)}."
+        )
+
+    def _items(self, value: Any) -> list[Any]:
+        several = isinstance(value, collections.abc.Iterable) and not isinstance(value, str)
+        if not (items := list(value) if several else [value]):
+            raise GeoppError(f"{self.name} is empty. Give at least one value, or leave it out.")
+        return items
+
+
+def _loose(text: str) -> str:
+    return text.lower().replace("-", "_")
+
+
+def parameters_of(declaration: Callable[..., Any]) -> Iterator[Parameter]:
+    """List the parameters of a function or dataclass. One that is a dataclass stands for its
+    fields.
+    """
+    for name, hint, default in _slots(declaration):
+        if dataclasses.is_dataclass(hint):
+            yield from parameters_of(hint)  # type: ignore[arg-type]
+        else:
+            yield _parameter(name, hint, default)
+
+
+def call_with(declaration: Callable[..., Any], values: Mapping[str, Any]) -> Any:
+    """Call a function or dataclass with flat values, building the dataclasses that it takes."""
+    return declaration(
+        **{
+            name: call_with(hint, values) if dataclasses.is_dataclass(hint) else values[name]  # type: ignore[arg-type]
+            for name, hint, _ in _slots(declaration)
+        }
+    )
+
+
+def _slots(declaration: Callable[..., Any]) -> Iterator[tuple[str, Any, Any]]:
+    hints = get_type_hints(declaration, include_extras=True)
+    for name, slot in inspect.signature(declaration).parameters.items():
+        yield name, hints[name], slot.default
+
+
+def _parameter(name: str, hint: Any, default: Any) -> Parameter:
+    members, options = _unwrapped(hint)
+    if not options:
+        raise TypeError(f"The parameter '{name}' needs an Option in its annotation.")
+    choices = tuple(
+        value for member in members if get_origin(member) is Literal for value in get_args(member)
+    )
+    lists = [
+        get_args(member)[0] for member in members if get_origin(member) is collections.abc.Sequence
+    ]
+    kind: Kind
+    if choices:
+        kind = "choice"
+    elif lists:
+        kind = "numbers" if lists[0] is float else "texts"
+    else:
+        kind = next(_SIMPLE[member] for member in members if member in _SIMPLE)
+    required = default is inspect.Parameter.empty
+    return Parameter(
+        name,
+        kind,
+        options[-1],
+        None if required else default,
+        required,
+        choices,
+        takes_layer=Layer in members,
+        takes_raster=Raster in members,
+        takes_function=any(get_origin(member) is collections.abc.Callable for member in members),
+    )
+
+
+def _unwrapped(hint: Any) -> tuple[list[Any], list[Option]]:
+    """Return the members of a union and the options among its annotations, outermost last."""
+    if get_origin(hint) is Annotated:
+        inner, *notes = get_args(hint)
+        members, options = _unwrapped(inner)
+        return members, options + [note for note in notes if isinstance(note, Option)]
+    if get_origin(hint) in (Union, types.UnionType):
+        parts = [_unwrapped(member) for member in get_args(hint)]
+        return [m for members, _ in parts for m in members], [
+            o for _, options in parts for o in options
+        ]
+    return [hint], []

@@ -1,0 +1,80 @@
+"""Running a tool on checked values: the path that all doors share."""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..base import runtime
+from ..inference.monte_carlo import LARGEST_SEED
+from ..inputs.crs import Crs, Plane
+from ..inputs.layer import Layer
+from ..inputs.projection import into_one_plane, main_crs, moved
+from ..inputs.raster import Raster
+from ..results.findings import Findings, Outcome
+from .declare import Tool
+from .parameters import call_with
+
+
+def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = None) -> Outcome:
+    """Check the values, bring the layers into one plane, run the tool, and bring its layers back.
+
+    Layers and rasters must already have been read. A value of None stands for the default.
+    """
+    tool.check_names(list(given))
+    values = {
+        name: parameter.checked(given.get(name)) for name, parameter in tool.parameters.items()
+    }
+    if "seed" in values and values["seed"] is None:
+        values["seed"] = secrets.randbelow(LARGEST_SEED)
+    run = run or runtime.Run()
+    with runtime.running(replace(run, workers=values["workers"] or run.workers)):
+        sources = {p.name: values[p.name] for p in tool.sources if values[p.name] is not None}
+        placed = into_one_plane(sources, values["unit"])
+        plane = next((source.plane for source in placed.values()), Plane())
+        findings: Findings = call_with(tool.function, values | placed)
+        runtime.check_cancelled()
+        tables = {
+            name: _returned(table, plane, main_crs(sources))
+            for name, table in findings.tables.items()
+        }
+    parameters = {name: _recorded(value) for name, value in values.items()}
+    summary = summary_of(findings, plane.unit, values.get("seed"))
+    return Outcome(
+        tool.name, tool.title, parameters, summary, tables, tuple(run.messages), findings.draw
+    )
+
+
+def summary_of(findings: Findings, unit: str, seed: int | None) -> dict[str, Any]:
+    """Gather the entries that every summary has, and the tool's own."""
+    summary = {
+        "verdict": findings.verdict,
+        "p_value": findings.p_value,
+        "n": findings.n,
+        "area": findings.area,
+        "unit": unit,
+        "seed": seed,
+        **findings.figures,
+        "method": findings.method,
+    }
+    return {
+        key: value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+        for key, value in summary.items()
+    }
+
+
+def _returned(table: Layer | Raster, plane: Plane, crs: Crs | None) -> Layer | Raster:
+    """Put a table in the CRS of the input. A raster stays in the plane, where its cells are square."""
+    if isinstance(table, Raster):
+        return replace(table, crs=plane.crs)
+    if table.points is None and table.shapes is None:
+        return table
+    return moved(replace(table, crs=plane.crs), crs)
+
+
+def _recorded(value: Any) -> Any:
+    if isinstance(value, Layer | Raster):
+        return value.name or "(in memory)"
+    return getattr(value, "__name__", "(a function)") if callable(value) else value

@@ -1,0 +1,1 @@
+"""One module a tool. The first line of its docstring is the tool's line in ``geopp --help``."""
