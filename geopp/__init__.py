@@ -1,0 +1,55 @@
+"""Spatial point pattern analysis for ecologists.
+
+Each tool is a function, such as ``geopp.ripley(points, region)``, that returns a ``Result``.
+Only the names in ``__all__`` are public. They are imported on first use, so that the command
+starts quickly and QGIS never loads what it must not.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ._version import __version__
+from .base.errors import CancelledError, GeoppError, GeoppWarning
+from .catalogue import load_tool as _load_tool
+from .catalogue import tool_names as _tool_names
+
+if TYPE_CHECKING:
+    from .api.result import Result, read_result
+    from .space.pattern import Pattern
+    from .space.region import Region
+
+_HOMES = {
+    "Pattern": ".space.pattern",
+    "Region": ".space.region",
+    "Result": ".api.result",
+    "read_result": ".api.result",
+}
+
+__all__ = [
+    "CancelledError",
+    "GeoppError",
+    "GeoppWarning",
+    "Pattern",
+    "Region",
+    "Result",
+    "__version__",
+    "read_result",
+]
+__all__ += _tool_names()  # noqa: PLE0605
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        value = getattr(importlib.import_module(_HOMES[name], __name__), name)
+    elif name in _tool_names():
+        value = importlib.import_module(".api.functions", __name__).public_function(
+            _load_tool(name)
+        )
+    else:
+        raise AttributeError(f"module 'geopp' has no attribute '{name}'")
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,91 @@
+"""What a tool returns in Python."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..base.text import listing
+from ..io import writing
+from ..io.sources import Origin
+from ..plots.render import figure_of
+from ..results.findings import Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Result:
+    """The verdict, figures and tables of an analysis. Tools make it; ``print`` gives the verdict.
+
+    ``result["curve"]`` is a table as a DataFrame, or as a GeoDataFrame in the CRS of the input.
+    Iterating gives the names of the tables, the main one first.
+    """
+
+    def __init__(self, outcome: Outcome, origins: Sequence[Origin] = ()) -> None:
+        self._outcome = outcome
+        self._origins = [origin._replace(path=origin.path.resolve()) for origin in origins]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """``verdict``, ``p_value``, ``n``, ``area``, ``unit``, ``seed`` and the tool's own figures."""
+        return dict(self._outcome.summary)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Warnings about the input, and notices of what was done with it."""
+        return [message.text for message in self._outcome.messages]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The settings of the run, defaults included."""
+        return dict(self._outcome.parameters)
+
+    def __getitem__(self, name: str) -> Any:
+        from ..io.frames import frame_of
+
+        if name not in self._outcome.tables:
+            raise KeyError(f"There is no table '{name}'. The tables are {listing(self)}.")
+        frame = frame_of(self._outcome.tables[name])
+        frame.attrs["unit"] = self._outcome.summary["unit"]
+        return frame
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._outcome.tables)
+
+    def __str__(self) -> str:
+        return str(self._outcome)
+
+    def __repr__(self) -> str:
+        return (
+            f"<geopp.{self._outcome.tool} result with {listing(self)}: "
+            f"{self._outcome.summary['verdict']}>"
+        )
+
+    def plot(
+        self, path: str | os.PathLike[str] | None = None, *, overwrite: bool = False
+    ) -> "Figure":
+        """Draw the figure. With a path, save it as PNG, SVG or PDF; without, pyplot can show it."""
+        if path is not None:
+            writing.save_figure(self._outcome, Path(path), self._origins, overwrite=overwrite)
+            return figure_of(self._outcome)
+        from matplotlib import pyplot
+
+        return figure_of(self._outcome, pyplot.figure())
+
+    def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Save the tables as .gpkg, .shp, .csv or .tif, or the report as .html.
+
+        A GeoPackage holds every table, and keeps any other layers that it has. In the other
+        formats the main table takes the name given, and the rest go beside it.
+        """
+        is_report = Path(path).suffix.lower() in (".html", ".htm")
+        save = writing.save_report if is_report else writing.save_tables
+        save(self._outcome, Path(path), self._origins, overwrite=overwrite)
+
+
+def read_result(path: str | os.PathLike[str], tool: str | None = None) -> Result:
+    """Open a result saved in a GeoPackage: the latest one, or the latest of the named tool."""
+    from ..io.saved import read_outcome
+
+    return Result(read_outcome(Path(path), tool))

@@ -1,0 +1,99 @@
+"""Progress bars and results in the terminal."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+from ..base import runtime
+from ..base.text import count, number
+from ..inputs.layer import Layer
+from ..results.findings import Outcome, plain
+
+_MOST_ROWS, _MOST_COLUMNS = 12, 10
+
+
+@contextmanager
+def watched_run() -> Iterator[runtime.Run]:
+    """Yield a run whose progress shows on standard error, if that is a terminal."""
+    console = Console(stderr=True)
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(),
+    )
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("Reading", total=None)
+
+        def report(stage: str, share: float) -> None:
+            if share == 0:
+                bar.reset(task)
+            bar.update(task, description=stage, total=1, completed=share)
+
+        yield runtime.Run(
+            on_progress=report, on_status=lambda text: console.print(as_plain(text), soft_wrap=True)
+        )
+
+
+def as_plain(text: str, style: str = "") -> Text:
+    """Keep users' text from being read as markup or as terminal codes."""
+    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text), style)
+
+
+def show(outcome: Outcome) -> None:
+    """Print the warnings, a sample of the main table, and the verdict."""
+    console, errors = Console(), Console(stderr=True)
+    for text, is_warning in outcome.messages:
+        line = (
+            as_plain(f"Warning: {text}", "yellow")
+            if is_warning
+            else as_plain(f"Note: {text}", "dim")
+        )
+        errors.print(line, soft_wrap=True)
+    name, main = next(iter(outcome.tables.items()))
+    if isinstance(main, Layer) and main.columns:
+        console.print(sample_table(main, f"{name}, lengths in {outcome.summary['unit']}"))
+    verdict, *rest = outcome.statement()
+    console.print(as_plain(verdict, "bold"), soft_wrap=not console.is_terminal)
+    for paragraph in rest:
+        console.print(as_plain(paragraph), soft_wrap=not console.is_terminal)
+
+
+def sample_table(layer: Layer, title: str, most: int = _MOST_ROWS) -> Table:
+    """Lay out evenly spaced rows of a table."""
+    step = 1 if len(layer) <= 2 * most else -(-len(layer) // most)
+    rows = np.arange(len(layer) - 1, -1, -step)[::-1]
+    shown = f"{len(rows)} of {count(len(layer), 'row')}; --output saves all" if step > 1 else ""
+    table = Table(
+        title=as_plain(title),
+        caption=shown,
+        box=box.SIMPLE_HEAD,
+        title_justify="left",
+        caption_justify="left",
+    )
+    names = list(layer.columns)[:_MOST_COLUMNS]
+    for name in names:
+        table.add_column(
+            as_plain(name),
+            justify="right" if layer.columns[name].dtype.kind in "fiu" else "left",
+            overflow="fold",
+        )
+    for row in zip(*(plain(layer.columns[name][rows]) for name in names), strict=True):
+        table.add_row(*map(_cell, row))
+    return table
+
+
+def _cell(value: Any) -> Text:
+    return as_plain(
+        "" if value is None else number(value, 4) if isinstance(value, float) else str(value)
+    )

@@ -1,0 +1,57 @@
+"""The entry point. A tool is imported only when it is asked for."""
+
+from typing import Any
+
+import click
+
+from .._version import __version__
+from ..base.errors import GeoppError
+from ..base.text import suggestion
+from ..catalogue import load_tool, tool_line, tool_names
+
+USER_MISTAKE, INTERRUPTED = 2, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name.replace("_", "-") for name in tool_names()]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name = cmd_name.replace("-", "_")
+        if name not in tool_names():
+            hint = suggestion(cmd_name, self.list_commands(ctx))
+            ctx.fail(f"There is no command '{cmd_name}'.{hint}")
+        from .tool_command import command_for
+
+        return command_for(load_tool(name))
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Tools"):
+            formatter.write_dl([(name.replace("_", "-"), tool_line(name)) for name in tool_names()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except GeoppError as error:
+            message, code = f"Error: {error}", USER_MISTAKE
+        except MemoryError:
+            message, code = (
+                "Error: there is not enough memory. Lower r_max, steps, simulations or workers.",
+                USER_MISTAKE,
+            )
+        except KeyboardInterrupt:
+            message, code = "Cancelled.", INTERRUPTED
+        click.echo(message, err=True)
+        raise click.exceptions.Exit(code)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(__version__, prog_name="geopp")
+def main() -> None:
+    """Spatial point pattern analysis for ecologists.
+
+    Run 'geopp TOOL --help' to learn when to use a tool and how to read it.
+    """

@@ -1,0 +1,118 @@
+"""Making the command of a tool from its declaration."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..io import writing
+from ..io.files import read_and_run
+from ..io.sources import Origin, reading_parameters
+from ..results.record import as_json
+from ..toolkit.declare import Tool
+from ..toolkit.parameters import Parameter
+from .display import show, watched_run
+
+_METAVARS = {
+    "source": "FILE",
+    "integer": "INTEGER",
+    "number": "NUMBER",
+    "numbers": "A,B,...",
+    "text": "TEXT",
+    "texts": "TEXT",
+}
+_FILE = click.Path(path_type=Path)
+
+
+def command_for(tool: Tool) -> click.Command:
+    """Return ``geopp <tool>``. Values stay text here; the declaration converts and checks them."""
+    main = tool.sources[0]
+    parameters = [
+        p
+        for p in (tool.parameters | reading_parameters(tool)).values()
+        if p is not main or p.name == "region"
+    ]
+    argument = (
+        [] if main.name == "region" else [click.Argument([main.name], required=main.required)]
+    )
+    outputs = [
+        click.Option(
+            ["--output", "-o"],
+            type=_FILE,
+            help="Save the tables: .gpkg, .shp, .csv, or .tif for a surface.",
+        ),
+        click.Option(["--plot"], type=_FILE, help="Save the figure: .png, .svg or .pdf."),
+        click.Option(
+            ["--report"], type=_FILE, help="Save the verdict, figure and tables as one .html page."
+        ),
+        click.Option(["--overwrite"], is_flag=True, help="Replace outputs that exist."),
+        click.Option(
+            ["--json", "as_json"], is_flag=True, help="Print the result as JSON, and nothing else."
+        ),
+    ]
+
+    def callback(**given: Any) -> None:
+        _run(tool, {name: None if value == () else value for name, value in given.items()})
+
+    return click.Command(
+        tool.name.replace("_", "-"),
+        callback=callback,
+        params=[*argument, *map(_option, parameters), *outputs],
+        help=re.sub(r"``", "", tool.help),
+    )
+
+
+def _option(parameter: Parameter) -> click.Option:
+    flag, text = f"--{parameter.name.replace('_', '-')}", parameter.option.help
+    if parameter.kind == "flag":
+        return click.Option(
+            [f"{flag}/--no-{flag[2:]}" if parameter.default else flag],
+            default=parameter.default,
+            is_flag=True,
+            help=text,
+        )
+    if parameter.name == "region":
+        text += " A file, xmin,ymin,xmax,ymax or circle:x,y,radius."
+    if parameter.choices:
+        text += f" One of: {', '.join(parameter.choices)}."
+    if parameter.kind == "texts":
+        text += " Repeat the option for several."
+    if parameter.required or parameter.default is not None:
+        text += "  [required]" if parameter.required else f"  [default: {parameter.default}]"
+    metavar = (
+        "NAME" if parameter.choices or parameter.option.attribute_of else _METAVARS[parameter.kind]
+    )
+    return click.Option([flag], metavar=metavar, multiple=parameter.kind == "texts", help=text)
+
+
+def _run(tool: Tool, given: dict[str, Any]) -> None:
+    output, plot, report, overwrite, json_only = (
+        given.pop(name) for name in ("output", "plot", "report", "overwrite", "as_json")
+    )
+
+    def check_outputs(origins: list[Origin]) -> None:
+        """Refuse before the work, not after it."""
+        if output:
+            kinds = {
+                o.name: o.geometry for o in tool.outputs if not o.optional or o.geometry == "raster"
+            }
+            writing.check_tables(output, kinds, origins, overwrite=overwrite)
+        for page, is_report in [(plot, False), (report, True)]:
+            if page:
+                writing.check_page(page, origins, overwrite=overwrite, is_report=is_report)
+
+    with watched_run() as run:
+        outcome, origins = read_and_run(tool, given, run, check_outputs)
+    if not json_only:
+        show(outcome)
+    for path, save in [
+        (output, writing.save_tables),
+        (plot, writing.save_figure),
+        (report, writing.save_report),
+    ]:
+        if path:
+            save(outcome, path, origins, overwrite=overwrite)
+            click.echo(f"Saved {path}", err=True)
+    if json_only:
+        click.echo(as_json(outcome))

@@ -1,0 +1,1 @@
+"""Files, frames and CRS outside QGIS."""

@@ -1,0 +1,90 @@
+"""Coordinate reference systems through pyproj."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Literal
+
+import numpy as np
+import pyproj
+
+from ..base.arrays import Floats
+from ..base.errors import GeoppError
+
+
+@dataclass(frozen=True)
+class ProjCrs:
+    """A pyproj CRS as the engine needs it; see ``inputs.crs.Crs``."""
+
+    definition: pyproj.CRS
+
+    @property
+    def name(self) -> str:
+        """A name that the user would recognise."""
+        operation = self.definition.coordinate_operation
+        if self.definition.name == "unknown" and operation is not None:
+            return f"a local {operation.method_name.lower()} projection"
+        return self.definition.name
+
+    @property
+    def wkt(self) -> str:
+        """The full definition."""
+        return self.definition.to_wkt()
+
+    @property
+    def kind(self) -> Literal["geographic", "projected", "local"]:
+        """Whether it holds degrees, a map projection, or plot coordinates."""
+        if self.definition.is_geographic:
+            return "geographic"
+        return "projected" if self.definition.is_projected else "local"
+
+    @property
+    def metres_per_unit(self) -> float:
+        """The length of its unit."""
+        return (
+            1.0
+            if self.kind == "geographic"
+            else self.definition.axis_info[0].unit_conversion_factor
+        )
+
+    def same_as(self, other: Any) -> bool:
+        """Tell whether coordinates mean the same in both."""
+        return self is other or self.definition.equals(other.definition, ignore_axis_order=True)
+
+    def transform(self, xy: Floats, target: Any) -> Floats:
+        """Transform points."""
+        x, y = _transformer(self.definition, target.definition).transform(
+            xy[:, 0].tolist(), xy[:, 1].tolist()
+        )
+        return np.column_stack([x, y]).astype(float)
+
+    def from_proj(self, definition: str) -> "ProjCrs":
+        """Make a CRS from a PROJ string."""
+        return ProjCrs(pyproj.CRS(definition))
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise GeoppError(
+            f"There is no way to transform {source.name} to {target.name}. Give all layers the "
+            "same CRS."
+        ) from None
+
+
+def crs_from(given: Any) -> ProjCrs | None:
+    """Read a code, WKT or pyproj CRS. "none" and a file's placeholders mean plot coordinates."""
+    if given is None or (isinstance(given, str) and given.strip().lower() == "none"):
+        return None
+    try:
+        crs = pyproj.CRS.from_user_input(int(given) if str(given).isdigit() else given)
+    except pyproj.exceptions.CRSError:
+        raise GeoppError(
+            f"'{given}' is not a known CRS. Give a code such as EPSG:32632, or 'none' for plot "
+            "coordinates."
+        ) from None
+    if re.match(r"(GCS_)?Undefined[ _]", crs.name, re.IGNORECASE):
+        return None
+    return ProjCrs(crs.to_2d() if len(crs.axis_info) > 2 else crs)

@@ -1,0 +1,56 @@
+"""Between pandas frames and the engine's layers."""
+
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..base.arrays import Column
+from ..inputs.layer import Layer
+from ..inputs.raster import Raster
+from .crs import crs_from
+
+
+def layer_of_frame(frame: Any, name: str = "") -> Layer:
+    """Convert a GeoDataFrame, a GeoSeries or a plain DataFrame."""
+    if isinstance(frame, geopandas.GeoSeries):
+        frame = geopandas.GeoDataFrame(geometry=frame)
+    columns = {
+        str(label): _column(values)
+        for label, values in frame.items()
+        if str(values.dtype) != "geometry"
+    }
+    if not isinstance(frame, geopandas.GeoDataFrame):
+        return Layer(columns, name=name)
+    shapes, crs = np.asarray(frame.geometry.array), crs_from(frame.crs)
+    if np.any(shapely.get_type_id(shapes) > shapely.GeometryType.POINT):
+        return Layer.of_shapes(shapes, columns, crs, name)
+    found, rows = shapely.get_coordinates(
+        shapes, include_z=bool(shapely.has_z(shapes).any()), return_index=True
+    )
+    points = np.full((len(shapes), found.shape[1]), np.nan)
+    points[rows] = found
+    return Layer(columns, points=points, crs=crs, name=name)
+
+
+def frame_of(table: Layer | Raster) -> Any:
+    """Convert a table to a DataFrame, or a GeoDataFrame if it has geometry."""
+    layer = table.as_layer() if isinstance(table, Raster) else table
+    if layer.points is None and layer.shapes is None:
+        return pd.DataFrame(dict(layer.columns))
+    shapes = layer.shapes if layer.points is None else shapely.points(layer.points)
+    columns = layer.with_columns({"geometry": np.asarray(shapes)}).columns
+    return geopandas.GeoDataFrame(
+        dict(columns), geometry="geometry", crs=layer.crs.wkt if layer.crs else None
+    )
+
+
+def _column(values: pd.Series) -> Column:
+    """Use None for a missing value, wherever NaN is not the array's own way."""
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind in "fiub":
+        return values.to_numpy()
+    array: Column = values.astype(object).to_numpy(copy=True)
+    array[values.isna().to_numpy()] = None
+    return array

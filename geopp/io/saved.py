@@ -1,0 +1,55 @@
+"""Opening a result that was saved in a GeoPackage."""
+
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..base.errors import GeoppError
+from ..base.runtime import Message
+from ..base.text import listing
+from ..inputs.layer import Layer
+from ..results.findings import Outcome
+from ..results.record import FORMAT_VERSION
+from .stored import stored_runs
+from .vectors import choose_entry, read_entry
+
+
+def read_outcome(path: Path, tool: str | None) -> Outcome:
+    """Read the latest run in a GeoPackage, or the latest of one tool."""
+    runs = stored_runs(path)
+    if not runs:
+        raise GeoppError(
+            f"'{path}' is not a GeoPackage with a geopp result. Give a .gpkg saved by to_file or "
+            "--output."
+        )
+    chosen = [run for run in runs if tool in (None, run["tool"])]
+    if not chosen:
+        raise GeoppError(
+            f"'{path}' has no result of '{tool}'. It has results of "
+            f"{listing(run['tool'] for run in runs)}."
+        )
+    run = chosen[-1]
+    if run["format_version"] > FORMAT_VERSION:
+        raise GeoppError(
+            f"'{path}' was saved by geopp {run['geopp_version']} in a newer format. Upgrade geopp "
+            "to open it."
+        )
+    summary = {
+        key: math.nan if value is None and key != "seed" else value
+        for key, value in json.loads(run["summary"]).items()
+    }
+    tables = {name: _table(path, name, how) for name, how in json.loads(run["tables"]).items()}
+    messages = tuple(Message(**message) for message in json.loads(run["warnings"]))
+    return Outcome(
+        run["tool"], run["tool"], json.loads(run["parameters"]), summary, tables, messages, None
+    )
+
+
+def _table(path: Path, name: str, how: dict[str, Any]) -> Layer:
+    layer = read_entry(path, choose_entry(path, name, (), "layer"))
+    return replace(
+        layer,
+        columns={how["columns"].get(key, key): values for key, values in layer.columns.items()},
+    )
