@@ -1,0 +1,1 @@
+"""Timings of geopp beside its peers. Run them with ``python -m benchmarks``."""

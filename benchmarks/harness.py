@@ -1,0 +1,85 @@
+"""Timing, peak memory, and the rows of the printed table."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    """One measurement, beside its peer's if it has one."""
+
+    work: str
+    seconds: float
+    peer_seconds: float | None = None
+    #: The least ratio to the peer that is acceptable, and the one aimed at.
+    target: tuple[float, float | None] | None = None
+    note: str = ""
+
+    def markdown(self) -> str:
+        """Write the row of a table."""
+        peer, ratio, target = "", "", ""
+        if self.peer_seconds is not None:
+            peer, ratio = duration(self.peer_seconds), times(self.peer_seconds / self.seconds)
+            if self.target:
+                missed = " **missed**" if self.peer_seconds / self.seconds < self.target[0] else ""
+                target = " / ".join(times(goal) for goal in self.target if goal) + missed
+        return (
+            f"| {self.work} | {duration(self.seconds)} | {peer} | {ratio} | {target} | "
+            f"{self.note} |"
+        )
+
+
+HEADER = "| Work | geopp | Peer | Ratio | At least / aim | Note |\n|---|---|---|---|---|---|"
+
+
+def times(ratio: float) -> str:
+    """Write a ratio."""
+    return f"{ratio:,.0f}×" if ratio >= 10 else f"{ratio:.2g}×"
+
+
+def duration(seconds: float) -> str:
+    """Write a time with three digits."""
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def best_seconds(work: Callable[[], object], repeats: int = 3, *, warm: bool = True) -> float:
+    """Time a call: the best of a few, after one that is not timed."""
+    taken = []
+    for _ in range(repeats + warm):
+        started = time.perf_counter()
+        work()
+        taken.append(time.perf_counter() - started)
+    return min(taken[warm:])
+
+
+@contextmanager
+def back_end(name: str) -> Iterator[None]:
+    """Use one back end for a while."""
+    os.environ["GEOPP_BACKEND"] = name
+    try:
+        yield
+    finally:
+        del os.environ["GEOPP_BACKEND"]
+
+
+def in_fresh_process(setup: str, work: str) -> tuple[float, float, float]:
+    """Return the seconds that some code takes, and the peak megabytes before and after it."""
+    code = f"""
+import json, re, time, warnings
+import numpy as np, geopp
+warnings.simplefilter("ignore")
+peak = lambda: int(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1]) / 1024
+{setup}
+before, started = peak(), time.perf_counter()
+{work}
+print(json.dumps([time.perf_counter() - started, before, peak()]))"""
+    done = subprocess.run(
+        [sys.executable, "-c", code], stdout=subprocess.PIPE, text=True, check=True
+    )
+    seconds, before, after = json.loads(done.stdout.splitlines()[-1])
+    return seconds, before, after

@@ -1,0 +1,57 @@
+"""Running spatstat, and fetching its data sets."""
+
+import io
+import subprocess
+from functools import cache
+
+import geopandas
+import pandas as pd
+import shapely
+
+
+def run_r(code: str) -> str:
+    """Run R code with spatstat loaded, and return what it prints."""
+    script = f"suppressMessages(library(spatstat)); options(digits = 17, warn = -1)\n{code}"
+    done = subprocess.run(
+        ["Rscript", "-"], input=script, capture_output=True, text=True, check=False
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    return done.stdout
+
+
+def seconds_in_r(setup: str, work: str, repeats: int = 3) -> float:
+    """Time an R expression after its setup; the best of a few runs."""
+    timing = f'min(replicate({repeats}, system.time({{ {work} }})[["elapsed"]]))'
+    return float(run_r(f"{setup}\ncat('\\n', {timing})").split()[-1])
+
+
+@cache
+def dataset(name: str) -> tuple[geopandas.GeoDataFrame, shapely.Geometry]:
+    """Return the events and the window of a pattern in spatstat.data."""
+    text = run_r(f"""
+        X <- {name}
+        for (ring in as.polygonal(Window(X))$bdry)
+            cat(paste(sprintf("%.17g %.17g", ring$x, ring$y), collapse = ","), "\\n")
+        cat("EVENTS\\n")
+        events <- as.data.frame(X)
+        events$x <- sprintf("%.17g", events$x); events$y <- sprintf("%.17g", events$y)
+        write.csv(events, row.names = FALSE)""")
+    outline, table = text.split("EVENTS\n")
+    rings = [
+        shapely.LinearRing([tuple(map(float, pair.split())) for pair in line.split(",")])
+        for line in outline.splitlines()
+    ]
+    shells, holes = (
+        [shapely.Polygon(ring) for ring in rings if ring.is_ccw == wanted]
+        for wanted in (True, False)
+    )
+    window = (
+        shapely.union_all(shells).difference(shapely.union_all(holes))
+        if len(rings) > 1
+        else shells[0]
+    )
+    events = pd.read_csv(io.StringIO(table), float_precision="round_trip")
+    return geopandas.GeoDataFrame(
+        events, geometry=geopandas.points_from_xy(events.pop("x"), events.pop("y"))
+    ), window

@@ -1,0 +1,116 @@
+"""Isotropic L at 50 radii, beside spatstat's `Lest`. For an envelope the time is per pattern, its
+simulation included; for one curve it is the whole call, input checks included."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+import geopp
+
+from ..harness import Row, back_end, best_seconds, duration, in_fresh_process
+from ..spatstat import dataset, seconds_in_r
+
+_RANDOM = """
+side = 1000 * ({n} / 1e6) ** 0.5
+xy = np.random.default_rng(1).random(({n}, 2)) * side
+run = lambda xy: geopp.ripley(xy, (0, 0, side, side), r_max=5, simulations=0, workers={workers})
+run(xy[:2000])"""
+
+
+def rows() -> Iterator[Row]:
+    """Measure each row."""
+    yield from _envelope("bei", "rectangle", 125, 39, {"numba": (8, 20), "numpy": (0.5, 2)})
+    yield from _envelope(
+        "urkiola", "44 vertices", 37.5, 9, {"numba": (100, 300), "numpy": (10, 30)}
+    )
+    yield from _one_curve()
+    yield from _scaling()
+    yield from _long_boundary()
+    command = [str(Path(sys.executable).with_name("geopp")), "--help"]
+    yield Row("`geopp --help`", best_seconds(partial(subprocess.run, command, capture_output=True)))
+
+
+def _envelope(
+    name: str,
+    shape: str,
+    r_max: float,
+    peer_simulations: int,
+    targets: dict[str, tuple[float, float]],
+) -> Iterator[Row]:
+    call = (
+        f"envelope({name}, Lest, nsim={peer_simulations}, r=seq(0, {r_max}, length.out=51), "
+        "correction='isotropic', fix.n=TRUE, verbose=FALSE)"
+    )
+    peer = seconds_in_r(f"{name} <- unmark({name})", call) / (peer_simulations + 1)
+    for backend, target in targets.items():
+        simulations = 499 if backend == "numba" else 59
+        run = partial(geopp.ripley, *dataset(name), r_max=r_max, simulations=simulations, seed=1)
+        with back_end(backend):
+            two, one = (best_seconds(partial(run, workers=k)) / (simulations + 1) for k in (2, 1))
+        yield Row(
+            f"`{name}`, {shape}, r to {r_max}, envelope, {backend}",
+            two,
+            peer,
+            target,
+            _alone(one, peer),
+        )
+
+
+def _alone(seconds: float, peer: float) -> str:
+    return f"one thread {duration(seconds)}, {peer / seconds:.3g}×"
+
+
+def _one_curve() -> Iterator[Row]:
+    peer = seconds_in_r(
+        "X <- unmark(clmfires)", "Lest(X, r=seq(0, 10, length.out=51), correction='isotropic')", 1
+    )
+    events, window = dataset("clmfires")
+    run = partial(geopp.ripley, events[["geometry"]], window, r_max=10, simulations=0)
+    two, one = (best_seconds(partial(run, workers=k), 5) for k in (2, 1))
+    yield Row(
+        "`clmfires`, 2,325 vertices, r to 10, one curve", two, peer, (50, 300), _alone(one, peer)
+    )
+
+
+def _scaling() -> Iterator[Row]:
+    setup = "X <- runifpoint(1e6, square(1000))"
+    peer = seconds_in_r(
+        setup, "Lest(X, r=seq(0, 5, length.out=51), correction='isotropic', nlarge=Inf)", 1
+    )
+
+    def measured(n: int, workers: int = 2) -> tuple[float, float, float]:
+        return min(
+            in_fresh_process(_RANDOM.format(n=n, workers=workers), "run(xy)") for _ in range(2)
+        )
+
+    (seconds, before, peak), (one, _, _) = measured(10**6), measured(10**6, 1)
+    note = f"{_alone(one, peer)}; peak {peak:.0f} MB"
+    yield Row("A million random points, r to 5, one curve", seconds, peer, (15, 50), note)
+    more, more_before, more_peak = measured(10**7)
+    growth = (
+        f"{more / seconds:.1f}× the time; {more_peak - more_before:.0f} MB for the run against "
+        f"{peak - before:.0f} MB"
+    )
+    yield Row("Ten million at the same density", more, note=growth)
+
+
+def _long_boundary() -> Iterator[Row]:
+    angle = np.linspace(0, 2 * np.pi, 100_000, endpoint=False)
+    radius = 500 + 60 * np.sin(7 * angle) + 8 * np.sin(301 * angle) + np.sin(9001 * angle)
+    outline = shapely.Polygon(np.column_stack([np.cos(angle), np.sin(angle)]) * radius[:, None])
+    region = geopp.Region(outline)
+    xy = region.sample(5000, np.random.default_rng(1))
+    for backend in ("numba", "numpy"):
+        with back_end(backend):
+            whole = best_seconds(partial(geopp.ripley, xy, outline, r_max=50, simulations=0))
+            each = best_seconds(partial(geopp.ripley, xy, region, r_max=50, simulations=19), 1) / 20
+        yield Row(
+            f"100,000 vertices, 5,000 points, r to 50, one curve, {backend}",
+            whole,
+            note=f"{duration(each)} a simulation",
+        )
