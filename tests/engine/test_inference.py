@@ -1,0 +1,186 @@
+import numpy as np
+import pytest
+from scipy.stats import rankdata
+from shapely.geometry import box
+
+from geopp import CancelledError, GeoppError
+from geopp.base.runtime import Run
+from geopp.inference.envelopes import envelope_of
+from geopp.inference.monte_carlo import EnvelopeTest, Trials
+from geopp.inference.ranks import p_values
+from tests.conftest import BACK_ENDS
+from tests.support import AWKWARD, column, messages, plausible_false_alarms, random_points, run
+
+POINTS = random_points(AWKWARD, 80, 1)
+
+
+def judged(curves, **settings):
+    r = np.arange(1.0, curves.shape[1] + 1)
+    return envelope_of(
+        r, Trials(curves[0], curves[1:]), 0 * r, EnvelopeTest(len(curves) - 1, **settings)
+    )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_global_envelope_follows_its_definition(seed):
+    curves = np.random.default_rng(seed).poisson(np.arange(1, 9) * 3, (100, 8)).astype(float)
+    ranks = rankdata(curves, axis=0)
+    keys = [tuple(sorted(row)) for row in np.minimum(ranks, 101 - ranks)]
+    shares = np.array([sum(other <= key for other in keys) / 100 for key in keys])
+    envelope = judged(curves)
+    assert envelope.p_value == shares[0]
+    np.testing.assert_array_equal(envelope.lower, curves[shares > 0.05].min(axis=0))
+    np.testing.assert_array_equal(envelope.upper, curves[shares > 0.05].max(axis=0))
+
+
+def test_rounding_does_not_break_ties():
+    rng = np.random.default_rng(1)
+    curves = rng.poisson(2, (200, 6)).astype(float)
+    assert (
+        judged(curves * (1 + 1e-14 * rng.normal(size=curves.shape))).p_value
+        == judged(curves).p_value
+    )
+
+
+def test_pointwise_band_is_labelled_with_its_true_level():
+    curves = np.arange(20.0)[:, None] * [1, -1]
+    envelope = judged(curves, envelope="pointwise")
+    assert (envelope.lower.tolist(), envelope.upper.tolist()) == ([1, -19], [19, -1])
+    assert envelope.band_name == "90% pointwise envelope"
+    assert envelope.columns()["departure"].tolist() == ["below", "above"]
+    assert not envelope.significant
+    assert judged(np.arange(200.0)[:, None], envelope="pointwise").lower[0] == 5
+
+
+def test_deviation_tests_by_hand():
+    envelope = judged(np.array([[3.0, 0], [-2.5, 2.5], [-0.5, -2.5], [0, 0]]))
+    assert (envelope.p_maximum_deviation, envelope.p_integrated_deviation) == (0.25, 0.5)
+
+
+def test_p_values_skip_undefined_simulations():
+    simulated = np.array([[1, np.nan], [2, np.nan], [np.nan, np.nan], [4, np.nan]])
+    np.testing.assert_array_equal(p_values(np.array([2.0, 1]), simulated, "below"), [0.75, np.nan])
+
+
+def test_false_alarms_in_a_polygon_with_a_hole():
+    outcomes = (
+        run(
+            "ripley",
+            random_points(AWKWARD, 50, 1000 + k),
+            AWKWARD,
+            simulations=19,
+            steps=20,
+            seed=k,
+            workers=1,
+        )
+        for k in range(400)
+    )
+    assert plausible_false_alarms(
+        sum(outcome.summary["p_value"] <= 0.05 for outcome in outcomes), 400
+    )
+
+
+@pytest.mark.parametrize("statistic", ["L", "g"])
+def test_workers_and_back_ends_give_one_result(statistic, monkeypatch):
+    outcomes = []
+    for name in BACK_ENDS:
+        monkeypatch.setenv("GEOPP_BACKEND", name)
+        one, many = (
+            run("ripley", POINTS, AWKWARD, statistic=statistic, seed=7, workers=k) for k in (1, 5)
+        )
+        assert column(one, "expected").tolist() == column(many, "expected").tolist()
+        outcomes.append(one)
+    for name in ("observed", "lower", "upper"):
+        np.testing.assert_allclose(
+            column(outcomes[0], name), column(outcomes[-1], name), atol=1e-11
+        )
+    assert outcomes[0].summary["verdict"] == outcomes[-1].summary["verdict"]
+
+
+def test_a_drawn_seed_is_reported_and_repeats_the_run():
+    first = run("ripley", POINTS, AWKWARD, simulations=19)
+    again, other = (
+        run("ripley", POINTS, AWKWARD, simulations=19, seed=first.summary["seed"] + k)
+        for k in (0, 1)
+    )
+    assert (
+        column(first, "expected").tolist()
+        == column(again, "expected").tolist()
+        != column(other, "expected").tolist()
+    )
+
+
+def test_verdict_names_both_directions_in_order():
+    cluster = np.array([(x, y) for x in range(4) for y in range(4)]) * 1.5
+    xy = np.vstack([cluster + corner for corner in np.indices((4, 4)).reshape(2, -1).T * 13])
+    verdict = run(
+        "ripley", xy, (0, 0, 50, 50), radii=[0.5, 1, 1.4, 3, 4, 5], unit="m", seed=1
+    ).summary["verdict"]
+    assert verdict.startswith("The pattern is more regular than expected at distances of 0.5 to 1.4 m")
+    assert verdict.endswith(
+        "more clumped than expected at distances of 3 to 5 m (global envelope test, p = 0.005, "
+        "199 simulations of complete spatial randomness)."
+    )
+
+
+def test_too_few_simulations_are_not_passed_off_as_no_effect():
+    outcome = run("ripley", POINTS, AWKWARD, simulations=9)
+    assert "too few simulations" in outcome.summary["verdict"]
+    assert "at least 19" in messages(outcome)
+
+
+def test_without_simulations_theory_is_expected():
+    outcome = run("ripley", POINTS, AWKWARD, statistic="K", simulations=0)
+    np.testing.assert_allclose(column(outcome, "expected"), np.pi * column(outcome, "r") ** 2)
+    assert np.isnan(outcome.summary["p_value"])
+    assert run("ripley", POINTS, AWKWARD, simulations=0).summary["ripley_band_95"] == pytest.approx(
+        1.42 * AWKWARD.area**0.5 / 80
+    )
+
+
+def test_own_statistic_and_null_model():
+    def west_of(pattern, radii):
+        return (pattern.xy[:, :1] < radii).mean(axis=0)
+
+    def in_the_east(pattern, rng):
+        return rng.uniform((5, 0), (10, 10), (len(pattern), 2))
+
+    xy = random_points(box(0, 0, 10, 10), 50, 1)
+    outcome = run(
+        "ripley", xy, (0, 0, 10, 10), statistic=west_of, null=in_the_east, radii=[4, 5], seed=1
+    )
+    assert column(outcome, "upper").tolist() == [0, 0]
+    assert "higher than expected" in outcome.summary["verdict"]
+    assert "in_the_east" in outcome.summary["verdict"]
+
+
+@pytest.mark.parametrize(("n", "simulations"), [(60_000, 0), (300, 50_000)])
+def test_cancelling_reaches_inside_a_computation(back_end, n, simulations):
+    shares = []
+    watch = Run(
+        on_progress=lambda stage, share: shares.append(share),
+        is_cancelled=lambda: any(0 < share < 1 for share in shares),
+    )
+    with pytest.raises(CancelledError):
+        run(
+            "ripley",
+            random_points(box(0, 0, 1, 1), n, 1),
+            (0, 0, 1, 1),
+            r_max=0.25,
+            simulations=simulations,
+            watch=watch,
+        )
+    assert shares[-1] < 0.2
+
+
+def test_a_job_with_too_many_pairs_is_refused_before_any_is_counted():
+    stages = []
+    with pytest.raises(GeoppError, match=r"pairs of events.*Lower r_max"):
+        run(
+            "ripley",
+            random_points(box(0, 0, 1, 1), 500_000, 1),
+            (0, 0, 1, 1),
+            r_max=0.5,
+            watch=Run(on_progress=lambda *a: stages.append(a)),
+        )
+    assert not stages
