@@ -1,0 +1,152 @@
+"""Choosing two patterns: two types or groups of types of one layer, or two layers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from ..base.errors import GeoppError
+from ..base.options import Option
+from ..base.text import listing
+from ..space.pattern import Pattern
+from .layer import Layer
+from .site import Site, Types, pattern_in
+
+First = Annotated[
+    Sequence[str] | None,
+    Option(
+        "Pattern 1 types",
+        "The type, or several types, at the centres. It may be left out if there are only two.",
+    ),
+]
+Second = Annotated[
+    Sequence[str] | None,
+    Option(
+        "Pattern 2 types",
+        "The type, or several types, to count around them. By default, all the others.",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class TwoTypes:
+    """The parameters that pick pattern 1 and pattern 2."""
+
+    types: Types | None = None
+    first: First = None
+    second: Second = None
+    second_points: Annotated[
+        Layer | None,
+        Option(
+            "Pattern 2 layer",
+            "A layer that holds pattern 2, if it is not among the points.",
+            geometry=("point",),
+        ),
+    ] = None
+
+    @property
+    def chosen(self) -> bool:
+        """Whether the user asked for two patterns, in a tool that also takes one."""
+        return any(
+            given is not None for given in (self.types, self.first, self.second, self.second_points)
+        )
+
+    def pattern(
+        self, site: Site, marks: str | None = None, *, keep_outside: bool = False
+    ) -> Pattern:
+        """Return both patterns as one, in which code 0 is pattern 1 and code 1 is pattern 2."""
+        if self.types is None and (self.second_points is None or self.first or self.second):
+            raise GeoppError(
+                "Say what the two patterns are: name the attribute that holds the types (types), "
+                "and then first and second; or give another layer as second_points. The "
+                f"attributes are: {listing(site.points.columns)}."
+            )
+        if self.second_points is None:
+            return two_groups(
+                site.pattern(self.types, marks, keep_outside=keep_outside), self.first, self.second
+            )
+        sides = [
+            _chosen(
+                pattern_in(
+                    site.study_region,
+                    layer,
+                    self.types if names else None,
+                    marks,
+                    least=1,
+                    keep_outside=keep_outside,
+                ),
+                names,
+            )
+            for layer, names in [(site.points, self.first), (self.second_points, self.second)]
+        ]
+        names = [
+            " + ".join(given) if given else layer.name
+            for layer, given in [(site.points, self.first), (self.second_points, self.second)]
+        ]
+        is_clear = all(names) and names[0] != names[1] and names[0] != "points"
+        return joined(
+            sides[0], sides[1], (names[0], names[1]) if is_clear else ("pattern 1", "pattern 2")
+        )
+
+
+def known_types(names: Sequence[str], labels: Sequence[str]) -> list[str]:
+    """Split names at commas, unless the comma is part of a type's name.
+
+    >>> known_types(["oak, ash", "Acer sp., dead"], ["Acer sp., dead", "ash", "oak"])
+    ['oak', 'ash', 'Acer sp., dead']
+    """
+    return [
+        part.strip() for name in names for part in ([name] if name in labels else name.split(","))
+    ]
+
+
+def two_groups(
+    pattern: Pattern, first: Sequence[str] | None, second: Sequence[str] | None
+) -> Pattern:
+    """Reduce a pattern of many types to pattern 1 and pattern 2."""
+    labels = pattern.labels
+    ones, twos = (known_types(names or (), labels) for names in (first, second))
+    pattern._is_of([*ones, *twos])
+    if not ones and not twos and len(labels) > 2:
+        raise GeoppError(
+            f"There are more than two types, so choose first and second from {listing(labels)}."
+        )
+    ones = ones or [label for label in labels if label not in twos][: None if twos else 1]
+    rest = [label for label in labels if label not in ones]
+    if shared := [label for label in ones if label in twos]:
+        raise GeoppError(
+            f"{listing(shared)} is in both first and second. For a type with itself, use ripley "
+            "with a filter."
+        )
+    if not ones or not rest:
+        raise GeoppError(
+            "Two patterns are needed, but one of them has no type. The types are "
+            f"{listing(labels)}."
+        )
+    second_name = " + ".join(twos or rest) if twos or len(rest) <= 2 else "all other types"
+    return joined(
+        pattern.of_type(*ones), pattern.of_type(*(twos or rest)), (" + ".join(ones), second_name)
+    )
+
+
+def joined(first: Pattern, second: Pattern, labels: tuple[str, str]) -> Pattern:
+    """Make one pattern of two, with codes 0 and 1."""
+    both = {
+        name: None if one is None or two is None else np.concatenate([one, two])
+        for name in ("xy", "marks", "_rows")
+        for one, two in [(getattr(first, name), getattr(second, name))]
+    }
+    one, two = first._surroundings, second._surroundings
+    around = None if one is None or two is None else joined(one, two, labels)
+    codes = np.repeat([0, 1], [len(first), len(second)])
+    return first._with(**both, labels=labels, codes=codes, _surroundings=around)
+
+
+def apart(pattern: Pattern) -> tuple[Pattern, Pattern]:
+    """Undo ``joined``."""
+    return pattern.of_type(pattern.labels[0]), pattern.of_type(pattern.labels[1])
+
+
+def _chosen(pattern: Pattern, names: Sequence[str] | None) -> Pattern:
+    return pattern.of_type(*known_types(names, pattern.labels)) if names else pattern

@@ -1,0 +1,19 @@
+"""Null models that keep every position and shuffle what is attached to it."""
+
+import numpy as np
+
+from ..space.pattern import Pattern
+from .model import NullModel
+
+
+class RandomLabelling(NullModel[Pattern]):
+    """The types shuffled among the events."""
+
+    name = "random_labelling"
+    description = "random labelling"
+    question = "Given where the events are, were their types assigned at random?"
+
+    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
+        """Draw once. The positions are the same array, so their pairs can be reused."""
+        around = None if data._surroundings is None else self(data._surroundings, rng)
+        return data._with(codes=rng.permutation(np.asarray(data.codes)), _surroundings=around)
