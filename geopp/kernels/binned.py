@@ -1,0 +1,41 @@
+"""A block of pairs in the compact form that is kept between simulations."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_matrix
+
+from ..base.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class BinnedPairs:
+    """Ordered pairs; those of ``centres[k]`` run from ``starts[k]`` to ``starts[k + 1]``."""
+
+    centres: Ints
+    starts: Ints
+    #: Each pair's neighbour, distance class and edge weight.
+    j: Ints
+    ring: Ints
+    weight: Floats
+    #: The number of distance classes.
+    size: int
+
+    @property
+    def i(self) -> Ints:
+        """Each pair's centre."""
+        return np.repeat(self.centres, np.diff(self.starts))
+
+    @cached_property
+    def matrix(self) -> Any:
+        """The weights, with a row for each centre and class and a column for each neighbour."""
+        firsts = np.arange(len(self.centres), dtype=np.int32) * self.size
+        rows = np.repeat(firsts, np.diff(self.starts)) + self.ring
+        shape = (len(self.centres) * self.size, int(self.j.max()) + 1)
+        return coo_matrix((self.weight, (rows, self.j)), shape)
+
+    def sums(self, values: Floats) -> Floats:
+        """Sum weight · value by class, given a value for each pair."""
+        return np.bincount(self.ring, self.weight * values, self.size).astype(float)
