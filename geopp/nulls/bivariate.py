@@ -1,23 +1,57 @@
 """Choosing a null model for two patterns."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
+from ..base import runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
+from ..inputs.two_types import apart
 from ..space.pattern import Pattern
 from ..statistics.corrections import require_rectangle
 from .csr import CompleteRandomness
+from .heterogeneous import Habitat
 from .independence import Antecedent, ToroidalShift
 from .labelling import RandomLabelling
 from .model import NullModel, OwnModel
+from .redrawing import BothRedrawn, LinkedToFirst
+from .settings import MODEL_NAMES, ModelSettings, refuse_buffer_zone
+from .univariate import UnivariateName
 
 _CHOICE = (
     "Choose random_labelling if the types were given to events that were already there, such as "
     "dead and live trees. Choose toroidal_shift if two separate processes placed them, such as "
     "two species, or antecedent if pattern 1 came first, such as adults before seedlings."
 )
+BIVARIATE_NAMES = {
+    "random_labelling": "Random labelling: places fixed, types shuffled",
+    "toroidal_shift": "Independence: pattern 2 shifted whole (rectangles only)",
+    "antecedent": "Antecedent: pattern 1 fixed, pattern 2 drawn anew",
+    "csr": "Complete spatial randomness of both",
+    "linked_cluster": "Linked clusters: pattern 2 scattered around pattern 1",
+    "heterogeneous": "Heterogeneous Poisson: both random, but following an intensity",
+}
+#: The models of one pattern that can follow an intensity.
+_ON_A_HABITAT = ("heterogeneous", "hard_core", "soft_core")
+SecondNull = Annotated[
+    UnivariateName | None,
+    Option(
+        "Model of pattern 2",
+        "How the antecedent model draws pattern 2. By default, completely at random.",
+        choices=MODEL_NAMES,
+        advanced=True,
+    ),
+]
+JointIntensity = Annotated[
+    bool,
+    Option(
+        "Joint intensity",
+        "Estimate one intensity from both patterns together, as when one habitat shapes both. "
+        "Otherwise a pattern follows its own.",
+        advanced=True,
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -25,42 +59,88 @@ class BivariateNull:
     """The parameters that choose and set up a null model for two patterns."""
 
     null: Annotated[
-        Literal["random_labelling", "toroidal_shift", "antecedent", "csr"]
+        Literal[
+            "random_labelling",
+            "toroidal_shift",
+            "antecedent",
+            "csr",
+            "linked_cluster",
+            "heterogeneous",
+        ]
         | Callable[..., Any]
         | None,
         Option(
             "Null model",
             f"There is no default, because the models ask different questions. {_CHOICE}",
-            choices={
-                "random_labelling": "Random labelling: places fixed, types shuffled",
-                "toroidal_shift": "Independence: pattern 2 shifted whole (rectangles only)",
-                "antecedent": "Antecedent: pattern 1 fixed, pattern 2 drawn anew",
-                "csr": "Complete spatial randomness of both",
-            },
+            choices=BIVARIATE_NAMES,
         ),
     ] = None
+    second_null: SecondNull = None
+    settings: ModelSettings = field(default_factory=ModelSettings)
+    joint_intensity: JointIntensity = False
 
-    def model(self, pattern: Pattern, unit: str, simulations: int) -> NullModel[Pattern]:
-        """Make the model for a pattern with codes 0 and 1. Without simulations none need be chosen."""
+    def model(
+        self, pattern: Pattern, unit: str, simulations: int, used_elsewhere: Collection[str] = ()
+    ) -> NullModel[Pattern]:
+        """Make the model for a pattern with codes 0 and 1. Without simulations none need be chosen.
+
+        ``used_elsewhere`` names the settings that the tool itself reads.
+        """
         if self.null is None and simulations:
             raise GeoppError(
                 "A test of two patterns has no default null model, because the models ask "
                 f"different questions. Set null. {_CHOICE}"
             )
+        self._warn_of_unused(used_elsewhere)
         if callable(self.null):
             return OwnModel(self.null)
         if self.null == "toroidal_shift":
-            require_rectangle(
-                pattern.region,
-                "The toroidal shift",
-                "Use the antecedent null model, which keeps pattern 1 and draws pattern 2 anew.",
-            )
-            if pattern._surroundings is not None:
-                raise GeoppError(
-                    "The toroidal shift cannot move a buffer zone. Use the toroidal or isotropic "
-                    "correction with it."
-                )
-            return ToroidalShift()
+            return _toroidal_shift(pattern)
         if self.null == "antecedent":
-            return Antecedent(CompleteRandomness())
+            return Antecedent(*self._models_of(pattern, apart(pattern)[1:], unit))
+        if self.null == "heterogeneous":
+            return BothRedrawn(*self._models_of(pattern, apart(pattern), unit))
+        if self.null == "linked_cluster":
+            return LinkedToFirst(self.settings.linked_clusters(*apart(pattern), unit))
         return RandomLabelling() if self.null == "random_labelling" else CompleteRandomness()
+
+    @property
+    def _drawn_by(self) -> str:
+        """The name of the model that reads the settings."""
+        if self.null == "antecedent":
+            return self.second_null or "csr"
+        return OwnModel.name if callable(self.null) else self.null or "csr"
+
+    def _models_of(
+        self, both: Pattern, redrawn: tuple[Pattern, ...], unit: str
+    ) -> list[NullModel[Pattern]]:
+        shared: Habitat | None = None
+        if self.joint_intensity and self._drawn_by in _ON_A_HABITAT:
+            refuse_buffer_zone(both, self._drawn_by)
+            shared = self.settings.habitat(both, unit).jointly()
+        return [self.settings.model(self._drawn_by, one, unit, shared) for one in redrawn]
+
+    def _warn_of_unused(self, used_elsewhere: Collection[str]) -> None:
+        if self.second_null is not None and self.null != "antecedent":
+            runtime.warn("second_null has no effect here; it is for the antecedent null model.")
+        estimates = self._drawn_by in _ON_A_HABITAT and self.settings.intensity is None
+        if self.joint_intensity and not estimates and "joint_intensity" not in used_elsewhere:
+            runtime.warn(
+                "joint_intensity has no effect, because this null model estimates no intensity."
+            )
+        hint = " Choose that with second_null." if self.null == "antecedent" else ""
+        self.settings.warn_of_unused(self._drawn_by, used_elsewhere, hint)
+
+
+def _toroidal_shift(pattern: Pattern) -> ToroidalShift:
+    require_rectangle(
+        pattern.region,
+        "The toroidal shift",
+        "Use the antecedent null model, which keeps pattern 1 and draws pattern 2 anew.",
+    )
+    if pattern._surroundings is not None:
+        raise GeoppError(
+            "The toroidal shift cannot move a buffer zone. Use the toroidal or isotropic "
+            "correction with it."
+        )
+    return ToroidalShift()

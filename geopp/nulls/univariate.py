@@ -1,13 +1,15 @@
 """Choosing a null model for one pattern."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 from ..base.options import Option
 from ..space.pattern import Pattern
-from .csr import CompleteRandomness
 from .model import NullModel, OwnModel
+from .settings import MODEL_NAMES, ModelSettings
+
+UnivariateName = Literal["csr", "heterogeneous", "thomas", "hard_core", "soft_core"]
 
 
 @dataclass(frozen=True)
@@ -15,16 +17,23 @@ class UnivariateNull:
     """The parameters that choose and set up a null model for one pattern."""
 
     null: Annotated[
-        Literal["csr"] | Callable[..., Any],
+        UnivariateName | Callable[..., Any],
         Option(
             "Null model",
-            "The hypothesis that the pattern is tested against.",
-            choices={"csr": "Complete spatial randomness"},
+            "The hypothesis that the pattern is tested against. Choose heterogeneous if the map "
+            "shows a gradient or gaps.",
+            choices=MODEL_NAMES,
         ),
     ] = "csr"
+    settings: ModelSettings = field(default_factory=ModelSettings)
 
     def model(self, pattern: Pattern, unit: str) -> NullModel[Pattern]:
-        """Make the model, fitting to the pattern whatever was not given."""
+        """Make the model, fitting to the pattern whatever was not given.
+
+        All events are drawn as one pattern, and keep their types and marks.
+        """
         if callable(self.null):
+            self.settings.warn_of_unused(OwnModel.name)
             return OwnModel(self.null)
-        return CompleteRandomness()
+        self.settings.warn_of_unused(self.null)
+        return self.settings.model(self.null, pattern, unit)

@@ -1,0 +1,80 @@
+"""Events that follow an intensity and ignore each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..base import runtime
+from ..base.errors import GeoppError
+from ..base.text import count
+from ..inputs.layer import Layer
+from ..inputs.raster import Raster
+from ..space.pattern import Pattern
+from ..statistics.intensity import Smoother
+from ..statistics.intensity_maps import GridIntensity, IntensityMap, given_intensity
+from .model import NullModel
+
+
+@dataclass(frozen=True)
+class Habitat:
+    """The intensity that a model follows, and where it came from."""
+
+    intensity: IntensityMap
+    #: A phrase that can follow "the intensity from".
+    origin: str
+    figures: Mapping[str, Any]
+    #: Whether it was estimated from the events that are tested.
+    fitted: bool
+
+    @classmethod
+    def estimated(cls, pattern: Pattern, smoother: Smoother, unit: str) -> "Habitat":
+        """Smooth a pattern."""
+        if fault := smoother.too_small_for(pattern.xy):
+            raise GeoppError(fault)
+        intensity = GridIntensity(smoother.surface(pattern.xy), pattern.region)
+        figures = {"kernel": smoother.kernel, "bandwidth": smoother.bandwidth}
+        return cls(intensity, smoother.described(unit), figures, fitted=True)
+
+    @classmethod
+    def given(cls, pattern: Pattern, source: Layer | Raster, attribute: str | None) -> "Habitat":
+        """Take a user's raster or polygons, and warn of events that they rule out."""
+        intensity = given_intensity(source, attribute, pattern.region)
+        kind = "raster" if isinstance(source, Raster) else "polygons"
+        origin = f"the {kind} '{source.name}'" if source.name else f"the {kind} given"
+        if impossible := int(np.count_nonzero(intensity.at(pattern.xy) == 0)):
+            runtime.warn(
+                f"The intensity from {origin} is 0 at {count(impossible, 'event')}, so the null "
+                "model can never place one there. Check that it belongs to these points."
+            )
+        return cls(intensity, origin, {"intensity_source": kind}, fitted=False)
+
+    def jointly(self) -> "Habitat":
+        """Say that an estimate came from two patterns together."""
+        if not self.fitted:
+            return self
+        figures = {**self.figures, "joint_intensity": True}
+        return replace(self, origin=f"{self.origin} over both patterns", figures=figures)
+
+
+class Heterogeneous(NullModel[Pattern]):
+    """The same events, each placed by the intensity and independently of the others."""
+
+    name = "heterogeneous"
+    question = (
+        "Given that the density varies over the region, could the events have fallen regardless "
+        "of each other?"
+    )
+
+    def __init__(self, habitat: Habitat) -> None:
+        self._habitat, self.fitted = habitat, habitat.fitted
+        self.description = f"the heterogeneous Poisson model with {habitat.origin}"
+
+    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
+        """Draw once."""
+        return data.moved_to(self._habitat.intensity.sample(len(data), rng))
+
+    def settings(self) -> dict[str, Any]:
+        """Return the kernel and the bandwidth, or the kind of source."""
+        return dict(self._habitat.figures)

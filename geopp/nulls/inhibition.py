@@ -1,0 +1,139 @@
+"""Events that keep their distance: placed one by one, and turned away if too near an earlier one."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..base import runtime
+from ..base.arrays import Bools, Floats
+from ..base.errors import GeoppError
+from ..base.text import count, number, quantity
+from ..space.pattern import Pattern
+from ..space.region import Region
+from .heterogeneous import Habitat
+from .model import NullModel
+
+#: Discs dropped at random jam when they cover this share of the plane.
+_JAMMED = 0.547
+#: Tries an event. The trial gets fewer, so that a model which passes it does not fail later.
+_TRIAL_TRIES, _TRIES = 60, 600
+_FRESH_STARTS = 50
+_LARGEST_BATCH = 1 << 16
+
+
+class Inhibition(NullModel[Pattern]):
+    """A hard core or, with an exponent, a soft one.
+
+    A soft core keeps a newcomer at distance d from the nearest earlier event with the chance
+    (d / distance) ** exponent.
+    """
+
+    def __init__(
+        self,
+        distance: float,
+        exponent: float | None,
+        habitat: Habitat | None,
+        unit: str,
+        *,
+        fitted: bool,
+    ) -> None:
+        self._distance, self._exponent, self._habitat = distance, exponent, habitat
+        self.fitted = fitted or (habitat is not None and habitat.fitted)
+        kind = "hard" if exponent is None else "soft"
+        self.name = f"{kind}_core"
+        self.description = f"a {kind} core of {quantity(distance, unit)}" + (
+            "" if habitat is None else f" on the intensity from {habitat.origin}"
+        )
+        self.question = (
+            f"Apart from keeping {'at least' if exponent is None else 'up to'} "
+            f"{quantity(distance, unit)} from each other, could the events have fallen at random"
+            f"{'' if habitat is None else ', given how the density varies'}?"
+        )
+
+    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
+        """Draw once. Late events lie in tighter places, so their order is shuffled."""
+        for _ in range(_FRESH_STARTS):
+            xy = self._placed(len(data), data.region, _TRIES, rng)
+            if len(xy) == len(data):
+                return data.moved_to(rng.permutation(xy))
+        raise self._unpackable(len(data), data.region, f"only {len(xy):,} found room")
+
+    def settings(self) -> dict[str, Any]:
+        """Return the core, and where the intensity came from if there is one."""
+        soft = {} if self._exponent is None else {"core_exponent": self._exponent}
+        habitat = {} if self._habitat is None else self._habitat.figures
+        return {"core_distance": self._distance, **soft, **habitat}
+
+    def check_packing(self, n: int, region: Region) -> None:
+        """Refuse at once a core that leaves no room for n events."""
+        if self._exponent is None and n > 20:
+            room = region.area + region.geometry.length * self._distance / 2
+            most = _JAMMED * (room / (math.pi * self._distance**2 / 4) + 4)
+            if n > 1.1 * most:
+                raise self._unpackable(n, region, f"there is room for about {most:,.0f}")
+        placed = len(self._placed(n, region, _TRIAL_TRIES, np.random.default_rng(0)))
+        if placed < n:
+            raise self._unpackable(n, region, f"only {placed:,} found room")
+
+    def _unpackable(self, n: int, region: Region, finding: str) -> GeoppError:
+        easy = min(math.sqrt(0.45 * 4 * region.area / (math.pi * n)), 0.8 * self._distance)
+        return GeoppError(
+            f"{count(n, 'event')} cannot be packed at random with a core of "
+            f"{number(self._distance)}: {finding}. Lower core_distance, to about "
+            f"{number(easy, 2)} or less."
+        )
+
+    def _placed(self, n: int, region: Region, tries: int, rng: np.random.Generator) -> Floats:
+        """Place up to n events. Batches give what trying the candidates one by one would."""
+        source = region if self._habitat is None else self._habitat.intensity
+        xy, left, kept_share = np.empty((0, 2)), tries * (n + 100), 1.0
+        while len(xy) < n and left > 0:
+            runtime.check_cancelled()
+            wanted = math.ceil(1.2 * (n - len(xy)) / kept_share) + 16
+            # Small batches keep the pairs among candidates few, however wide the core.
+            size = min(wanted, _LARGEST_BATCH, 4 * len(xy) + 4096)
+            candidates, cores = source.sample(size, rng), self._cores(size, rng)
+            if len(xy):
+                gaps = _tree(xy).query(candidates, distance_upper_bound=self._distance)[0]
+                candidates, cores = candidates[gaps >= cores], cores[gaps >= cores]
+            kept = candidates[_survivors(candidates, cores, self._distance)]
+            xy, left = np.concatenate([xy, kept]), left - size
+            kept_share = (len(kept) + 0.5) / size
+        return xy[:n]
+
+    def _cores(self, size: int, rng: np.random.Generator) -> Floats:
+        """Draw the clear distance that each candidate needs."""
+        if self._exponent is None:
+            return np.full(size, self._distance)
+        return self._distance * rng.random(size) ** (1 / self._exponent)
+
+
+def _tree(xy: Floats) -> cKDTree:
+    return cKDTree(xy, balanced_tree=False, compact_nodes=False)
+
+
+def _survivors(xy: Floats, cores: Floats, reach: float) -> Bools:
+    """Tell which candidates, taken in order, have no earlier survivor within their core."""
+    earlier, later = _tree(xy).query_pairs(reach, output_type="ndarray").T
+    close = np.hypot(*(xy[earlier] - xy[later]).T) < cores[later]
+    earlier, later, alive = earlier[close], later[close], np.ones(len(xy), bool)
+    while len(earlier):
+        threatened = np.zeros(len(xy), bool)
+        threatened[later] = True
+        alive[later[~threatened[earlier]]] = False
+        undecided = alive[earlier] & alive[later]
+        earlier, later = earlier[undecided], later[undecided]
+    return alive
+
+
+def fitted_core(pattern: Pattern) -> float:
+    """Estimate a hard core: the least distance, which overshoots it, times n / (n + 1)."""
+    least = float(_tree(pattern.xy).query(pattern.xy, 2)[0][:, 1].min())
+    if not pattern.region._tie < least < math.inf:
+        raise GeoppError(
+            "The hard core cannot be fitted, because no two events are apart or some share a "
+            "position. Give core_distance, or merge the duplicates."
+        )
+    return least * len(pattern) / (len(pattern) + 1)

@@ -1,0 +1,199 @@
+"""The settings of the null models, and making a model of one pattern from them."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, fields
+from typing import Annotated
+
+from ..base import runtime
+from ..base.errors import GeoppError
+from ..base.options import Option
+from ..inputs.layer import Layer
+from ..inputs.raster import Raster
+from ..space.pattern import Pattern
+from ..statistics.bandwidth import smoother_for
+from ..statistics.cluster_fit import Thomas, default_fit_reach, fit_spread, fit_thomas
+from ..statistics.intensity import MOVING_WINDOW, Bandwidth, Kernel
+from ..statistics.radii import Radii
+from ..statistics.second_order import SecondOrder
+from .clusters import LinkedClusters, ThomasClusters
+from .csr import CompleteRandomness
+from .heterogeneous import Habitat, Heterogeneous
+from .inhibition import Inhibition, fitted_core
+from .model import NullModel
+
+MODEL_NAMES = {
+    "csr": "Complete spatial randomness",
+    "heterogeneous": "Heterogeneous Poisson: random, but following an intensity",
+    "thomas": "Thomas: random clusters",
+    "hard_core": "Hard core: never closer than a distance",
+    "soft_core": "Soft core: seldom closer than a distance",
+}
+HABITAT_SETTINGS = ("bandwidth", "kernel", "intensity", "intensity_value")
+_SETTINGS_OF = {
+    "heterogeneous": HABITAT_SETTINGS,
+    "thomas": ("rho", "sigma"),
+    "hard_core": ("core_distance", *HABITAT_SETTINGS),
+    "soft_core": ("core_distance", "core_exponent", *HABITAT_SETTINGS),
+    "linked_cluster": ("sigma",),
+}
+
+
+@dataclass(frozen=True)
+class ModelSettings:
+    """The parameters of the null models. What is left out is fitted to the pattern."""
+
+    bandwidth: Bandwidth = None
+    kernel: Kernel | None = None
+    intensity: Annotated[
+        Layer | Raster | None,
+        Option(
+            "Intensity map",
+            "A raster, or polygons with a value, that the density of events follows, in place of "
+            "an estimate from the events themselves.",
+            geometry=("polygon",),
+            advanced=True,
+        ),
+    ] = None
+    intensity_value: Annotated[
+        str | None,
+        Option(
+            "Intensity attribute",
+            "The attribute of the intensity polygons that holds events per unit of area, or "
+            "anything in proportion to that.",
+            attribute_of="intensity",
+            numeric=True,
+            advanced=True,
+        ),
+    ] = None
+    rho: Annotated[
+        float | None,
+        Option(
+            "Clusters per unit of area (ρ)",
+            "The density of parents in the Thomas model. By default it is fitted.",
+            above=0,
+            advanced=True,
+        ),
+    ] = None
+    sigma: Annotated[
+        float | None,
+        Option(
+            "Spread of a cluster (σ)",
+            "The standard deviation, along each axis, of offspring around their parent in the "
+            "cluster models. By default it is fitted.",
+            distance=True,
+            above=0,
+            advanced=True,
+        ),
+    ] = None
+    core_distance: Annotated[
+        float | None,
+        Option(
+            "Core distance",
+            "The distance within which events exclude each other (hard core) or hinder each other "
+            "(soft core). By default a hard core is just under the least distance observed.",
+            distance=True,
+            above=0,
+            advanced=True,
+        ),
+    ] = None
+    core_exponent: Annotated[
+        float | None,
+        Option(
+            "Hardness of a soft core",
+            "A newcomer at distance d from its nearest neighbour stays with the chance "
+            "(d / core distance) to this power. By default 1; higher is harder.",
+            above=0,
+            advanced=True,
+        ),
+    ] = None
+
+    @property
+    def has_habitat(self) -> bool:
+        """Whether the user said anything about an intensity."""
+        return any(getattr(self, name) is not None for name in HABITAT_SETTINGS)
+
+    def warn_of_unused(
+        self, model: str, used_elsewhere: Collection[str] = (), hint: str = ""
+    ) -> None:
+        """Name each setting that was given and that this model does not read."""
+        for name in (field.name for field in fields(self)):
+            users = [other for other, read in _SETTINGS_OF.items() if name in read]
+            if (
+                getattr(self, name) is not None
+                and model not in users
+                and name not in used_elsewhere
+            ):
+                runtime.warn(
+                    f"{name} has no effect on the null model {model}; it is for "
+                    f"{' or '.join(users)}.{hint}"
+                )
+
+    def check_one_intensity(self) -> None:
+        """Refuse settings that ask for both a given intensity and an estimated one."""
+        if self.intensity is None and self.intensity_value is not None:
+            raise GeoppError(
+                "intensity_value names an attribute of intensity. Give that layer too."
+            )
+        if self.intensity is not None and (self.bandwidth or self.kernel):
+            raise GeoppError(
+                "bandwidth and kernel estimate an intensity from the events, but intensity gives "
+                "one already. Leave out one or the other."
+            )
+
+    def habitat(self, pattern: Pattern, unit: str) -> Habitat:
+        """Return the intensity that was given, or else estimate it from a pattern."""
+        self.check_one_intensity()
+        if self.intensity is not None:
+            return Habitat.given(pattern, self.intensity, self.intensity_value)
+        smoother = smoother_for(pattern, self.kernel or MOVING_WINDOW, self.bandwidth, unit)
+        return Habitat.estimated(pattern, smoother, unit)
+
+    def model(
+        self, name: str, pattern: Pattern, unit: str, habitat: Habitat | None = None
+    ) -> NullModel[Pattern]:
+        """Make one of ``MODEL_NAMES``, on this habitat if one is passed."""
+        if name == "csr":
+            return CompleteRandomness()
+        refuse_buffer_zone(pattern, name)
+        if name == "thomas":
+            return self._thomas(pattern, unit)
+        if name == "heterogeneous":
+            return Heterogeneous(habitat or self.habitat(pattern, unit))
+        if name == "soft_core" and self.core_distance is None:
+            raise GeoppError(
+                "The soft core needs core_distance: the distance within which events hinder each "
+                "other. Read it from where ripley's g rises to 1."
+            )
+        inhibition = Inhibition(
+            self.core_distance or fitted_core(pattern),
+            (self.core_exponent or 1.0) if name == "soft_core" else None,
+            habitat or (self.habitat(pattern, unit) if self.has_habitat else None),
+            unit,
+            fitted=self.core_distance is None,
+        )
+        inhibition.check_packing(len(pattern), pattern.region)
+        return inhibition
+
+    def linked_clusters(self, parents: Pattern, offspring: Pattern, unit: str) -> LinkedClusters:
+        """Make the model of offspring around parents."""
+        refuse_buffer_zone(offspring, LinkedClusters.name)
+        sigma = self.sigma or fit_spread(parents, offspring)
+        return LinkedClusters(parents, sigma, unit, fitted=self.sigma is None)
+
+    def _thomas(self, pattern: Pattern, unit: str) -> ThomasClusters:
+        if self.rho and self.sigma:
+            return ThomasClusters(Thomas(self.rho, self.sigma), pattern.region, unit, fitted=False)
+        if len(pattern) < 3:
+            raise GeoppError("There are too few events to fit clusters to. Give rho and sigma.")
+        estimator = SecondOrder("K", Radii().resolve(default_fit_reach(pattern)))
+        fit = fit_thomas(pattern, estimator, rho=self.rho, sigma=self.sigma)
+        return ThomasClusters(fit, pattern.region, unit, fitted=True)
+
+
+def refuse_buffer_zone(pattern: Pattern, model: str) -> None:
+    """Refuse a model that says nothing about the events around the region."""
+    if pattern._surroundings is not None:
+        raise GeoppError(
+            f"The null model {model} cannot fill a buffer zone. Use the isotropic correction with "
+            "it."
+        )
