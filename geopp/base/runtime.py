@@ -8,12 +8,12 @@ import os
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from .errors import CancelledError
 
@@ -55,6 +55,8 @@ class Run:
     #: Takes blocks of simulations in place of the local threads.
     executor: Executor | None = None
     messages: list[Message] = field(default_factory=list)
+    #: How the user named the inputs: paths, layers and reading options.
+    inputs: Mapping[str, Any] = field(default_factory=dict)
 
 
 _current: ContextVar[Run] = ContextVar("geopp_run")

@@ -1,5 +1,7 @@
 """The one Monte Carlo runner: any statistic under any null model."""
 
+import hashlib
+import json
 import math
 import time
 from collections.abc import Callable
@@ -27,6 +29,12 @@ Seed = Annotated[
     ),
 ]
 _STAGE = "Simulating"
+
+
+def derived_seed(seed: int, *names: Any) -> int:
+    """Return the seed of a named part of a run, whatever other parts there are and in what order."""
+    digest = hashlib.sha256(json.dumps([seed, *names]).encode()).digest()
+    return int.from_bytes(digest[:8], "big") % LARGEST_SEED
 
 
 @dataclass(frozen=True)

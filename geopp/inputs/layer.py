@@ -39,6 +39,8 @@ class Layer:
     name: str = ""
     #: The region that the shapes depict, if it was given as one; it may be a true circle.
     region: Region | None = None
+    #: Whether z takes part in the analysis, so that points above each other are no duplicates.
+    solid: bool = False
     #: Set once the layer has been brought into the plane of the analysis.
     plane: Plane = field(default_factory=Plane)
 

@@ -55,7 +55,7 @@ def moved(layer: Layer, target: Crs | None, slack: float = 0.0) -> Layer:
             source.transform(points[known, :2], target), nan=1e15, posinf=1e15, neginf=-1e15
         )
         return replace(layer, points=points, crs=target)
-    if layer.region is not None and layer.region._circle[2] and layer.region._holes.is_empty:
+    if layer.region is not None and _is_circle(layer):
         x, y, radius = layer.region._circle
         if slack:
             runtime.notice(
@@ -112,6 +112,10 @@ def _with_crs(sources: Mapping[str, Source]) -> dict[str, Source]:
 
 def _choose_plane(sources: Mapping[str, Source], unit: str | None) -> Plane:
     located = {name: source for name, source in sources.items() if len(source.vertices())}
+    # A circle's radius is a length on the ground, so its outline says nothing about the site.
+    located = {
+        name: source for name, source in located.items() if not _is_circle(source)
+    } or located
     if not located:
         return Plane(unit=unit or PLAIN_UNIT)
     # A stray point must not decide the projection, so the region speaks for the site.
@@ -138,6 +142,11 @@ def _choose_plane(sources: Mapping[str, Source], unit: str | None) -> Plane:
     _explain(systems[0], crs, lonlat, across)
     slack = min(5e-5 * across, 0.05) / crs.metres_per_unit
     return _checked_unit(Plane(crs, unit_of(crs), max(slack, 1e-9)), unit)
+
+
+def _is_circle(source: Source) -> bool:
+    region = source.region if isinstance(source, Layer) else None
+    return region is not None and region._circle[2] > 0 and region._holes.is_empty
 
 
 def _checked_unit(plane: Plane, unit: str | None) -> Plane:

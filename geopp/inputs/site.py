@@ -139,7 +139,7 @@ def pattern_in(
     if names is not None:
         everything = _typed(everything, names[rows], inside | keep_outside)
     pattern = everything if inside.all() else everything.subset(inside)
-    _warn_of_duplicates(pattern.xy)
+    _warn_of_duplicates(np.asarray(layer.points)[pattern._rows] if layer.solid else pattern.xy)
     return pattern._with(_surroundings=everything.subset(~inside)) if keep_outside else pattern
 
 
@@ -228,7 +228,7 @@ def _warn_of_duplicates(xy: Floats) -> None:
     # Sorting one number a point is much quicker, and usually shows that there are none.
     if np.all(np.diff(np.sort(xy[:, 0] + np.pi * xy[:, 1]))):
         return
-    if repeats := len(xy) - len(np.unique(xy[:, 0] + 1j * xy[:, 1])):
+    if repeats := len(xy) - len(np.unique(xy + 0.0, axis=0)):
         runtime.warn(
             f"Kept {count(repeats, 'duplicate point')} at the same position as another. Duplicates "
             "count as clumping at the shortest distances; merge them if they are stems of one "

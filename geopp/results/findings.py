@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base.runtime import Message
+from ..inference.pooling import Pooling
 from ..inputs.layer import Layer
 from ..inputs.raster import Raster
 
@@ -33,6 +34,9 @@ class Findings:
     p_value: float = math.nan
     #: The tool's own entries in the summary: numbers, text or None.
     figures: Mapping[str, Any] = field(default_factory=dict)
+    #: For a tool with one curve: the labels of its axes, and how replicate plots are pooled.
+    axis_labels: tuple[str, str] | None = None
+    pooling: Pooling | None = None
 
 
 @dataclass(frozen=True, eq=False)

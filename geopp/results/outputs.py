@@ -1,6 +1,6 @@
 """How a tool declares its tables and figures, so that a door can prepare for them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -35,9 +35,48 @@ class Output:
 
 CURVE = Output("curve", "Curve")
 STUDY_REGION = Output("study_region", "Region as analysed", "polygon", Style("outline"))
+PLOTS = Output(
+    "plots",
+    "Summary of each plot or group",
+    "polygon",
+    Style(
+        "categories",
+        "finding",
+        colours={
+            "departure": ABOVE,
+            "no departure": BAND,
+            "not tested": MUTED,
+            "not analysed": INK,
+        },
+    ),
+    optional=True,
+)
+POOLED = Output("pooled", "Curve pooled over plots", optional=True)
 #: The numbers in the summary of any tested curve that a model may want.
 CURVE_FIGURES = {
     "r_max": "Largest distance",
     "p_maximum_deviation": "p of the maximum deviation test",
     "p_integrated_deviation": "p of the integrated deviation test",
 }
+
+
+def cells_of(raster: str) -> str:
+    """Name the layer of cell centres that stands in for a raster when there are many groups."""
+    return f"{raster}_cells"
+
+
+def with_group_outputs(outputs: Sequence[Output]) -> list[Output]:
+    """Add the tables that appear when a tool is run for each plot or group."""
+    cells = [
+        Output(
+            cells_of(output.name),
+            f"{output.title}, as points for each group",
+            "point",
+            output.style,
+            optional=True,
+        )
+        for output in outputs
+        if output.geometry == "raster"
+    ]
+    has_curve = outputs[0].name == CURVE.name
+    return [*outputs, *cells, PLOTS, *([POOLED] if has_curve else [])]

@@ -40,14 +40,15 @@ def flat_columns(table: Layer | Raster) -> dict[str, Any]:
     return dict(layer.columns)
 
 
+def rows_of(table: Layer | Raster) -> list[dict[str, Any]]:
+    """Return a table's rows as plain values."""
+    columns = plain(flat_columns(table))
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
 def as_json(outcome: Outcome) -> str:
     """Write the summary, tables and warnings, with null for undefined values."""
-    tables = {}
-    for name, table in outcome.tables.items():
-        columns = plain(flat_columns(table))
-        tables[name] = [
-            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
-        ]
+    tables = {name: rows_of(table) for name, table in outcome.tables.items()}
     warnings = [message.text for message in outcome.messages]
     return json.dumps(
         {"summary": plain(outcome.summary), "tables": tables, "warnings": warnings}, allow_nan=False

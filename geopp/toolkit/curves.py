@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..base.text import count, quantity
 from ..inference.envelopes import Envelope
+from ..inference.pooling import Pooling
 from ..inference.verdict import Wording, curve_figures, curve_verdict
 from ..inputs.layer import Layer
 from ..nulls.model import NullModel
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+_RADII = ("radius", "radii")
+
+
 @dataclass(frozen=True)
 class CurveReading:
     """The words that go with a curve."""
@@ -31,8 +35,12 @@ class CurveReading:
     method: str
     wording: Wording = field(default_factory=Wording)
     x_name: str = "Distance r"
+    #: What one and several of the values of r are called.
+    scales: tuple[str, str] = _RADII
     #: Named levels, each drawn above and below zero.
     guides: Mapping[str, float] = field(default_factory=dict)
+    #: By default a plot weighs n(n − 1), and its curve is pooled as it is.
+    pooling: Pooling | None = None
 
 
 def events_in(pattern: Pattern, unit: str) -> str:
@@ -64,13 +72,15 @@ def tested_curve(
     )
     return Findings(
         verdict,
-        f"{reading.method} {how_tested(envelope, null, unit)}",
+        f"{reading.method} {how_tested(envelope, null, unit, reading.scales)}",
         n,
         area,
         {CURVE.name: Layer(envelope.columns()), **(tables or {})},
         partial(map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=verdict),
         envelope.p_value,
         {**(figures or {}), **curve_figures(envelope, null)},
+        (with_unit(reading.x_name, unit), reading.y_label),
+        reading.pooling,
     )
 
 
@@ -97,11 +107,13 @@ def curve_findings(
     )
 
 
-def how_tested(envelope: Envelope, null: NullModel[Any], unit: str) -> str:
+def how_tested(
+    envelope: Envelope, null: NullModel[Any], unit: str, scales: tuple[str, str] = _RADII
+) -> str:
     """Say at which radii a curve was estimated, and how it was tested."""
     test = envelope.test
     text = (
-        f"It was estimated at {count(len(envelope.r), 'radius', 'radii')} up to "
+        f"It was estimated at {count(len(envelope.r), *scales)} up to "
         f"{quantity(envelope.r[-1], unit)}"
     )
     if not test.simulations:

@@ -9,8 +9,9 @@ from typing import Annotated, Any
 from ..base.errors import GeoppError
 from ..base.options import Option
 from ..base.text import listing, suggestion
+from ..catalogue import load_tool
 from ..results.findings import Findings
-from ..results.outputs import Output
+from ..results.outputs import Output, with_group_outputs
 from .parameters import Parameter, parameters_of
 
 #: The groups, in the order in which they are shown.
@@ -39,6 +40,23 @@ COMMON_FIGURES = {
 class RunOptions:
     """The parameters that every tool has without declaring them."""
 
+    by: Annotated[
+        Sequence[str] | None,
+        Option(
+            "Repeat for each",
+            "Attributes of the region, of the points or of both: the analysis is repeated for "
+            "each plot or value, on common radii. 'region' stands for each polygon of the region.",
+        ),
+    ] = None
+    pool: Annotated[
+        str | None,
+        Option(
+            "Pool over",
+            "The attribute in by whose values are replicate plots. By default, the last one that "
+            "belongs to the region.",
+            advanced=True,
+        ),
+    ] = None
     unit: Annotated[
         str | None,
         Option(
@@ -98,6 +116,9 @@ class Tool:
         """The parameters that take a layer or a raster, the main one first."""
         return [parameter for parameter in self.parameters.values() if parameter.kind == "source"]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return load_tool, (self.name,)
+
     def check_names(self, given: Sequence[str], also: Sequence[str] = ()) -> None:
         """Refuse a name that is no parameter, and offer the nearest one."""
         known = [*self.parameters, *also]
@@ -120,5 +141,5 @@ def tool(
     if group not in GROUPS:
         raise TypeError(f"The group must be one of {GROUPS}.")
     return lambda function: Tool(
-        function, title, group, outputs, tags, figures or {}, defaults or {}
+        function, title, group, with_group_outputs(outputs), tags, figures or {}, defaults or {}
     )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base import runtime
+from ..base.errors import GeoppError
 from ..inference.monte_carlo import LARGEST_SEED
 from ..inputs.crs import Crs, Plane
 from ..inputs.layer import Layer
@@ -15,6 +16,7 @@ from ..inputs.projection import into_one_plane, main_crs, moved
 from ..inputs.raster import Raster
 from ..results.findings import Findings, Outcome
 from .declare import Tool
+from .groups.running import run_by_group
 from .parameters import call_with
 
 
@@ -27,6 +29,8 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
     values = {
         name: parameter.checked(given.get(name)) for name, parameter in tool.parameters.items()
     }
+    if values["pool"] and not values["by"]:
+        raise GeoppError("pool needs by. Name the attribute of the plots in both.")
     if "seed" in values and values["seed"] is None:
         values["seed"] = secrets.randbelow(LARGEST_SEED)
     run = run or runtime.Run()
@@ -34,13 +38,17 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
         sources = {p.name: values[p.name] for p in tool.sources if values[p.name] is not None}
         placed = into_one_plane(sources, values["unit"])
         plane = next((source.plane for source in placed.values()), Plane())
-        findings: Findings = call_with(tool.function, values | placed)
+        findings = (
+            run_by_group(tool, values | placed)
+            if values["by"]
+            else call_with(tool.function, values | placed)
+        )
         runtime.check_cancelled()
         tables = {
             name: _returned(table, plane, main_crs(sources))
             for name, table in findings.tables.items()
         }
-    parameters = {name: _recorded(value) for name, value in values.items()}
+    parameters = {name: _recorded(value) for name, value in values.items()} | dict(run.inputs)
     summary = summary_of(findings, plane.unit, values.get("seed"))
     return Outcome(
         tool.name, tool.title, parameters, summary, tables, tuple(run.messages), findings.draw

@@ -12,6 +12,7 @@ from ..base.errors import GeoppError
 from ..base.options import Option
 from ..inference.envelopes import envelope_of, warn_of_untested
 from ..inference.monte_carlo import EnvelopeTest, run_trials
+from ..inference.pooling import Pooling
 from ..inference.verdict import Wording
 from ..inputs.site import Site
 from ..nulls.univariate import UnivariateNull
@@ -119,6 +120,7 @@ def ripley(
         ),
         f"{_TITLES[statistic]} of {events_in(pattern, site.unit)}, "
         f"{estimator.described(site.unit)}.",
+        pooling=Pooling(len(pattern) * (len(pattern) - 1), power=2 * (statistic == "L")),
         guides={}
         if test.simulations or statistic != "L"
         else {"Ripley's 95% band": figures["ripley_band_95"]},

@@ -1,0 +1,159 @@
+"""Running a tool on each group, on common radii."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, get_args
+
+from ...base import runtime
+from ...base.errors import GeoppError
+from ...base.text import listing
+from ...inference.monte_carlo import derived_seed
+from ...inputs.layer import Layer
+from ...inputs.site import Outline, study_region
+from ...plots.groups import MOST_PANELS
+from ...results.findings import Findings
+from ..declare import Tool
+from ..parameters import call_with
+from .combining import GroupResult, combined
+from .splitting import Group, Splitter, outline_of
+
+_STAGE = "Analysing groups"
+
+
+class _Task(NamedTuple):
+    tool: Tool
+    group: Group
+    values: dict[str, Any]
+    #: A figure holds its data, so only those that will be shown are kept.
+    keep_figure: bool
+    on_executor: bool
+
+
+@dataclass(frozen=True)
+class _Tasks(Sequence[_Task]):
+    """Makes each group's inputs only when its turn comes, so that memory does not grow with them."""
+
+    tool: Tool
+    splitter: Splitter
+    groups: list[Group]
+    values: Mapping[str, Any]
+    on_executor: bool
+
+    def __len__(self) -> int:
+        return len(self.groups)
+
+    def __getitem__(self, position: Any) -> Any:
+        group = self.groups[position]
+        values = {**self.values, **self.splitter.layers_of(group)}
+        if "seed" in values:
+            values["seed"] = derived_seed(values["seed"], *sorted(group.key.items()))
+        return _Task(
+            self.tool, group._replace(rows={}), values, position < MOST_PANELS, self.on_executor
+        )
+
+
+def run_by_group(tool: Tool, values: Mapping[str, Any]) -> Findings:
+    """Run a tool for each group that ``by`` names, and put the findings together."""
+    values = _with_shared_hull(tool, values)
+    splitter = Splitter.of(values, tool.sources[0].name)
+    replicate = _replicate_attribute(splitter, values["pool"])
+    groups = splitter.groups(splitter.names)
+    if "r_max" in values and values["r_max"] is None and values.get("radii") is None:
+        values["r_max"] = _common_r_max(tool, splitter, values, replicate)
+    results = list(_each(tool, splitter, groups, values))
+    if not any(result.findings for result in results):
+        raise GeoppError(
+            f"No group could be analysed. For {results[0].group.label}: {results[0].reason}"
+        )
+    unit = next(iter(splitter.layers.values())).plane.unit
+    return combined(results, values, unit, splitter.of_plots, replicate)
+
+
+def _with_shared_hull(tool: Tool, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Without an outline, every group gets the hull of all points, not its own."""
+    region, points = tool.parameters.get("region"), values.get("points")
+    takes_hull = (
+        region is not None and region.option is get_args(Outline)[1] and values.get("lines") is None
+    )
+    if (
+        takes_hull
+        and values["region"] is None
+        and isinstance(points, Layer)
+        and points.points is not None
+    ):
+        hull = Layer.of_region(study_region(None, None, points))
+        return {**values, "region": replace(hull, columns={}, crs=points.crs, plane=points.plane)}
+    return dict(values)
+
+
+def _replicate_attribute(splitter: Splitter, pool: str | None) -> str | None:
+    if pool is None:
+        return splitter.of_plots[-1] if splitter.of_plots else None
+    named = [name for name in splitter.names if name.lower() == pool.lower()]
+    if not named:
+        raise GeoppError(
+            f"pool is '{pool}', but it must be one of the attributes in by: "
+            f"{listing(splitter.names)}."
+        )
+    return named[0]
+
+
+def _common_r_max(
+    tool: Tool, splitter: Splitter, values: Mapping[str, Any], replicate: str | None
+) -> float | None:
+    """Return the least of the plots' own defaults. The subsets of a plot inherit its radii."""
+    untested = {**values, "simulations": 0}
+    with runtime.muted():
+        for names in ([replicate] if replicate else [], splitter.names):
+            results = _each(tool, splitter, splitter.groups(names), untested)
+            reaches = [
+                result.findings.figures.get("r_max", math.nan)
+                for result in results
+                if result.findings
+            ]
+            if known := [reach for reach in reaches if reach > 0]:
+                return float(min(known))
+    return None
+
+
+def _each(
+    tool: Tool, splitter: Splitter, groups: list[Group], values: Mapping[str, Any]
+) -> Iterator[GroupResult]:
+    """Hand out whole groups if there are many; a few keep the workers busier with their
+    simulations.
+    """
+    run = runtime.current()
+    is_many = len(groups) >= (8 if run.executor else 4 * run.workers)
+    tasks = _Tasks(tool, splitter, groups, values, on_executor=is_many and run.executor is not None)
+    if not is_many:
+        return map(_run_one, tasks)
+    if run.executor is not None:
+        return runtime.executor_map(run.executor, _run_one, tasks, _STAGE, ahead=256)
+    return runtime.parallel_map(_run_one, tasks, _STAGE)
+
+
+def _run_one(task: _Task) -> GroupResult:
+    run = runtime.Run(workers=1) if task.on_executor else replace(runtime.current(), messages=[])
+    findings, reason = None, ""
+    with runtime.running(run):
+        try:
+            findings = call_with(task.tool.function, task.values)
+        except GeoppError as error:
+            reason = str(error)
+    if findings is not None:
+        tables = {
+            name: replace(table, region=None) if isinstance(table, Layer) else table
+            for name, table in findings.tables.items()
+        }
+        findings = replace(
+            findings, tables=tables, draw=findings.draw if task.keep_figure else None
+        )
+    return GroupResult(
+        task.group,
+        findings,
+        reason,
+        run.messages,
+        task.values.get("seed"),
+        outline_of(task.values.get("region")),
+    )

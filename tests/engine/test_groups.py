@@ -1,0 +1,115 @@
+"""The ``by`` parameter."""
+
+import numpy as np
+import pytest
+from scipy.stats import t as student
+from shapely.geometry import box
+
+from geopp import GeoppError
+from geopp.inference.pooling import pooled
+from geopp.inputs.layer import Layer
+from tests.support import column, layer, messages, random_points, run
+
+BOXES = [box(0, 0, 10, 10), box(20, 0, 32, 8), box(40, 0, 50, 12)]
+PLOTS = Layer.of_shapes(BOXES, {"name": np.array(["a", "b", "c"]), "id": np.arange(3)})
+EACH = [random_points(shape, n, n) for shape, n in zip(BOXES, (30, 50, 40), strict=True)]
+TREES = layer(np.vstack(EACH), species=["oak", "ash"] * 60, id=np.arange(120))
+
+
+def part(outcome, name, value, key="observed"):
+    return column(outcome, key)[column(outcome, name) == value]
+
+
+@pytest.mark.parametrize(
+    ("by", "name", "values"),
+    [("name", "name", "abc"), ("region", "plot", "123"), ("id", "id", "012")],
+)
+def test_each_plot_is_its_own_analysis_on_common_radii(by, name, values):
+    outcome = run("ripley", TREES, PLOTS, by=by, simulations=19, seed=1)
+    for value, xy, shape, seed in zip(
+        values, EACH, BOXES, column(outcome, "seed", "plots"), strict=True
+    ):
+        alone = run("ripley", xy, shape, r_max=2, simulations=19, seed=seed)
+        for key in ("r", "observed", "upper"):
+            np.testing.assert_allclose(
+                part(outcome, name, value, key), column(alone, key), atol=1e-12
+            )
+    assert [shape.area for shape in outcome.tables["plots"].shapes] == [100, 96, 120]
+    assert (outcome.summary["n"], outcome.summary["area"]) == (120, 316)
+
+
+def test_values_of_an_attribute_share_the_hull_and_are_not_pooled():
+    outcome = run("ripley", TREES, by="species", simulations=0)
+    whole = run("ripley", TREES, simulations=0)
+    assert column(outcome, "area", "plots").tolist() == [whole.summary["area"]] * 2
+    assert outcome.summary["r_max"] == whole.summary["r_max"]
+    assert "pooled" not in outcome.tables
+
+
+def test_l_is_pooled_as_k_weighted_by_pairs_for_each_species():
+    outcome = run("ripley", TREES, PLOTS, by="name, species", radii=[2], simulations=0)
+    k = np.array(
+        [
+            column(run("ripley", xy[::2], shape, statistic="K", radii=[2], simulations=0))[0]
+            for xy, shape in zip(EACH, BOXES, strict=True)
+        ]
+    )
+    expected = np.sqrt(np.average(k, weights=[15 * 14, 25 * 24, 20 * 19]) / np.pi) - 2
+    assert column(outcome, "species", "pooled").tolist() == ["ash", "oak"]
+    assert column(outcome, "pooled", "pooled")[1] == pytest.approx(expected)
+
+
+def test_equal_weights_give_students_interval():
+    values = np.array([1.0, 2, 4, 9])
+    band = pooled(np.ones(1), np.append(values, np.nan)[:, None], np.ones(5), 0, 0.05)
+    expected = student.interval(0.95, 3, values.mean(), values.std(ddof=1) / 2)
+    assert (band["confidence_lower"][0], band["confidence_upper"][0]) == pytest.approx(expected)
+
+
+def test_plots_with_their_own_origins_are_told_apart_by_attribute():
+    trees = layer(np.vstack([EACH[0], EACH[0][:20] / 2]), plot=[1] * 30 + [2] * 20)
+    plots = Layer.of_shapes([BOXES[0]] * 2, {"plot": np.array([1, 2])})
+    for region, pool in [(plots, None), (BOXES[0], "plot")]:
+        outcome = run("ripley", trees, region, by="plot", pool=pool, simulations=0)
+        assert column(outcome, "n", "plots").tolist() == [30, 20]
+        assert set(column(outcome, "plots", "pooled")) == {2}
+
+
+def test_a_group_that_fails_has_a_reason_and_the_others_go_on():
+    trees = layer([*EACH[0], (1, 1), (15, 5), (2, 2)], species=["oak"] * 30 + ["elm", "oak", ""])
+    outcome = run("ripley", trees, PLOTS, by=["name", "species"], simulations=19)
+    assert column(outcome, "finding", "plots")[0] == "not analysed"
+    assert "only 1 event" in column(outcome, "reason", "plots")[0]
+    assert np.isnan(column(outcome, "p_adjusted", "plots")).tolist() == [True, False]
+    assert "1 row of the points that belong to no plot" in messages(outcome)
+    assert "1 row of the points with no value" in messages(outcome)
+
+
+def test_a_groups_result_does_not_depend_on_the_others_or_on_workers():
+    trees = layer(TREES.points, lot=np.arange(120) % 12)
+    many = run("ripley", trees, PLOTS, by="lot", r_max=2, simulations=19, seed=3, workers=3)
+    few = run(
+        "ripley",
+        trees.take(np.arange(120) % 12 > 9),
+        PLOTS,
+        by="lot",
+        r_max=2,
+        simulations=19,
+        seed=3,
+        workers=1,
+    )
+    np.testing.assert_array_equal(part(many, "lot", "11", "upper"), part(few, "lot", "11", "upper"))
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"by": "specie"}, "Did you mean 'species'"),
+        ({"pool": "name"}, "needs by"),
+        ({"by": "name", "pool": "species"}, "one of the attributes"),
+        ({"by": "name", "correction": "buffer", "r_max": 1}, "No group could be analysed"),
+    ],
+)
+def test_mistakes_are_explained(settings, cause):
+    with pytest.raises(GeoppError, match=cause):
+        run("ripley", TREES, PLOTS, **settings)
