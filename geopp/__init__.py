@@ -14,6 +14,7 @@ from .catalogue import load_tool as _load_tool
 from .catalogue import tool_names as _tool_names
 
 if TYPE_CHECKING:
+    from .api.batch import batch
     from .api.result import Result, read_result
     from .space.pattern import Pattern
     from .space.region import Region
@@ -22,6 +23,7 @@ _HOMES = {
     "Pattern": ".space.pattern",
     "Region": ".space.region",
     "Result": ".api.result",
+    "batch": ".api.batch",
     "read_result": ".api.result",
 }
 
@@ -33,6 +35,7 @@ __all__ = [
     "Region",
     "Result",
     "__version__",
+    "batch",
     "read_result",
 ]
 __all__ += _tool_names()  # noqa: PLE0605

@@ -67,7 +67,7 @@ class Result:
     ) -> "Figure":
         """Draw the figure. With a path, save it as PNG, SVG or PDF; without, pyplot can show it."""
         if path is not None:
-            writing.save_figure(self._outcome, Path(path), self._origins, overwrite=overwrite)
+            writing.save(self._outcome, "plot", Path(path), self._origins, overwrite=overwrite)
             return figure_of(self._outcome)
         from matplotlib import pyplot
 
@@ -79,9 +79,8 @@ class Result:
         A GeoPackage holds every table, and keeps any other layers that it has. In the other
         formats the main table takes the name given, and the rest go beside it.
         """
-        is_report = Path(path).suffix.lower() in (".html", ".htm")
-        save = writing.save_report if is_report else writing.save_tables
-        save(self._outcome, Path(path), self._origins, overwrite=overwrite)
+        kind = "report" if Path(path).suffix.lower() in writing.ENDINGS["report"] else "output"
+        writing.save(self._outcome, kind, Path(path), self._origins, overwrite=overwrite)
 
 
 def read_result(path: str | os.PathLike[str], tool: str | None = None) -> Result:

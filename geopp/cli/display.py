@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any
 
@@ -21,7 +22,7 @@ _MOST_ROWS, _MOST_COLUMNS = 12, 10
 
 
 @contextmanager
-def watched_run() -> Iterator[runtime.Run]:
+def watched_run(executor: Executor | None, workers: int | None = None) -> Iterator[runtime.Run]:
     """Yield a run whose progress shows on standard error, if that is a terminal."""
     console = Console(stderr=True)
     columns = (
@@ -41,7 +42,10 @@ def watched_run() -> Iterator[runtime.Run]:
             bar.update(task, description=stage, total=1, completed=share)
 
         yield runtime.Run(
-            on_progress=report, on_status=lambda text: console.print(as_plain(text), soft_wrap=True)
+            workers=workers or runtime.all_cores(),
+            executor=executor,
+            on_progress=report,
+            on_status=lambda text: console.print(as_plain(text), soft_wrap=True),
         )
 
 

@@ -14,10 +14,14 @@ USER_MISTAKE, INTERRUPTED = 2, 130
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name.replace("_", "-") for name in tool_names()]
+        return [*(name.replace("_", "-") for name in tool_names()), "batch"]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         name = cmd_name.replace("-", "_")
+        if name == "batch":
+            from .batch_command import batch
+
+            return batch
         if name not in tool_names():
             hint = suggestion(cmd_name, self.list_commands(ctx))
             ctx.fail(f"There is no command '{cmd_name}'.{hint}")
@@ -28,6 +32,8 @@ class _Commands(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Tools"):
             formatter.write_dl([(name.replace("_", "-"), tool_line(name)) for name in tool_names()])
+        with formatter.section("Many analyses"):
+            formatter.write_dl([("batch", "Run the jobs in a TOML file, over folders of layers.")])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

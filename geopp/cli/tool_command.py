@@ -7,12 +7,13 @@ from typing import Any
 import click
 
 from ..io import writing
-from ..io.files import read_and_run
-from ..io.sources import Origin, reading_parameters
+from ..io.files import prepared
+from ..io.sources import reading_parameters
 from ..results.record import as_json
 from ..toolkit.declare import Tool
 from ..toolkit.parameters import Parameter
 from .display import show, watched_run
+from .scheduler import SCHEDULER, executor_at
 
 _METAVARS = {
     "source": "FILE",
@@ -58,7 +59,7 @@ def command_for(tool: Tool) -> click.Command:
     return click.Command(
         tool.name.replace("_", "-"),
         callback=callback,
-        params=[*argument, *map(_option, parameters), *outputs],
+        params=[*argument, *map(_option, parameters), SCHEDULER, *outputs],
         help=re.sub(r"``", "", tool.help),
     )
 
@@ -87,32 +88,23 @@ def _option(parameter: Parameter) -> click.Option:
 
 
 def _run(tool: Tool, given: dict[str, Any]) -> None:
-    output, plot, report, overwrite, json_only = (
-        given.pop(name) for name in ("output", "plot", "report", "overwrite", "as_json")
+    files = {kind: path for kind in writing.ENDINGS if (path := given.pop(kind))}
+    overwrite, json_only, scheduler = (
+        given.pop(name) for name in ("overwrite", "as_json", "scheduler")
     )
-
-    def check_outputs(origins: list[Origin]) -> None:
-        """Refuse before the work, not after it."""
-        if output:
-            kinds = {
-                o.name: o.geometry for o in tool.outputs if not o.optional or o.geometry == "raster"
-            }
-            writing.check_tables(output, kinds, origins, overwrite=overwrite)
-        for page, is_report in [(plot, False), (report, True)]:
-            if page:
-                writing.check_page(page, origins, overwrite=overwrite, is_report=is_report)
-
-    with watched_run() as run:
-        outcome, origins = read_and_run(tool, given, run, check_outputs)
+    with executor_at(scheduler) as executor, watched_run(executor) as run:
+        ready = prepared(tool, given)
+        for kind, path in files.items():
+            writing.check_before_run(tool, kind, path, ready.origins, overwrite=overwrite)
+        outcome = ready.run(run)
     if not json_only:
         show(outcome)
-    for path, save in [
-        (output, writing.save_tables),
-        (plot, writing.save_figure),
-        (report, writing.save_report),
-    ]:
-        if path:
-            save(outcome, path, origins, overwrite=overwrite)
-            click.echo(f"Saved {path}", err=True)
+    for kind, path in files.items():
+        saved = writing.save(outcome, kind, path, ready.origins, overwrite=overwrite)
+        click.echo(
+            "Saved "
+            f"{', '.join(str(file) for file in saved if file.suffix in (path.suffix, '.csv'))}",
+            err=True,
+        )
     if json_only:
         click.echo(as_json(outcome))

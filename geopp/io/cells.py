@@ -93,9 +93,8 @@ def _header_position(rows: list[list[Any]]) -> int:
     for position, row in enumerate(rows):
         names = [cell for cell in row if cell != "" and not _is_value(cell)]
         following = rows[position + 1] if position + 1 < len(rows) else []
-        is_title = _is_comment(row) or (
-            len(following) > len(names) and not any(map(_is_value, following))
-        )
+        is_remark = str(row[0]).startswith("#") or len(following) > len(names)
+        is_title = _is_comment(row) or (is_remark and not any(map(_is_value, following)))
         is_named = len(names) >= min(max(width / 2, 2), width) and len(names) > sum(
             map(_is_value, row)
         )

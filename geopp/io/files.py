@@ -1,8 +1,9 @@
-"""Running a tool on inputs that have yet to be read."""
+"""A tool with its inputs read, ready to run here or on another machine."""
 
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..base import runtime
 from ..results.findings import Outcome, plain
@@ -11,27 +12,52 @@ from ..toolkit.run import run_tool
 from .sources import Origin, read_sources, reading_parameters
 
 
-def read_and_run(
-    tool: Tool,
-    given: Mapping[str, Any],
-    run: runtime.Run,
-    before: Callable[[list[Origin]], None] = lambda origins: None,
-) -> tuple[Outcome, list[Origin]]:
-    """Read the inputs, call ``before`` with the files that were read, and run the tool."""
-    with runtime.running(run):
+class Prepared(NamedTuple):
+    """Everything that a run needs, with no more files to read."""
+
+    tool: Tool
+    values: dict[str, Any]
+    origins: list[Origin]
+    #: What reading had to say.
+    messages: list[runtime.Message]
+    #: The paths and reading options as they were given, so that the run can be repeated.
+    how_read: dict[str, Any]
+
+    def run(self, run: runtime.Run) -> Outcome:
+        """Run the tool."""
+        return run_tool(
+            self.tool, self.values, replace(run, messages=list(self.messages), inputs=self.how_read)
+        )
+
+
+def prepared(tool: Tool, given: Mapping[str, Any]) -> Prepared:
+    """Read the inputs among a tool's arguments."""
+    with runtime.running(runtime.Run()) as reading:
         values, origins = read_sources(tool, given)
-    before(origins)
-    outcome = run_tool(tool, values, run)
-    return replace(outcome, parameters={**outcome.parameters, **_how_read(tool, given)}), origins
-
-
-def _how_read(tool: Tool, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the paths and reading options as they were given, so that the run can be repeated."""
     names = [*(source.name for source in tool.sources), *reading_parameters(tool)]
-    return {
-        name: plain(value)
-        for name in names
-        if isinstance(value := given.get(name), str | int)
-        or hasattr(value, "__fspath__")
-        or (name == "crs" and value is not None)
+    how_read = {
+        name: plain(given[name]) for name in names if _can_be_written(name, given.get(name))
     }
+    return Prepared(tool, values, origins, reading.messages, how_read)
+
+
+def read_and_run(
+    tool: Tool, given: Mapping[str, Any], run: runtime.Run
+) -> tuple[Outcome, list[Origin]]:
+    """Read the inputs and run the tool; return the outcome and the files that were read."""
+    ready = prepared(tool, given)
+    return ready.run(run), ready.origins
+
+
+def _can_be_written(name: str, value: Any) -> bool:
+    is_bounds = (
+        isinstance(value, tuple | list)
+        and len(value) == 4
+        and name in ("region", "exclude")
+        and all(isinstance(v, int | float) for v in value)
+    )
+    return (
+        is_bounds
+        or isinstance(value, str | int | os.PathLike)
+        or (name == "crs" and value is not None)
+    )

@@ -204,7 +204,7 @@ class _Reader:
         if (
             isinstance(value, str)
             and "polygon" in source.option.geometry
-            and (region := _spelt_region(value))
+            and (region := spelt_region(value))
         ):
             value = region
         read = (
@@ -272,7 +272,7 @@ def _with_geometry(source: Parameter, layer: Layer, settings: Reading) -> Layer:
     )
 
 
-def _spelt_region(text: str) -> Region | None:
+def spelt_region(text: str) -> Region | None:
     """Read ``xmin,ymin,xmax,ymax`` or ``circle:x,y,radius``."""
     is_circle = text.lower().startswith("circle:")
     if not (is_circle or re.fullmatch(r"[-+\d.e\s]+(,[-+\d.e\s]+)+", text)):

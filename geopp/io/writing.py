@@ -21,20 +21,83 @@ from ..plots.report import report_of
 from ..results.findings import Outcome, plain
 from ..results.names import SHAPEFILE_NAME_BYTES, distinct_names, inert
 from ..results.record import RUN_TABLE, flat_columns, run_record
+from ..toolkit.declare import Tool
 from . import shapefiles, stored
 from .rasters import write_raster
 from .sources import Origin
 from .staging import check_target, same_file, staged, write_bytes
 
-TABLE_FORMATS = (".gpkg", ".shp", ".csv", ".tif", ".tiff")
+#: The kinds of output, by their option, and how their files may end.
+ENDINGS = {
+    "output": (".gpkg", ".shp", ".csv", ".tif", ".tiff"),
+    "plot": tuple(f".{kind}" for kind in FORMATS),
+    "report": (".html", ".htm"),
+}
 _LONGEST_SHAPEFILE_TEXT = 254
 
 
-def check_tables(
+def check_ending(path: Path, kind: str) -> None:
+    """Refuse a format that this kind of output cannot have."""
+    if path.suffix.lower() not in ENDINGS[kind]:
+        raise GeoppError(
+            f"The {kind} cannot be saved as '{path.name}'. End the name with one of "
+            f"{listing(ENDINGS[kind])}."
+        )
+
+
+def check_before_run(
+    tool: Tool, kind: str, path: Path, origins: Sequence[Origin], *, overwrite: bool
+) -> None:
+    """Refuse an output before the work, as far as the tool's declaration tells what it will write."""
+    tables = {o.name: o.geometry for o in tool.outputs if not o.optional or o.geometry == "raster"}
+    _check(kind, path, tables, origins, overwrite=overwrite)
+
+
+def check_after_run(
+    outcome: Outcome, kind: str, path: Path, origins: Sequence[Origin], *, overwrite: bool
+) -> None:
+    """Refuse an output, now that its tables are known."""
+    _check(kind, path, _kinds(outcome), origins, overwrite=overwrite)
+
+
+def save(
+    outcome: Outcome, kind: str, path: Path, origins: Sequence[Origin], *, overwrite: bool
+) -> list[Path]:
+    """Save the tables, the figure or the report of a run, and list the files written."""
+    check_after_run(outcome, kind, path, origins, overwrite=overwrite)
+    if kind == "output":
+        return _save_tables(outcome, path, _kinds(outcome))
+    is_report = kind == "report"
+    write_bytes(
+        path,
+        report_of(outcome).encode()
+        if is_report
+        else figure_bytes(figure_of(outcome), path.suffix[1:].lower()),
+    )
+    return [path]
+
+
+def _kinds(outcome: Outcome) -> dict[str, str]:
+    return {
+        name: "raster" if isinstance(table, Raster) else "table"
+        for name, table in outcome.tables.items()
+    }
+
+
+def _check(
+    kind: str, path: Path, tables: Mapping[str, str], origins: Sequence[Origin], *, overwrite: bool
+) -> None:
+    check_ending(path, kind)
+    if kind == "output":
+        _check_tables(path, tables, origins, overwrite=overwrite)
+    else:
+        check_target(path, [origin.path for origin in origins], overwrite=overwrite)
+
+
+def _check_tables(
     path: Path, kinds: Mapping[str, str], origins: Sequence[Origin], *, overwrite: bool
 ) -> None:
-    """Refuse to save tables, given by name and geometry, where that would fail or lose something."""
-    suffix = _suffix(path, TABLE_FORMATS, "Tables")
+    suffix = path.suffix.lower()
     if suffix in (".tif", ".tiff") and "raster" not in kinds.values():
         raise GeoppError(
             "This result has no raster to save as a GeoTIFF. Save it as .gpkg, .shp or .csv."
@@ -76,45 +139,15 @@ def check_tables(
         )
 
 
-def check_page(path: Path, origins: Sequence[Origin], *, overwrite: bool, is_report: bool) -> None:
-    """Refuse to save a figure or a report where that would fail or lose something."""
-    endings = (".html", ".htm") if is_report else tuple(f".{kind}" for kind in FORMATS)
-    _suffix(path, endings, "Reports" if is_report else "Figures")
-    check_target(path, [origin.path for origin in origins], overwrite=overwrite)
-
-
-def save_figure(
-    outcome: Outcome, path: Path, origins: Sequence[Origin], *, overwrite: bool
-) -> None:
-    """Save the figure as PNG, SVG or PDF."""
-    check_page(path, origins, overwrite=overwrite, is_report=False)
-    write_bytes(path, figure_bytes(figure_of(outcome), path.suffix[1:].lower()))
-
-
-def save_report(
-    outcome: Outcome, path: Path, origins: Sequence[Origin], *, overwrite: bool
-) -> None:
-    """Save the report as one HTML page."""
-    check_page(path, origins, overwrite=overwrite, is_report=True)
-    write_bytes(path, report_of(outcome).encode())
-
-
-def save_tables(
-    outcome: Outcome, path: Path, origins: Sequence[Origin], *, overwrite: bool
-) -> None:
+def _save_tables(outcome: Outcome, path: Path, kinds: Mapping[str, str]) -> list[Path]:
     """Save every table and the record of the run: in one GeoPackage, or as files side by side."""
-    kinds = {
-        name: "raster" if isinstance(table, Raster) else "table"
-        for name, table in outcome.tables.items()
-    }
-    check_tables(path, kinds, origins, overwrite=overwrite)
     with staged(path) as scratch:
         if path.suffix.lower() == ".gpkg":
             _write_geopackage(outcome, scratch, path)
-            return
+            return [path]
         files = _file_names(scratch, kinds)
         layout = {name: _write_file(outcome, name, file) for name, file in files.items()}
-        _write_csv(
+        write_csv(
             {key: [value] for key, value in run_record(outcome, layout).items()},
             _record_file(scratch),
         )
@@ -123,14 +156,7 @@ def save_tables(
     for file in (file for file in files.values() if file.suffix.lower() == ".shp"):
         for name in {file.with_suffix(end).name for end in shapefiles.SUFFIXES} - written:
             (path.resolve().parent / name).unlink(missing_ok=True)
-
-
-def _suffix(path: Path, allowed: Sequence[str], what: str) -> str:
-    if path.suffix.lower() not in allowed:
-        raise GeoppError(
-            f"{what} cannot be saved as '{path.name}'. End the name with one of {listing(allowed)}."
-        )
-    return path.suffix.lower()
+    return [path.with_name(name) for name in sorted(written)]
 
 
 def _file_names(path: Path, kinds: Mapping[str, str]) -> dict[str, Path]:
@@ -161,11 +187,13 @@ def _write_file(outcome: Outcome, name: str, path: Path) -> dict[str, Any]:
             table, path, {"geopp_tool": outcome.tool, "geopp_unit": outcome.summary["unit"]}
         )
     else:
-        _write_csv(flat_columns(table), path)
+        write_csv(flat_columns(table), path)
     return {"file": path.name}
 
 
-def _write_csv(columns: Mapping[str, Any], path: Path) -> None:
+def write_csv(columns: Mapping[str, Any], path: Path) -> None:
+    """Write columns, keeping text from being run as a formula."""
+
     def safe(row: Iterable[Any]) -> list[Any]:
         return [inert(cell) if isinstance(cell, str) else cell for cell in row]
 
@@ -249,8 +277,18 @@ def _write_layer(table: Layer | Raster, path: Path, name: str) -> dict[str, Any]
     return how
 
 
+def _beyond_shapefile(values: Any) -> bool:
+    """A shapefile has 15 decimals in 24 places, so very small and very large numbers must be text."""
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0)
+    return bool(0 < largest < 1e-7 or largest > 1e22)
+
+
 def _storable(values: Any, name: str, is_shapefile: bool) -> Any:
     """Give a column of Python objects one type that GDAL can store."""
+    if is_shapefile and values.dtype.kind == "f" and _beyond_shapefile(values):
+        return np.array(
+            [None if value is None else repr(value) for value in plain(values)], dtype=object
+        )
     if values.dtype.kind not in "OU":
         return values
     import pandas as pd

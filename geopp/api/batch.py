@@ -1,0 +1,41 @@
+"""Batch jobs from Python."""
+
+import os
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+from ..base import runtime
+from ..io.frames import frame_of
+from ..jobs.running import run_jobs
+
+
+def batch(
+    jobs: str | os.PathLike[str],
+    *,
+    check: bool = False,
+    overwrite: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+) -> Any:
+    """Run the jobs in a TOML file, as ``geopp batch`` does, and return their status as a DataFrame.
+
+    Parameters
+    ----------
+    jobs
+        The path of the job file.
+    check
+        Check the file and list its jobs, but run nothing.
+    overwrite
+        Also replace files that these jobs did not write.
+    workers
+        How many threads to use; by default, one a core.
+    executor
+        A ``concurrent.futures.Executor`` that takes the jobs in place of local threads.
+    """
+    run = runtime.Run(
+        on_status=runtime.to_standard_error,
+        workers=workers or runtime.all_cores(),
+        executor=executor,
+    )
+    return frame_of(run_jobs(Path(jobs), run, overwrite=overwrite, check=check))

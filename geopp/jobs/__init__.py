@@ -1,0 +1,1 @@
+"""Batch jobs: many analyses from one TOML file."""

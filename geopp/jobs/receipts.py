@@ -1,0 +1,97 @@
+"""Remembering what each job wrote and from what, so that a second run does only what is missing."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ..io import shapefiles
+from ..io.staging import write_bytes
+from ..results.findings import plain
+from .planning import Job
+
+
+class Receipts:
+    """A small file for each job, in a hidden folder among the results."""
+
+    def __init__(self, results: Path) -> None:
+        self._results = results
+        self._folder = results / ".geopp"
+        self._hashes: dict[Path, str] = {}
+
+    def fingerprint(self, job: Job) -> str:
+        """Hash the job's settings and the content of its inputs, wherever they now lie."""
+        settings = {
+            key: self._content(value) if isinstance(value, Path) else plain(value)
+            for key, value in job.settings.items()
+            if key != "workers"
+        }
+        described = [job.tool.name, settings, self._names(job.outputs.values())]
+        return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()
+
+    def finished(self, job: Job) -> dict[str, Any] | None:
+        """Return the summary of the job's last run, if that run is whole and still holds."""
+        receipt = self._read(job)
+        is_whole = all((self._results / name).exists() for name in receipt.get("files", []))
+        return (
+            receipt["summary"]
+            if receipt.get("fingerprint") == self.fingerprint(job) and is_whole
+            else None
+        )
+
+    def owns(self, job: Job, path: Path) -> bool:
+        """Tell whether an earlier run of the job wrote a file, or set out to."""
+        return self._names([path])[0] in self._read(job).get("claimed", [])
+
+    def claim(self, job: Job) -> None:
+        """Note that the job is about to write, so that an interrupted run can be taken up."""
+        claimed = {*self._read(job).get("claimed", []), *self._names(job.outputs.values())}
+        self._write(job, {"claimed": sorted(claimed)})
+
+    def complete(self, job: Job, files: Iterable[Path], summary: dict[str, Any]) -> None:
+        """Note that the job has written everything."""
+        self._write(
+            job,
+            self._read(job)
+            | {
+                "fingerprint": self.fingerprint(job),
+                "files": self._names(files),
+                "summary": plain(summary),
+            },
+        )
+
+    def _names(self, paths: Iterable[Path]) -> list[str]:
+        return [Path(os.path.relpath(path, self._results)).as_posix() for path in paths]
+
+    def _content(self, path: Path) -> str:
+        """Hash a file with those that belong to it: a shapefile's parts, a grid's .prj, a
+        database's log.
+        """
+        if path not in self._hashes:
+            endings = shapefiles.SUFFIXES[:5] if path.suffix.lower() == ".shp" else (".prj",)
+            parts = [
+                path.with_suffix(case) for ending in endings for case in (ending, ending.upper())
+            ]
+            digests = []
+            for part in dict.fromkeys([path, *parts, Path(f"{path}-wal"), *sorted(path.glob("*"))]):
+                if part.is_file() and os.access(part, os.R_OK) and part.stat().st_size:
+                    with part.open("rb") as stream:
+                        digests.append(hashlib.file_digest(stream, "sha256").hexdigest())
+            self._hashes[path] = " ".join(dict.fromkeys(digests))
+        return self._hashes[path]
+
+    def _path(self, job: Job) -> Path:
+        identity = json.dumps([job.name, job.source, job.outputs["output"].name])
+        return self._folder / f"{hashlib.sha256(identity.encode()).hexdigest()[:24]}.json"
+
+    def _read(self, job: Job) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self._path(job).read_bytes()))
+        except (OSError, ValueError):
+            return {}
+
+    def _write(self, job: Job, receipt: dict[str, Any]) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        write_bytes(self._path(job), json.dumps(receipt).encode())

@@ -1,0 +1,199 @@
+"""Running the jobs of a file. Files are read and written here, so workers need no shared disk."""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..base import runtime
+from ..base.errors import CancelledError, GeoppError
+from ..inputs.layer import Layer
+from ..io import writing
+from ..io.files import Prepared, prepared
+from ..io.staging import staged
+from ..results.findings import Outcome
+from .job_file import read_job_file
+from .planning import Job, planned_jobs
+from .receipts import Receipts
+
+DONE, UP_TO_DATE, TO_DO, FAILED = "done", "up to date", "to do", "failed"
+_IN_FLIGHT = 64
+_STAGE = "Running jobs"
+
+
+class Status(NamedTuple):
+    """A row of the table of jobs."""
+
+    job: str
+    input: str
+    status: str
+    n: float
+    p_value: float
+    #: The verdict, or why the job failed.
+    message: str
+    warnings: str
+    output: str
+
+
+def run_jobs(
+    path: Path, run: runtime.Run, *, overwrite: bool = False, check: bool = False
+) -> Layer:
+    """Run what is missing or out of date, and return each job's status. ``check`` runs nothing."""
+    job_file = read_job_file(path)
+    jobs = planned_jobs(job_file)
+    batch = _Batch(
+        Receipts(job_file.folder), [source for job in jobs for source in job.inputs], run, overwrite
+    )
+    statuses = [
+        _status(job, TO_DO if summary is None else UP_TO_DATE, summary or {})
+        for job in jobs
+        for summary in [batch.receipts.finished(job)]
+    ]
+    if check:
+        return _table(statuses)
+    waiting = {
+        position: jobs[position]
+        for position, status in enumerate(statuses)
+        if status.status == TO_DO
+    }
+    run.on_progress(_STAGE, 0.0)
+    for finished, (position, status) in enumerate(batch.finish(waiting), 1):
+        statuses[position] = status
+        run.on_progress(_STAGE, finished / len(waiting))
+    table = _table(statuses)
+    _make_folder(job_file.folder)
+    with staged(job_file.folder / f"{job_file.path.stem}_status.csv") as scratch:
+        writing.write_csv(table.columns, scratch)
+    return table
+
+
+class _Batch(NamedTuple):
+    receipts: Receipts
+    inputs: list[Path]
+    run: runtime.Run
+    overwrite: bool
+
+    def finish(self, waiting: dict[int, Job]) -> Iterator[tuple[int, Status]]:
+        """Yield each job's status as it ends. A few jobs share out their simulations instead of
+        themselves.
+        """
+        executor = self.run.executor if len(waiting) >= 4 else None
+        pending: dict[Future[Outcome], tuple[int, Prepared]] = {}
+        try:
+            for position, job in waiting.items():
+                try:
+                    ready = self._prepare(job)
+                    if executor is not None:
+                        pending[executor.submit(_on_a_worker, ready)] = position, ready
+                except Exception as error:
+                    yield position, _failure(job, error)
+                    continue
+                if executor is None:
+                    alone = replace(self.run, on_progress=lambda stage, share: None)
+                    yield position, self._save(job, ready, partial(ready.run, alone))
+                yield from self._collect(waiting, pending, until=_IN_FLIGHT)
+            yield from self._collect(waiting, pending, until=0)
+        finally:
+            for future in pending:
+                future.cancel()
+
+    def _collect(
+        self, jobs: dict[int, Job], pending: dict[Future[Outcome], tuple[int, Prepared]], until: int
+    ) -> Iterator[tuple[int, Status]]:
+        while True:
+            if self.run.is_cancelled():
+                raise CancelledError
+            for future in wait(pending, 0.1 * (len(pending) > until), FIRST_COMPLETED).done:
+                position, ready = pending.pop(future)
+                yield position, self._save(jobs[position], ready, future.result)
+            if len(pending) <= until:
+                return
+
+    def _prepare(self, job: Job) -> Prepared:
+        ready = prepared(job.tool, job.settings)
+        for kind, path in job.outputs.items():
+            _make_folder(path.parent)
+            if path in self.inputs:
+                raise GeoppError(
+                    f"'{path}' is the input of a job, and a batch never writes to one. Choose "
+                    f"another {kind}."
+                )
+            writing.check_before_run(
+                job.tool, kind, path, ready.origins, overwrite=self._may_replace(job, path)
+            )
+        return ready
+
+    def _may_replace(self, job: Job, path: Path) -> bool:
+        return self.overwrite or self.receipts.owns(job, path)
+
+    def _save(self, job: Job, ready: Prepared, outcome_of: Callable[[], Outcome]) -> Status:
+        try:
+            outcome = outcome_of()
+            for kind, path in job.outputs.items():
+                writing.check_after_run(
+                    outcome, kind, path, ready.origins, overwrite=self._may_replace(job, path)
+                )
+            self.receipts.claim(job)
+            files = [
+                file
+                for kind, path in job.outputs.items()
+                for file in writing.save(outcome, kind, path, ready.origins, overwrite=True)
+            ]
+            summary = {key: outcome.summary[key] for key in ("n", "p_value", "verdict")}
+            summary["warnings"] = " ".join(message.text for message in outcome.messages)
+            self.receipts.complete(job, files, summary)
+        except Exception as error:
+            return _failure(job, error)
+        return _status(job, DONE, summary)
+
+
+def _on_a_worker(ready: Prepared) -> Outcome:
+    return ready.run(runtime.Run(workers=1))
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise GeoppError(
+            f"The folder '{folder}' cannot be made: {error.strerror}. Choose another."
+        ) from None
+
+
+def _failure(job: Job, error: Exception) -> Status:
+    """Whatever stops one job, a fault in geopp or a lost worker included, must not stop the others."""
+    if isinstance(error, CancelledError):
+        raise error
+    message = str(error) if isinstance(error, GeoppError) else f"{type(error).__name__}: {error}"
+    return _status(job, FAILED, {"verdict": message})._replace(output="")
+
+
+def _status(job: Job, status: str, summary: dict[str, Any]) -> Status:
+    n, p_value = (
+        math.nan if summary.get(key) is None else summary[key] for key in ("n", "p_value")
+    )
+    return Status(
+        job.name,
+        job.source,
+        status,
+        n,
+        p_value,
+        summary.get("verdict", ""),
+        summary.get("warnings", ""),
+        str(job.outputs["output"]),
+    )
+
+
+def _table(statuses: list[Status]) -> Layer:
+    columns = zip(Status._fields, zip(*statuses, strict=True), strict=False)
+    return Layer(
+        {
+            name: np.array(values, dtype=None if name in ("n", "p_value") else object)
+            for name, values in columns
+        }
+    )
