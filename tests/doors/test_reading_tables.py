@@ -1,0 +1,149 @@
+"""Tables as people, Windows and spreadsheets save them."""
+
+import numpy as np
+import openpyxl
+import pytest
+
+from geopp import GeoppError
+from geopp.catalogue import load_tool
+from geopp.io.files import prepared
+
+ROWS = [(1.5, 2.25, "chêne", 10.5), (3.125, 4.0, "ash", None), (1205.5, 6.75, "ash", 30.0)]
+CLEAN = "x,y,species,dbh\n1.5,2.25,chêne,10.5\n3.125,4,ash,\n1205.5,6.75,ash,30\n"
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def from_content(content, name="trees.csv", **options):
+        path = tmp_path / name
+        if content is not None:
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        ready = prepared(load_tool("ripley"), {"points": path, **options})
+        return ready.values["points"], " ".join(message.text for message in ready.messages)
+
+    return from_content
+
+
+def assert_clean(layer):
+    assert layer.points.tolist() == [list(row[:2]) for row in ROWS]
+    assert layer.texts("species").tolist() == ["chêne", "ash", "ash"]
+    np.testing.assert_array_equal(layer.numbers("dbh"), [10.5, np.nan, 30])
+
+
+VARIANTS = {
+    "clean": CLEAN,
+    **{
+        name: CLEAN.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+    },
+    "CRLF": CLEAN.replace("\n", "\r\n"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "semicolons and decimal commas": EUROPEAN,
+    "thousands": EUROPEAN.replace("1205", "1.205"),
+    "thousands with spaces": EUROPEAN.replace("1205", "1\u00a0205"),
+    "quoted decimal commas": "\n".join(
+        ",".join(f'"{cell}"' for cell in line.split(";")) for line in EUROPEAN.splitlines()
+    ),
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": CLEAN.replace("ash,\n", "ash,NA\n").replace(",", "   "),
+    "sep line": "sep=;\n" + EUROPEAN,
+    "titles": "Plot 7, north slope\nSurveyed,2024\n\n" + CLEAN,
+    "padded title": "Plot 7;;;\n;;;\n" + EUROPEAN,
+    "comments": "# made, by, hand, today\n" + CLEAN + "# end\n",
+    "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
+    "repeated header": CLEAN.replace("1205", "x,y,species,dbh\n1205"),
+    "spaces and case": CLEAN.replace("x,y,species", " X , Y ,Species ").replace(",ash", ", ash "),
+    "units": CLEAN.replace("x,y", "X (m),Y (m)"),
+    "easting": CLEAN.replace("x,y", "Easting,Northing"),
+    "gx": CLEAN.replace("x,y", "gx,gy"),
+    "row names": (
+        'x y species dbh\n"1" 1.5 2.25 chêne 10.5\n"2" 3.125 4 ash NA\n"3" 1205.5 6.75 ash 30\n'
+    ),
+    **{
+        f"missing as {word}": CLEAN.replace("ash,\n", f"ash,{word}\n")
+        for word in ("NA", "n/a", "#N/A", "NULL", "-", "NaN")
+    },
+    "WKT": (
+        "species,WKT,dbh\nchêne,POINT (1.5 2.25),10.5\nash,POINT (3.125 4),\nash,POINT (1205.5 "
+        "6.75),30\n"
+    ),
+}
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_a_variant_reads_as_the_clean_file(read, name):
+    assert_clean(read(VARIANTS[name])[0])
+
+
+def test_a_code_page_is_guessed_aloud_and_can_be_given(read):
+    content = CLEAN.replace("chêne", "buk leśny").encode("cp1250")
+    assert "--encoding" in read(content)[1]
+    layer, said = read(content, encoding="cp1250")
+    assert (layer.texts("species")[0], said) == ("buk leśny", "")
+
+
+def test_workbooks(read, tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("Census",), (), ("X", "Y", "species", "dbh"), *ROWS]:
+        book.active.append(row)
+    book.create_sheet("Notes").append(["Rain"])
+    book.save(tmp_path / "a.xlsx")
+    assert_clean(read(None, "a.xlsx")[0])
+    book.copy_worksheet(book.active).title = "2025"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(GeoppError, match="several sheets of data: 'Sheet', '2025'"):
+        read(None, "a.xlsx")
+    assert_clean(read(None, "a.xlsx", layer="2025")[0])
+
+
+def test_longitude_and_latitude_are_degrees_in_either_order(read):
+    layer, _ = read("Lat,Lon\n48.1,11.5\n48.2,11.6\n")
+    assert (layer.points[0].tolist(), layer.crs.name) == ([11.5, 48.1], "WGS 84")
+
+
+def test_plot_coordinates_win_over_quadrat_coordinates(read):
+    layer, said = read("x,y,gx,gy\n1,2,101,202\n")
+    assert layer.points.tolist() == [[101, 202]]
+    assert "several pairs" in said
+    assert read("x,y,gx,gy\n1,2,101,202\n", x="X", y="y")[0].points.tolist() == [[1, 2]]
+
+
+def test_codes_keep_their_zeros(read):
+    assert read("x,y,tag\n1,2,007\n3,4,7\n")[0].texts("tag").tolist() == ["007", "7"]
+
+
+def test_an_ambiguous_mark_can_be_settled(read):
+    content = "x;y\n1,234;5,678\n"
+    assert read(content, decimal="comma")[0].points.tolist() == [[1.234, 5.678]]
+    assert read(content, decimal="point")[0].points.tolist() == [[1234, 5678]]
+
+
+def test_filters(read):
+    assert len(read(CLEAN, where="species = 'ash' AND \"dbh\" > 20")[0]) == 1
+    assert len(read(CLEAN, where="dbh IS NULL OR species LIKE 'ch%'")[0]) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        ("", {}, "is empty"),
+        ("x,y\n", {}, "no rows"),
+        ("1,2\n3,4\n", {}, "Give the table a header"),
+        ("a,b\n1,2\n", {}, "columns are 'a', 'b'"),
+        ("x,y\n1,2\n3,4o\n", {}, "'4o' in column 'y' on line 3"),
+        ("x,y\n1,5,2,5\n3,4\n", {}, "Line 2 .* 4 values"),
+        ("x;y\n1,5;2\n3.5;4\n", {}, "decimal comma, but .* decimal point"),
+        ("x;y\n1,234;5,678\n", {}, "--decimal"),
+        ("x;y\n1.234;5.678\n", {}, "--decimal"),
+        ("x,y,X\n1,2,3\n", {}, "could be the coordinates"),
+        ('x,y,s\n1,2,"oak\n3,4,ash\n5,6,ash\n', {}, "line 2 .* not closed"),
+        (b"PK\x03\x04\x00\x00\x01\x02\x03\x04\x05", {}, "not a text file"),
+        (CLEAN, {"x": "x"}, "both coordinate columns"),
+        (CLEAN, {"where": "\"specie\" != 'ash'"}, "no such column"),
+        (CLEAN, {"where": "species = 'elm'"}, "holds 'ash', 'chêne'"),
+    ],
+)
+def test_what_is_ambiguous_or_wrong_is_named(read, content, options, cause):
+    with pytest.raises(GeoppError, match=cause):
+        read(content, **options)
