@@ -19,13 +19,20 @@ class ToroidalShift(NullModel[Pattern]):
 
     def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
         """Draw once."""
-        frame, xy, moving = data.region._frame, data.xy.copy(), data.codes == 1
-        shifted = (frame.to_local(xy[moving]) + rng.random(2) * frame.sides) % frame.sides
-        xy[moving] = frame.from_local(shifted)
+        frame, xy, codes = data.region._frame, data.xy.copy(), np.asarray(data.codes)
+        moving = codes > 0
+        shifts = (rng.random((len(data.labels) - 1, 2)) * frame.sides)[codes[moving] - 1]
+        xy[moving] = frame.from_local((frame.to_local(xy[moving]) + shifts) % frame.sides)
         # A surveyed plot is not quite its rectangle, so an event may land in the sliver between.
         strays = np.flatnonzero(moving)[~data.region.contains(xy[moving])]
         xy[strays] = data.region.sample(len(strays), rng)
         return data.moved_to(xy)
+
+
+class SeparateShifts(ToroidalShift):
+    """Each of several types shifted whole, by a step of its own."""
+
+    question = "Are the types independent of each other, whatever structure each has itself?"
 
 
 @dataclass
