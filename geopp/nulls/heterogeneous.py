@@ -16,6 +16,12 @@ from ..statistics.intensity import Smoother
 from ..statistics.intensity_maps import GridIntensity, IntensityMap, given_intensity
 from .model import NullModel
 
+#: An estimate keeps the chance crowding of the events, and patterns drawn from it add their own.
+NOISY_ESTIMATE = (
+    "The intensity was estimated from these data, so the test is conservative for clumping, and "
+    "a small bandwidth can make random events seem to avoid each other."
+)
+
 
 @dataclass(frozen=True)
 class Habitat:
@@ -62,6 +68,7 @@ class Heterogeneous(NullModel[Pattern]):
     """The same events, each placed by the intensity and independently of the others."""
 
     name = "heterogeneous"
+    caveat = NOISY_ESTIMATE
     question = (
         "Given that the density varies over the region, could the events have fallen regardless "
         "of each other?"

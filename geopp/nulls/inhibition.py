@@ -12,7 +12,7 @@ from ..base.errors import GeoppError
 from ..base.text import count, number, quantity
 from ..space.pattern import Pattern
 from ..space.region import Region
-from .heterogeneous import Habitat
+from .heterogeneous import NOISY_ESTIMATE, Habitat
 from .model import NullModel
 
 #: Discs dropped at random jam when they cover this share of the plane.
@@ -40,7 +40,9 @@ class Inhibition(NullModel[Pattern]):
         fitted: bool,
     ) -> None:
         self._distance, self._exponent, self._habitat = distance, exponent, habitat
-        self.fitted = fitted or (habitat is not None and habitat.fitted)
+        self.fitted = fitted
+        if habitat is not None and habitat.fitted:
+            self.fitted, self.caveat = True, NOISY_ESTIMATE
         kind = "hard" if exponent is None else "soft"
         self.name = f"{kind}_core"
         self.description = f"a {kind} core of {quantity(distance, unit)}" + (

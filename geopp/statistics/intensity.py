@@ -1,7 +1,7 @@
 """Estimating how the density of events varies over a region."""
 
 from abc import ABC, abstractmethod
-from typing import Annotated, Literal
+from typing import Annotated, Final, Literal
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -17,7 +17,8 @@ from ..space.surface import SurfaceGrid
 from .gaussian import GaussianSums
 from .search import search_between
 
-MOVING_WINDOW, GAUSSIAN = "moving_window", "gaussian"
+MOVING_WINDOW: Final = "moving_window"
+GAUSSIAN: Final = "gaussian"
 Kernel = Annotated[
     Literal["moving_window", "gaussian"],
     Option(

@@ -1,0 +1,48 @@
+"""Cutting a region along the outline of marked cells."""
+
+import numpy as np
+from scipy import ndimage
+from shapely.geometry import Polygon, box
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
+
+from ..base import runtime
+from ..base.arrays import Bools
+from . import shapes
+from .region import Region
+from .surface import SurfaceGrid
+
+#: Cells added all round, so that smoothing never pulls an outline off the edge of the region.
+_MARGIN = 3
+
+
+def traced(grid: SurfaceGrid, marked: Bools) -> BaseGeometry:
+    """Outline the marked ones among the cells that touch the region, to within a cell.
+
+    Where they meet the edge of the region, the outline reaches beyond it.
+    """
+    values = np.pad(grid.spread(marked.astype(float)), _MARGIN, constant_values=np.nan)
+    nearest = ndimage.distance_transform_edt(
+        np.isnan(values), return_distances=False, return_indices=True
+    )
+    changes = np.diff(values[tuple(nearest)], axis=1, prepend=0, append=0)
+    (rows, starts), (_, stops) = np.nonzero(changes > 0), np.nonzero(changes < 0)
+    runs = [box(a, row, b, row + 1) for row, a, b in zip(rows, starts, stops, strict=True)]
+    runtime.check_cancelled()
+    # Smoothed in units of cells, where rounding cannot depend on the place of the plot.
+    smooth = unary_union(runs).simplify(0.8)
+    corner = np.array([grid.cells.left, grid.cells.bottom])
+    placed = shapes.mapped(smooth, lambda xy: corner + (xy - _MARGIN) * grid.cells.size)
+    return unary_union([shapes.repaired(part) for part in shapes.parts(placed, Polygon)])
+
+
+def divided(region: Region, shape: BaseGeometry, strip: float) -> list[BaseGeometry]:
+    """Return the parts of a region in a shape, outside it, and in a strip along its outline."""
+    whole, band = region.geometry, Polygon()
+    if shape.is_empty:
+        return [Polygon(), whole, band]
+    if strip:
+        band = shape.boundary.intersection(whole).buffer(strip / 2, 4)
+    parts = [whole.intersection(shape), whole.difference(shape)]
+    parts = [shapes.polygonal(part).difference(band) for part in parts]
+    return [shapes.polygonal(part) for part in (*parts, whole.intersection(band))]
