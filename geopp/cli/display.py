@@ -18,7 +18,7 @@ from ..base.text import count, number
 from ..inputs.layer import Layer
 from ..results.findings import Outcome, plain
 
-_MOST_ROWS, _MOST_COLUMNS = 12, 10
+_MOST_ROWS, _WIDEST_CELL = 12, 32
 
 
 @contextmanager
@@ -74,30 +74,34 @@ def show(outcome: Outcome) -> None:
 
 
 def sample_table(layer: Layer, title: str, most: int = _MOST_ROWS) -> Table:
-    """Lay out evenly spaced rows of a table."""
+    """Lay out evenly spaced rows of a table, and as many of its columns as fit."""
     step = 1 if len(layer) <= 2 * most else -(-len(layer) // most)
     rows = np.arange(len(layer) - 1, -1, -step)[::-1]
-    shown = f"{len(rows)} of {count(len(layer), 'row')}; --output saves all" if step > 1 else ""
+    cells = {name: list(map(_cell, plain(values[rows]))) for name, values in layer.columns.items()}
+    widths = np.cumsum([max(map(len, [name, *texts])) + 2 for name, texts in cells.items()])
+    names = list(cells)[: max(int(np.searchsorted(widths, max(Console().width, 80))), 3)]
+    left_out = [f"{len(rows)} of {count(len(layer), 'row')}"] * (step > 1)
+    left_out += [f"{len(names)} of {len(cells)} columns"] * (len(names) < len(cells))
     table = Table(
         title=as_plain(title),
-        caption=shown,
+        caption=f"{', '.join(left_out)}; --output saves all" if left_out else None,
         box=box.SIMPLE_HEAD,
+        show_edge=False,
+        padding=(0, 1, 0, 0),
         title_justify="left",
         caption_justify="left",
+        min_width=min(len(title), 60),
     )
-    names = list(layer.columns)[:_MOST_COLUMNS]
     for name in names:
-        table.add_column(
-            as_plain(name),
-            justify="right" if layer.columns[name].dtype.kind in "fiu" else "left",
-            overflow="fold",
-        )
-    for row in zip(*(plain(layer.columns[name][rows]) for name in names), strict=True):
-        table.add_row(*map(_cell, row))
+        is_number = layer.columns[name].dtype.kind in "fiu"
+        table.add_column(as_plain(name), justify="right" if is_number else "left", overflow="fold")
+    for row in zip(*(cells[name] for name in names), strict=True):
+        table.add_row(*map(as_plain, row))
     return table
 
 
-def _cell(value: Any) -> Text:
-    return as_plain(
-        "" if value is None else number(value, 4) if isinstance(value, float) else str(value)
-    )
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.4g}" if abs(value) >= 1e7 else number(value, 4)
+    text = "" if value is None else str(value)
+    return text if len(text) <= _WIDEST_CELL else f"{text[: _WIDEST_CELL - 1]}…"

@@ -1,5 +1,7 @@
 """The entry point. A tool is imported only when it is asked for."""
 
+import io
+import sys
 from typing import Any
 
 import click
@@ -61,3 +63,7 @@ def main() -> None:
 
     Run 'geopp TOOL --help' to learn when to use a tool and how to read it.
     """
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows code page has no α, and that must not end a run that has succeeded.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")

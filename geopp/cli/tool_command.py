@@ -1,6 +1,5 @@
 """Making the command of a tool from its declaration."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +59,7 @@ def command_for(tool: Tool) -> click.Command:
         tool.name.replace("_", "-"),
         callback=callback,
         params=[*argument, *map(_option, parameters), SCHEDULER, *outputs],
-        help=re.sub(r"``", "", tool.help),
+        help=tool.help.replace("``", ""),
     )
 
 

@@ -74,7 +74,7 @@ def verdict(
         text = f"{finding} ({figures} of {null.description})."
     else:
         text = f"There is no evidence of a departure from {null.description}{scope} ({figures})."
-    return f"{text} {CONSERVATIVE}" if null.fitted else text
+    return f"{text} {null.caveat}" if null.fitted else text
 
 
 def spans(r: Floats, where: Bools) -> str:

@@ -1,6 +1,7 @@
 """A table with a geometry for each row, or with none: what doors hand to tools and get back."""
 
 import math
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -167,4 +168,6 @@ def as_text(value: object) -> str:
     """
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+    text = str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    # Names that look the same must be the same, whichever way a space or an accent was typed.
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").strip()

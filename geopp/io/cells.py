@@ -15,6 +15,7 @@ from .encodings import read_text
 _SEPARATORS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 200
 _NUMBER_LIKE = re.compile(r"[-+−]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[].*[)\]]|[ckm]?m[23²³]?|ft|met(re|er)s?|deg(rees)?|[-°%]|")
 
 
 class Sheet(NamedTuple):
@@ -42,6 +43,8 @@ def read_sheet(path: Path, sheet: str | None, encoding: str | None) -> Sheet:
     body = [
         (line, row) for line, row in numbered[start + 1 :] if row != named and not _is_comment(row)
     ]
+    if body and all(_UNIT.fullmatch(str(cell)) for cell in body[0][1]):
+        body = body[1:]
     if _has_row_names(header, body):
         header = ["", *header]
     for line, row in body:

@@ -7,6 +7,8 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from ..base.errors import GeoppError
+from ..base.text import listing
 from ..space.pattern import Pattern
 
 Data = TypeVar("Data")
@@ -25,8 +27,10 @@ class NullModel(ABC, Generic[Data]):
     description: str
     #: The question that a test against it answers.
     question: str
-    #: Whether it was fitted to the data that it tests, which makes the test conservative.
+    #: Whether it was fitted to the data that it tests.
     fitted: bool = False
+    #: What the verdict adds if it was.
+    caveat: str = "The null model was fitted to these data, so the test is conservative."
 
     @abstractmethod
     def __call__(self, data: Data, rng: np.random.Generator) -> Data:
@@ -54,7 +58,20 @@ class OwnModel(NullModel[Pattern]):
         if not isinstance(drawn, Pattern):
             drawn = Pattern(drawn, data.region)
             drawn = data.moved_to(drawn.xy) if len(drawn) == len(data) else drawn
+        if data.codes is not None:
+            drawn = _with_types_of(data, drawn)
         return redraw_surroundings(drawn._with(_surroundings=data._surroundings), rng)
+
+
+def _with_types_of(data: Pattern, drawn: Pattern) -> Pattern:
+    """Number the types as the data does: a new Pattern sorts its labels, which could swap them."""
+    if drawn.codes is None or not set(drawn.labels) <= set(data.labels):
+        raise GeoppError(
+            "Your null model must return one position for each event, or a Pattern with the "
+            f"types {listing(data.labels)}."
+        )
+    codes = np.array([data.labels.index(label) for label in drawn.labels], dtype=np.intp)
+    return drawn._with(labels=data.labels, codes=codes[drawn.codes])
 
 
 def redraw_surroundings(pattern: Pattern, rng: np.random.Generator) -> Pattern:

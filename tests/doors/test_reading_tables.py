@@ -55,6 +55,8 @@ VARIANTS = {
     "repeated header": CLEAN.replace("1205", "x,y,species,dbh\n1205"),
     "spaces and case": CLEAN.replace("x,y,species", " X , Y ,Species ").replace(",ash", ", ash "),
     "units": CLEAN.replace("x,y", "X (m),Y (m)"),
+    "row of units": CLEAN.replace("dbh\n", "dbh\nm,m,,(cm)\n"),
+    "combining accent": CLEAN.replace("ê", "e\u0302"),
     "easting": CLEAN.replace("x,y", "Easting,Northing"),
     "gx": CLEAN.replace("x,y", "gx,gy"),
     "row names": (
