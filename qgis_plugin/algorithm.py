@@ -1,0 +1,148 @@
+"""The one algorithm class, which any tool's declaration fills in."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProperty,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from geopp.base import runtime
+from geopp.base.errors import CancelledError, GeoppError
+from geopp.base.text import suggestion
+from geopp.catalogue import tool_line
+from geopp.toolkit.declare import Tool
+from geopp.toolkit.run import run_tool
+
+from .definitions import destinations_of, figures_of, inputs_of
+from .delivery import Delivery
+from .log import Log
+from .markup import help_html, tagless
+from .sources import inputs_given, origin_of
+from .targets import check_targets, targets_of
+from .values import settings_of
+
+
+class ToolAlgorithm(QgsProcessingAlgorithm):
+    """A geopp tool in the Processing toolbox."""
+
+    def __init__(self, tool: Tool, icon: str) -> None:
+        super().__init__()
+        self._tool, self._icon = tool, icon
+
+    def createInstance(self) -> "ToolAlgorithm":
+        """Make another; QGIS uses one for each run."""
+        return ToolAlgorithm(self._tool, self._icon)
+
+    def name(self) -> str:
+        """Return the id within the provider."""
+        return self._tool.name
+
+    def displayName(self) -> str:
+        """Return the title."""
+        return self._tool.title
+
+    def group(self) -> str:
+        """Return the folder in the toolbox."""
+        return self._tool.group
+
+    def groupId(self) -> str:
+        """Return the id of that folder."""
+        return self._tool.group.lower().replace(" ", "_")
+
+    def tags(self) -> list[str]:
+        """Return the words by which a search finds it."""
+        return [*self._tool.tags, self._tool.name.replace("_", " "), "point pattern", "geopp"]
+
+    def shortDescription(self) -> str:
+        """Return the tooltip."""
+        return help_html(tool_line(self._tool.name))
+
+    def shortHelpString(self) -> str:
+        """Say when to use the tool and how to read it."""
+        return help_html(self._tool.help)
+
+    def icon(self) -> QIcon:
+        """Return the icon in the toolbox."""
+        return QIcon(self._icon)
+
+    def svgIconPath(self) -> str:
+        """Return the icon in the modeller."""
+        return self._icon
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        """Declare the parameters and outputs."""
+        for definition in (*inputs_of(self._tool), *destinations_of(self._tool)):
+            self.addParameter(definition)
+        for figure in figures_of(self._tool):
+            self.addOutput(figure)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """Check with the engine first, whose messages name the cure."""
+        fixed = {
+            key: value for key, value in parameters.items() if not isinstance(value, QgsProperty)
+        }
+        try:
+            for name, value in settings_of(self._tool, fixed, context).items():
+                if name.upper() in fixed or name.upper() not in parameters:
+                    self._tool.parameters[name].checked(value)
+        except GeoppError as error:
+            return False, tagless(str(error))
+        return super().checkParameterValues(parameters, context)
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        """Read the layers, run the tool and write its outputs."""
+        feedback = feedback or QgsProcessingFeedback()
+        log = Log(feedback)
+        try:
+            with runtime.running(log.run):
+                return self._analyse(parameters, context, feedback, log)
+        except CancelledError:
+            feedback.pushInfo("Cancelled.")
+            return {}
+        except GeoppError as error:
+            raise QgsProcessingException(tagless(str(error))) from None
+        except MemoryError:
+            raise QgsProcessingException(
+                "There is not enough memory. Use fewer threads, simulations or distances, or "
+                "larger cells."
+            ) from None
+        finally:
+            log.show_messages()
+
+    def _analyse(
+        self, parameters: dict[str, Any], context: Any, feedback: Any, log: Log
+    ) -> dict[str, Any]:
+        self._warn_of_unknown(parameters)
+        inputs = inputs_given(self, self._tool, parameters, context)
+        targets = targets_of(self, parameters, context)
+        check_targets(targets, (origin_of(given.layer) for given in inputs.values()))
+        settings = settings_of(self._tool, parameters, context)
+        named = _texts_in(settings)
+        layers = {name: given.read(context, named) for name, given in inputs.items()}
+        outcome = run_tool(self._tool, settings | layers, log.run)
+        log.show_messages()
+        for line in outcome.statement():
+            feedback.pushInfo(line)
+        crs = next((given.layer.crs() for given in inputs.values()), None)
+        return Delivery(self, self._tool, parameters, context, targets, crs).deliver(outcome)
+
+    def _warn_of_unknown(self, parameters: Mapping[str, Any]) -> None:
+        """QGIS passes over a misspelt name, and the run would use the default."""
+        known = [definition.name() for definition in self.parameterDefinitions()]
+        for name in parameters:
+            if name not in known:
+                runtime.warn(
+                    f"'{name}' is no parameter, so it was ignored.{suggestion(name, known)}"
+                )
+
+
+def _texts_in(settings: Mapping[str, Any]) -> set[str]:
+    values = (value if isinstance(value, list) else [value] for value in settings.values())
+    return {item for items in values for item in items if isinstance(item, str)}

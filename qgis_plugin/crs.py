@@ -1,0 +1,105 @@
+"""Coordinate reference systems through QGIS, since pyproj can crash on Qt's worker threads."""
+
+import re
+import struct
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+)
+
+from geopp.base import runtime
+from geopp.base.arrays import Floats
+from geopp.base.errors import GeoppError
+
+_LINE_HEADER = struct.Struct("<BII")
+
+
+@dataclass(frozen=True, eq=False)
+class QgisCrs:
+    """A QGIS CRS as the engine needs it; see ``inputs.crs.Crs``."""
+
+    definition: QgsCoordinateReferenceSystem
+    #: The project's choice of datum transformations.
+    transform_context: Any
+
+    @cached_property
+    def name(self) -> str:
+        """A name that the user would recognise."""
+        name = self.definition.description()
+        if name and name.lower() != "unknown":
+            return name
+        if self.kind == "projected":
+            return f"a local {self.definition.operation().description().lower()} projection"
+        return "a custom CRS"
+
+    @cached_property
+    def wkt(self) -> str:
+        """The full definition."""
+        return self.definition.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+
+    @property
+    def kind(self) -> Literal["geographic", "projected", "local"]:
+        """Whether it holds degrees, a map projection, or plot coordinates."""
+        if self.definition.isGeographic():
+            return "geographic"
+        return "projected" if "PROJCRS[" in self.wkt else "local"
+
+    @property
+    def metres_per_unit(self) -> float:
+        """The length of its unit. ``mapUnits`` would not tell one foot from another."""
+        unit = re.search(r'\bCS\[Cartesian.*?LENGTHUNIT\["[^"]*",([^,\]]+)', self.wkt, re.DOTALL)
+        return 1.0 if unit is None or self.kind == "geographic" else float(unit[1]) or 1.0
+
+    def same_as(self, other: Any) -> bool:
+        """Tell whether coordinates mean the same in both."""
+        return self is other or self.definition == other.definition
+
+    def transform(self, xy: Floats, target: Any) -> Floats:
+        """Transform points."""
+        way = QgsCoordinateTransform(self.definition, target.definition, self.transform_context)
+        if not way.isValid():
+            raise GeoppError(
+                f"There is no way to transform {self.name} to {target.name}. Give all layers the "
+                "same CRS."
+            )
+        moved, known = np.full((len(xy), 2), np.nan), np.isfinite(xy[:, :2]).all(axis=1)
+        if known.any():
+            moved[known] = _transformed(xy[known, :2], way)
+        return moved
+
+    def from_proj(self, definition: str) -> "QgisCrs":
+        """Make a CRS from a PROJ string."""
+        return QgisCrs(QgsCoordinateReferenceSystem.fromProj(definition), self.transform_context)
+
+
+def crs_of(definition: QgsCoordinateReferenceSystem, context: Any) -> QgisCrs | None:
+    """Wrap a layer's CRS. A file's placeholder for having none means plot coordinates."""
+    if not definition.isValid() or re.match(r"(?i)(GCS_)?Undefined[ _]", definition.description()):
+        return None
+    return QgisCrs(definition, context.transformContext())
+
+
+def definition_of(crs: Any) -> QgsCoordinateReferenceSystem:
+    """Unwrap the CRS of a result, which is invalid for plot coordinates."""
+    return QgsCoordinateReferenceSystem() if crs is None else crs.definition
+
+
+def _transformed(xy: Floats, way: QgsCoordinateTransform) -> Floats:
+    """Pass the points through QGIS as one line. If it refuses, halve them to find the culprits."""
+    runtime.check_cancelled()
+    line = QgsGeometry()
+    line.fromWkb(_LINE_HEADER.pack(1, 2, len(xy)) + xy.astype("<f8").tobytes())
+    try:
+        line.transform(way)
+    except QgsCsException:
+        if len(xy) == 1:
+            return np.full((1, 2), np.inf)
+        return np.concatenate([_transformed(half, way) for half in np.array_split(xy, 2)])
+    return np.frombuffer(bytes(line.asWkb()), float, offset=_LINE_HEADER.size).reshape(-1, 2)

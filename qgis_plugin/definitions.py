@@ -1,0 +1,140 @@
+"""The QGIS parameters and outputs that a tool's declaration stands for."""
+
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterDistance,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+from geopp.plots.render import FORMATS
+from geopp.toolkit.declare import COMMON_FIGURES, Tool
+from geopp.toolkit.parameters import Parameter
+
+from .choices import Choice
+from .names import PLOT, REPORT, TEXT_FIGURES, figure_names, output_name, raster_name
+
+#: The choices of a flag that may be left unset, which a checkbox cannot be.
+YES_OR_NO = {"true": "Yes", "false": "No"}
+_SOURCE_TYPES = {
+    "point": QgsProcessing.SourceType.TypeVectorPoint,
+    "line": QgsProcessing.SourceType.TypeVectorLine,
+    "polygon": QgsProcessing.SourceType.TypeVectorPolygon,
+    "table": QgsProcessing.SourceType.TypeVector,
+}
+_LARGEST_INTEGER = 2**31 - 1
+_UNIT_HELP = " In the layer's unit, or in metres if the layer is in degrees."
+
+
+def inputs_of(tool: Tool) -> Iterator[Any]:
+    """Yield the input parameters, in the order of declaration."""
+    for parameter in tool.parameters.values():
+        option = parameter.option
+        for definition in (
+            _sources(parameter) if parameter.kind == "source" else [_value(parameter)]
+        ):
+            definition.setHelp(escape(option.help + _UNIT_HELP * option.distance, quote=False))
+            if option.advanced:
+                advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+                definition.setFlags(definition.flags() | advanced)
+            yield definition
+
+
+def destinations_of(tool: Tool) -> Iterator[Any]:
+    """Yield a destination for each table, the report and the figure. Any may be skipped."""
+    for output in tool.outputs:
+        name = output_name(tool, output)
+        if output.geometry == "raster":
+            yield QgsProcessingParameterRasterDestination(name, output.title, None, True, True)
+        else:
+            kind = _SOURCE_TYPES[output.geometry]
+            yield QgsProcessingParameterFeatureSink(name, output.title, kind, None, True, True)
+    pages = "HTML files (*.html)"
+    yield QgsProcessingParameterFileDestination(REPORT, "Report", pages, None, True, True)
+    pictures = ";;".join(f"{kind.upper()} files (*.{kind})" for kind in FORMATS)
+    yield QgsProcessingParameterFileDestination(PLOT, "Figure", pictures, None, True, False)
+
+
+def figures_of(tool: Tool) -> Iterator[Any]:
+    """Yield the texts and numbers that a later step of a model may use."""
+    labels = {**TEXT_FIGURES, **COMMON_FIGURES, **tool.figures}
+    for key, name in figure_names(tool).items():
+        kind = QgsProcessingOutputString if key in TEXT_FIGURES else QgsProcessingOutputNumber
+        yield kind(name, labels[key])
+
+
+def _sources(source: Parameter) -> Iterator[Any]:
+    either = source.takes_layer and source.takes_raster
+    label, optional = source.option.label, either or not source.required
+    if source.takes_layer:
+        kinds = [_SOURCE_TYPES[kind] for kind in source.option.geometry]
+        yield QgsProcessingParameterFeatureSource(source.name.upper(), label, kinds, None, optional)
+    if source.takes_raster:
+        label += ", as a raster" * either
+        yield QgsProcessingParameterRasterLayer(raster_name(source), label, None, optional)
+
+
+def _value(parameter: Parameter) -> Any:
+    name, option, default = parameter.name.upper(), parameter.option, parameter.default
+    label, optional = option.label, default is None and not parameter.required
+    if parameter.kind == "choice":
+        words = {value: option.choices.get(value, value) for value in parameter.choices}
+        return Choice(name, label, words, default, optional)
+    if parameter.kind == "flag":
+        if optional:
+            return Choice(name, label, YES_OR_NO, None, optional)
+        return QgsProcessingParameterBoolean(name, label, default)
+    if parameter.kind in ("integer", "number"):
+        return _number(parameter, optional)
+    if option.attribute_of:
+        types = QgsProcessingParameterField.DataType
+        kind, several = types.Numeric if option.numeric else types.Any, parameter.kind == "texts"
+        default = list(default) if several and default else default
+        return QgsProcessingParameterField(
+            name, label, default, option.attribute_of.upper(), kind, several, optional
+        )
+    if parameter.kind != "text":
+        label += " (separated by commas)"
+        default = None if default is None else ", ".join(map(str, default))
+    return QgsProcessingParameterString(name, label, default, False, optional)
+
+
+def _number(parameter: Parameter, optional: bool) -> Any:
+    name, option, default = parameter.name.upper(), parameter.option, parameter.default
+    types = QgsProcessingParameterNumber.Type
+    if parameter.kind == "integer":
+        number = QgsProcessingParameterNumber(name, option.label, types.Integer, default, optional)
+        number.setMaximum(_LARGEST_INTEGER)  # or the dialog would cut a reported seed short
+    elif option.distance:
+        # It has no parent layer, from which QGIS would label metres as degrees.
+        number = QgsProcessingParameterDistance(name, option.label, default, "", optional)
+        number.setMetadata(
+            {"widget_wrapper": {"class": f"{__package__}.distances.DistanceControl"}}
+        )
+    else:
+        number = QgsProcessingParameterNumber(name, option.label, types.Double, default, optional)
+        if default is None or round(default, 6) != default:  # a density may be far below 1e-6
+            number.setMetadata({"widget_wrapper": {"decimals": 12}})
+    for bound, setter in [
+        (option.above, number.setMinimum),
+        (option.at_least, number.setMinimum),
+        (option.below, number.setMaximum),
+        (option.at_most, number.setMaximum),
+    ]:
+        if bound is not None:
+            setter(bound)
+    return number

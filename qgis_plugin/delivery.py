@@ -1,0 +1,99 @@
+"""Handing the outcome of a run to QGIS: its tables, files and figures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from geopp.base import runtime
+from geopp.base.errors import GeoppError
+from geopp.inputs.layer import Layer
+from geopp.inputs.raster import Raster
+from geopp.plots.render import figure_bytes, figure_of
+from geopp.plots.report import report_of
+from geopp.results.findings import Outcome, plain
+from geopp.results.outputs import Output, cells_of
+from geopp.toolkit.declare import Tool
+
+from .loading import Dresser, dress_on_loading
+from .markup import tagless
+from .names import PLOT, REPORT, figure_names, output_name
+from .rasters import write_raster
+from .sinks import write_layer
+from .targets import Target
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """The outputs that one run was asked for."""
+
+    algorithm: Any
+    tool: Tool
+    parameters: Mapping[str, Any]
+    context: Any
+    targets: Mapping[str, Target]
+    #: The CRS that QGIS has for the main input, which for plot coordinates is a placeholder.
+    input_crs: Any
+
+    def deliver(self, outcome: Outcome) -> dict[str, Any]:
+        """Write what was asked for, and return the algorithm's results."""
+        results = {
+            name: tagless(value) if isinstance(value, str) else value
+            for key, name in figure_names(self.tool).items()
+            for value in [plain(outcome.summary.get(key))]
+        }
+        # Drawing is the slow part, so it comes before any file is touched.
+        pages = {name: self._page(name, outcome) for name in (REPORT, PLOT) if name in self.targets}
+        runtime.check_cancelled()
+        for output in self.tool.outputs:
+            name, table = output_name(self.tool, output), outcome.tables.get(output.name)
+            if name in self.targets and table is not None:
+                results[name] = self._table(name, output, table)
+            elif name in self.targets and cells_of(output.name) in outcome.tables:
+                runtime.notice(
+                    f"With several groups there is no one raster, so {name} was not written. "
+                    f"{cells_of(output.name).upper()} holds its cells as points."
+                )
+            elif name in self.targets and self.targets[name].path:
+                runtime.warn(f"These settings give no '{output.title}', so {name} was not written.")
+        return results | {name: self._file(name, content) for name, content in pages.items()}
+
+    def _page(self, name: str, outcome: Outcome) -> bytes:
+        runtime.check_cancelled()
+        runtime.current().on_progress("Drawing the figure", 1.0)
+        if name == REPORT:
+            return report_of(outcome).encode()
+        return figure_bytes(figure_of(outcome), self.targets[name].suffix[1:] or "png")
+
+    def _file(self, name: str, content: bytes) -> str:
+        path: str = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
+        try:
+            Path(path).write_bytes(content)
+        except OSError as error:
+            raise GeoppError(f"'{path}' cannot be written: {error.strerror or error}.") from None
+        return path
+
+    def _table(self, name: str, output: Output, table: Layer | Raster) -> str:
+        stored: dict[str, str] = {}
+        if isinstance(table, Raster) and output.geometry == "raster":
+            identifier = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
+            write_raster(table, identifier)
+        else:
+            table = table.as_layer() if isinstance(table, Raster) else table
+            identifier, stored = self._sink(name, output, table)
+        dresser = Dresser(output, table, stored, self.input_crs)
+        dress_on_loading(self.context, identifier, output, self.tool.name, dresser)
+        return identifier
+
+    def _sink(self, name: str, output: Output, layer: Layer) -> tuple[str, dict[str, str]]:
+        def open_sink(fields: Any, wkb_type: Any, crs: Any) -> Any:
+            return self.algorithm.parameterAsSink(
+                self.parameters, name, self.context, fields, wkb_type, crs
+            )
+
+        identifier, stored = write_layer(
+            layer, output.geometry, self.targets[name].suffix, open_sink
+        )
+        if renamed := [f"{short} is {full}" for full, short in stored.items() if short != full]:
+            runtime.notice(f"Some fields of {name} were renamed to fit: {', '.join(renamed)}.")
+        return identifier, stored

@@ -1,0 +1,29 @@
+"""The names that a tool's parameters, tables and figures have in QGIS."""
+
+from geopp.results.outputs import Output
+from geopp.toolkit.declare import COMMON_FIGURES, Tool
+from geopp.toolkit.parameters import Parameter
+
+REPORT, PLOT = "REPORT", "PLOT"
+#: The entries of every summary that are text.
+TEXT_FIGURES = {"verdict": "Verdict", "unit": "Unit of length"}
+
+
+def raster_name(source: Parameter) -> str:
+    """Name the raster input of a source. No QGIS parameter takes both features and a raster."""
+    return source.name.upper() + ("_RASTER" if source.takes_layer else "")
+
+
+def output_name(tool: Tool, output: Output) -> str:
+    """Name a table's destination, which shares a namespace with the inputs."""
+    name = output.name.upper()
+    return f"{name}_OUTPUT" if output.name in tool.parameters or name in (REPORT, PLOT) else name
+
+
+def figure_names(tool: Tool) -> dict[str, str]:
+    """Name the entries of the summary that a model may use."""
+    tables = {output_name(tool, output) for output in tool.outputs}
+    return {
+        key: key.upper() + ("_VALUE" if key.upper() in tables else "")
+        for key in (*TEXT_FIGURES, *COMMON_FIGURES, *tool.figures)
+    }

@@ -1,0 +1,73 @@
+"""Building the plugin: ``python -m qgis_plugin.package OUT.zip``. It needs no QGIS."""
+
+import argparse
+import configparser
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from geopp._version import __version__
+
+_PLUGIN = Path(__file__).parent
+_ROOT = _PLUGIN.parent
+#: The other doors, and what needs libraries that QGIS must not load.
+_LEFT_OUT = ("__init__", "__main__", "api", "cli", "io", "jobs", "kernels/compiled")
+_ENGINE_INIT = b'"""The engine of geopp, without the doors that QGIS does not use."""\n'
+
+
+def contents() -> Iterator[tuple[str, bytes]]:
+    """Yield the name and content of each file in the plugin's folder."""
+    for path in (_ROOT / "metadata.txt", _ROOT / "LICENSE", _PLUGIN / "icon.svg"):
+        yield path.name, path.read_bytes()
+    for path in sorted(_PLUGIN.glob("*.py")):
+        if path.name != "package.py":
+            yield path.name, with_own_engine(path.read_text(encoding="utf-8")).encode()
+    yield "engine/__init__.py", _ENGINE_INIT
+    for path in sorted((_ROOT / "geopp").rglob("*.py")):
+        inner = path.relative_to(_ROOT / "geopp")
+        if not any(inner.with_suffix("").is_relative_to(part) for part in _LEFT_OUT):
+            yield f"engine/{inner.as_posix()}", path.read_bytes()
+
+
+def with_own_engine(source: str) -> str:
+    """Point imports at the engine inside the plugin, so that one installed by pip is never used.
+
+    >>> with_own_engine("from geopp.base import runtime")
+    'from .engine.base import runtime'
+    """
+    return re.sub(r"(?m)^( *)from geopp\.", r"\1from .engine.", source)
+
+
+def build(target: Path) -> None:
+    """Write the ZIP. The same sources give the same bytes."""
+    metadata = configparser.ConfigParser()
+    metadata.read(_ROOT / "metadata.txt", encoding="utf-8")
+    if metadata["general"]["version"] != __version__:
+        raise SystemExit(f"Set version={__version__} in metadata.txt, as in geopp/_version.py.")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with zipfile.ZipFile(target, "w") as archive:
+        for name, content in contents():
+            entry = zipfile.ZipInfo(f"geopp/{name}")
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+
+
+def main() -> None:
+    """Build the ZIP that the command line names."""
+    parser = argparse.ArgumentParser(
+        "python -m qgis_plugin.package", description="Build the QGIS plugin."
+    )
+    parser.add_argument("zip", type=Path, help="the file to write, such as dist/geopp.zip")
+    target = parser.parse_args().zip
+    if target.suffix.lower() != ".zip":
+        parser.error("the name must end in .zip")
+    try:
+        build(target)
+    except OSError as error:
+        parser.error(f"'{target}' cannot be written: {error.strerror}")
+    print(f"Wrote {target}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP.")
+
+
+if __name__ == "__main__":
+    main()
