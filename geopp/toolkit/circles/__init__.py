@@ -1,0 +1,1 @@
+"""The findings of a circumcircle analysis: its test, tables, layers and words."""
