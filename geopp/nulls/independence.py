@@ -47,7 +47,7 @@ class Antecedent(NullModel[Pattern]):
         self.description = (
             f"the antecedent model (pattern 1 fixed; pattern 2 from {self.second.description})"
         )
-        self.fitted = self.second.fitted
+        self.fitted, self.caveat = self.second.fitted, self.second.caveat
 
     def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
         """Draw once."""

@@ -78,10 +78,13 @@ class FixedPairs:
         u, v = np.ascontiguousarray(u, float), np.ascontiguousarray(v, float)
         return self._total(lambda block: add(block, u, v))
 
-    def type_sums(self, codes: Ints, types: int) -> Floats:
-        """Sum the weights of one pattern by the centre's type, the neighbour's and the distance."""
-        sums = kernels("relabel").type_sums(self.blocks(), codes, types, len(self._distances))
-        return np.asarray(np.cumsum(sums, axis=2, out=sums))
+    def type_sums(self, labellings: Ints, types: int) -> Floats:
+        """Sum the weights by labelling, the centre's type, the neighbour's type and the distance.
+
+        ``labellings`` has a row of codes for each. They share one pass over the pairs.
+        """
+        sums = kernels("relabel").type_sums(self.blocks(), labellings, types, len(self._distances))
+        return np.asarray(np.cumsum(sums, axis=-1, out=sums))
 
     def _total(self, summed: Callable[[BinnedPairs], Floats]) -> Floats:
         return np.cumsum(sum(map(summed, self.blocks()), np.zeros(len(self._distances))))
@@ -100,13 +103,12 @@ class FixedPairs:
         if not len(first) or (second is not None and not len(second)):
             return iter(())
         bins = bins_for(self._distances, first.region._tie)
+        classes_of = kernels("relabel").classes_of
 
         def binned(pairs: Pairs) -> BinnedPairs:
             changes = np.flatnonzero(pairs.i[1:] != pairs.i[:-1]) + 1
             starts = np.concatenate([[0], changes, [len(pairs.i)]])[: len(pairs.i) + 1]
-            # A pair at the very reach may round past it when its distance is squared again.
-            ring = np.minimum(bins.of(pairs.distance).astype(np.uint16), bins.size - 1)
-            j = pairs.j.astype(np.int32)
+            ring, j = classes_of(pairs.distance, bins), pairs.j.astype(np.int32)
             return BinnedPairs(pairs.i[starts[:-1]], starts, j, ring, pairs.weight, bins.size)
 
         return map_weighted_pairs(binned, first, second, self._distances[-1], self._correction)

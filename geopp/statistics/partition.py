@@ -1,21 +1,24 @@
 """The curves of a pattern of many types, split by the types of centre and neighbour."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ..base import runtime
 from ..base.arrays import Bools, Column, Floats, Ints, ratio
 from ..space.pattern import Pattern
 from .empty_space import EmptySpace
-from .fixed_pairs import FixedPairs
+from .fixed_pairs import MEMORY_BUDGET, FixedPairs
 from .nearest import j_function
 from .second_order import SecondOrder, l_from_k
 
 #: The shares of the largest radius near which pairs of types are scored.
 _SCALES = np.array([0.1, 0.3, 1.0])
+_MOST_TOGETHER = 10
 _WHOLES = ("all", "conspecific", "interspecific")
 _PARTS = {"omega": ("type",), "J": ("all", "type", "pair"), "I": ("all",)}
 
@@ -106,18 +109,34 @@ class PairPartition(Partition):
 
     def __call__(self, pattern: Pattern, rows: Rows) -> Measures:
         """Estimate some curves, and score every pair of types."""
-        codes, types = np.asarray(pattern.codes), len(pattern.labels)
+        return next(self.of_relabellings([pattern], rows))
+
+    def together(self, types: int) -> int:
+        """Return how many simulations should share a pass: several if their pairs are not kept."""
+        if self._pairs is None or self._pairs.is_kept:
+            return 1
+        table = 8 * types**2 * len(self._distances)
+        return int(np.clip(MEMORY_BUDGET // (table * runtime.current().workers), 1, _MOST_TOGETHER))
+
+    def of_relabellings(self, patterns: Sequence[Pattern], rows: Rows) -> Iterator[Measures]:
+        """Measure patterns that differ only in their types."""
+        first, types = patterns[0], len(patterns[0].labels)
         pairs = self._pairs or FixedPairs(
-            pattern, None, self._distances, self.base.correction, budget=0
+            first, None, self._distances, self.base.correction, budget=0
         )
-        sums, sizes = pairs.type_sums(codes, types), np.bincount(codes, minlength=types)
+        tables = pairs.type_sums(np.array([pattern.codes for pattern in patterns]), types)
+        return (self._measures(first, sums, rows) for sums in tables)
+
+    def _measures(self, pattern: Pattern, sums: Floats, rows: Rows) -> Measures:
+        types = len(sums)
+        sizes = np.bincount(np.asarray(pattern.codes), minlength=types)
         possible = (np.outer(sizes, sizes) - np.diag(sizes))[..., None].astype(float)
-        near = _both_ways(sums[..., np.searchsorted(self._distances, self.scales)])
+        near = both_ways(sums[..., np.searchsorted(self._distances, self.scales)])
         # Each pair of one type is counted from both ends, which would double the variance.
         scores = np.where(possible > 0, np.sqrt(near / (1 + np.eye(types))[..., None]), np.nan)
         ratios = ratio(near * pattern.region.area, possible * np.pi * self.scales**2)
-        within = _parts(sums, rows)[:, np.searchsorted(self._distances, self.base.distances)]
-        within *= ratio(pattern.region.area, _parts(possible, rows))
+        within = parts_of(sums, rows)[:, np.searchsorted(self._distances, self.base.distances)]
+        within *= ratio(pattern.region.area, parts_of(possible, rows))
         return Measures(self._from_k(within), scores, ratios)
 
     def _from_k(self, k: Floats) -> Floats:
@@ -148,9 +167,9 @@ class NearestPartition(Partition):
         j, at = j_function(g, f), np.searchsorted(self.radii, self.scales)
         # The arcsine of its root gives a share of n the variance 1/(4n), whatever the share.
         excess = np.arcsin(np.sqrt(g[..., at])) - np.arcsin(np.sqrt(f[..., at]))
-        scores = _both_ways(excess * np.sqrt(sizes)[:, None, None])
+        scores = both_ways(excess * np.sqrt(sizes)[:, None, None])
         curves = rows.filled(j, all=self._j(pattern))
-        return Measures(curves, scores, ratio(1, _both_ways(j[..., at])))
+        return Measures(curves, scores, ratio(1, both_ways(j[..., at])))
 
     def _j(self, pattern: Pattern) -> Floats:
         return j_function(self.space.g(pattern), self.space.f(pattern.xy))
@@ -180,11 +199,12 @@ class NearestPartition(Partition):
         return g, f
 
 
-def _both_ways(table: Floats) -> Floats:
+def both_ways(table: Floats) -> Floats:
+    """Average a table by two types over the two orders of the types."""
     return (table + table.transpose(1, 0, 2)) / 2
 
 
-def _parts(table: Floats, rows: Rows) -> Floats:
+def parts_of(table: Floats, rows: Rows) -> Floats:
     """Add up a table by two types into parts. Nothing is subtracted, so a zero stays exact."""
     own = np.einsum("iik->k", table)
     others = table.sum(axis=1, where=~np.eye(len(table), dtype=bool)[..., None])
@@ -192,3 +212,6 @@ def _parts(table: Floats, rows: Rows) -> Floats:
     return rows.filled(
         table, all=own + between, conspecific=own, interspecific=between, type_others=others
     )
+
+
+_parts, _both_ways = parts_of, both_ways

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..base import runtime
 from ..base.arrays import Bools, Column, Floats, Ints
-from ..base.text import count, quantity
+from ..base.errors import GeoppError
+from ..base.text import count, listing, quantity
 from ..inference.adjust import adjusted
 from ..inference.envelopes import Envelope
 from ..inference.monte_carlo import EnvelopeTest
@@ -21,12 +23,39 @@ from ..space.pattern import Pattern
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MANY_TYPES, _USUAL_ABUNDANCE = 20, 50
 _PANELS, _TYPE_PANELS = 12, 6
 _ONE_EVENT = "The type has one event."
 _KEPT = "The null model keeps this part as it is."
 _NO_VALUE = "No centre is so far from the edge, or no empty space is left."
 _NO_VALUE_SIMULATED = "A simulated curve has no value here."
 _NO_ENVELOPE = "Only the pairs of the commonest types have envelopes."
+
+
+def abundant_types(pattern: Pattern, given: int | None, statistic: str) -> tuple[int, Bools]:
+    """Return the least abundance and the types that have it."""
+    if len(pattern.labels) < 2:
+        raise GeoppError(
+            f"There is only one type, {listing(pattern.labels)}. Choose another attribute as "
+            "types, or use ripley."
+        )
+    sizes = np.bincount(np.asarray(pattern.codes))
+    runner_up = int(np.sort(sizes)[-2])
+    least = given or (min(_USUAL_ABUNDANCE, runner_up) if len(sizes) > _MANY_TYPES else 1)
+    least = max(least, 2) if statistic == "I" else least
+    if least > runner_up:
+        raise GeoppError(
+            f"Two types of at least {count(least, 'event')} are needed, but the second commonest "
+            f"has {runner_up:,}. "
+            f"{'Lower least_abundance' if given else 'Choose another statistic'}."
+        )
+    if rare := [label for label, size in zip(pattern.labels, sizes, strict=True) if size < least]:
+        runtime.notice(
+            f"Left {count(len(rare), 'type')} with fewer than {least:,} events out of "
+            f"{'the I function' if statistic == 'I' else 'the pairs'} (least_abundance): "
+            f"{listing(rare, 5)}."
+        )
+    return least, sizes >= least
 
 
 @dataclass(frozen=True, eq=False)

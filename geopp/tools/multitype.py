@@ -9,7 +9,7 @@ from ..base import limits, runtime
 from ..base.arrays import Bools
 from ..base.errors import GeoppError
 from ..base.options import Option
-from ..base.text import count, listing, number
+from ..base.text import count, number
 from ..inference.monte_carlo import EnvelopeTest
 from ..inference.partition import KEPT_PARTS, run_partition
 from ..inference.verdict import Wording, curve_verdict, setup_figures
@@ -34,7 +34,7 @@ from ..statistics.radii import Radii, RingWidth
 from ..statistics.second_order import DIMENSIONS, STATISTIC_NAMES, SecondOrder
 from ..toolkit.curves import events_in, how_tested
 from ..toolkit.declare import tool
-from ..toolkit.partition import PartitionReading
+from ..toolkit.partition import PartitionReading, abundant_types
 
 Statistic = Annotated[
     Literal["L", "K", "g", "omega", "J", "I"],
@@ -88,7 +88,6 @@ _TESTS = Output("tests", "Envelope test of each curve", optional=True)
 _MODELS = {
     model.name: model for model in (RandomLabelling(), SeparateShifts(), CompleteRandomness())
 }
-_MANY_TYPES, _USUAL_ABUNDANCE = 20, 50
 _SEARCHES = limits.Limit("searches for a nearest event, simulations included", 2e10)
 
 
@@ -136,7 +135,7 @@ def multitype(
     ['attraction', 'repulsion', 'attraction']
     """
     pattern, model, unit = in_map_order(site.pattern(types)), _MODELS[null], site.unit
-    least, abundant = _abundant(pattern, least_abundance, statistic)
+    least, abundant = abundant_types(pattern, least_abundance, statistic)
     edges = correction_for(statistic, correction, PAIR_CORRECTIONS)
     if test.simulations and null == "toroidal_shift":
         require_rectangle(
@@ -183,30 +182,7 @@ def multitype(
     return _findings(reading, statistic, how, [number(r) for r in estimator.scales], unit, figures)
 
 
-def _abundant(pattern: Pattern, given: int | None, statistic: str) -> tuple[int, Bools]:
-    """Return the least abundance and the types that have it."""
-    if len(pattern.labels) < 2:
-        raise GeoppError(
-            f"There is only one type, {listing(pattern.labels)}. Choose another attribute as "
-            "types, or use ripley."
-        )
-    sizes = np.bincount(np.asarray(pattern.codes))
-    runner_up = int(np.sort(sizes)[-2])
-    least = given or (min(_USUAL_ABUNDANCE, runner_up) if len(sizes) > _MANY_TYPES else 1)
-    least = max(least, 2) if statistic == "I" else least
-    if least > runner_up:
-        raise GeoppError(
-            f"Two types of at least {count(least, 'event')} are needed, but the second commonest "
-            f"has {runner_up:,}. "
-            f"{'Lower least_abundance' if given else 'Choose another statistic'}."
-        )
-    if rare := [label for label, size in zip(pattern.labels, sizes, strict=True) if size < least]:
-        runtime.notice(
-            f"Left {count(len(rare), 'type')} with fewer than {least:,} events out of "
-            f"{'the I function' if statistic == 'I' else 'the pairs'} (least_abundance): "
-            f"{listing(rare, 5)}."
-        )
-    return least, sizes >= least
+_abundant = abundant_types
 
 
 def _nearest(

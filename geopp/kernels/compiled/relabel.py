@@ -6,7 +6,9 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ..binned import BinnedPairs
-from .jit import loop
+from ..bins import Bins
+from .jit import kernel, loop
+from .pairs import _class_of
 
 
 def product_sums(pairs: BinnedPairs, u: Floats, v: Floats) -> Floats:
@@ -16,12 +18,27 @@ def product_sums(pairs: BinnedPairs, u: Floats, v: Floats) -> Floats:
     return sums
 
 
-def type_sums(blocks: Iterable[BinnedPairs], codes: Ints, types: int, size: int) -> Floats:
-    """Sum the weights by the centre's type, the neighbour's type and the class."""
-    sums, short = np.zeros((types, types, size)), codes.astype(np.uint16)
+def type_sums(blocks: Iterable[BinnedPairs], labellings: Ints, types: int, size: int) -> Floats:
+    """Sum the weights by labelling, the centre's type, the neighbour's type and the class."""
+    sums, short = np.zeros((len(labellings), types, types, size)), labellings.astype(np.uint16)
     for pairs in blocks:
-        _add_by_type(pairs.centres, pairs.starts, pairs.j, pairs.ring, pairs.weight, short, sums)
+        for codes, table in zip(short, sums, strict=True):
+            # Centres of one type add to one part of the table, which then stays in the cache.
+            order = np.argsort(codes[pairs.centres], kind="stable")
+            _add_by_type(
+                order, pairs.centres, pairs.starts, pairs.j, pairs.ring, pairs.weight, codes, table
+            )
     return sums
+
+
+@kernel
+def classes_of(distances: Floats, bins: Bins) -> Ints:
+    """Classify distances that are within reach, though their squares may round past it."""
+    classes, last = np.empty(len(distances), np.uint16), np.uint64(len(bins.limits) - 2)
+    limits, table, scale = bins.limits, bins.table, bins.scale
+    for k in range(len(distances)):
+        classes[k] = min(_class_of(distances[k] * distances[k], limits, table, scale), last)
+    return classes
 
 
 @loop
@@ -44,9 +61,16 @@ def _add_products(
 
 @loop
 def _add_by_type(
-    centres: Ints, starts: Ints, j: Ints, ring: Ints, weight: Floats, codes: Ints, sums: Floats
+    order: Ints,
+    centres: Ints,
+    starts: Ints,
+    j: Ints,
+    ring: Ints,
+    weight: Floats,
+    codes: Ints,
+    sums: Floats,
 ) -> None:
-    for place in range(len(centres)):
+    for place in order:
         code = codes[centres[place]]
         for k in range(np.uint64(starts[place]), np.uint64(starts[place + 1])):
             sums[code, codes[np.uint32(j[k])], ring[k]] += weight[k]
