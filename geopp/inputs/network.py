@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Annotated
 
 import numpy as np
-from shapely.geometry import MultiLineString
+from shapely.geometry import LineString, MultiLineString
 
 from ..base import runtime
 from ..base.arrays import tie_tolerance
@@ -80,9 +80,10 @@ class NetworkSite:
     def parts_layer(self, events: LineEvents) -> Layer:
         """Make a layer with a feature for each connected part."""
         network = self.network
-        parts: list[list[np.ndarray]] = [[] for _ in network.part_lengths]
+        parts: list[list[LineString]] = [[] for _ in network.part_lengths]
         for part, path in zip(network.edge_parts.tolist(), network.paths(), strict=True):
-            parts[part].append(path)
+            runtime.check_cancelled()
+            parts[part].append(LineString(path))
         columns = {
             "part": np.arange(1, len(parts) + 1),
             "length": network.part_lengths,

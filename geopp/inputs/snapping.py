@@ -82,17 +82,15 @@ class Chosen(NamedTuple):
 
 
 def paths_of(lines: Layer) -> list[Floats]:
-    """Return the vertices of each line that has a length."""
-    given = [] if lines.shapes is None else list(lines.shapes)
-    paths = [
-        shapes.coordinates(part) for shape in given for part in shapes.parts(shape, LineString)
-    ]
+    """Return the vertices of each line."""
+    paths: list[Floats] = []
+    for shape in [] if lines.shapes is None else lines.shapes:
+        runtime.check_cancelled()
+        paths += map(shapes.coordinates, shapes.parts(shape, LineString))
     limits.VERTICES._replace(what="vertices").check(sum(map(len, paths)), "Simplify the lines.")
-    xy = np.concatenate([np.empty((0, 2)), *paths])
-    if not np.isfinite(xy).all():
+    if paths and not np.isfinite(np.concatenate(paths)).all():
         raise GeoppError("A line has a coordinate that is not a number. Mend its vertices.")
-    paths = [path for path in paths if (path != path[0]).any()]
-    if not paths:
+    if not any((path != path[0]).any() for path in paths):
         raise GeoppError(
             f"'{lines.name or 'lines'}' has no line of any length. Check the layer and any filter "
             "or selection on it."

@@ -115,6 +115,11 @@ class TransectSite:
         if self.is_projected:
             tie = max(tie, 16 * self._snapper.segments.tie)
             figures = self._snapper.reported(chosen.rows.moves)
+        elif self.lines is not None and None in (self.start, self.end):
+            runtime.notice(
+                f"Going by the line, the positions were taken to run from {start:.6g} to {end:.6g} "
+                f"{self.unit}. Give start and end if they were measured otherwise."
+            )
         ends = {"start": start, "end": end, "length": end - start}
         return Transect(chosen, start, end, tie, ends | figures | chosen.figures())
 
@@ -184,6 +189,7 @@ class TransectSite:
 
 def _one_path(paths: list[Floats]) -> Floats:
     """Join lines end to end, in the direction of the first."""
+    paths = [path for path in paths if (path != path[0]).any()]
     if len(paths) == 1:
         return paths[0]
     joined = list(shapes.parts(linemerge([LineString(path) for path in paths]), LineString))
