@@ -20,11 +20,19 @@ def draw_association(
 ) -> None:
     """Colour a square table, positive for attraction, and mark its significant cells.
 
-    Where there are too many cells for marks, those that are not significant are left white.
+    Of too many types to name, those with a significant cell are shown. If even they are too many,
+    all are shown without names, and the cells that are not significant are left white.
     """
     from matplotlib.colors import LinearSegmentedColormap
 
     colours = LinearSegmentedColormap.from_list("association", [BELOW, "white", ABOVE])
+    involved = np.flatnonzero(significant.any(axis=0))
+    if 1 < len(involved) <= _MOST_NAMED < len(names):
+        cells, title = (
+            np.ix_(involved, involved),
+            f"The {len(involved)} of {len(names):,} types with a finding",
+        )
+        names, values, significant = [names[k] for k in involved], values[cells], significant[cells]
     is_small = len(names) <= _MOST_NAMED
     reach = max(float(np.abs(values[np.isfinite(values)]).max(initial=0)), 1)
     if not is_small and significant.any():

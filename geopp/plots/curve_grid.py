@@ -54,7 +54,11 @@ def draw_curve_grid(
         draw_envelope(axes, envelope)
         is_lowest, is_first = place + columns >= len(envelopes), place % columns == 0
         label(axes, x_label * is_lowest, y_label * is_first)
-        axes.set_title(literal(textwrap.fill(title, 32)), fontsize=FONT_SIZE, loc="left")
+        axes.set_title(
+            literal(textwrap.fill(title, int(10.5 * width / columns))),
+            fontsize=FONT_SIZE,
+            loc="left",
+        )
         axes.locator_params(nbins=4)
     _one_legend(figure, grid[: len(envelopes)])
     caption(figure, verdict)

@@ -187,6 +187,8 @@ class PartitionReading:
         types.sort(key=lambda row: -self.sizes[rows.first[row]])
         pairs.sort(key=lambda row: -strength[rows.first[row], rows.second[row]])
         chosen = [*wholes, *sorted(types[: _TYPE_PANELS if pairs else _PANELS]), *pairs]
+        if len(chosen) > _PANELS:
+            chosen = [row for row in chosen if not self.tested.kept[row] or rows.part[row] == "all"]
         return {self._title(row): envelopes[row] for row in chosen[:_PANELS]}
 
     def map_of_pairs(self) -> Callable[["Axes"], None]:
@@ -233,7 +235,11 @@ class PartitionReading:
     def _title(self, row: int) -> str:
         part, first, second = (values[row] for values in self._keys.values())
         titles = {"type": f"{first} alone", "pair": f"{second} around {first}", "all": "All events"}
-        return titles.get(part, f"All {part} pairs")
+        # The strongest of many pairs may well leave its own envelope by chance.
+        codes = self.tested.rows.first[row], self.tested.rows.second[row]
+        found = self.significant[np.all(np.transpose(self.tested.pairs) == codes, axis=1)]
+        is_chance = part == "pair" and self.test.simulations > 0 and not found.any()
+        return titles.get(part, f"All {part} pairs") + " (not significant)" * is_chance
 
 
 def _repeated(text: str, shape: tuple[int, ...]) -> Column:
