@@ -1,4 +1,4 @@
-"""Reading and writing rasters, through the ``raster`` extra."""
+"""Reading and writing rasters, all but ASCII grids through the ``raster`` extra."""
 
 import warnings
 from pathlib import Path
@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..base import limits
+from ..base import limits, runtime
 from ..base.errors import GeoppError
 from ..inputs.raster import Raster
+from .ascii_grids import read_ascii_grid
 
 SUFFIXES = (".tif", ".tiff", ".asc", ".img")
 
 
 def read_raster(path: Path) -> Raster:
     """Read the first band of a raster whose rows run east to west."""
+    if path.suffix.lower() == ".asc":
+        return read_ascii_grid(path)
     from .crs import crs_from
 
     rasterio = _rasterio()
@@ -23,7 +26,10 @@ def read_raster(path: Path) -> Raster:
             limits.CELLS.check(
                 source.width * source.height, "Clip the raster to the region, or use larger cells."
             )
+            _warn_of_oddities(source, path)
             width, shear_x, left, shear_y, height, top = source.transform[:6]
+            if source.transform.is_identity:
+                height, top = -1.0, float(source.height)
             values = (
                 source.read(1, masked=True).astype(float).filled(np.nan) * source.scales[0]
                 + source.offsets[0]
@@ -42,6 +48,20 @@ def read_raster(path: Path) -> Raster:
             values[::-1], left, top + height * len(values), width, -height, crs, path.name
         )
     return Raster(values, left, top, width, height, crs, path.name)
+
+
+def _warn_of_oddities(source: Any, path: Path) -> None:
+    bands = sum(kind.name != "alpha" for kind in source.colorinterp)
+    if bands > 1:
+        runtime.warn(
+            f"'{path.name}' has {bands} bands, and only the first was read. If it is a colour "
+            "image, classify it into one band first."
+        )
+    if source.transform.is_identity:
+        runtime.warn(
+            f"'{path.name}' does not say where it lies or how large its cells are, so distances "
+            "are in cells, from its lower left corner. Georeference it to get true distances."
+        )
 
 
 def write_raster(raster: Raster, path: Path, tags: dict[str, Any]) -> None:
