@@ -1,0 +1,165 @@
+"""Space-time K: are events that are close in space also close in time?"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..base import runtime
+from ..base.arrays import Floats, ratio
+from ..base.text import count, number
+from ..inference.envelopes import Envelope
+from ..inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from ..inference.several import curves_columns, joint_envelopes
+from ..inference.verdict import curve_figures, spans, verdict
+from ..inputs.layer import Layer
+from ..inputs.site import Site
+from ..inputs.times import Period, Times
+from ..nulls.time_shuffling import TimeShuffling
+from ..plots.space_time import draw_space_time
+from ..results.findings import Findings
+from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION
+from ..statistics.corrections import PairCorrection, correction_phrase
+from ..statistics.radii import Radii
+from ..statistics.search import search_between
+from ..statistics.space_time import Lags, SpaceTimeK
+from ..toolkit.curves import events_in
+from ..toolkit.declare import tool
+
+
+@tool(
+    "Space-time K",
+    "Other spaces",
+    [replace(CURVE, title="K by distance and lag"), STUDY_REGION],
+    tags=["time", "date", "spread", "contagion", "epidemic", "outbreak", "Knox", "interaction"],
+    figures={**CURVE_FIGURES, "t_max": "Largest lag", "duration": "Length of the study period"},
+    defaults={"steps": 10},
+)
+def space_time(
+    *,
+    site: Site,
+    when: Times,
+    radii: Radii,
+    time_lags: Lags,
+    correction: PairCorrection = "isotropic",
+    test: EnvelopeTest,
+) -> Findings:
+    """Test whether events that are close in space are also close in time.
+
+    Use it on events with a time or date: cases of a disease, nests, fires or deaths. K(r, t)
+    counts the pairs within a distance r and a lag t. If place and time are independent, it equals
+    K(r)·K(t), however clumped the places and however seasonal the times. The test shuffles the
+    times among the places.
+
+    The heat map shows the excess over K(r)·K(t): +100% means twice the expected pairs. An excess
+    at short distances and lags suggests spread from event to event. Surveying the region a part
+    at a time gives the same signal, so rule that out first.
+
+    Sources: Diggle et al. (1995); Wiegand and Moloney (2004); Myllymäki et al. (2017).
+
+    Examples
+    --------
+    >>> import geopp
+    >>> front = [(x + 0.5, y + 0.5) for x in range(10) for y in range(5)]
+    >>> days = [x for x, _ in front]
+    >>> geopp.space_time(front, (0, 0, 10, 5), times=days, seed=1).summary["p_value"] < 0.05
+    True
+    """
+    pattern, period = when.events(site)
+    r = radii.for_pattern(pattern)
+    lags = time_lags.resolve(np.asarray(pattern.marks), period, len(r))
+    if lags[-1] > period.length / 2 + period.tie:
+        runtime.warn(
+            f"The lags pass half the study period ({number(period.length / 2)} {period.unit}). "
+            "The test holds, but K is too low there: lower t_max."
+        )
+    search_between(pattern.xy, None, r[-1]).check_size(test.simulations)
+    estimator, model = SpaceTimeK(pattern, period, r, lags, correction), TimeShuffling()
+    trials = run_trials(estimator, model, pattern, test)
+    k_time, k_space = np.meshgrid(estimator.in_time(pattern), estimator.in_space(), indexing="ij")
+    product = k_space * k_time
+    envelopes = joint_envelopes(r, trials, product, test)
+    excess = trials.observed - product
+    relative = ratio(excess, product)
+    if empty := int(np.count_nonzero(product == 0)):
+        runtime.warn(
+            f"The relative excess is undefined in {empty} of {product.size} cells, because no "
+            "two events are so close in space, or so close in time."
+        )
+    surfaces = {"k_space": k_space, "k_time": k_time, "excess": excess, "relative_excess": relative}
+    columns = curves_columns(envelopes, t=lags) | {k: v.ravel() for k, v in surfaces.items()}
+    reach = f"{number(r[-1])} {site.unit} and {number(lags[-1])} {period.unit}"
+    found = _finding(envelopes, lags, trials, relative, site.unit, period)
+    text = verdict(
+        envelopes[0].p_value, test, model, found, "global envelope test", f" within {reach}"
+    )
+    return Findings(
+        text,
+        f"The space-time K of {events_in(pattern, site.unit)}, from {period.start} to "
+        f"{period.end}, with {correction_phrase(correction)}. It was estimated at "
+        f"{count(len(r), 'radius', 'radii')} and {count(len(lags), 'lag')} up to {reach}"
+        f"{_how_tested(test)}.",
+        len(pattern),
+        pattern.region.area,
+        {
+            CURVE.name: Layer({"r": columns["r"], **columns}),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
+        partial(
+            draw_space_time,
+            pattern=pattern,
+            period=period,
+            unit=site.unit,
+            lags=lags,
+            envelopes=envelopes,
+            relative_excess=relative,
+            verdict=text,
+        ),
+        envelopes[0].p_value,
+        {
+            "correction": correction,
+            "start": period.start,
+            "end": period.end,
+            "duration": period.length,
+            "time_unit": period.unit,
+            "t_max": float(lags[-1]),
+            **curve_figures(envelopes[0], model),
+        },
+    )
+
+
+def _how_tested(test: EnvelopeTest) -> str:
+    if not test.simulations:
+        return ""
+    return (
+        f" and tested against {count(test.simulations, 'shuffle')} of the times with the extreme "
+        f"rank length global envelope test (α = {test.alpha:g}, seed {test.seed})"
+    )
+
+
+def _finding(
+    envelopes: Sequence[Envelope],
+    lags: Floats,
+    trials: Trials,
+    relative: Floats,
+    unit: str,
+    period: Period,
+) -> str:
+    """Say where the surface leaves the envelope, and where it does so most clearly."""
+    finding, r, parts = np.array([one.finding for one in envelopes]), envelopes[0].r, []
+    surfaces = np.concatenate([trials.observed[None], trials.simulated])
+    clarity = np.nan_to_num(
+        ratio(np.abs(surfaces[0] - surfaces.mean(axis=0)), surfaces.std(axis=0))
+    )
+    for side, direction in [(1, "more"), (-1, "fewer")]:
+        if (where := finding == side).any():
+            row, column = np.unravel_index(np.where(where, clarity, -1).argmax(), where.shape)
+            parts.append(
+                f"{direction} pairs close in both space and time than expected, among distances "
+                f"of {spans(r, where.any(axis=0))} {unit} and lags of "
+                f"{spans(lags, where.any(axis=1))} {period.unit}, most clearly within "
+                f"{number(r[column])} {unit} and {number(lags[row])} {period.unit} "
+                f"({relative[row, column]:+.0%})"
+            )
+    return f"There are {'; and '.join(parts)}"
