@@ -12,7 +12,6 @@ from .envelopes import Envelope
 from .monte_carlo import MonteCarlo
 
 NOT_TESTED = "No test was made, because there were no simulations."
-CONSERVATIVE = "The null model was fitted to these data, so the test is conservative."
 _MOST_SPANS = 5
 
 

@@ -77,7 +77,7 @@ def _curves(
         _title(axes, f"Pooled over {curve['plots'].max()} plots" + (f": {label}" if label else ""))
     for axes, panel in zip(grid[len(pools) :], panels, strict=False):
         if panel.curve is not None:
-            _draw_curve(axes, panel.curve)
+            draw_curve_table(axes, panel.curve)
         _title(
             axes,
             panel.label + (f", p = {number(panel.p_value)}" if np.isfinite(panel.p_value) else ""),
@@ -113,7 +113,8 @@ def _title(axes: "Axes", text: str) -> None:
     axes.set_title(style.literal(textwrap.fill(text, 34)), fontsize=style.FONT_SIZE, loc="left")
 
 
-def _draw_curve(axes: "Axes", curve: Curve) -> None:
+def draw_curve_table(axes: "Axes", curve: Curve) -> None:
+    """Draw a curve and its envelope from its table."""
     r = curve["r"]
     axes.plot(r, curve["observed"], color=INK, linewidth=1.1, label="Observed", zorder=3)
     axes.plot(r, curve["expected"], color=MUTED, linewidth=0.8, linestyle="--", label="Expected")

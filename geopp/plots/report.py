@@ -1,15 +1,18 @@
 """A self-contained HTML page for a run. Every piece of text is escaped here."""
 
 import base64
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._version import __version__
 from ..base.text import number
-from ..results.findings import Outcome, plain
+from ..results.findings import Outcome, Section, plain
 from ..results.record import flat_columns
-from .render import figure_bytes, figure_of
+from .render import figure_bytes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MOST_ROWS = 200
 _STYLE = """
@@ -36,9 +39,9 @@ def report_of(outcome: Outcome) -> str:
         *notes(outcome),
     ]
     if outcome.draw is not None:
-        body.append(image(outcome))
-    body.append(element("h2", "What was done"))
-    body += [element("p", text) for text in outcome.statement()[1:]]
+        body.append(_image(outcome.draw, outcome.title))
+    for section in outcome.sections or [Section("What was done", outcome.statement()[1:])]:
+        body += _section(section)
     body.append(element("h2", "Numbers"))
     figures = {
         key: value for key, value in summary.items() if key not in ("verdict", "question", "method")
@@ -81,10 +84,20 @@ def notes(outcome: Outcome) -> list[str]:
     return [element("p", m.text, "warning" if m.is_warning else "note") for m in outcome.messages]
 
 
-def image(outcome: Outcome) -> str:
-    """Embed a run's figure."""
-    data = base64.b64encode(figure_bytes(figure_of(outcome), "png", dpi=130)).decode()
-    return f'<p><img alt="{escape(outcome.title)}" src="data:image/png;base64,{data}"></p>'
+def _section(section: Section) -> list[str]:
+    """Put the finding first, then its figure, how to read that, and the command."""
+    first, *rest = (element("p", text) for text in section.paragraphs)
+    figure = [] if section.draw is None else [_image(section.draw, section.title)]
+    command = [element("pre", section.command)] if section.command else []
+    return [element("h2", section.title), first, *figure, *rest, *command]
+
+
+def _image(draw: Callable[["Figure"], None], title: str) -> str:
+    from matplotlib.figure import Figure
+
+    draw(figure := Figure())
+    data = base64.b64encode(figure_bytes(figure, "png", dpi=130)).decode()
+    return f'<p><img alt="{escape(title)}" src="data:image/png;base64,{data}"></p>'
 
 
 def _folded(title: str, content: str) -> str:

@@ -1,9 +1,9 @@
 """What a tool returns."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,16 @@ from ..inputs.raster import Raster
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class Section(NamedTuple):
+    """A part of a report that has several."""
+
+    title: str
+    paragraphs: Sequence[str]
+    draw: Callable[["Figure"], None] | None = None
+    #: The command that repeats it.
+    command: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +47,8 @@ class Findings:
     #: For a tool with one curve: the labels of its axes, and how replicate plots are pooled.
     axis_labels: tuple[str, str] | None = None
     pooling: Pooling | None = None
+    #: For a tool that takes several steps: its report, which replaces the method.
+    sections: Sequence[Section] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +63,7 @@ class Outcome:
     tables: Mapping[str, Layer | Raster]
     messages: tuple[Message, ...]
     draw: Callable[["Figure"], None] | None
+    sections: Sequence[Section] = ()
 
     def statement(self) -> list[str]:
         """Return the verdict, the question that was tested, and the method."""

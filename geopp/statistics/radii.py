@@ -13,6 +13,16 @@ from ..base.errors import GeoppError
 from ..base.options import Option
 from ..space.pattern import Pattern
 
+RMax = Annotated[
+    float | None,
+    Option(
+        "Largest distance",
+        "The largest radius. By default it follows the size of the region and the density of "
+        "events.",
+        distance=True,
+        above=0,
+    ),
+]
 RingWidth = Annotated[
     float | None,
     Option(
@@ -30,16 +40,7 @@ RingWidth = Annotated[
 class Radii:
     """The parameters that choose the radii."""
 
-    r_max: Annotated[
-        float | None,
-        Option(
-            "Largest distance",
-            "The largest radius. By default it follows the size of the region and the density of "
-            "events.",
-            distance=True,
-            above=0,
-        ),
-    ] = None
+    r_max: RMax = None
     steps: Annotated[
         int,
         Option(

@@ -147,7 +147,7 @@ def _run_one(task: _Task) -> GroupResult:
             for name, table in findings.tables.items()
         }
         findings = replace(
-            findings, tables=tables, draw=findings.draw if task.keep_figure else None
+            findings, tables=tables, sections=(), draw=findings.draw if task.keep_figure else None
         )
     return GroupResult(
         task.group,

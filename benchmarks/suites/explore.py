@@ -1,0 +1,32 @@
+"""How often `explore`, at its defaults, reads simulated patterns of known kind rightly. They
+are those of `benchmarks/known_patterns.py`, on seeds that played no part in setting its rules."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator
+
+import geopp
+
+from ..harness import Row
+from ..known_patterns import READINGS, SIDE, known_pattern
+
+_SEEDS = range(1000, 1060)
+
+
+def rows() -> Iterator[Row]:
+    """Measure each row."""
+    for kind, right in READINGS.items():
+        started = time.perf_counter()
+        readings = Counter(
+            geopp.explore(known_pattern(kind, seed), (0, 0, SIDE, SIDE), seed=seed).summary[
+                "reading"
+            ]
+            for seed in _SEEDS
+        )
+        seconds = (time.perf_counter() - started) / len(_SEEDS)
+        wrong = "".join(
+            f"; {n} as {reading}" for reading, n in readings.items() if reading != right
+        )
+        yield Row(
+            f"One {kind} pattern", seconds, note=f"{readings[right]} of {len(_SEEDS)} right{wrong}"
+        )

@@ -1,0 +1,1 @@
+"""The guided analysis: what it looks for, the steps that it takes, and how it words them."""
