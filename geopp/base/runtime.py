@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -105,6 +105,14 @@ def check_cancelled() -> None:
     run = _current.get(None)
     if run is not None and run.is_cancelled():
         raise CancelledError
+
+
+def cancellable(items: Iterable[Item]) -> Iterator[Item]:
+    """Go through many quick items, stopping if the user cancels."""
+    for position, item in enumerate(items):
+        if not position % 1000:
+            check_cancelled()
+        yield item
 
 
 def parallel_map(

@@ -4,11 +4,13 @@ import math
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
+from ..base import runtime
 from ..base.arrays import Bools, Column, Floats, Ints
 from ..base.errors import GeoppError
 from ..base.options import Geometry
@@ -40,6 +42,8 @@ class Layer:
     name: str = ""
     #: The region that the shapes depict, if it was given as one; it may be a true circle.
     region: Region | None = None
+    #: For one group of a layer, that layer: without an outline, all groups share its hull.
+    whole: "Layer | None" = None
     #: Whether z takes part in the analysis, so that points above each other are no duplicates.
     solid: bool = False
     #: Set once the layer has been brought into the plane of the analysis.
@@ -76,9 +80,11 @@ class Layer:
         parts = (self.points, self.shapes, *self.columns.values())
         return next((len(part) for part in parts if part is not None), 0)
 
-    @property
+    @cached_property
     def kinds(self) -> set[Geometry]:
         """The kinds of geometry that it holds."""
+        if not len(self) and (self.points is not None or self.shapes is not None):
+            return set()
         if self.shapes is None:
             return {"table" if self.points is None else "point"}
         found = (part for shape in self.shapes for part in geometry.parts(shape, BaseGeometry))
@@ -86,11 +92,20 @@ class Layer:
 
     def vertices(self) -> Floats:
         """Return the x and y of every point or vertex that has them."""
+        return self._vertices
+
+    @cached_property
+    def _vertices(self) -> Floats:
         if self.points is not None:
             xy = self.points[:, :2]
         else:
             shapes = [] if self.shapes is None else list(self.shapes)
-            xy = np.concatenate([np.empty((0, 2)), *(p for s in shapes for p in geometry.paths(s))])
+            xy = np.concatenate(
+                [
+                    np.empty((0, 2)),
+                    *(p for s in runtime.cancellable(shapes) for p in geometry.paths(s)),
+                ]
+            )
         finite = np.isfinite(xy)
         return xy if finite.all() else xy[finite.all(axis=1)]
 

@@ -68,7 +68,9 @@ def moved(layer: Layer, target: Crs | None, slack: float = 0.0) -> Layer:
     if layer.shapes is None:
         return replace(layer, crs=target)
     path = partial(_moved_path, source=source, target=target, slack=slack)
-    array = shapes.shape_array(None if s is None else shapes.mapped(s, path) for s in layer.shapes)
+    array = shapes.shape_array(
+        None if s is None else shapes.mapped(s, path) for s in runtime.cancellable(layer.shapes)
+    )
     return replace(layer, shapes=array, crs=target, region=None)
 
 

@@ -93,7 +93,11 @@ class Site:
 
 def study_region(outline: Layer | None, exclude: Layer | None, events: Layer) -> Region:
     """Make the region from its layers."""
-    region = _widened_hull(events.vertices()) if outline is None else _region_of(outline)
+    region = (
+        _widened_hull((events.whole or events).vertices())
+        if outline is None
+        else _region_of(outline)
+    )
     if exclude is None or exclude.shapes is None or not exclude.kinds:
         return region
     smaller = region.without(*exclude.shapes)

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from ...base import runtime
 from ...base.errors import GeoppError
 from ...base.text import listing
 from ...inference.monte_carlo import derived_seed
 from ...inputs.layer import Layer
-from ...inputs.site import Outline, study_region
 from ...plots.groups import MOST_PANELS
 from ...results.findings import Findings
 from ..declare import Tool
@@ -55,7 +54,7 @@ class _Tasks(Sequence[_Task]):
 
 def run_by_group(tool: Tool, values: Mapping[str, Any]) -> Findings:
     """Run a tool for each group that ``by`` names, and put the findings together."""
-    values = _with_shared_hull(tool, values)
+    values = dict(values)
     splitter = Splitter.of(values, tool.sources[0].name)
     replicate = _replicate_attribute(splitter, values["pool"])
     groups = splitter.groups(splitter.names)
@@ -68,23 +67,6 @@ def run_by_group(tool: Tool, values: Mapping[str, Any]) -> Findings:
         )
     unit = next(iter(splitter.layers.values())).plane.unit
     return combined(results, values, unit, splitter.of_plots, replicate)
-
-
-def _with_shared_hull(tool: Tool, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Without an outline, every group gets the hull of all points, not its own."""
-    region, points = tool.parameters.get("region"), values.get("points")
-    takes_hull = (
-        region is not None and region.option is get_args(Outline)[1] and values.get("lines") is None
-    )
-    if (
-        takes_hull
-        and values["region"] is None
-        and isinstance(points, Layer)
-        and points.points is not None
-    ):
-        hull = Layer.of_region(study_region(None, None, points))
-        return {**values, "region": replace(hull, columns={}, crs=points.crs, plane=points.plane)}
-    return dict(values)
 
 
 def _replicate_attribute(splitter: Splitter, pool: str | None) -> str | None:

@@ -1,7 +1,7 @@
 """Splitting a tool's inputs by the attributes of its plots and of its events."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,7 +100,10 @@ class Splitter:
 
     def layers_of(self, group: Group) -> dict[str, Layer]:
         """Return a group's share of each layer."""
-        return {name: _part(self.layers[name], rows) for name, rows in group.rows.items()}
+        parts = {name: _part(self.layers[name], rows) for name, rows in group.rows.items()}
+        if "region" not in parts and self.main in parts:
+            parts[self.main] = replace(parts[self.main], whole=self.layers[self.main])
+        return parts
 
     def _split(self, groups: list[Group], name: str, owner: str) -> list[Group]:
         texts = {key: layer.texts(name) for key, layer in self.layers.items() if layer.find(name)}
