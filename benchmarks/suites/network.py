@@ -28,7 +28,7 @@ geopp.network(ends[:50, 0], lines[:50], simulations=0)"""
 
 def rows() -> Iterator[Row]:
     """Measure each row."""
-    yield from _chicago("ang", "Ang", 19, (5, None))
+    yield from _chicago("ang", "Ang", 9, (5, None))
     yield from _chicago("none", "none", 99, None)
     yield from _town()
 
@@ -63,13 +63,13 @@ def _numbers(table: str) -> np.ndarray:
 def _town() -> Iterator[Row]:
     for backend in _BACK_ENDS:
         with back_end(backend):
-            (one, _, _), (five, _, peak) = (
+            (one, _, _), (three, _, peak) = (
                 in_fresh_process(_TOWN, f"geopp.network(xy, lines, simulations={simulations})")
-                for simulations in (0, 4)
+                for simulations in (0, 2)
             )
         yield Row(
             f"10,000 events on 100,800 segments, Ang, one curve, {backend}",
             one,
-            note=f"{duration((five - one) / 4)} a simulation; peak {peak:.0f} MB"
+            note=f"{duration((three - one) / 2)} a simulation; peak {peak:.0f} MB"
             + (" **missed** 2 GB" if peak > 2000 else ""),
         )

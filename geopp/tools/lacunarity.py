@@ -125,6 +125,7 @@ def lacunarity(
         f"{quantity(box.cells.size, unit)}.",
         Wording(above="more gappy (clumped)", below="more even", scales="box sizes"),
         "Box size r",
+        scales=("box size", "box sizes"),
     )
     findings = tested_curve(
         envelope,
