@@ -1,6 +1,7 @@
 """The best circles that do not overlap, chosen exactly from a stream in bounded memory."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,8 @@ class Shortlist:
 
     def __init__(self) -> None:
         self._parts, self._size = [_NONE], 0
+        #: Circles that were offered besides those that ``Trios.map`` gives.
+        self.extras: list[Circles] = []
         #: Entries below this merit were dropped.
         self.floor = -np.inf
 
@@ -61,6 +64,11 @@ class Shortlist:
         if self._size > 2 * _MOST_HELD:
             best = self.ranked().take(np.arange(_MOST_HELD))
             self._parts, self._size, self.floor = [best], _MOST_HELD, best.merit[-1]
+
+    def leaders(self, most: int) -> Entries:
+        """Return the first few entries that do not overlap."""
+        ranked = self.ranked()
+        return ranked.take(_apart(ranked.geometry, most))
 
     def ranked(self) -> Entries:
         """Return, best first, entries that no dropped entry would come before."""
@@ -79,19 +87,19 @@ def best_circles(trios: Trios, merit: Merit, shortlist: Shortlist, least: float 
     The shortlist holds what one pass over the circles kept. If it overflowed, further passes look
     at the circles that are still free.
     """
-    chosen = _NONE
+    chosen, extras = _NONE, shortlist.extras
     while True:
         ranked = shortlist.ranked()
         ranked = ranked.take(np.flatnonzero(ranked.merit >= round(least, _DECIMALS)))
         chosen = _joined([chosen, ranked.take(_apart(ranked.geometry))])
         if shortlist.floor < round(least, _DECIMALS):
             break
-        shortlist = _still_free(trios, merit, chosen.geometry)
+        shortlist = _still_free(trios, extras, merit, chosen.geometry)
     one_by_one = np.arange(len(chosen.merit) + 1)
     return Scored(trios.events, trios.code, Circles(*chosen[1:], one_by_one, 1.0))
 
 
-def _still_free(trios: Trios, merit: Merit, taken: Floats) -> Shortlist:
+def _still_free(trios: Trios, extras: list[Circles], merit: Merit, taken: Floats) -> Shortlist:
     def entries(circles: Circles) -> Entries:
         space = _Space(circles.geometry)
         for circle in taken.T:
@@ -100,19 +108,19 @@ def _still_free(trios: Trios, merit: Merit, taken: Floats) -> Shortlist:
         return Entries.of(free, *merit(Scored(trios.events, trios.code, free)))
 
     shortlist = Shortlist()
-    for found in trios.map(entries):
+    for found in chain(trios.map(entries), map(entries, extras)):
         shortlist.add(found)
-    if trios.has_empty_circles:
-        shortlist.add(entries(trios.empty_circles()))
     return shortlist
 
 
-def _apart(geometry: Floats) -> Ints:
+def _apart(geometry: Floats, most: float = np.inf) -> Ints:
     """Go down a ranking, and keep each circle that overlaps none kept before it."""
     space, kept = _Space(geometry), []
     for rank in range(geometry.shape[1]):
         if space.free[rank]:
             kept.append(rank)
+            if len(kept) >= most:
+                break
             space.occupy(geometry[:, rank])
     return np.array(kept, np.intp)
 

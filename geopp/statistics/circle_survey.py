@@ -1,7 +1,7 @@
 """One pass over the circles of a pattern: sums by radius class, extremes, and shortlists."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Column, Floats, Ints, ratio
-from ..base.errors import GeoppError
 from ..space.pattern import Pattern
 from .best_circles import Entries, Merit, Shortlist
 from .circle_scores import NO_CONTRAST, NOTABLE, Score, Scored
@@ -19,6 +18,10 @@ from .trios import Circles, Events, Trios
 OTHERS = "others"
 #: The extremes that are kept of each kind of circle.
 EXTREMES = ("contrast", "other_z", "diversity")
+#: How many of the best circles of each kind are refined, within a small share of the budget.
+_MOST_REFINED, _BUDGET_PER_REFINED = 16, 12_000
+#: The search for a better circle first looks widely and then closely.
+_STRIDES = (4, 2, 1, 1)
 
 
 def patch_merit(scored: Scored) -> tuple[Ints, Floats]:
@@ -77,6 +80,15 @@ class Tally:
     extremes: Floats = field(default_factory=lambda: np.zeros(len(EXTREMES)))
     shortlists: dict[str, Shortlist] = field(default_factory=lambda: defaultdict(Shortlist))
 
+    def add(self, block: "_Block", extra: Circles | None = None) -> None:
+        """Take in a block. Pass its circles too if they are not among those of ``trios.map``."""
+        for key, sums in block.sums.items():
+            self.sums[key] = self.sums[key].plus(sums) if key in self.sums else sums
+        for name, entries in block.entries.items():
+            self.shortlists[name].add(entries)
+            self.shortlists[name].extras += [] if extra is None else [extra]
+        self.extremes = np.maximum(self.extremes, block.extremes)
+
 
 class _Block(NamedTuple):
     sums: dict[Hashable, Sums]
@@ -101,37 +113,43 @@ class Survey:
     def trios(self, pattern: Pattern) -> list[Trios]:
         """Return the circles of each basis. They share the budget equally."""
         events = Events(pattern)
-        if len(events.sizes) != self.types:
-            raise GeoppError(
-                "The null model returned a pattern without the observed types. Return as many "
-                "events as were observed, or a geopp.Pattern with the same types."
-            )
         share = self.budget / len(self.bases)
         return [Trios(events, code, self.radii, share, self.seed) for code in self.bases]
 
-    def tallies(self, pattern: Pattern, *, shortlists: bool = False) -> dict[int | None, Tally]:
+    def tallies(self, pattern: Pattern) -> dict[int | None, Tally]:
         """Score the circles of each basis."""
-        return {trios.code: self._tally(trios, shortlists) for trios in self.trios(pattern)}
+        return {trios.code: self._tally(trios) for trios in self.trios(pattern)}
 
-    def _tally(self, trios: Trios, shortlists: bool) -> Tally:
-        tally = Tally(trios)
-        for block in self._blocks(trios, shortlists):
-            for key, sums in block.sums.items():
-                tally.sums[key] = tally.sums[key].plus(sums) if key in tally.sums else sums
-            for name, entries in block.entries.items():
-                tally.shortlists[name].add(entries)
-            tally.extremes = np.maximum(tally.extremes, block.extremes)
+    def _tally(self, trios: Trios) -> Tally:
+        tally, block = Tally(trios), partial(self._block, trios, self._sums)
+        tally.add(block(Circles.none()))  # so that every sum exists, even if no circle does
+        for found in trios.map(block):
+            tally.add(found)
+        if trios.has_empty_circles:
+            empty = trios.empty_circles()
+            tally.add(self._block(trios, self._empty_sums, empty), empty)
+        own = tally.sums[trios.code]
+        if np.any(own.trios > own.circles):
+            self._refine(tally)
         return tally
 
-    def _blocks(self, trios: Trios, shortlists: bool) -> Iterator[_Block]:
-        block = partial(self._block, trios, shortlists)
-        yield block(Circles.none())  # so that every sum exists, even if no circle does
-        yield from trios.map(block)
-        if trios.has_empty_circles:
-            yield block(trios.empty_circles(), empty=True)
+    def _refine(self, tally: Tally) -> None:
+        """Search near the best circles of a sample, which seldom holds one that just fits."""
+        most = int(np.clip(tally.trios.budget / _BUDGET_PER_REFINED, 1, _MOST_REFINED))
+        leaders = {name: listed.leaders(most) for name, listed in tally.shortlists.items()}
+        for stride in _STRIDES:
+            geometry = np.hstack([entries.geometry for entries in leaders.values()])
+            circles = tally.trios.circles_near(geometry, stride)
+            block = self._block(tally.trios, lambda scored: {}, circles)
+            tally.add(block, circles)
+            for name, entries in block.entries.items():
+                both = Shortlist()
+                both.add(leaders[name])
+                both.add(entries)
+                leaders[name] = both.leaders(most)
 
     def _block(
-        self, trios: Trios, shortlists: bool, circles: Circles, *, empty: bool = False
+        self, trios: Trios, sums: Callable[[Scored], dict[Hashable, Sums]], circles: Circles
     ) -> _Block:
         scored = Scored(trios.events, trios.code, circles)
         is_mixed = trios.code is None and self.types > 1
@@ -143,9 +161,9 @@ class Survey:
         best = merits.max(initial=0)
         other = 0.0 if trios.code is None else np.abs(scored.others.z[rows]).max(initial=0)
         return _Block(
-            self._empty_sums(scored) if empty else self._sums(scored),
+            sums(scored),
             np.array([0, 0, best] if is_mixed else [best, other, 0]),
-            {name: Entries.of(circles, *found[name]) for name in found if shortlists},
+            {name: Entries.of(circles, *found[name]) for name in found},
         )
 
     def _sums(self, scored: Scored) -> dict[Hashable, Sums]:

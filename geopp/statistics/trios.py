@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import combinations
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -27,6 +28,9 @@ _PILOT = 2048
 _LEAST_SHARE = 0.005
 #: Classes whose radii are within this factor are sampled together.
 _BAND_RATIO = 1.4
+#: How many events near a circle's rim are tried in the search for a better circle.
+_NEAR_RIM = 12
+_RIM_TRIOS = np.array(list(combinations(range(_NEAR_RIM), 3))).T
 
 
 class Events:
@@ -144,6 +148,21 @@ class Trios:
         return self._circles(
             geometry.take(distinct, 1), trios.take(distinct, 1), self._members, None
         )
+
+    def circles_near(self, geometry: Floats, stride: int) -> Circles:
+        """Return circles like the given ones, through every so many of the events nearest each rim."""
+        x, y = self.events.x[self._members], self.events.y[self._members]
+        found, wanted = [np.empty((3, 0), np.int64)], min(_NEAR_RIM * stride, len(x))
+        for centre_x, centre_y, r, _ in geometry.T:
+            # Coarse keys, so that rounding does not decide among events at one distance.
+            off = np.abs(np.hypot(x - centre_x, y - centre_y) / r - 1)
+            keys = (np.minimum(off, 1e3) * 1e5 + 1 / math.e).astype(np.int64) * len(x)
+            nearest = np.sort(np.partition(keys + np.arange(len(x)), wanted - 1)[:wanted])
+            chosen = np.sort(nearest[::stride] % len(x))
+            found.append(chosen[_RIM_TRIOS[:, _RIM_TRIOS[2] < len(chosen)]])
+        trios = np.ascontiguousarray(np.hstack(found))
+        near = kernels("trios").circles_through(x, y, trios, self.events.tie)
+        return self._circles(near, trios, self._members, None)
 
     @cached_property
     def _members(self) -> Ints:

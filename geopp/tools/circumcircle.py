@@ -13,6 +13,7 @@ from ..inputs.two_types import TwoTypes
 from ..nulls.any_types import AnyTypesNull
 from ..results.findings import Findings
 from ..results.outputs import ABOVE, BAND, BELOW, STUDY_REGION, Output, Style
+from ..space.ordering import in_map_order
 from ..space.pattern import Pattern
 from ..statistics.circle_survey import Survey
 from ..statistics.radii import Radii
@@ -103,7 +104,7 @@ def circumcircle(
     radii: Radii,
     null: AnyTypesNull,
     test: EnvelopeTest,
-    max_circles: MaxCircles = 100_000,
+    max_circles: MaxCircles = 60_000,
     map_radius: MapRadius = None,
     min_diversity: MinDiversity = None,
     list_circles: ListCircles = False,
@@ -116,10 +117,11 @@ def circumcircle(
     below 0 in an empty one. The ring of equal area around it is scored likewise, and the
     difference is the contrast Z. It is greatest where a circle just fits a patch or a gap.
 
-    Read sizes from the profile: mean Z² peaks at the radii of the patches, and of the gaps. Read
-    places from the layers of patches and gaps, which hold the best circles that do not overlap.
-    Even a random pattern has best circles, so trust only those marked significant, which beat
-    the strongest circle of nearly every simulation.
+    Read places and radii from the layers of patches and gaps, which hold the best circles that
+    do not overlap. Even a random pattern has best circles, so trust only those marked
+    significant, which beat the strongest circle of nearly every simulation. The profile shows
+    the scale of the whole pattern, by a peak in mean Z² for patches and for gaps. The peak
+    reflects their spacing too, and so tends to lie beyond their radius.
 
     With two types, both are counted in the circles of each. That shows whether pattern 2 gathers
     in the gaps of pattern 1, as seedlings may under a canopy, and at which sizes the two vary
@@ -141,7 +143,7 @@ def circumcircle(
     >>> round(best["r"]), best["finding"]
     (20, 'significant')
     """
-    pattern = _pattern(site, kinds)
+    pattern = in_map_order(_pattern(site, kinds))
     r = radii.for_pattern(pattern)
     survey = Survey(r, max(len(pattern.labels), 1), max_circles or math.inf, test.seed)
     if map_radius is not None and map_radius > r[-1] * (1 + 1e-8):

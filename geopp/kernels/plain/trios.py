@@ -110,9 +110,13 @@ def count_events(x: Floats, y: Floats, types: Ints, circles: Floats, tiles: Ints
 
 
 def _within_reach(x: Floats, y: Floats, centres: Floats, reach: float) -> Ints:
-    (left, bottom), (right, top) = centres.min(axis=1), centres.max(axis=1)
+    (left, bottom), (right, top) = centres.min(axis=1).tolist(), centres.max(axis=1).tolist()
+    near = np.flatnonzero(
+        (x >= left - reach) & (x <= right + reach) & (y >= bottom - reach) & (y <= top + reach)
+    )
+    x, y = x.take(near), y.take(near)
     dx, dy = np.maximum(left - x, x - right), np.maximum(bottom - y, y - top)
-    return np.flatnonzero(np.maximum(dx, 0) ** 2 + np.maximum(dy, 0) ** 2 <= reach * reach)
+    return near[np.maximum(dx, 0) ** 2 + np.maximum(dy, 0) ** 2 <= reach * reach]
 
 
 def areas_in_box(box: Floats, x: Floats, y: Floats, r: Floats) -> Floats:

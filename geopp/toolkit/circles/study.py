@@ -64,7 +64,10 @@ class Study:
             return np.full(len(values), np.nan)
         bases = [self.survey.bases.index(code) for code in codes]
         largest = self.extremes[:, bases, EXTREMES.index(extreme)].max(axis=1)
-        return np.array([p_values(value, largest, "above") for value in values], dtype=float)
+        parts = np.array_split(values, len(values) // 100 + 1)
+        return np.concatenate(
+            [p_values(part, np.tile(largest[:, None], len(part)), "above") for part in parts]
+        )
 
 
 def study_circles(
@@ -80,7 +83,7 @@ def study_circles(
     limits.CIRCLES.check(
         circles * (test.simulations + 1), "Lower r_max or simulations, or set max_circles."
     )
-    tallies, statistic = survey.tallies(pattern, shortlists=True), CircleStatistic(survey)
+    tallies, statistic = survey.tallies(pattern), CircleStatistic(survey)
     trials = run_trials(statistic, null, pattern, test, observed=statistic.of(tallies))
     (observed, _), (simulated, extremes) = map(statistic.split, trials)
     envelopes = joint_envelopes(survey.radii, Trials(observed, simulated), np.nan, test)

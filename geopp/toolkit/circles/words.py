@@ -63,8 +63,8 @@ def _phrase(study: Study, statistic: str, subject: Subject, side: int) -> str:
         "all": ("circles", "events"),
         "conspecific": ("circles through one type", "of that type"),
         "interspecific": ("circles through one type", "of the others"),
-        "type_others": (f"{first} circles", "of the other types"),
-    }.get(subject.part, (f"{first} circles", second))
+        "type_others": (f"circles of {first}", "of the other types"),
+    }.get(subject.part, (f"circles of {first}", second))
     way = above if side > 0 else below
     return sentence.format(circles=circles, counted=counted, first=first, way=way)
 
