@@ -34,15 +34,19 @@ class NeighbourIndices:
     def for_pattern(cls, pattern: Pattern) -> "NeighbourIndices":
         """Scatter test points that are the same in every run. A grid could line up with an orchard."""
         wanted = min(max(len(pattern), _FEWEST_TEST_POINTS), _MOST_TEST_POINTS)
-        return cls(pattern.region.sample(wanted, np.random.default_rng(_TEST_POINT_SEED)))
+        points = pattern.region.sample(wanted, np.random.default_rng(_TEST_POINT_SEED))
+        return cls(points[cKDTree(points).indices])
 
     def __call__(self, pattern: Pattern) -> Floats:
         """Measure a pattern."""
         if len(pattern) < 2:
             return np.full(len(INDICES), np.nan)
         tree = cKDTree(pattern.xy, balanced_tree=False)
-        # An event is its own nearest, so its neighbours start at the second rank.
-        blocks = ranked_distances(tree, pattern.xy, range(2, _DISTANCE_RANKS.stop + 1))
+        # An event is its own nearest, so its neighbours start at the second rank. In the tree's
+        # order, each search finds its part of the tree in the processor's cache.
+        blocks = ranked_distances(
+            tree, pattern.xy[tree.indices], range(2, _DISTANCE_RANKS.stop + 1)
+        )
         sums = np.sum([np.append(d.sum(axis=0), np.sum(d[:, 0] ** 2)) for d in blocks], axis=0)
         means, mean_square = sums[:-1] / len(pattern), sums[-1] / len(pattern)
         from_points = np.concatenate(list(ranked_distances(tree, self.test_points, _POLLARD_RANKS)))

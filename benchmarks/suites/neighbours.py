@@ -1,0 +1,66 @@
+"""Dixon's test, MRPP, nearest-neighbour indices, marks, local L and K by sector. Beside spatstat
+the time is per pattern. For the simulated census, 200,000 stems of 300 species in 50 ha, it is the
+whole call."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import geopp
+
+from ..harness import Row, best_seconds, in_fresh_process
+from ..spatstat import dataset, seconds_in_r
+
+_CENSUS = """
+rng = np.random.default_rng(1)
+abundance = rng.lognormal(0, 1.5, 300)
+census = geopp.Pattern(
+    rng.random((200_000, 2)) * (1000, 500),
+    geopp.Region.box(0, 0, 1000, 500),
+    types=rng.choice(300, 200_000, p=abundance / abundance.sum()),
+    marks=rng.gamma(2, 5, 200_000),
+)"""
+_ON_THE_CENSUS = {
+    "dixon": "types='type', simulations=199",
+    "mrpp": "types='type', max_distance=30, simulations=19",
+    "nearest_indices": "simulations=9",
+    "marks": "marks='mark', r_max=5, simulations=199",
+    "local_ripley": "simulations=19",
+    "directional": "r_max=5, simulations=0",
+}
+
+
+def rows() -> Iterator[Row]:
+    """Measure each row."""
+    yield from _beside_spatstat()
+    for tool, settings in _ON_THE_CENSUS.items():
+        seconds, _, peak = in_fresh_process(_CENSUS, f"geopp.{tool}(census, {settings}, seed=1)")
+        yield Row(f"Census, `{tool}({settings})`", seconds, note=f"peak {peak:.0f} MB")
+
+
+def _beside_spatstat() -> Iterator[Row]:
+    trees, plot = dataset("longleaf")
+    r = "r=seq(0, 50, length.out=51)"
+    sectors = f"for (a in 0:3 * 45) Ksector(X, a, a + 45, {r}, correction='translate')"
+    for tool, settings, name, call in [
+        (
+            "marks",
+            {"marks": "marks", "statistic": "K"},
+            "Kmark",
+            f"Kmark(rlabel(longleaf), {r}, correction='isotropic')",
+        ),
+        (
+            "local_ripley",
+            {},
+            "localL",
+            "localL(runifpoint(584, longleaf$window), rvalue=50, verbose=FALSE)",
+        ),
+        ("directional", {}, "Ksector", f"X <- runifpoint(584, longleaf$window); {sectors}"),
+    ]:
+        run = partial(
+            getattr(geopp, tool), trees, plot, r_max=50, simulations=199, seed=1, **settings
+        )
+        yield Row(
+            f"`longleaf`, r to 50, `{tool}` beside `{name}`",
+            best_seconds(run, 1) / 200,
+            seconds_in_r("", call),
+        )
