@@ -1,11 +1,13 @@
 """Mapped objects in any of their forms, and the forms that a layer holds: crowns and discs."""
 
 import math
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 from shapely.geometry import Polygon
@@ -71,7 +73,7 @@ class _LayerSurvey(Survey):
         limits.CELLS.check(
             areas.sum() / grid.size**2, "Raise cell_size, or check the sizes of the objects."
         )
-        blocks = [rows[part] for part in split_by_cost(areas / grid.size**2 + 4, _CELLS_AT_ONCE)]
+        blocks = [rows[part] for part in split_by_cost(areas / grid.size**2 + 50, _CELLS_AT_ONCE)]
         parts = list(
             runtime.parallel_map(partial(self._in_region, grid), blocks, "Drawing objects")
         )
@@ -127,7 +129,7 @@ class _Discs(_LayerSurvey):
 def layer_survey(layer: Layer, region: Region, types: str | None, radius: str | None) -> Survey:
     """Read polygons, or points with a radius, and warn of those left out."""
     limits.POINTS.check(len(layer), "Analyse the site in parts.")
-    if not len(layer.vertices()):
+    if not len(layer):
         raise GeoppError(
             f"'{layer.name or 'objects'}' has no objects. Check the layer and any filter or "
             "selection on it."
@@ -145,7 +147,7 @@ def layer_survey(layer: Layer, region: Region, types: str | None, radius: str | 
 
 def radii_in(layer: Layer, radius: str) -> Floats:
     """Return the radius of each point: an attribute, or one number for all. NaN if missing."""
-    if layer.find(radius) is None and radius.removeprefix("-").replace(".", "", 1).isdecimal():
+    if layer.find(radius) is None and re.fullmatch(r"-?\d*\.?\d+(e-?\d+)?", radius):
         radii = np.full(len(layer), float(radius))
     else:
         radii = layer.numbers(radius)
@@ -184,21 +186,29 @@ def _discs(layer: Layer, region: Region, types: str | None, radius: str | None) 
 
 def _crowns(layer: Layer, region: Region, types: str | None) -> Survey:
     polygons = _valid([] if layer.shapes is None else list(layer.shapes))
-    areas = np.array([polygon.area for polygon in polygons])
+    areas = _each(attrgetter("area"), polygons)
     layer, polygons = _keep(layer, areas > 0, "no geometry or no area"), polygons[areas > 0]
     # Crowns that were clipped to the plot touch its boundary only to within rounding.
     core = prep(region.geometry.buffer(-max(100 * region._tolerance, layer.plane.slack)))
-    at_edge, outline = np.array([not core.contains(p) for p in polygons]), prep(region.geometry)
+    at_edge, outline = ~_each(core.contains, polygons), prep(region.geometry)
     reaches = [not edge or outline.intersects(p) for p, edge in zip(polygons, at_edge, strict=True)]
     kept = _in_region(layer, region, np.array(reaches))
-    xy = np.array([polygon.centroid.coords[0][:2] for polygon in polygons[kept]])
+    xy = _each(lambda polygon: polygon.centroid.coords[0][:2], polygons[kept])
     names, areas = _names(layer, types)[kept], areas[areas > 0][kept]
     return _Crowns(region, layer.plane.unit, names, areas, at_edge[kept], xy, polygons[kept])
 
 
+def _each(measure: Callable[[BaseGeometry], Any], polygons: Iterable[BaseGeometry]) -> Column:
+    values = []
+    for polygon in polygons:
+        runtime.check_cancelled()
+        values.append(measure(polygon))
+    return np.array(values)
+
+
 def _valid(given: list[BaseGeometry | None]) -> Column:
     polygons = [Polygon() if shape is None else shape for shape in given]
-    broken = [k for k, shape in enumerate(polygons) if not shape.is_valid]
+    broken = np.flatnonzero(~_each(attrgetter("is_valid"), polygons)).tolist()
     for k in broken:
         polygons[k] = unary_union([shapes.repaired(p) for p in shapes.parts(polygons[k], Polygon)])
     if broken:

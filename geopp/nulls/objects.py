@@ -50,14 +50,15 @@ class RandomPlacement(NullModel[ObjectMap]):
             for group in groups
             if group.any()
         ]
-        self.name, self.description = "csr", "random placement of whole objects"
+        placed = "points" if objects.traces is None else "whole objects"
+        self.name, self.description = "csr", f"random placement of {placed}"
         self.question = "Given their sizes and shapes, do the objects lie at random?"
         if not moving.all():
             self.name, self.question = Antecedent.name, Antecedent.question
             self.description = "the antecedent model (pattern 1 fixed; pattern 2 placed at random)"
         self._figures = {} if habitat is None else dict(habitat.source.figures)
         if habitat is not None:
-            placed = "whole objects" if moving.all() else "pattern 2"
+            placed = placed if moving.all() else "pattern 2"
             self.name, self.fitted = Heterogeneous.name, habitat.source.fitted
             self.description = (
                 f"placement of {placed} by the intensity from {habitat.source.origin}"
@@ -94,7 +95,7 @@ class ShiftedObjects(NullModel[ObjectMap]):
 class RelabelledObjects(NullModel[ObjectMap]):
     """Every object where it is, with the two labels shuffled among whole objects."""
 
-    name, description = RandomLabelling.name, "random labelling of whole objects"
+    name, description = RandomLabelling.name, "random labelling of the objects"
     question = "Were the two types given to the objects without regard to place or size?"
 
     def __call__(self, data: ObjectMap, rng: np.random.Generator) -> ObjectMap:

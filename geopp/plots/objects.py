@@ -38,6 +38,8 @@ def maps_over_plots(
     made = panels(figure, 2, 2, (10, height + 5.4), gridspec_kw=spacing)
     for axes, draw in zip(made, [*maps, *plots], strict=True):
         draw(axes)
+        # Centred in spare room, a map would fool the layout into cutting off its title.
+        axes.set_anchor("N")
     caption(figure, verdict)
 
 
@@ -83,11 +85,14 @@ def draw_object_curve(
     axes: "Axes", envelope: Envelope, labels: tuple[str, str, str], *, may_be_log: bool
 ) -> None:
     """Draw a curve; on a logarithmic axis if pairs within objects would hide all the rest."""
+    from matplotlib.ticker import LogLocator
+
     draw_curve(axes, envelope, *labels)
     values = np.concatenate([envelope.observed, envelope.lower])
     values = values[np.isfinite(values)]
     if may_be_log and len(values) and values.min() > 0 and values.max() > 5 * np.median(values):
         axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter("{x:g}")
         axes.tick_params(axis="y", which="minor", labelleft=False)
 

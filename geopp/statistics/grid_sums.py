@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import fft
 
-from ..base import limits
+from ..base import limits, runtime
 from ..base.arrays import Bools, Floats, ratio
 from ..base.errors import GeoppError
 from ..base.text import quantity
@@ -25,6 +25,8 @@ def grid_radii(radii: Radii, objects: ObjectMap, shorter_side: float, unit: str)
     wanted = min(shorter_side / 4, math.sqrt(1000 / (math.pi * intensity)))
     r_max = radii.r_max or max(math.floor(wanted / size + 1e-3), 1) * size
     steps = max(min(radii.steps, math.floor(r_max / size + _TIE)), 1)
+    if radii.radii is None and steps < radii.steps != Radii.steps:
+        runtime.warn(f"steps was lowered to {steps}, so that the radii are at least a cell apart.")
     r = Radii(radii.r_max, steps, radii.radii).resolve(r_max)
     if r[-1] < size * (1 - _TIE):
         raise GeoppError(
