@@ -45,7 +45,9 @@ def draw_intensity(
     else:
         axes, beside = panels(figure, 1, 2, (10, 4.6), width_ratios=[1.5, 1])
         _draw_scores(beside, scores, unit)
-    draw_surface(axes, surface, pattern.region, unit, f"Events per {unit}²", "Intensity")
+    draw_surface(
+        axes, surface, pattern.region, unit, with_unit("Events per area", unit, -2), "Intensity"
+    )
     if len(pattern) <= _MOST_DOTS:
         draw_points(axes, pattern.xy, s=0.6 * dot_size(len(pattern)))
     caption(figure, verdict)

@@ -54,8 +54,6 @@ def announced(scores: CrossValidation, unit: str) -> float:
     remark = ""
     if scores.best == scores.bandwidths[-1]:
         remark = " It is the largest that was tried: the density hardly varies."
-    elif scores.best == scores.bandwidths[0]:
-        remark = " It is the smallest that was tried."
     runtime.notice(
         f"Cross-validation chose the bandwidth {quantity(scores.best, unit)}.{remark} It cannot "
         "tell clumps from patches of habitat, so give the bandwidth if you know the scale of the "

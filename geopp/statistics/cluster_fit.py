@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares, minimize_scalar
 from scipy.spatial import cKDTree
 
+from ..base import runtime
 from ..base.arrays import Floats
 from ..base.errors import GeoppError
 from ..base.text import number
@@ -76,6 +77,12 @@ def fit_thomas(
     fit, fault = _closest(estimator, estimator(pattern), r_min, pattern, rho, sigma)
     if fault:
         raise GeoppError(f"The fit of the Thomas model did not converge: {fault}")
+    if sigma is None and 2 * fit.sigma > r[-1]:
+        runtime.warn(
+            f"The fitted clusters, of size {number(2 * fit.sigma)}, are larger than the largest "
+            f"radius, {number(r[-1])}, so ρ and σ are poorly known. They may be a gradient or a "
+            "gap; if not, use fit_cluster with a larger r_max."
+        )
     return fit
 
 
@@ -113,7 +120,7 @@ def _closest(
             f"the clusters are smaller than the first radius, {number(r[0])}. Merge duplicate "
             "points, or use fit_cluster with smaller radii."
         )
-    if (sigma is None and fit.sigma > 1.4 * r[-1]) or (rho is None and fit.rho * area < 0.11):
+    if (sigma is None and fit.sigma > r[-1]) or (rho is None and fit.rho * area < 0.11):
         return fit, (
             f"the clumping goes on beyond the largest radius, {number(r[-1])}, as a gradient or "
             "a gap would make it. Use the heterogeneous null model, or fit_cluster with a larger "

@@ -21,7 +21,9 @@ from .search import Pairs, PairSearch
 #: In units of σ: the step between nodes, and the distance beyond which a kernel counts as zero.
 _STEP, _REACH = 0.6, 8.0
 _WIDTH = 12
-_BLOCK = 1024
+#: Irrational, so that no rounded coordinate lies on a node, where its last digit would matter.
+_CORNER_NODE = 1.5 * _WIDTH + 1 / math.pi
+_BLOCK = 2048
 #: A sum below this share of one kernel's peak is taken pair by pair, to keep its precision.
 _FAINT = 0.05
 _MOST_FINE_CELLS = 2_000_000
@@ -72,11 +74,16 @@ class GaussianSums:
         return self._read(self._inside, places)
 
     def _stencil(self, coordinates: Floats, axis: int) -> _Stencil:
-        position = (coordinates - self._corner[axis]) / (_STEP * self._sigma) + 1.5 * _WIDTH
+        position = (coordinates - self._corner[axis]) / (_STEP * self._sigma) + _CORNER_NODE
         first = np.clip(position - (_WIDTH / 2 - 1), 0, self._sizes[axis] - _WIDTH).astype(np.intp)
-        offsets = (first - position)[:, None] + np.arange(_WIDTH)
-        scale = math.sqrt(_STEP / (math.pi * self._sigma))
-        return _Stencil(first, scale * np.exp(-(_STEP**2) * offsets * offsets))
+        offset = _STEP * np.clip(first - position, -2 * _WIDTH, _WIDTH)
+        # Each weight follows from the one before by two products, which are cheaper than exp.
+        weights, factor = np.empty((_WIDTH, len(first))), np.exp(-2 * _STEP * offset)
+        weights[0] = math.sqrt(_STEP / (math.pi * self._sigma)) * np.exp(-offset * offset)
+        for node in range(1, _WIDTH):
+            np.multiply(weights[node - 1], factor, out=weights[node])
+        weights *= np.exp(-((_STEP * np.arange(_WIDTH)) ** 2))[:, None]
+        return _Stencil(first, np.ascontiguousarray(weights.T))
 
     def _matrix(self, coordinates: Floats, axis: int) -> sparse.csr_matrix:
         first, weights = self._stencil(coordinates, axis)

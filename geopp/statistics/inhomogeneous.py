@@ -18,6 +18,7 @@ from .search import search_between
 from .second_order import SecondOrder, l_from_k
 
 REGIONAL = ("regional_C", "regional_L")
+_LEAST_REPRESENTED = 0.97
 
 
 def sides_of(pattern: Pattern) -> tuple[Pattern, Pattern | None]:
@@ -116,6 +117,20 @@ class Weighted:
                     "over its intensity. Exclude those places, or give them a value above 0."
                 )
             self._warn_of_heavy(values * pattern.region.area)
+
+    def shortfall(self, pattern: Pattern) -> float | None:
+        """Return the share of the region that the events stand for, if that is too small.
+
+        Each event stands for the area 1/λ. A gap or too smooth an estimate lowers their sum.
+        """
+        area, shares = pattern.region.area, []
+        for values in self.intensities(pattern):
+            share, least = float(np.sum(1 / np.maximum(values * area, 1))), _LEAST_REPRESENTED
+            if not isinstance(self.source, Smoother):
+                share *= self.source.total / len(pattern) if pattern.codes is None else 1
+                least -= 3 / np.sqrt(len(values))
+            shares += [share] * bool(share < least)
+        return min(shares, default=None)
 
     def _warn_of_heavy(self, expected_in_region: Floats) -> None:
         heavy = int(np.count_nonzero(expected_in_region < min(10, len(expected_in_region) / 20)))

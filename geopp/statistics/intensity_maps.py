@@ -172,7 +172,7 @@ def _checked_raster(source: Raster, region: Region, name: str) -> Raster:
             f"The raster {name} has no values in {number(100 * share)}% of the region. Use one "
             "that covers it, fill the gaps with 0, or exclude them from the region."
         )
-    runtime.warn(
+    (runtime.warn if share > _MOST_SLIVERS else runtime.notice)(
         f"The raster {name} has no values in {number(100 * share)}% of the region. Those cells "
         "took the value of the cell beside them."
     )

@@ -43,6 +43,8 @@ class Setup:
     #: How it is estimated: a phrase that can follow its name.
     how: str
     figures: dict[str, Any]
+    #: Whether the weights fall short of the region, which pulls the curve down.
+    is_low: bool = False
 
     def null_model(
         self, null: str | Callable[..., Any] | None, pattern: Pattern, unit: str, simulations: int
@@ -65,6 +67,11 @@ class Setup:
             raise GeoppError(
                 f"Patterns from the null model {drawn_by} do not follow the intensity that weighs "
                 "them, so the test would mean nothing. Use the heterogeneous model."
+            )
+        if self.is_low:
+            made.caveat = (
+                "The intensity was estimated from these data and misses gaps or sharp changes, so "
+                "a curve below the envelope is no evidence of regularity."
             )
         return made
 
@@ -91,10 +98,9 @@ def regional_setup(
     if pattern.marks is not None and name != "regional_C":
         raise GeoppError("With marks the statistic must be regional_C. Set statistic to that.")
     if bandwidths is None:
-        r = radii.for_pattern(pattern)
-        bandwidths = [_chosen(pattern, MOVING_WINDOW, 2 * r[-1], unit, joint=True)]
-    else:
-        r = radii.resolve(min(default_r_max(pattern), min(bandwidths) / 2))
+        asked = radii.radii[-1] if radii.radii else radii.r_max or 0.0
+        bandwidths = [_chosen(pattern, MOVING_WINDOW, 1.2 * asked, unit, joint=True)]
+    r = radii.resolve(min(default_r_max(pattern), min(bandwidths) / 2))
     regional = np.unique(bandwidths)
     if regional[0] <= r[-1]:
         raise GeoppError(
@@ -147,11 +153,21 @@ def weighted_setup(
         origin = f"{smoothing.described(unit)}, leaving the event out, in every simulation anew"
         figures = {"kernel": kernel, "bandwidth": width}
     statistic.check(pattern)
+    if (share := statistic.shortfall(pattern)) is not None:
+        runtime.warn(
+            f"The events stand for only {share:.0%} of the region, as when it has a gap or the "
+            "intensity is too smooth. The weighted curve is then too low, and may show a "
+            "regularity that is not there. Cut gaps out with subregions, or use regional_C."
+        )
     figures["correction"] = plain.correction
     if plain.rings is not None:
         figures["ring_width"] = plain.rings.width
     how = f"{plain.described(unit)}, and the intensity from {origin}"
-    return Setup(statistic, plain.radii, replace(model, settings=settings), reads, how, figures)
+    model, is_low = (
+        replace(model, settings=settings),
+        share is not None and settings.intensity is None,
+    )
+    return Setup(statistic, plain.radii, model, reads, how, figures, is_low)
 
 
 def warn_of_pair_settings(name: str, correction: str, ring_width: float | None) -> None:
@@ -169,4 +185,10 @@ def _chosen(pattern: Pattern, kernel: str, least_radius: float, unit: str, *, jo
     """Cross-validate among bandwidths too wide to absorb what the curve is to show."""
     sides = [pattern] if joint or pattern.codes is None else apart(pattern)
     scores = [cross_validate(side, kernel, least_radius) for side in sides]
-    return announced(max(scores, key=lambda one: one.best), unit)
+    widest = max(scores, key=lambda one: one.best)
+    if least_radius and widest.best == widest.bandwidths[0]:
+        runtime.notice(
+            "A smaller bandwidth would fit the density better, but would absorb the distances "
+            "that are studied. To treat finer variation as habitat, lower r_max or give bandwidth."
+        )
+    return announced(widest, unit)

@@ -70,9 +70,9 @@ def intensity(
     low, high = float(np.nanmin(surface.values)), float(np.nanmax(surface.values))
     # A Gaussian never quite reaches zero, which is not worth a figure such as 3e-17.
     verdict = (
-        f"With {smoothing.described(unit)}, the intensity ranges from "
-        f"{number(low if low > 1e-4 * high else 0)} to {number(high)} events per {unit}², around a "
-        f"mean of {number(pattern.intensity)}."
+        f"With {smoothing.described(unit)}, the density of events ranges from "
+        f"{number(low if low > 1e-4 * high else 0)} to {quantity(high, unit, -2)}, around a mean "
+        f"of {quantity(pattern.intensity, unit, -2)}."
     )
     method = (
         f"The intensity of {events_in(pattern, unit)} was estimated on cells of "

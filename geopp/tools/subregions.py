@@ -261,7 +261,7 @@ def _finding(find: str, regions: Layer, share: float, p0: float, unit: str) -> s
     chance = "" if two else f" (about {number(100 * p0, 2)}% would by chance)"
     return (
         f"{'Dense parts' if two else find.capitalize()} cover {number(100 * share)}% of the "
-        f"region{chance}, with {number(density[inside])} events per {unit}² against "
+        f"region{chance}, with a density of {quantity(density[inside], unit, -2)} against "
         f"{number(density[outside])} in the {'sparse parts' if two else 'rest'}."
     )
 
