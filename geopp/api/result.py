@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..base.text import listing
 from ..io import writing
-from ..io.sources import Origin
+from ..io.reading import Origin
 from ..plots.render import figure_of
 from ..results.findings import Outcome
 

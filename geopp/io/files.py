@@ -9,7 +9,8 @@ from ..base import runtime
 from ..results.findings import Outcome, plain
 from ..toolkit.declare import Tool
 from ..toolkit.run import run_tool
-from .sources import Origin, read_sources, reading_parameters
+from .reading import Origin
+from .sources import read_sources, reading_parameters
 
 
 class Prepared(NamedTuple):

@@ -1,70 +1,20 @@
-"""Reading the inputs of a tool from files, frames, arrays or geopp's own objects."""
+"""Finding the inputs among a tool's arguments, and filling in those that follow from others."""
 
-import os
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
-from shapely.geometry.base import BaseGeometry
 
 from ..base import runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
-from ..base.text import suggestion
 from ..inputs.layer import Layer
-from ..inputs.raster import Raster
 from ..space.pattern import Pattern
-from ..space.region import Region
 from ..toolkit.declare import Tool
 from ..toolkit.parameters import Parameter, call_with, parameters_of
 from . import rasters, tables
-from .where import selected
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The parameters that say how to read files."""
-
-    where: Annotated[
-        str | None,
-        Option(
-            "Filter", "An SQL condition on the main input's attributes, such as species = 'oak'."
-        ),
-    ] = None
-    x: Annotated[
-        str | None,
-        Option("x column", "The column of x coordinates in a table, if its name is unusual."),
-    ] = None
-    y: Annotated[
-        str | None,
-        Option("y column", "The column of y coordinates in a table, if its name is unusual."),
-    ] = None
-    crs: Annotated[
-        str | None,
-        Option(
-            "CRS",
-            "The CRS that the main input is in, such as EPSG:32632, or 'none' for plot "
-            "coordinates. It replaces the one declared.",
-        ),
-    ] = None
-    encoding: Annotated[
-        str | None,
-        Option("Encoding", "The encoding of a file that does not mark its own, such as cp1250."),
-    ] = None
-    decimal: Annotated[
-        Literal["point", "comma"] | None,
-        Option("Decimal mark", "The decimal mark of a table in which it is ambiguous."),
-    ] = None
-
-
-class Origin(NamedTuple):
-    """A file that was read, and its layer if it has layers."""
-
-    path: Path
-    layer: str | None = None
+from .reading import Origin, Reader, Reading, is_path
 
 
 def reading_parameters(tool: Tool) -> dict[str, Parameter]:
@@ -97,13 +47,13 @@ def read_sources(tool: Tool, given: Mapping[str, Any]) -> tuple[dict[str, Any], 
         for name, parameter in extra.items()
         if name != "crs"
     }
-    reader = _Reader(call_with(Reading, options | {"crs": crs}))
+    reader = Reader(call_with(Reading, options | {"crs": crs}))
     main = tool.sources[0]
     _fill_from_pattern(tool, values)
     for source in tool.sources:
         layer_name = options.get(_layer_option(tool, source))
         value = values.get(source.name)
-        if value is None and _is_path(given.get(main.name)):
+        if value is None and is_path(given.get(main.name)):
             value, layer_name = _beside_main(source, Path(given[main.name]), layer_name, main)
         if value is not None:
             read = reader.read(
@@ -118,10 +68,6 @@ def _layer_option(tool: Tool, source: Parameter) -> str:
     return (
         "layer" if source is tool.sources[0] and source.name != "region" else f"{source.name}_layer"
     )
-
-
-def _is_path(value: Any) -> bool:
-    return isinstance(value, str | os.PathLike)
 
 
 def _beside_main(
@@ -186,154 +132,3 @@ def _attach_arrays(tool: Tool, values: dict[str, Any]) -> None:
                 else value
             )
             values[owner], values[name] = layer.with_columns({name: np.asarray(column)}), name
-
-
-class _Reader:
-    def __init__(self, settings: Reading) -> None:
-        self._settings = settings
-        self.origins: list[Origin] = []
-
-    def read(
-        self, source: Parameter, value: Any, layer: str | None, option: str, *, is_main: bool
-    ) -> Layer | Raster:
-        settings = (
-            self._settings
-            if is_main
-            else replace(self._settings, where=None, x=None, y=None, crs=None)
-        )
-        if (
-            isinstance(value, str)
-            and "polygon" in source.option.geometry
-            and (region := spelt_region(value))
-        ):
-            value = region
-        read = (
-            self._file(source, Path(value), layer, option, settings)
-            if _is_path(value)
-            else _in_memory(source, value, settings)
-        )
-        if settings.crs is not None:
-            from .crs import crs_from
-
-            read = replace(read, crs=crs_from(settings.crs))
-        return (
-            selected(read, settings.where) if settings.where and isinstance(read, Layer) else read
-        )
-
-    def _file(
-        self, source: Parameter, path: Path, layer: str | None, option: str, settings: Reading
-    ) -> Layer | Raster:
-        path, suffix = path.expanduser(), path.suffix.lower()
-        if not path.exists():
-            near = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
-            raise GeoppError(
-                f"The file '{path}' for {source.name} does not exist.{suggestion(path.name, near)}"
-            )
-        try:
-            if suffix in rasters.SUFFIXES or not source.takes_layer:
-                self.origins.append(Origin(path))
-                return rasters.read_raster(path)
-            if suffix == ".wkt" or suffix in tables.SUFFIXES:
-                self.origins.append(Origin(path))
-                return _text_file(source, path, layer, settings)
-            from .vectors import choose_entry, read_entry
-
-            entry = choose_entry(path, layer, source.option.geometry, option)
-            self.origins.append(Origin(path, entry.name))
-            return _with_geometry(source, read_entry(path, entry, settings.encoding), settings)
-        except OSError as error:
-            raise GeoppError(
-                f"The file '{path}' cannot be read: {error.strerror or error}."
-            ) from None
-
-
-def _text_file(source: Parameter, path: Path, sheet: str | None, settings: Reading) -> Layer:
-    if path.suffix.lower() == ".wkt":
-        return tables.read_wkt(path, settings.encoding)
-    plain = "table" in source.option.geometry
-    return tables.read_table(
-        path,
-        sheet=sheet,
-        x=settings.x,
-        y=settings.y,
-        encoding=settings.encoding,
-        decimal=settings.decimal,
-        plain=plain,
-    )
-
-
-def _with_geometry(source: Parameter, layer: Layer, settings: Reading) -> Layer:
-    """Take coordinates from the columns of a table that has none, or if the user named columns."""
-    if layer.kinds != {"table"} and settings.x is None and settings.y is None:
-        return layer
-    table = Layer(layer.columns, name=layer.name or source.name)
-    return tables.located(
-        table, settings.x, settings.y, table.numbers, plain="table" in source.option.geometry
-    )
-
-
-def spelt_region(text: str) -> Region | None:
-    """Read ``xmin,ymin,xmax,ymax`` or ``circle:x,y,radius``."""
-    is_circle = text.lower().startswith("circle:")
-    if not (is_circle or re.fullmatch(r"[-+\d.e\s]+(,[-+\d.e\s]+)+", text)):
-        return None
-    try:
-        figures = [float(part) for part in text.split(":")[-1].split(",")]
-    except ValueError:
-        figures = []
-    if len(figures) != (3 if is_circle else 4):
-        raise GeoppError(
-            f"'{text}' is not a region. Write xmin,ymin,xmax,ymax or circle:x,y,radius, or give a "
-            "file."
-        )
-    return Region.circle(*figures) if is_circle else Region.box(*figures)
-
-
-def _in_memory(source: Parameter, value: Any, settings: Reading) -> Layer | Raster:
-    if isinstance(value, Layer | Raster):
-        return value
-    if isinstance(value, Region):
-        return Layer.of_region(value)
-    if isinstance(value, Pattern):
-        types = None if value.codes is None else np.array(value.labels, dtype=object)[value.codes]
-        return Layer(
-            {k: v for k, v in [("type", types), ("mark", value.marks)] if v is not None},
-            points=value.xy,
-        )
-    if isinstance(value, BaseGeometry):
-        return Layer.of_shapes([value])
-    if hasattr(value, "columns") or hasattr(value, "crs"):
-        from .frames import layer_of_frame
-
-        return _with_geometry(source, layer_of_frame(value, source.name), settings)
-    return _from_sequence(source, value)
-
-
-def _from_sequence(source: Parameter, value: Any) -> Layer:
-    kinds = source.option.geometry
-    try:
-        if not (isinstance(value, np.ndarray) and value.dtype != object) and any(
-            isinstance(item, BaseGeometry) for item in value
-        ):
-            return Layer.of_shapes(value)
-        array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
-        array = np.empty(())
-    if "point" in kinds and array.ndim == 2 and array.shape[1] in (2, 3):
-        return Layer(points=array)
-    if "polygon" in kinds and array.shape == (4,):
-        return Layer.of_region(Region.box(*array))
-    if "table" in kinds and array.ndim == 1:
-        return Layer({"position": array})
-    other = (
-        "an array with a row of x and y for each point"
-        if "point" in kinds
-        else "bounds (xmin, ymin, xmax, ymax)"
-        if "polygon" in kinds
-        else "a list of lines"
-    )
-    shape = f" of shape {array.shape}" if array.ndim else ""
-    raise GeoppError(
-        f"{source.name} cannot be this {type(value).__name__}{shape}. Give a path, a "
-        f"GeoDataFrame, shapely geometry, or {other}."
-    )

@@ -12,7 +12,7 @@ from typing import Any
 from ..base.errors import GeoppError
 from ..base.text import listing, suggestion
 from ..inference.monte_carlo import derived_seed
-from ..io.sources import spelt_region
+from ..io.reading import spelt_region
 from ..results.names import file_name
 from ..toolkit.declare import Tool
 from .job_file import PLACEHOLDER, Entry, JobFile, refuse, takes_placeholders

@@ -16,6 +16,7 @@ from ..inputs.layer import Layer
 from ..io import writing
 from ..io.files import Prepared, prepared
 from ..io.staging import staged
+from ..io.table_files import write_csv
 from ..results.findings import Outcome
 from .job_file import read_job_file
 from .planning import Job, planned_jobs
@@ -68,7 +69,7 @@ def run_jobs(
     table = _table(statuses)
     _make_folder(job_file.folder)
     with staged(job_file.folder / f"{job_file.path.stem}_status.csv") as scratch:
-        writing.write_csv(table.columns, scratch)
+        write_csv(table.columns, scratch)
     return table
 
 

@@ -1,11 +1,10 @@
-"""One set of tables, one summary layer and one verdict from the findings of many groups."""
+"""One verdict, one set of messages and pooled curves from the findings of many groups."""
 
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +15,11 @@ from ...inference.adjust import adjusted
 from ...inference.pooling import Pooling, pooled
 from ...inference.verdict import NOT_TESTED
 from ...inputs.layer import Layer
-from ...inputs.raster import Raster
 from ...plots.groups import Panel, draw_groups
-from ...results.findings import Findings, plain
-from ...results.outputs import CURVE, PLOTS, POOLED, STUDY_REGION, cells_of
-from ...space.shapes import shape_array
+from ...results.findings import Findings
+from ...results.outputs import PLOTS, POOLED
 from .splitting import Group
+from .tables import GroupResult, curve_of, plots_layer, stacked, stacked_tables
 
 _MOST_MESSAGES = 12
 #: Figures that say how every group was analysed, and so belong in the summary as well.
@@ -38,17 +36,6 @@ _SETTINGS = (
 )
 
 
-class GroupResult(NamedTuple):
-    """What a tool found for a group, or why it found nothing."""
-
-    group: Group
-    findings: Findings | None
-    reason: str
-    messages: list[runtime.Message]
-    seed: int | None
-    outline: Any
-
-
 def combined(
     results: list[GroupResult],
     values: Mapping[str, Any],
@@ -61,10 +48,10 @@ def combined(
     alpha, simulations = values.get("alpha", 0.05), values.get("simulations") or 0
     p_adjusted = adjusted(np.array([r.findings.p_value if r.findings else np.nan for r in results]))
     significant = p_adjusted <= alpha * (1 + 1e-9)
-    tables = _stacked_tables(done) | {PLOTS.name: _plots_layer(results, p_adjusted, significant)}
+    tables = stacked_tables(done) | {PLOTS.name: plots_layer(results, p_adjusted, significant)}
     pools = _pools(done, replicate, alpha) if replicate else []
     if pools:
-        tables[POOLED.name] = _stacked([(group, Layer(columns)) for group, columns in pools])
+        tables[POOLED.name] = stacked([(group, Layer(columns)) for group, columns in pools])
     _pass_on_messages(results)
     verdict = _verdict(results, p_adjusted, significant, alpha, simulations)
     first_group, first = done[0]
@@ -79,7 +66,7 @@ def combined(
         if pools
         else ""
     )
-    panels = [Panel(group.label, f.p_value, _curve(f), f.draw) for group, f in done]
+    panels = [Panel(group.label, f.p_value, curve_of(f), f.draw) for group, f in done]
     return Findings(
         verdict,
         f"The analysis was repeated for each {' and '.join(first_group.key)}. For example, for "
@@ -110,123 +97,13 @@ def combined(
     )
 
 
-def _curve(findings: Findings) -> Mapping[str, Column] | None:
-    """Return a tool's one curve, if that is its main table."""
-    name, table = next(iter(findings.tables.items()))
-    if name != CURVE.name or not isinstance(table, Layer) or "r" not in table.columns:
-        return None
-    return table.columns if np.all(np.diff(table.columns["r"]) > 0) else None
-
-
-def _stacked_tables(done: list[tuple[Group, Findings]]) -> dict[str, Layer]:
-    parts = defaultdict(list)
-    for group, findings in done:
-        for name, table in findings.tables.items():
-            is_raster = isinstance(table, Raster)
-            parts[cells_of(name) if is_raster else name].append(
-                (group, table.as_layer() if isinstance(table, Raster) else table)
-            )
-    return {name: _stacked(layers) for name, layers in parts.items()}
-
-
-def _stacked(parts: list[tuple[Group, Layer]]) -> Layer:
-    """Join layers, each row led by its group's values."""
-    layers = [layer for _, layer in parts]
-    columns = {
-        name: _joined([layer.columns.get(name, np.full(len(layer), np.nan)) for layer in layers])
-        for name in dict.fromkeys(name for layer in layers for name in layer.columns)
-    }
-    sizes = [len(layer) for layer in layers]
-    keys = {
-        name: np.repeat(np.array([group.key[name] for group, _ in parts], dtype=object), sizes)
-        for name in parts[0][0].key
-    }
-    # A layer of the user's own events already has the attribute.
-    keys = {
-        name: values
-        for name, values in keys.items()
-        if name not in columns or not np.array_equal(Layer(columns).texts(name), values)
-    }
-    points = [layer.points for layer in layers if layer.points is not None]
-    shapes = [layer.shapes for layer in layers if layer.shapes is not None]
-    return Layer(
-        Layer(keys).with_columns(columns).columns,
-        points=np.concatenate(points) if points else None,
-        shapes=np.concatenate(shapes) if shapes else None,
-    )
-
-
-def _joined(columns: list[Column]) -> Column:
-    is_numeric = all(column.dtype.kind in "fiub" for column in columns)
-    return np.concatenate(columns, dtype=None if is_numeric else object)
-
-
-def _plots_layer(results: list[GroupResult], p_adjusted: Floats, significant: Column) -> Layer:
-    rows = []
-    for result, adjusted_p, is_significant in zip(results, p_adjusted, significant, strict=True):
-        found = result.findings
-        finding = (
-            "not analysed"
-            if not found
-            else "not tested"
-            if np.isnan(adjusted_p)
-            else "departure"
-            if is_significant
-            else "no departure"
-        )
-        row = {
-            "n": found and found.n,
-            "area": found and found.area,
-            "p_value": found and found.p_value,
-            "p_adjusted": adjusted_p,
-        }
-        row |= {
-            "finding": finding,
-            "verdict": found.verdict if found else "",
-            "reason": result.reason,
-            "seed": result.seed,
-        }
-        own = {
-            key: value
-            for key, value in (found.figures if found else {}).items()
-            if key not in (*row, "question")
-        }
-        rows.append(
-            plain(row | own) | {"warnings": " ".join(message.text for message in result.messages)}
-        )
-    columns = {
-        name: _as_column([row.get(name) for row in rows])
-        for name in dict.fromkeys(name for row in rows for name in row)
-    }
-    keys = {
-        name: np.array([result.group.key[name] for result in results], dtype=object)
-        for name in results[0].group.key
-    }
-    return replace(Layer(keys).with_columns(columns), shapes=shape_array(map(_outline, results)))
-
-
-def _as_column(values: list[Any]) -> Column:
-    if all(value is None or isinstance(value, int | float) for value in values):
-        return np.array([math.nan if value is None else value for value in values])
-    return np.array([None if value is None else str(value) for value in values], dtype=object)
-
-
-def _outline(result: GroupResult) -> Any:
-    analysed = result.findings.tables.get(STUDY_REGION.name) if result.findings else None
-    return (
-        analysed.shapes[0]
-        if isinstance(analysed, Layer) and analysed.shapes is not None
-        else result.outline
-    )
-
-
 def _pools(
     done: list[tuple[Group, Findings]], replicate: str, alpha: float
 ) -> list[tuple[Group, dict[str, Column]]]:
     """Pool the plots that share the values of all other attributes."""
     members = defaultdict(list)
     for group, findings in done:
-        if (curve := _curve(findings)) is not None:
+        if (curve := curve_of(findings)) is not None:
             others = tuple((name, value) for name, value in group.key.items() if name != replicate)
             members[others].append(
                 (curve, findings.pooling or Pooling(findings.n * (findings.n - 1)))

@@ -14,8 +14,9 @@ from ...plots.groups import MOST_PANELS
 from ...results.findings import Findings
 from ..declare import Tool
 from ..parameters import call_with
-from .combining import GroupResult, combined
+from .combining import combined
 from .splitting import Group, Splitter, outline_of
+from .tables import GroupResult
 
 _STAGE = "Analysing groups"
 
