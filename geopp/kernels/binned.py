@@ -1,5 +1,6 @@
 """A block of pairs in the compact form that is kept between simulations."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -39,3 +40,26 @@ class BinnedPairs:
     def sums(self, values: Floats) -> Floats:
         """Sum weight · value by class, given a value for each pair."""
         return np.bincount(self.ring, self.weight * values, self.size).astype(float)
+
+
+def in_larger_blocks(blocks: Iterable[BinnedPairs], least: int) -> Iterator[BinnedPairs]:
+    """Join successive blocks until each has at least so many pairs."""
+    waiting: list[BinnedPairs] = []
+    for block in blocks:
+        waiting.append(block)
+        if sum(len(part.j) for part in waiting) >= least:
+            yield _joined(waiting)
+            waiting = []
+    if waiting:
+        yield _joined(waiting)
+
+
+def _joined(blocks: list[BinnedPairs]) -> BinnedPairs:
+    if len(blocks) == 1:
+        return blocks[0]
+    starts = np.cumsum(np.concatenate([[0], *(np.diff(block.starts) for block in blocks)]))
+    centres, j, ring, weight = (
+        np.concatenate([getattr(block, name) for block in blocks])
+        for name in ("centres", "j", "ring", "weight")
+    )
+    return BinnedPairs(centres, starts, j, ring, weight, blocks[0].size)

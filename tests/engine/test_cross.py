@@ -137,6 +137,16 @@ def test_fixed_pairs_are_the_same_kept_or_streamed(back_end, budget):
     assert not FixedPairs(pattern, None, np.array([1e-6]), "none", budget).product_sums(u, v).any()
 
 
+def test_sums_by_many_types_over_several_blocks(back_end):
+    rng, plot, r = np.random.default_rng(1), Region.box(*UNIT), np.linspace(0.1, 1.5, 20)
+    pattern, codes = Pattern(plot.sample(900, rng), plot), rng.integers(0, 200, (1, 900))
+    pairs, sizes = FixedPairs(pattern, None, r, "none"), np.bincount(codes[0], minlength=200)
+    sums = pairs.type_sums(codes, 200)[0]
+    assert len(list(pairs.blocks())) > 1
+    np.testing.assert_array_equal(sums[..., -1], np.outer(sizes, sizes) - np.diag(sizes))
+    np.testing.assert_array_equal(sums[3, 7], pairs.product_sums(codes[0] == 3, codes[0] == 7))
+
+
 def test_types_groups_and_layers_are_ways_to_the_same_curve():
     expected, three = curve(typed(A, np.vstack([B, C]))), typed(A, B, C)
     np.testing.assert_allclose(curve(three, first="a"), expected)

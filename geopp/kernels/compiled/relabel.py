@@ -5,10 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...base.arrays import Floats, Ints
-from ..binned import BinnedPairs
+from ..binned import BinnedPairs, in_larger_blocks
 from ..bins import Bins
 from .jit import kernel, loop
 from .pairs import _class_of
+
+_LARGEST_BLOCK = 1 << 22
 
 
 def product_sums(pairs: BinnedPairs, u: Floats, v: Floats) -> Floats:
@@ -21,7 +23,7 @@ def product_sums(pairs: BinnedPairs, u: Floats, v: Floats) -> Floats:
 def type_sums(blocks: Iterable[BinnedPairs], labellings: Ints, types: int, size: int) -> Floats:
     """Sum the weights by labelling, the centre's type, the neighbour's type and the class."""
     sums, short = np.zeros((len(labellings), types, types, size)), labellings.astype(np.uint16)
-    for pairs in blocks:
+    for pairs in in_larger_blocks(blocks, min(sums[0].size, _LARGEST_BLOCK)):
         for codes, table in zip(short, sums, strict=True):
             # Centres of one type add to one part of the table, which then stays in the cache.
             order = np.argsort(codes[pairs.centres], kind="stable")
