@@ -1,6 +1,7 @@
 """The one algorithm class, which any tool's declaration fills in."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -15,14 +16,14 @@ from geopp.base import runtime
 from geopp.base.errors import CancelledError, GeoppError
 from geopp.base.text import suggestion
 from geopp.catalogue import tool_line
-from geopp.toolkit.declare import Tool
+from geopp.toolkit.declare import GROUPS, Tool
 from geopp.toolkit.run import run_tool
 
 from .definitions import destinations_of, figures_of, inputs_of
 from .delivery import Delivery
 from .log import Log
 from .markup import help_html, tagless
-from .sources import inputs_given, origin_of
+from .sources import as_files, inputs_given, origin_of
 from .targets import check_targets, targets_of
 from .values import settings_of
 
@@ -51,8 +52,8 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         return self._tool.group
 
     def groupId(self) -> str:
-        """Return the id of that folder."""
-        return self._tool.group.lower().replace(" ", "_")
+        """Return the id of that folder. QGIS sorts folders by name, below the tools that have none."""
+        return "" if self._tool.group == GROUPS[0] else self._tool.group.lower().replace(" ", "_")
 
     def tags(self) -> list[str]:
         """Return the words by which a search finds it."""
@@ -126,7 +127,8 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         settings = settings_of(self._tool, parameters, context)
         named = _texts_in(settings)
         layers = {name: given.read(context, named) for name, given in inputs.items()}
-        outcome = run_tool(self._tool, settings | layers, log.run)
+        run = replace(log.run, inputs=as_files(self._tool, inputs))
+        outcome = run_tool(self._tool, settings | layers, run)
         log.show_messages()
         for line in outcome.statement():
             feedback.pushInfo(line)

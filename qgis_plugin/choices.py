@@ -29,6 +29,12 @@ class Choice(QgsProcessingParameterEnum):
         spelt = value_of(value, self._values).lower().replace("-", "_")
         return spelt in known or super().checkValueIsAcceptable(value, context)
 
+    def valueAsPythonString(self, value: Any, context: Any) -> str:
+        """Write the whole entry for the history and saved batches. QGIS would split it at commas."""
+        entries = dict(zip(self._values, self.options(), strict=True))
+        entry = entries.get(value_of(value, self._values))
+        return super().valueAsPythonString(value, context) if entry is None else repr(entry)
+
 
 def value_of(given: Any, values: Sequence[str]) -> str:
     """Read an entry, a value or a position. Anything else is left for the tool to refuse."""

@@ -15,12 +15,15 @@ from geopp.results.findings import Outcome, plain
 from geopp.results.outputs import Output, cells_of
 from geopp.toolkit.declare import Tool
 
+from .crs import definition_of
 from .loading import Dresser, dress_on_loading
 from .markup import tagless
 from .names import PLOT, REPORT, figure_names, output_name
 from .rasters import write_raster
 from .sinks import write_layer
 from .targets import Target
+
+_ALWAYS_IN_DEGREES = (".geojson", ".json", ".kml", ".gpx")
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,18 @@ class Delivery:
         identifier, stored = write_layer(
             layer, output.geometry, self.targets[name].suffix, open_sink
         )
+        if layer.crs is None and layer.kinds != {"table"}:
+            self._keep_plot_coordinates(name, identifier)
         if renamed := [f"{short} is {full}" for full, short in stored.items() if short != full]:
             runtime.notice(f"Some fields of {name} were renamed to fit: {', '.join(renamed)}.")
         return identifier, stored
+
+    def _keep_plot_coordinates(self, name: str, identifier: str) -> None:
+        """QGIS 3.22 declares a memory layer that has no CRS to be in degrees; so do some formats."""
+        if (in_memory := self.context.temporaryLayerStore().mapLayer(identifier)) is not None:
+            in_memory.setCrs(definition_of(None))
+        elif (suffix := self.targets[name].suffix) in _ALWAYS_IN_DEGREES:
+            runtime.warn(
+                f"{name} is in plot coordinates, but a {suffix} file is read as degrees. Save it "
+                "as a GeoPackage."
+            )

@@ -10,6 +10,7 @@ from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.results.outputs import Output
 
+from .names import layer_name
 from .styles import raster_renderer, vector_renderer
 
 #: From the bottom of the map to the top.
@@ -64,7 +65,7 @@ def dress_on_loading(
         return
     details = context.layerToLoadOnCompletionDetails(identifier)
     if details.name == output.title:  # otherwise the user or a model named it
-        details.name = f"{output.title} ({tool})"
+        details.name = layer_name(tool, output)
     if hasattr(details, "layerSortKey"):  # from QGIS 3.32
         details.layerSortKey = _STACKING.index(output.geometry)
     _alive[:] = [*(other for other in _alive if not sip.isdeleted(other)), dresser]

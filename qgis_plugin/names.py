@@ -27,3 +27,8 @@ def figure_names(tool: Tool) -> dict[str, str]:
         key: key.upper() + ("_VALUE" if key.upper() in tables else "")
         for key in (*TEXT_FIGURES, *COMMON_FIGURES, *tool.figures)
     }
+
+
+def layer_name(tool: str, output: Output) -> str:
+    """Name a loaded layer, so that the curves of different tools can be told apart."""
+    return output.title if tool in output.title.lower() else f"{output.title} ({tool})"

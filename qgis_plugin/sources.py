@@ -50,6 +50,18 @@ class Input(NamedTuple):
         skipped = {self.layer.fields().at(key).name() for key in keys} - set(named)
         return read_features(self.features, self.layer.name(), context, skipped)
 
+    @property
+    def is_whole_file(self) -> bool:
+        """Whether reading the layer's file outside QGIS would give the same."""
+        layer, provider = self.layer, self.layer.dataProvider()
+        if provider.name() not in ("ogr", "gdal") or layer.crs() != provider.crs():
+            return False
+        return self.features is None or (
+            not (layer.subsetString() or layer.isModified())
+            and self.features.featureCount() == layer.featureCount()
+            and layer.fields().count() == provider.fields().count()
+        )
+
 
 def inputs_given(
     algorithm: Any, tool: Tool, parameters: Mapping[str, Any], context: Any
@@ -64,6 +76,19 @@ def inputs_given(
         if chosen is not None:
             found[source.name] = chosen
     return found
+
+
+def as_files(tool: Tool, inputs: Mapping[str, Input]) -> dict[str, str]:
+    """Name the inputs as the command would; none, unless that would repeat the run exactly."""
+    named = {}
+    for name, given in inputs.items():
+        path, layer = origin_of(given.layer)
+        if path is None or not given.is_whole_file:
+            return {}
+        named[name] = str(path)
+        if layer:
+            named["layer" if name == tool.sources[0].name != "region" else f"{name}_layer"] = layer
+    return named
 
 
 def layer_behind(value: Any, context: Any) -> Any:

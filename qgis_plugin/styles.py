@@ -72,6 +72,7 @@ def raster_renderer(style: Style, provider: Any, values: Floats) -> Any:
     renderer = QgsSingleBandPseudoColorRenderer(provider, 1, shader)
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
+    renderer.setOpacity(0.75)  # it is loaded above the events
     return renderer
 
 
