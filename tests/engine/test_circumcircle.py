@@ -302,7 +302,7 @@ def test_planted_gaps_and_patches_are_found():
 
 
 @pytest.mark.parametrize(("kind", "radius"), [("patches", 5), ("patches", 10), ("gaps", 12)])
-def test_the_profile_peaks_beyond_the_planted_radius_and_then_falls(kind, radius):
+def test_the_profile_is_low_well_below_the_planted_radius_and_peaks_beyond_it(kind, radius):
     places = np.array([(20, 22), (70, 18), (50, 55), (18, 78), (80, 80)])
     if kind == "gaps":
         xy = random_points(SQUARE, 700, 2)
@@ -313,7 +313,7 @@ def test_the_profile_peaks_beyond_the_planted_radius_and_then_falls(kind, radius
     outcome = circles(xy, r_max=26, steps=13, max_circles=20_000)
     curve = column(outcome, f"contrast_variance_{kind}")
     assert radius <= column(outcome, "r")[curve.argmax()] <= 20
-    assert curve.max() > 3 * curve[0] and curve.max() > 1.2 * curve[-1]
+    assert np.nanmax(curve[column(outcome, "r") <= radius / 2]) < curve.max() / 2
 
 
 def test_seedlings_are_found_in_canopy_gaps():

@@ -133,10 +133,11 @@ def add_notes(study: Study, patches: Columns, gaps: Columns) -> None:
     sizes = next(iter(study.tallies.values())).trios.events.sizes
     if rare := [name for name, size in zip(study.pattern.labels, sizes, strict=False) if size < 3]:
         runtime.warn(f"These types have fewer than 3 events, and so no circles: {listing(rare)}.")
-    if len(sizes) == 2 and sizes.max() > 2 * sizes.min():
+    if len(sizes) == 2 and sizes.max() > 2 * sizes.min() and not study.is_kept(1):
         runtime.notice(
             "One type is far commoner than the other, so the covariances also reflect its own "
-            "clumping. Read them against a null model that keeps it, such as toroidal_shift."
+            "clumping. To see how the types relate, read the counts of one in the circles of the "
+            "other."
         )
     if not scored:
         runtime.warn(
