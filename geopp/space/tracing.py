@@ -14,18 +14,21 @@ from .surface import SurfaceGrid
 
 #: Cells added all round, so that smoothing never pulls an outline off the edge of the region.
 _MARGIN = 3
+_FEWEST_CELLS = 4
 
 
 def traced(grid: SurfaceGrid, marked: Bools) -> BaseGeometry:
     """Outline the marked ones among the cells that touch the region, to within a cell.
 
-    Where they meet the edge of the region, the outline reaches beyond it.
+    Patches and holes of under four cells vanish. Where the cells meet the edge of the region, the
+    outline reaches beyond it.
     """
     values = np.pad(grid.spread(marked.astype(float)), _MARGIN, constant_values=np.nan)
     nearest = ndimage.distance_transform_edt(
         np.isnan(values), return_distances=False, return_indices=True
     )
-    changes = np.diff(values[tuple(nearest)], axis=1, prepend=0, append=0)
+    filled = ~_without_specks(~_without_specks(values[tuple(nearest)] > 0))
+    changes = np.diff(filled.astype(np.int8), axis=1, prepend=0, append=0)
     (rows, starts), (_, stops) = np.nonzero(changes > 0), np.nonzero(changes < 0)
     runs = [box(a, row, b, row + 1) for row, a, b in zip(rows, starts, stops, strict=True)]
     runtime.check_cancelled()
@@ -34,6 +37,11 @@ def traced(grid: SurfaceGrid, marked: Bools) -> BaseGeometry:
     corner = np.array([grid.cells.left, grid.cells.bottom])
     placed = shapes.mapped(smooth, lambda xy: corner + (xy - _MARGIN) * grid.cells.size)
     return unary_union([shapes.repaired(part) for part in shapes.parts(placed, Polygon)])
+
+
+def _without_specks(marked: Bools) -> Bools:
+    patches = ndimage.label(marked)[0]
+    return np.asarray(marked & (np.bincount(patches.ravel())[patches] >= _FEWEST_CELLS))
 
 
 def divided(region: Region, shape: BaseGeometry, strip: float) -> list[BaseGeometry]:

@@ -62,8 +62,10 @@ def smallest_window(intensity: float, p0: float) -> float:
 
 
 def default_radius(pattern: Pattern, p0: float) -> float:
-    """Return the radius that holds 40 events, or a quarter of the shorter side if that is less."""
+    """Return the radius that holds 40 events, kept between a small and a large share of the region."""
     roomy = math.sqrt(_EVENTS_IN_DEFAULT_WINDOW / (math.pi * pattern.intensity))
+    # In a large census so small a window would mark thousands of specks by chance.
+    roomy = max(roomy, math.sqrt(pattern.region.area) / 30)
     least = math.sqrt(smallest_window(pattern.intensity, p0) / math.pi)
     return float(f"{max(min(roomy, pattern.region._frame.sides.min() / 4), 1.2 * least):.2g}")
 

@@ -51,7 +51,8 @@ Radius = Annotated[
     float | None,
     Option(
         "Window radius",
-        "The radius of the moving window. By default it holds about 40 events.",
+        "The radius of the moving window. By default it holds about 40 events, or more in a "
+        "large census.",
         distance=True,
         above=0,
     ),
