@@ -80,15 +80,15 @@ def inputs_given(
 
 def as_files(tool: Tool, inputs: Mapping[str, Input]) -> dict[str, str]:
     """Name the inputs as the command would; none, unless that would repeat the run exactly."""
-    named = {}
+    paths, layers = {}, {}
     for name, given in inputs.items():
         path, layer = origin_of(given.layer)
         if path is None or not given.is_whole_file:
             return {}
-        named[name] = str(path)
+        paths[name] = str(path)
         if layer:
-            named["layer" if name == tool.sources[0].name != "region" else f"{name}_layer"] = layer
-    return named
+            layers["layer" if name == tool.sources[0].name != "region" else f"{name}_layer"] = layer
+    return paths | layers
 
 
 def layer_behind(value: Any, context: Any) -> Any:

@@ -1,0 +1,83 @@
+"""Real QGIS, with the built plugin unpacked into a fresh profile."""
+
+import os
+import shutil
+import subprocess
+import zipfile
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT
+
+INSIDE = Path(__file__).parent / "inside"
+PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
+
+
+@cache
+def has_qgis():
+    needs = "('qgis', 'pytest', 'scipy', 'shapely', 'matplotlib')"
+    check = f"from importlib.util import find_spec; assert all(map(find_spec, {needs}))"
+    found = shutil.which(PYTHON)
+    return bool(found) and not subprocess.run([PYTHON, "-c", check], capture_output=True).returncode
+
+
+class Host:
+    def __init__(self, plugin_zip, folder):
+        if not has_qgis():
+            stop = pytest.fail if os.environ.get("CI") else pytest.skip
+            stop(f"{PYTHON} lacks QGIS or a library. .ci/run installs them.")
+        self.folder = folder
+        profile = folder / "profiles" / "default"
+        self.plugins = profile / "python" / "plugins"
+        with zipfile.ZipFile(plugin_zip) as archive:
+            archive.extractall(self.plugins)
+        (profile / "QGIS").mkdir()
+        for version in (3, 4):
+            (profile / "QGIS" / f"QGIS{version}.ini").write_text("[PythonPlugins]\ngeopp=true\n")
+
+    def run(self, *command):
+        inherited = {
+            key: value
+            for key, value in os.environ.items()
+            if key != "VIRTUAL_ENV" and not key.startswith(("PYTEST", "PROJ_", "GDAL_"))
+        }
+        own = {
+            "PATH": os.defpath,  # or an embedded Python would find the virtual environment
+            "PYTHONPATH": str(ROOT),  # another geopp, as if pip had installed it
+            "PYTHONUTF8": "1",
+            "QT_QPA_PLATFORM": "offscreen",
+            "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
+            "TMPDIR": str(self.folder),
+        }
+        return subprocess.run(
+            command,
+            env=inherited | own,
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            timeout=400,
+        )
+
+    def check(self, *files):
+        """Run files of ``inside`` in one QGIS."""
+        options = ["-q", "--tb=short", "-p", "no:cacheprovider", "-c", os.devnull]
+        places = [
+            f"--rootdir={INSIDE}",
+            f"--confcutdir={INSIDE}",
+            f"--basetemp={self.folder}/tests",
+        ]
+        done = self.run(
+            PYTHON, "-m", "pytest", *options, *places, *(INSIDE / name for name in files)
+        )
+        if done.returncode:
+            pytest.fail(
+                f"Exit {done.returncode}\n{done.stdout}\n{done.stderr[-3000:]}", pytrace=False
+            )
+
+    def qgis_process(self, *arguments):
+        # Debian 12's wrapper passes a flag that the program rejects.
+        return self.run(
+            shutil.which("qgis_process.bin") or shutil.which("qgis_process"), *arguments
+        )

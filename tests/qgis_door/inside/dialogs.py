@@ -1,0 +1,85 @@
+"""QGIS's own dialogs, filled in and read back."""
+
+import ast
+
+import pytest
+from driving import NESTS, TREES, algorithm, memory_layer, reprojected
+from geopp.engine.catalogue import load_tool, tool_names
+from geopp.values import settings_of
+from processing.gui.AlgorithmDialog import AlgorithmDialog
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
+from qgis.gui import QgsProcessingToolboxProxyModel
+from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox
+
+
+def added(uri):
+    return QgsProject.instance().addMapLayer(QgsVectorLayer(uri, "added"))
+
+
+@pytest.mark.parametrize("name", tool_names())
+def test_an_untouched_dialog_gives_the_defaults_of_the_package(name):
+    tool, dialog = load_tool(name), AlgorithmDialog(algorithm(name))
+    shown = {key: control.parameterValue() for key, control in dialog.mainWidget().wrappers.items()}
+    for key, value in settings_of(tool, shown, QgsProcessingContext()).items():
+        parameter = tool.parameters[key]
+        if not parameter.required:
+            assert parameter.checked(value) == parameter.checked(parameter.default), key
+
+
+def test_a_distance_is_asked_for_in_the_unit_of_the_analysis():
+    feet = memory_layer("Point?crs=EPSG:2263", [("POINT(1e6 2e5)",), ("POINT(1.001e6 2.01e5)",)])
+    layers = {"m": reprojected(NESTS, "EPSG:4326"), "layer units": added(TREES), "US ft": feet}
+    dialog = AlgorithmDialog(algorithm("ripley"))
+    control = dialog.mainWidget().wrappers["R_MAX"].wrappedWidget()
+    units = control.findChild(QComboBox)
+    for unit, layer in layers.items():
+        dialog.setParameters({"POINTS": layer.id()})
+        assert units.currentText() == unit
+    control.findChild(QDoubleSpinBox).setValue(1.2)
+    units.setCurrentText("km")
+    assert dialog.createProcessingParameters()["R_MAX"] == pytest.approx(3937)
+    dialog.setParameters({"POINTS": layers["m"].id()})
+    assert dialog.createProcessingParameters()["R_MAX"] == pytest.approx(1200)
+
+
+def test_a_dialog_keeps_a_drawn_seed_and_a_small_density():
+    trees = added(TREES)
+    for name, settings in [("ripley", {"SEED": 2**31 - 2}), ("echo", {"DENSITY": 1.25e-8})]:
+        dialog = AlgorithmDialog(algorithm(name))
+        dialog.setParameters({"POINTS": trees.id(), "ROWS": trees.id(), **settings})
+        assert settings.items() <= dialog.createProcessingParameters().items()
+
+
+def test_the_history_reopens_a_dialog_as_it_was():
+    chosen, context = algorithm("ripley"), QgsProcessingContext()
+    written = chosen.parameterDefinition("STATISTIC").valueAsPythonString
+    dialog = AlgorithmDialog(chosen)
+    dialog.setParameters({"POINTS": added(TREES).id()})
+    for entry in chosen.parameterDefinition("STATISTIC").options():
+        dialog.setParameters({"STATISTIC": ast.literal_eval(written(entry, context))})
+        assert dialog.createProcessingParameters()["STATISTIC"] == entry
+
+
+def test_the_guided_tools_come_first_in_the_toolbox():
+    toolbox = QgsProcessingToolboxProxyModel()
+    tops = [toolbox.index(row, 0) for row in range(toolbox.rowCount())]
+    (top,) = (index for index in tops if index.data() == "geopp")
+    first = toolbox.mapToSource(toolbox.index(0, 0, top))
+    assert toolbox.toolboxModel().algorithmForIndex(first).group() == "Guided"
+
+
+def test_a_batch_runs_each_row(tmp_path):
+    dialog = BatchAlgorithmDialog(algorithm("ripley"))
+    panel = dialog.mainWidget()
+    panel.addRow()
+    for row, points in enumerate([TREES, NESTS]):
+        settings = {"POINTS": points, "SIMULATIONS": 0, "R_MAX": 10.0 + row, "STEPS": 1}
+        for name, value in settings.items():
+            control = panel.wrappers[row][panel.parameter_to_column[name]]
+            control.setParameterValue(value, panel.processing_context)
+        cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["CURVE"])
+        cell.setValue(str(tmp_path / f"{row}.csv"))
+    dialog.runAlgorithm()
+    radii = [(tmp_path / f"{row}.csv").read_text().splitlines()[1].split(",")[0] for row in (0, 1)]
+    assert radii == ["10", "11"]

@@ -1,0 +1,101 @@
+"""Running tools and making layers inside QGIS."""
+
+from pathlib import Path
+
+import numpy as np
+import processing
+from processing.gui.Postprocessing import handleAlgorithmResults
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QEventLoop, QVariant
+
+SAMPLES = Path(__file__).parents[3] / "sample_layers"
+TEMPORARY = "TEMPORARY_OUTPUT"
+NESTS = f"{SAMPLES / 'gorillas.gpkg'}|layername=nests"
+SANCTUARY = f"{SAMPLES / 'gorillas.gpkg'}|layername=plot"
+TREES = f"{SAMPLES / 'urkiola.gpkg'}|layername=trees"
+
+
+class Feedback(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.warnings = []
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
+        super().pushWarning(text)
+
+
+def algorithm(name):
+    return QgsApplication.processingRegistry().createAlgorithmById(f"geopp:{name}")
+
+
+def run(tool, feedback=None, **parameters):
+    return processing.run(f"geopp:{tool}", parameters, feedback=feedback)
+
+
+def in_background(tool, parameters, feedback):
+    """Run a tool on a worker thread and load its layers, as its dialog does."""
+    context, loop, outcome = QgsProcessingContext(), QEventLoop(), []
+    context.setProject(QgsProject.instance())
+    chosen = algorithm(tool)
+    task = QgsProcessingAlgRunnerTask(chosen, parameters, context, feedback)
+    task.executed.connect(lambda ok, results: (outcome.extend([ok, results]), loop.quit()))
+    QgsApplication.taskManager().addTask(task)
+    loop.exec()
+    if outcome[0]:
+        assert handleAlgorithmResults(chosen, context, feedback)
+    return outcome
+
+
+def to_load(destination=TEMPORARY):
+    return QgsProcessingOutputLayerDefinition(str(destination), QgsProject.instance())
+
+
+def loaded(name):
+    (layer,) = QgsProject.instance().mapLayersByName(name)
+    return layer
+
+
+def memory_layer(uri, rows, name="layer"):
+    """Make a layer in the project from rows of WKT and attributes."""
+    layer = QgsVectorLayer(uri, name, "memory")
+    if "crs=" not in uri:  # or it would be in degrees
+        layer.setCrs(QgsCoordinateReferenceSystem())
+    assert layer.dataProvider().addFeatures([feature(layer, *row) for row in rows])[0]
+    layer.updateExtents()
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def feature(layer, wkt, *attributes):
+    made = QgsFeature(layer.fields())
+    made.setAttributes(list(attributes))
+    if wkt:
+        made.setGeometry(QgsGeometry.fromWkt(wkt))
+    return made
+
+
+def reprojected(layer, crs):
+    settings = {"INPUT": layer, "TARGET_CRS": crs, "OUTPUT": TEMPORARY}
+    moved = processing.run("native:reprojectlayer", settings)["OUTPUT"]
+    return QgsProject.instance().addMapLayer(moved)
+
+
+def column(layer, name):
+    values = [row[name] for row in layer.getFeatures()]
+    return [None if isinstance(value, QVariant) else value for value in values]
+
+
+def cells(raster):
+    block = raster.dataProvider().block(1, raster.extent(), raster.width(), raster.height())
+    return np.frombuffer(bytes(block.data()), float).reshape(raster.height(), raster.width())
