@@ -158,4 +158,6 @@ def _warn_of_spellings(labels: tuple[str, ...]) -> None:
 
 def _name(types: list[str], size: str) -> str:
     name = (" + ".join(types) or "objects") if len(types) <= 5 else f"{len(types):,} types"
+    if len(types) <= 5 and all(label.isdecimal() for label in types):
+        name = f"type {name}"
     return name if size == "all" else f"{size} {name}"

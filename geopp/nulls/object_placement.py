@@ -15,8 +15,8 @@ from ..space.traces import CENTRE, WHOLE, eight_turns, turned_bits
 
 #: After this many refused places, all the free ones are listed instead.
 _MOST_TRIES = 300
-#: How often a map is begun again when an object finds no room.
-_MOST_STARTS = 20
+#: How often a map is begun when an object finds no room: the more objects, the less luck matters.
+_FEWEST_STARTS, _MOST_STARTS = 5, 20
 _CELLS_AT_ONCE = 1 << 20
 
 
@@ -65,7 +65,8 @@ class Placer:
 
     def __call__(self, rng: np.random.Generator) -> Ints:
         """Return the cells of each object in turn."""
-        for _ in range(_MOST_STARTS if len(self._anchors) else 0):
+        starts = min(max(2000 // len(self._sizes), _FEWEST_STARTS), _MOST_STARTS)
+        for _ in range(starts if len(self._anchors) else 0):
             try:
                 return self._place_all(rng)
             except _NoRoomError:
@@ -73,7 +74,7 @@ class Placer:
         where = "" if self._weights is None else " where the intensity is above 0"
         raise GeoppError(
             f"The cover is too dense to place at random: the objects need {self._cover:.0%} of the "
-            f"free ground, and in {_MOST_STARTS} attempts one of them always found no room{where}. "
+            f"free ground, and in {starts} attempts one of them always found no room{where}. "
             "Mask less, move fewer types, or allow overlap between the patterns. For a closed "
             "canopy, test two patterns by random_labelling."
         )

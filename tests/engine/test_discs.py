@@ -81,13 +81,12 @@ def test_planted_patterns_are_found(spacing, finding):
     np.testing.assert_allclose(column(outcome), [spacing, spacing - 0.6, spacing])
 
 
-def test_row_order_utm_coordinates_and_the_back_end_change_nothing(back_end):
+def test_row_order_utm_coordinates_and_the_back_end_change_nothing(back_end, monkeypatch):
     discs, given = random_discs(30, 0.2, 0.6, 1), {"radius": "radius", "simulations": 5, "seed": 1}
     moved = layer(discs.points[::-1] + 5e6, radius=discs.columns["radius"][::-1])
-    here, there = (
-        run("discs", discs, PLOT, **given),
-        run("discs", moved, np.add(PLOT, 5e6), **given),
-    )
+    here = run("discs", discs, PLOT, **given)
+    monkeypatch.setenv("GEOPP_BACKEND", "numpy")
+    there = run("discs", moved, np.add(PLOT, 5e6), **given)
     np.testing.assert_allclose(column(here, "expected"), column(there, "expected"))
 
 

@@ -159,7 +159,7 @@ def test_nodata_is_unmapped_only_where_zero_is_bare_ground():
     assert "read as bare ground" in messages(outcome)
 
 
-def test_row_order_utm_coordinates_threads_and_the_back_end_change_nothing(back_end):
+def test_row_order_utm_coordinates_threads_and_the_back_end_change_nothing(back_end, monkeypatch):
     rng = np.random.default_rng(5)
     shapes = [
         box(x, y, x + w, y + 0.45)
@@ -177,6 +177,7 @@ def test_row_order_utm_coordinates_threads_and_the_back_end_change_nothing(back_
     here = run("objects", crowns(shapes, types), PLOT, workers=1, **given)
     moved = [affinity.translate(shapes[k], 500_000.3, 5e6) for k in order]
     plot = (500_000.3, 5e6, 500_010.3, 5e6 + 10)
+    monkeypatch.setenv("GEOPP_BACKEND", "numpy")
     there = run("objects", crowns(moved, types[order]), plot, workers=2, **given)
     for table in ("curve", "centre_curve"):
         for name in ("observed", "expected"):
