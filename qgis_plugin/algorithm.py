@@ -108,14 +108,13 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
             feedback.pushInfo("Cancelled.")
             return {}
         except GeoppError as error:
-            raise QgsProcessingException(tagless(str(error))) from None
+            message = str(error)
         except MemoryError:
-            raise QgsProcessingException(
-                "There is not enough memory. Use fewer threads, simulations or distances, or "
-                "larger cells."
-            ) from None
+            message = "There is not enough memory. Use fewer threads, or larger cells."
         finally:
             log.show_messages()
+        # Raised out here, since QGIS never frees a traceback, and the one above holds all the data.
+        raise QgsProcessingException(tagless(message))
 
     def _analyse(
         self, parameters: dict[str, Any], context: Any, feedback: Any, log: Log

@@ -156,7 +156,7 @@ def _beside(main: Any, source: Parameter, context: Any) -> Input | None:
             f"Choose one as '{source.option.label}' ({source.name.upper()})."
         )
     runtime.notice(f"The {source.name} came from the layer '{names[0]}' in '{path.name}'.")
-    layer = _opened(entries[names[0]])
+    layer = context.temporaryLayerStore().addMapLayer(_opened(entries[names[0]]))
     return Input(layer, QgsProcessingFeatureSource(layer, context))
 
 

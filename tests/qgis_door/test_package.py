@@ -2,6 +2,7 @@
 
 import ast
 import configparser
+import doctest
 import subprocess
 import sys
 import zipfile
@@ -11,6 +12,7 @@ import pytest
 
 import geopp
 from geopp.catalogue import tool_names
+from qgis_plugin import markup, package
 from tests.support import ROOT
 
 
@@ -74,3 +76,9 @@ def test_bandit_flags_nothing(plugin_zip, tmp_path):
     command = [sys.executable, "-m", "bandit", "-q", "--ignore-nosec", "-r", tmp_path]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("module", [markup, package])
+def test_the_examples_in_modules_that_need_no_qgis(module):
+    failed, tried = doctest.testmod(module)
+    assert tried and not failed
