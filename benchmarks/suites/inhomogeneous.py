@@ -27,7 +27,7 @@ def _envelope(
         f"r=seq(0, {r_max}, length.out=51), correction='isotropic', nlarge=Inf, verbose=FALSE)"
     )
     peer = seconds_in_r(setup, call, 2) / (peer_simulations + 1)
-    for backend, simulations in [("numba", 199), ("numpy", 39)]:
+    for backend, simulations in [("numba", 99), ("numpy", 19)]:
         run = partial(
             geopp.inhomogeneous,
             *dataset(name),
