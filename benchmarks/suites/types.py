@@ -25,7 +25,7 @@ run(trees.subset(species < 3), 0)"""
 def rows() -> Iterator[Row]:
     """Measure each row."""
     yield from _maple_and_hickory()
-    for backend, simulations in [("numba", 0), ("numpy", 0), ("numba", 19)]:
+    for backend, simulations in [("numba", 0), ("numpy", 0), ("numba", 7)]:
         with back_end(backend):
             seconds, _, peak = in_fresh_process(_CENSUS, f"run(trees, {simulations})['curves']")
         yield Row(

@@ -32,7 +32,11 @@ def draw_association(
             np.ix_(involved, involved),
             f"The {len(involved)} of {len(names):,} types with a finding",
         )
-        names, values, significant = [names[k] for k in involved], values[cells], significant[cells]
+        names, values, significant = (
+            [names[int(k)] for k in involved],
+            values[cells],
+            significant[cells],
+        )
     is_small = len(names) <= _MOST_NAMED
     reach = max(float(np.abs(values[np.isfinite(values)]).max(initial=0)), 1)
     if not is_small and significant.any():

@@ -78,12 +78,9 @@ class FixedPairs:
         u, v = np.ascontiguousarray(u, float), np.ascontiguousarray(v, float)
         return self._total(lambda block: add(block, u, v))
 
-    def type_sums(self, labellings: Ints, types: int) -> Floats:
-        """Sum the weights by labelling, the centre's type, the neighbour's type and the distance.
-
-        ``labellings`` has a row of codes for each. They share one pass over the pairs.
-        """
-        sums = kernels("relabel").type_sums(self.blocks(), labellings, types, len(self._distances))
+    def type_sums(self, codes: Ints, types: int) -> Floats:
+        """Sum the weights of one pattern by the centre's type, the neighbour's and the distance."""
+        sums = kernels("relabel").type_sums(self.blocks(), codes, types, len(self._distances))
         return np.asarray(np.cumsum(sums, axis=-1, out=sums))
 
     def _total(self, summed: Callable[[BinnedPairs], Floats]) -> Floats:

@@ -1,24 +1,21 @@
 """The curves of a pattern of many types, split by the types of centre and neighbour."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base import runtime
 from ..base.arrays import Bools, Column, Floats, Ints, ratio
 from ..space.pattern import Pattern
 from .empty_space import EmptySpace
-from .fixed_pairs import MEMORY_BUDGET, FixedPairs
+from .fixed_pairs import FixedPairs
 from .nearest import j_function
 from .second_order import SecondOrder, l_from_k
 
 #: The shares of the largest radius near which pairs of types are scored.
 _SCALES = np.array([0.1, 0.3, 1.0])
-_MOST_TOGETHER = 10
 _WHOLES = ("all", "conspecific", "interspecific")
 _PARTS = {"omega": ("type",), "J": ("all", "type", "pair"), "I": ("all",)}
 
@@ -109,27 +106,11 @@ class PairPartition(Partition):
 
     def __call__(self, pattern: Pattern, rows: Rows) -> Measures:
         """Estimate some curves, and score every pair of types."""
-        return next(self.of_relabellings([pattern], rows))
-
-    def together(self, types: int) -> int:
-        """Return how many simulations should share a pass: several if their pairs are not kept."""
-        if self._pairs is None or self._pairs.is_kept:
-            return 1
-        table = 8 * types**2 * len(self._distances)
-        return int(np.clip(MEMORY_BUDGET // (table * runtime.current().workers), 1, _MOST_TOGETHER))
-
-    def of_relabellings(self, patterns: Sequence[Pattern], rows: Rows) -> Iterator[Measures]:
-        """Measure patterns that differ only in their types."""
-        first, types = patterns[0], len(patterns[0].labels)
+        codes, types = np.asarray(pattern.codes), len(pattern.labels)
         pairs = self._pairs or FixedPairs(
-            first, None, self._distances, self.base.correction, budget=0
+            pattern, None, self._distances, self.base.correction, budget=0
         )
-        tables = pairs.type_sums(np.array([pattern.codes for pattern in patterns]), types)
-        return (self._measures(first, sums, rows) for sums in tables)
-
-    def _measures(self, pattern: Pattern, sums: Floats, rows: Rows) -> Measures:
-        types = len(sums)
-        sizes = np.bincount(np.asarray(pattern.codes), minlength=types)
+        sums, sizes = pairs.type_sums(codes, types), np.bincount(codes, minlength=types)
         possible = (np.outer(sizes, sizes) - np.diag(sizes))[..., None].astype(float)
         near = both_ways(sums[..., np.searchsorted(self._distances, self.scales)])
         # Each pair of one type is counted from both ends, which would double the variance.
@@ -212,6 +193,3 @@ def parts_of(table: Floats, rows: Rows) -> Floats:
     return rows.filled(
         table, all=own + between, conspecific=own, interspecific=between, type_others=others
     )
-
-
-_parts, _both_ways = parts_of, both_ways

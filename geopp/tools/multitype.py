@@ -182,9 +182,6 @@ def multitype(
     return _findings(reading, statistic, how, [number(r) for r in estimator.scales], unit, figures)
 
 
-_abundant = abundant_types
-
-
 def _nearest(
     statistic: str,
     pattern: Pattern,

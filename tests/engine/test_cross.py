@@ -126,25 +126,25 @@ def test_fixed_pairs_are_the_same_kept_or_streamed(back_end, budget):
     pattern = Pattern(random_points(AWKWARD, 80, 3), Region(AWKWARD))
     pairs = pickle.loads(pickle.dumps(FixedPairs(pattern, None, RADII, "none", budget)))
     close = (distances(pattern.xy, pattern.xy) + 99 * np.eye(80))[..., None] <= RADII
-    (u, v), codes = rng.random((2, 80)), rng.integers(0, 3, (2, 80))
+    (u, v), codes = rng.random((2, 80)), rng.integers(0, 3, 80)
     assert pairs.is_kept == (budget > 500)
     np.testing.assert_allclose(pairs.product_sums(u, v), np.einsum("i,j,ijr->r", u, v, close))
     np.testing.assert_allclose(pairs.sums(lambda i, j: u[i] * v[j]), pairs.product_sums(u, v))
     is_type = np.eye(3)[codes]
     np.testing.assert_array_equal(
-        pairs.type_sums(codes, 3), np.einsum("kia,kjb,ijr->kabr", is_type, is_type, close)
+        pairs.type_sums(codes, 3), np.einsum("ia,jb,ijr->abr", is_type, is_type, close)
     )
     assert not FixedPairs(pattern, None, np.array([1e-6]), "none", budget).product_sums(u, v).any()
 
 
 def test_sums_by_many_types_over_several_blocks(back_end):
     rng, plot, r = np.random.default_rng(1), Region.box(*UNIT), np.linspace(0.1, 1.5, 20)
-    pattern, codes = Pattern(plot.sample(900, rng), plot), rng.integers(0, 200, (1, 900))
-    pairs, sizes = FixedPairs(pattern, None, r, "none"), np.bincount(codes[0], minlength=200)
-    sums = pairs.type_sums(codes, 200)[0]
+    pattern, codes = Pattern(plot.sample(900, rng), plot), rng.integers(0, 200, 900)
+    pairs, sizes = FixedPairs(pattern, None, r, "none"), np.bincount(codes, minlength=200)
+    sums = pairs.type_sums(codes, 200)
     assert len(list(pairs.blocks())) > 1
     np.testing.assert_array_equal(sums[..., -1], np.outer(sizes, sizes) - np.diag(sizes))
-    np.testing.assert_array_equal(sums[3, 7], pairs.product_sums(codes[0] == 3, codes[0] == 7))
+    np.testing.assert_array_equal(sums[3, 7], pairs.product_sums(codes == 3, codes == 7))
 
 
 def test_types_groups_and_layers_are_ways_to_the_same_curve():

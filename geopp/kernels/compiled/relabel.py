@@ -20,16 +20,15 @@ def product_sums(pairs: BinnedPairs, u: Floats, v: Floats) -> Floats:
     return sums
 
 
-def type_sums(blocks: Iterable[BinnedPairs], labellings: Ints, types: int, size: int) -> Floats:
-    """Sum the weights by labelling, the centre's type, the neighbour's type and the class."""
-    sums, short = np.zeros((len(labellings), types, types, size)), labellings.astype(np.uint16)
-    for pairs in in_larger_blocks(blocks, min(sums[0].size, _LARGEST_BLOCK)):
-        for codes, table in zip(short, sums, strict=True):
-            # Centres of one type add to one part of the table, which then stays in the cache.
-            order = np.argsort(codes[pairs.centres], kind="stable")
-            _add_by_type(
-                order, pairs.centres, pairs.starts, pairs.j, pairs.ring, pairs.weight, codes, table
-            )
+def type_sums(blocks: Iterable[BinnedPairs], codes: Ints, types: int, size: int) -> Floats:
+    """Sum the weights by the centre's type, the neighbour's type and the class."""
+    sums, short = np.zeros((types, types, size)), codes.astype(np.uint16)
+    for pairs in in_larger_blocks(blocks, min(sums.size, _LARGEST_BLOCK)):
+        # Centres of one type add to one part of the table, which then stays in the cache.
+        order = np.argsort(short[pairs.centres], kind="stable")
+        _add_by_type(
+            order, pairs.centres, pairs.starts, pairs.j, pairs.ring, pairs.weight, short, sums
+        )
     return sums
 
 

@@ -19,21 +19,19 @@ def product_sums(pairs: BinnedPairs, u: Floats, v: Floats) -> Floats:
     return np.asarray(np.einsum("i,ik->k", u.take(pairs.centres), by_centre))
 
 
-def type_sums(blocks: Iterable[BinnedPairs], labellings: Ints, types: int, size: int) -> Floats:
-    """Sum the weights by labelling, the centre's type, the neighbour's type and the class."""
-    sums, places = np.zeros((len(labellings), types, types * size)), labellings * size
+def type_sums(blocks: Iterable[BinnedPairs], codes: Ints, types: int, size: int) -> Floats:
+    """Sum the weights by the centre's type, the neighbour's type and the class."""
+    sums, places = np.zeros((types, types * size)), codes * size
     for pairs in blocks:
-        counts = np.diff(pairs.starts)
-        for codes, place, table in zip(labellings, places, sums, strict=True):
-            # Only the types of these centres are counted, or a block would make the whole table.
-            present, rows = np.unique(codes.take(pairs.centres), return_inverse=True)
-            cells = np.repeat(rows * (types * size), counts)
-            cells += place.take(pairs.j)
-            cells += pairs.ring
-            found = np.bincount(cells, pairs.weight, len(present) * types * size)
-            for code, row in zip(present, found.reshape(-1, types * size), strict=True):
-                table[code] += row
-    return sums.reshape(-1, types, types, size)
+        # Only the types of these centres are counted, or each block would make the whole table.
+        present, rows = np.unique(codes.take(pairs.centres), return_inverse=True)
+        cells = np.repeat(rows * (types * size), np.diff(pairs.starts))
+        cells += places.take(pairs.j)
+        cells += pairs.ring
+        found = np.bincount(cells, pairs.weight, len(present) * types * size)
+        for code, row in zip(present, found.reshape(-1, types * size), strict=True):
+            sums[code] += row
+    return sums.reshape(types, types, size)
 
 
 def classes_of(distances: Floats, bins: Bins) -> Ints:
