@@ -17,6 +17,7 @@ from qgis.core import (
 from geopp.base import runtime
 from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
+from geopp.inputs.crs import is_placeholder
 
 _LINE_HEADER = struct.Struct("<BII")
 
@@ -81,7 +82,7 @@ class QgisCrs:
 
 def crs_of(definition: QgsCoordinateReferenceSystem, context: Any) -> QgisCrs | None:
     """Wrap a layer's CRS. A file's placeholder for having none means plot coordinates."""
-    if not definition.isValid() or re.match(r"(?i)(GCS_)?Undefined[ _]", definition.description()):
+    if not definition.isValid() or is_placeholder(definition.description()):
         return None
     return QgisCrs(definition, context.transformContext())
 

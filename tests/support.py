@@ -95,13 +95,13 @@ def plausible_false_alarms(rejections, trials, alpha=0.05):
     return low <= rejections <= high
 
 
-def tool_cases():
+def tool_cases(samples=SAMPLES):
     """Return (tool, settings) for each case in ``tests/cases``, with full paths to the samples."""
     cases = []
     for path in sorted((Path(__file__).parent / "cases").glob("*.toml")):
         for settings in tomllib.loads(path.read_text(encoding="utf-8"))["case"]:
             for source in load_tool(path.stem).sources:
                 if source.name in settings:
-                    settings[source.name] = str(SAMPLES / settings[source.name])
+                    settings[source.name] = str(samples / settings[source.name])
             cases.append((path.stem, settings))
     return cases

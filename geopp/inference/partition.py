@@ -10,7 +10,7 @@ from ..base import limits, runtime
 from ..base.arrays import Bools, Floats, Ints
 from ..nulls.model import NullModel
 from ..space.pattern import Pattern
-from ..statistics.partition import Measures, Partition, Rows
+from ..statistics.attributes.partition import Measures, Partition, Rows
 from .envelopes import Envelope, envelope_of
 from .largest_z import Family, largest_z_tests
 from .monte_carlo import EnvelopeTest, Trials, run_trials
@@ -20,8 +20,6 @@ KEPT_PARTS = {"random_labelling": ("all",), "toroidal_shift": ("type", "conspeci
 _MOST_ENVELOPED_TYPES, _MOST_ENVELOPED_VALUES = 20, 25_000_000
 #: The standard deviation of the root of a Poisson count.
 _LEAST_SPREAD = 0.5
-_CURVE_VALUES = limits.Limit("rows in the table of curves", 10_000_000)
-_TYPE_TABLE = limits.Limit("sums by two types and a distance", 50_000_000)
 
 
 class PartitionTests(NamedTuple):
@@ -78,9 +76,9 @@ def run_partition(
 ) -> PartitionTests:
     """Estimate every curve, and simulate the scores of all pairs and as many curves as fit."""
     r, statistic = estimator.radii, estimator.statistic
-    _TYPE_TABLE.check(len(abundant) ** 2 * len(r), "Check types, or lower steps.")
+    limits.TYPE_SUMS.check(len(abundant) ** 2 * len(r), "Check types, or lower steps.")
     rows = Rows.of(statistic, abundant)
-    _CURVE_VALUES.check(len(rows.part) * len(r), "Raise least_abundance or lower steps.")
+    limits.CURVE_ROWS.check(len(rows.part) * len(r), "Raise least_abundance or lower steps.")
     kept_parts = KEPT_PARTS.get(model.name, ()) if test.simulations and statistic != "I" else ()
     enveloped = _enveloped(rows, pattern, len(r) * test.simulations)
     simulated = _Simulated(estimator, rows.take(enveloped), _pairs(statistic, abundant))

@@ -1,5 +1,6 @@
 """What the engine needs of a coordinate reference system. pyproj and QGIS each provide it."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
@@ -36,6 +37,11 @@ class Crs(Protocol):
 
     def from_proj(self, definition: str) -> "Crs":
         """Make another CRS of the same library from a PROJ string."""
+
+
+def is_placeholder(name: str) -> bool:
+    """Recognise the name that a GeoPackage gives to having no CRS."""
+    return bool(re.match(r"(GCS_)?Undefined[ _]", name, re.IGNORECASE))
 
 
 def unit_of(crs: Crs) -> str:

@@ -1,6 +1,5 @@
 """Coordinate reference systems through pyproj."""
 
-import re
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal
@@ -10,6 +9,7 @@ import pyproj
 
 from ..base.arrays import Floats
 from ..base.errors import GeoppError
+from ..inputs.crs import is_placeholder
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,6 @@ def crs_from(given: Any) -> ProjCrs | None:
             f"'{given}' is not a known CRS. Give a code such as EPSG:32632, or 'none' for plot "
             "coordinates."
         ) from None
-    if re.match(r"(GCS_)?Undefined[ _]", crs.name, re.IGNORECASE):
+    if is_placeholder(crs.name):
         return None
     return ProjCrs(crs.to_2d() if len(crs.axis_info) > 2 else crs)

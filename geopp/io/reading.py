@@ -176,6 +176,10 @@ def spelt_region(text: str) -> Region | None:
 def _in_memory(source: Parameter, value: Any, settings: Reading) -> Layer | Raster:
     if isinstance(value, Layer | Raster):
         return value
+    if source.takes_raster and hasattr(value, "_outcome"):  # a Result, such as that of intensity
+        for table in value._outcome.tables.values():
+            if isinstance(table, Raster):
+                return table
     if isinstance(value, Region):
         return Layer.of_region(value)
     if isinstance(value, Pattern):

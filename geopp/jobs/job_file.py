@@ -103,7 +103,7 @@ def _faults_of_top(content: Mapping[str, Any]) -> Iterator[str]:
         if key not in _TOP_KEYS:
             hint = suggestion(key, _TOP_KEYS) or " Settings go in [defaults] or in a [[job]]."
             yield f"Unknown key '{key}'.{hint}"
-        elif type(value) is not _TOP_KEYS[key] or (
+        elif type(content[key]) is not _TOP_KEYS[key] or (
             key == "job" and not all(isinstance(job, dict) for job in value)
         ):
             yield f"'{key}' must be {_KINDS[_TOP_KEYS[key]]}."

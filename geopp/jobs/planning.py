@@ -69,7 +69,7 @@ def planned_jobs(job_file: JobFile) -> list[Job]:
 
 
 def _main_inputs(job_file: JobFile, entry: Entry) -> Iterator[tuple[Path | None, str | None]]:
-    given, base = entry.settings.get(entry.tool.sources[0].name), job_file.path.parent
+    given, base = entry.settings.get(entry.tool.sources[0].name, ()), job_file.path.parent
     if not _names_files(given):
         yield None, None
         return

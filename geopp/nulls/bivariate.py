@@ -19,7 +19,7 @@ from .redrawing import BothRedrawn, LinkedToFirst
 from .settings import MODEL_NAMES, ModelSettings, refuse_buffer_zone
 from .univariate import UnivariateName
 
-_CHOICE = (
+HOW_TO_CHOOSE = (
     "Choose random_labelling if the types were given to events that were already there, such as "
     "dead and live trees. Choose toroidal_shift if two separate processes placed them, such as "
     "two species, or antecedent if pattern 1 came first, such as adults before seedlings."
@@ -71,7 +71,7 @@ class BivariateNull:
         | None,
         Option(
             "Null model",
-            f"There is no default, because the models ask different questions. {_CHOICE}",
+            f"There is no default, because the models ask different questions. {HOW_TO_CHOOSE}",
             choices=BIVARIATE_NAMES,
         ),
     ] = None
@@ -89,7 +89,7 @@ class BivariateNull:
         if self.null is None and simulations:
             raise GeoppError(
                 "A test of two patterns has no default null model, because the models ask "
-                f"different questions. Set null. {_CHOICE}"
+                f"different questions. Set null. {HOW_TO_CHOOSE}"
             )
         self._warn_of_unused(used_elsewhere)
         if callable(self.null):

@@ -11,8 +11,8 @@ from ..base.errors import GeoppError
 from ..base.text import number, quantity
 from ..space.pattern import Pattern
 from ..space.region import Region
-from ..statistics.cluster_fit import Thomas
-from ..statistics.intensity_maps import collected
+from ..statistics.density.cluster_fit import Thomas
+from ..statistics.density.intensity_maps import collected
 from .model import NullModel
 
 #: Parents further out than this many σ send next to no offspring into the region.

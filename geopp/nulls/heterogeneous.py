@@ -12,8 +12,8 @@ from ..base.text import count
 from ..inputs.layer import Layer
 from ..inputs.raster import Raster
 from ..space.pattern import Pattern
-from ..statistics.intensity import Smoother
-from ..statistics.intensity_maps import GridIntensity, IntensityMap, given_intensity
+from ..statistics.density.intensity import Smoother
+from ..statistics.density.intensity_maps import GridIntensity, IntensityMap, given_intensity
 from .model import NullModel
 
 #: An estimate keeps the chance crowding of the events, and patterns drawn from it add their own.

@@ -10,9 +10,9 @@ from ..base.options import Option
 from ..inputs.layer import Layer
 from ..inputs.raster import Raster
 from ..space.pattern import Pattern
-from ..statistics.bandwidth import smoother_for
-from ..statistics.cluster_fit import Thomas, default_fit_reach, fit_spread, fit_thomas
-from ..statistics.intensity import MOVING_WINDOW, Bandwidth, Kernel
+from ..statistics.density.bandwidth import smoother_for
+from ..statistics.density.cluster_fit import Thomas, default_fit_reach, fit_spread, fit_thomas
+from ..statistics.density.intensity import MOVING_WINDOW, Bandwidth, Kernel
 from ..statistics.radii import Radii
 from ..statistics.second_order import SecondOrder
 from .clusters import LinkedClusters, ThomasClusters

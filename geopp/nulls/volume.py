@@ -10,7 +10,7 @@ from ..base.options import Option
 from ..base.text import listing
 from ..space.prism import Cloud
 from ..statistics.corrections import require_rectangle
-from .bivariate import _CHOICE, BIVARIATE_NAMES
+from .bivariate import BIVARIATE_NAMES, HOW_TO_CHOOSE
 from .csr import CompleteRandomness
 from .independence import Antecedent, SeparateShifts
 from .labelling import RandomLabelling
@@ -83,7 +83,7 @@ class VolumeNull:
         Option(
             "Null model",
             "By default csr for one pattern, and random_labelling for marks or many types. Two "
-            f"patterns have no default. {_CHOICE}",
+            f"patterns have no default. {HOW_TO_CHOOSE}",
             choices=BIVARIATE_NAMES
             | {
                 "csr": "Complete spatial randomness",
@@ -100,7 +100,7 @@ class VolumeNull:
         if self.null is None and kind == "two patterns" and simulations:
             raise GeoppError(
                 "A test of two patterns has no default null model, because the models ask "
-                f"different questions. Set null. {_CHOICE}"
+                f"different questions. Set null. {HOW_TO_CHOOSE}"
             )
         name = self.null or _SUITED[kind][0]
         if name not in _SUITED[kind]:

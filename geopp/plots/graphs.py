@@ -10,7 +10,7 @@ from ..base.text import count
 from ..inference.envelopes import Envelope
 from ..results.outputs import PALETTE
 from ..space.region import Region
-from ..statistics.neighbour_graphs import Graph
+from ..statistics.neighbours.graphs import Graph
 from .curves import draw_curve
 from .maps import dot_size, draw_points, draw_region
 

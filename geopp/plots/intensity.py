@@ -9,8 +9,8 @@ from ..base.text import number, quantity
 from ..inputs.raster import Raster
 from ..results.outputs import ABOVE, BAND, INK, MUTED
 from ..space.pattern import Pattern
-from ..statistics.bandwidth import CrossValidation
-from ..statistics.subregions import WindowStep
+from ..statistics.density.bandwidth import CrossValidation
+from ..statistics.density.subregions import WindowStep
 from .maps import dot_size, draw_points, draw_polygons, draw_region
 from .style import caption, label, legend, panels, with_unit
 from .surfaces import draw_surface

@@ -14,7 +14,7 @@ from ..base.arrays import Bools, Floats, Ints, ranges
 from . import shapes
 from .outline import Rectangle
 from .region import Region
-from .traces import CENTRE, SAMPLES, WHOLE, Traces, traced
+from .subcells import CENTRE, SAMPLES, WHOLE, Traces, traced
 
 #: Rounded outlines often run through the centres of cells, so samples are moved by this share of
 #: one.

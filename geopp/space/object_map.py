@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.arrays import Bools, Ints, ranges
 from .object_grid import ObjectGrid
-from .traces import CENTRE, Traces
+from .subcells import CENTRE, Traces
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..base import runtime
-from ..base.arrays import Bools
+from ..base.arrays import Bools, Floats, ranges
 from . import shapes
 from .region import Region
 from .surface import SurfaceGrid
@@ -33,10 +33,21 @@ def traced(grid: SurfaceGrid, marked: Bools) -> BaseGeometry:
     runs = [box(a, row, b, row + 1) for row, a, b in zip(rows, starts, stops, strict=True)]
     runtime.check_cancelled()
     # Smoothed in units of cells, where rounding cannot depend on the place of the plot.
-    smooth = unary_union(runs).simplify(0.8)
+    smooth = shapes.mapped(unary_union(runs), _smoothed)
     corner = np.array([grid.cells.left, grid.cells.bottom])
     placed = shapes.mapped(smooth, lambda xy: corner + (xy - _MARGIN) * grid.cells.size)
     return unary_union([shapes.repaired(part) for part in shapes.parts(placed, Polygon)])
+
+
+def _smoothed(ring: Floats) -> Floats:
+    """Join the middles of a staircase's steps. GEOS's own simplifying differs between versions."""
+    sides = np.diff(ring, axis=0)
+    lengths = np.abs(sides).sum(axis=1).round().astype(int)
+    side = np.repeat(np.arange(len(sides)), lengths)
+    steps = ranges(np.zeros_like(lengths), lengths) + 0.5
+    middles = ring[side] + steps[:, None] * np.sign(sides[side])
+    around = np.roll(middles, 1, axis=0) + np.roll(middles, -1, axis=0)
+    return np.asarray(middles[np.any(2 * middles != around, axis=1)])
 
 
 def _without_specks(marked: Bools) -> Bools:

@@ -16,7 +16,7 @@ from ..space.cells import Cells
 from ..space.pattern import Pattern
 from ..space.region import Region
 from .corrections import capped_weights
-from .neighbour_links import neighbour_links
+from .neighbours.links import neighbour_links
 from .overlap import overlap_of
 from .radii import Rings
 from .search import Pairs, search_between

@@ -75,7 +75,7 @@ class PairSearch:
             else (values[0][self._order], values[1][self._grid.order])
         )
 
-        mutual = values is None and self._order is self._grid.order
+        mutual = self._order is self._grid.order and (values is None or np.array_equal(u, v))
 
         def block(part: slice) -> tuple[Floats, int]:
             found: tuple[Floats, int] = self._kernels.pair_sums(

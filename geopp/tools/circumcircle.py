@@ -3,7 +3,10 @@
 import math
 from typing import Annotated
 
-from ..base import runtime
+from ..analyses.circles.findings import circle_findings
+from ..analyses.circles.layers import NOT_SIGNIFICANT, NOT_TESTED, SIGNIFICANT
+from ..analyses.circles.study import study_circles
+from ..base import limits, runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
 from ..base.text import number
@@ -15,11 +18,8 @@ from ..results.findings import Findings
 from ..results.outputs import ABOVE, BAND, BELOW, STUDY_REGION, Output, Style
 from ..space.ordering import in_map_order
 from ..space.pattern import Pattern
-from ..statistics.circle_survey import Survey
+from ..statistics.circles.survey import Survey
 from ..statistics.radii import Radii
-from ..toolkit.circles.findings import circle_findings
-from ..toolkit.circles.layers import LISTED_CIRCLES, NOT_SIGNIFICANT, NOT_TESTED, SIGNIFICANT
-from ..toolkit.circles.study import study_circles
 from ..toolkit.declare import tool
 
 MaxCircles = Annotated[
@@ -155,7 +155,7 @@ def circumcircle(
         runtime.warn("min_diversity has no effect here; it is for three types or more.")
     if list_circles:
         listed = [trios for trios in survey.trios(pattern) if trios.has_empty_circles]
-        LISTED_CIRCLES.check(
+        limits.LISTED_CIRCLES.check(
             sum(trios.expected_count() for trios in listed), "Lower r_max, or set max_circles."
         )
     model = null.model(pattern, site.unit, test.simulations)

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
+from ..analyses.curves import CurveReading, curve_findings
 from ..base import runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
@@ -20,20 +21,19 @@ from ..results.findings import Findings
 from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION
 from ..space.ordering import in_map_order
 from ..space.pattern import Pattern
-from ..statistics.buffer import with_buffer_zone
-from ..statistics.corrections import CORRECTION_NAMES
-from ..statistics.cross import (
+from ..statistics.attributes.cross import (
     NEAREST_STATISTICS,
     TERMS,
     CrossNearest,
     CrossSecondOrder,
     correction_for,
 )
-from ..statistics.empty_space import EmptySpace, default_reach
-from ..statistics.nearest import NEAREST_CORRECTION_NAMES
+from ..statistics.buffer import with_buffer_zone
+from ..statistics.corrections import CORRECTION_NAMES
+from ..statistics.neighbours.empty_space import EmptySpace, default_reach
+from ..statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
 from ..statistics.radii import Radii, RingWidth
 from ..statistics.second_order import DIMENSIONS, STATISTIC_NAMES, SecondOrder
-from ..toolkit.curves import CurveReading, curve_findings
 from ..toolkit.declare import tool
 
 Statistic = Annotated[

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from ..analyses.curves import events_in, how_tested
 from ..base import runtime
 from ..base.arrays import Floats
 from ..base.options import Option
@@ -35,7 +36,6 @@ from ..statistics.directions import (
 from ..statistics.radii import Radii, RingWidth
 from ..statistics.search import search_between
 from ..statistics.second_order import DIMENSIONS, STATISTIC_NAMES
-from ..toolkit.curves import events_in, how_tested
 from ..toolkit.declare import tool
 
 Sectors = Annotated[

@@ -16,15 +16,15 @@ from ..inference.envelopes import Envelope, envelope_of
 from ..inference.monte_carlo import EnvelopeTest, MonteCarlo, Trials, run_trials
 from ..inference.verdict import setup_figures, verdict
 from ..inputs.layer import Layer
-from ..inputs.object_survey import radii_in, refuse_larger_than
+from ..inputs.objects.survey import radii_in, refuse_larger_than
 from ..inputs.site import Site, pattern_in
 from ..nulls.csr import CompleteRandomness
-from ..nulls.disc_placement import DiscPlacement
+from ..nulls.objects.disc_placement import DiscPlacement
 from ..plots.objects import draw_among_simulations, draw_discs, maps_over_plots
 from ..results.findings import Findings
 from ..results.outputs import STUDY_REGION, Output
 from ..space.pattern import Pattern
-from ..statistics.disc_spacing import mean_spacing, nearest_distances
+from ..statistics.objects.disc_spacing import mean_spacing, nearest_distances
 from ..toolkit.declare import tool
 
 TABLE = Output("indices", "Nearest-neighbour indices of the discs")

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtrc
 from shapely.geometry import LineString
 
+from ..analyses.curves import events_in
 from ..base import limits, runtime
 from ..base.arrays import Column, Floats
 from ..base.errors import GeoppError
@@ -28,10 +29,9 @@ from ..results.outputs import ABOVE, BELOW, STUDY_REGION, Output, Style
 from ..space.ordering import in_map_order
 from ..space.pattern import Pattern
 from ..space.shapes import shape_array
-from ..statistics.neighbour_links import neighbour_links
-from ..statistics.neighbour_table import NeighbourTable
+from ..statistics.neighbours.links import neighbour_links
+from ..statistics.neighbours.table import NeighbourTable
 from ..statistics.search import Pairs
-from ..toolkit.curves import events_in
 from ..toolkit.declare import tool
 
 Neighbour = Annotated[

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..analyses.guide import wording
+from ..analyses.guide.protocol import Protocol, attribute_steps
+from ..analyses.guide.steps import Steps
 from ..base.arrays import Column
 from ..base.errors import GeoppError
-from ..guide import wording
-from ..guide.protocol import Protocol, attribute_steps
-from ..guide.steps import Steps
 from ..inference.monte_carlo import MonteCarlo
 from ..inputs.layer import Layer
 from ..inputs.site import Marks, Site, Types

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 
+from ..analyses.curves import CurveReading, curve_findings, events_in
 from ..base.arrays import Floats
 from ..base.options import Option
 from ..base.text import number, quantity
@@ -20,11 +21,10 @@ from ..plots.maps import draw_pattern
 from ..plots.style import with_unit
 from ..results.findings import Findings
 from ..results.outputs import CURVE, CURVE_FIGURES, PALETTE, STUDY_REGION
-from ..statistics.cluster_fit import default_fit_reach, fit_thomas
 from ..statistics.corrections import PairCorrection
+from ..statistics.density.cluster_fit import default_fit_reach, fit_thomas
 from ..statistics.radii import Radii, RingWidth
 from ..statistics.second_order import DIMENSIONS, SecondOrder
-from ..toolkit.curves import CurveReading, curve_findings, events_in
 from ..toolkit.declare import tool
 
 if TYPE_CHECKING:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from shapely.geometry import LineString
 
+from ..analyses.curves import CurveReading, events_in, tested_curve
 from ..base import limits, runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
@@ -24,9 +25,8 @@ from ..plots.graphs import draw_graph, draw_path_counts
 from ..results.findings import Findings
 from ..results.outputs import CURVE, CURVE_FIGURES, PALETTE, STUDY_REGION, Output, Style
 from ..space.shapes import shape_array
-from ..statistics.neighbour_graphs import Graph, graph_of
-from ..statistics.path_counts import GraphK
-from ..toolkit.curves import CurveReading, events_in, tested_curve
+from ..statistics.neighbours.graphs import Graph, graph_of
+from ..statistics.neighbours.path_counts import GraphK
 from ..toolkit.declare import tool
 
 GraphKind = Annotated[

@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from ..analyses.curves import CurveReading, curve_findings, events_in
+from ..analyses.inhomogeneous import Setup, regional_setup, warn_of_pair_settings, weighted_setup
 from ..base.arrays import Floats
 from ..base.options import Option
 from ..base.text import quantity
@@ -27,12 +29,10 @@ from ..results.findings import Findings
 from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION
 from ..space.pattern import Pattern
 from ..statistics.corrections import PairCorrection
-from ..statistics.inhomogeneous import REGIONAL, Regional, sides_of
+from ..statistics.density.inhomogeneous import REGIONAL, Regional, sides_of
 from ..statistics.radii import Radii, RingWidth
 from ..statistics.second_order import SecondOrder
-from ..toolkit.curves import CurveReading, curve_findings, events_in
 from ..toolkit.declare import tool
-from ..toolkit.inhomogeneous import Setup, regional_setup, warn_of_pair_settings, weighted_setup
 
 Statistic = Annotated[
     Literal["L", "K", "g", "regional_C", "regional_L"],

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from ..analyses.curves import events_in
 from ..base import runtime
 from ..base.text import number, quantity
 from ..inputs.layer import Layer
@@ -13,9 +14,8 @@ from ..plots.intensity import draw_intensity
 from ..results.findings import Findings
 from ..results.outputs import STUDY_REGION, Output, Style
 from ..space.surface import CellSize
-from ..statistics.bandwidth import announced, cross_validate
-from ..statistics.intensity import Bandwidth, Kernel, smoother
-from ..toolkit.curves import events_in
+from ..statistics.density.bandwidth import announced, cross_validate
+from ..statistics.density.intensity import Bandwidth, Kernel, smoother
 from ..toolkit.declare import tool
 
 SURFACE = Output("surface", "Intensity", "raster", Style("sequential", "intensity"))

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..base import runtime
+from ..analyses.curves import CurveReading, events_in, tested_curve
+from ..base import limits, runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
 from ..base.text import quantity
@@ -27,9 +28,8 @@ from ..plots.maps import draw_pattern
 from ..plots.style import with_unit
 from ..results.findings import Findings
 from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION
-from ..statistics.lacunarity import BOXES, GlidingBox, box_sides
 from ..statistics.radii import Radii
-from ..toolkit.curves import CurveReading, events_in, tested_curve
+from ..statistics.spaces.lacunarity import GlidingBox, box_sides
 from ..toolkit.declare import tool
 
 Space = Annotated[
@@ -111,7 +111,7 @@ def lacunarity(
     else:
         setting = _along_transect(site, radii, cell_size)
     box, unit, n = setting.box, site.unit, len(setting.data)
-    BOXES.check(
+    limits.BOX_POSITIONS.check(
         box.room.size * len(box.sides) * (test.simulations + 1),
         "Raise cell_size, or lower steps or simulations.",
     )

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from ..analyses.curves import events_in
 from ..base import limits, runtime
 from ..base.arrays import Column, Floats
 from ..base.errors import GeoppError
@@ -30,7 +31,6 @@ from ..statistics.corrections import CORRECTION_NAMES, correction_phrase
 from ..statistics.local_scores import PERCENTILES, LocalScores
 from ..statistics.radii import Radii, default_r_max
 from ..statistics.search import search_between
-from ..toolkit.curves import events_in
 from ..toolkit.declare import tool
 
 LocalCorrection = Annotated[
@@ -46,7 +46,6 @@ LocalCorrection = Annotated[
 EVENTS = Output("events", "Events with their scores", "point", Style("diverging", "L"))
 SURFACE = Output("surface", "Surface of scores", "raster", Style("diverging", "L"))
 RANKED = Output("ranked", "Ranked scores")
-_RADII = limits.Limit("radii, each a column of the events", 100)
 #: Enough for a count to stand out either way, and few enough to be local.
 _DEFAULT_NEIGHBOURS = 15
 
@@ -97,7 +96,7 @@ def local_ripley(
     r = radii.resolve(
         min(default_r_max(pattern), math.sqrt(_DEFAULT_NEIGHBOURS / (math.pi * pattern.intensity)))
     )
-    _RADII.check(len(r), "Use fewer steps or radii.")
+    limits.LOCAL_RADII.check(len(r), "Use fewer steps or radii.")
     radius, largest = float(r[-1]), LocalScores(r[-1:], correction)
     search_between(pattern.xy, None, radius).check_size(test.simulations + 1)
     surface = _surface(pattern, largest, cell_size)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from ..analyses.curves import CurveReading, events_in, tested_curve
 from ..base import runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
@@ -23,11 +24,10 @@ from ..results.findings import Findings
 from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION
 from ..space.ordering import in_map_order
 from ..space.pattern import Pattern
+from ..statistics.attributes.mark_functions import MarkFunction
 from ..statistics.corrections import PairCorrection, correction_phrase
-from ..statistics.mark_functions import MarkFunction
 from ..statistics.radii import Radii, RingWidth
 from ..statistics.search import search_between
-from ..toolkit.curves import CurveReading, events_in, tested_curve
 from ..toolkit.declare import tool
 
 Statistic = Annotated[

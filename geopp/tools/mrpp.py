@@ -5,6 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
+from ..analyses.curves import events_in
 from ..base import runtime
 from ..base.arrays import Column, Floats, Ints, ratio
 from ..base.errors import GeoppError
@@ -26,8 +27,7 @@ from ..results.findings import Findings
 from ..results.outputs import STUDY_REGION, Output
 from ..space.ordering import in_map_order
 from ..space.pattern import Pattern
-from ..statistics.group_distances import GroupDistances, mean_distance
-from ..toolkit.curves import events_in
+from ..statistics.attributes.group_distances import GroupDistances, mean_distance
 from ..toolkit.declare import tool
 
 MaxDistance = Annotated[

@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from ..analyses.curves import events_in, how_tested
+from ..analyses.partition import PartitionReading, abundant_types
 from ..base import limits, runtime
 from ..base.arrays import Bools
 from ..base.errors import GeoppError
@@ -25,16 +27,14 @@ from ..results.findings import Findings
 from ..results.outputs import STUDY_REGION, Output
 from ..space.ordering import in_map_order
 from ..space.pattern import Pattern
+from ..statistics.attributes.cross import NEAREST_STATISTICS, PAIR_CORRECTIONS, correction_for
+from ..statistics.attributes.partition import NearestPartition, PairPartition
 from ..statistics.corrections import CORRECTION_NAMES, require_rectangle
-from ..statistics.cross import NEAREST_STATISTICS, PAIR_CORRECTIONS, correction_for
-from ..statistics.empty_space import EmptySpace, default_reach
-from ..statistics.nearest import NEAREST_CORRECTION_NAMES
-from ..statistics.partition import NearestPartition, PairPartition
+from ..statistics.neighbours.empty_space import EmptySpace, default_reach
+from ..statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
 from ..statistics.radii import Radii, RingWidth
 from ..statistics.second_order import DIMENSIONS, STATISTIC_NAMES, SecondOrder
-from ..toolkit.curves import events_in, how_tested
 from ..toolkit.declare import tool
-from ..toolkit.partition import PartitionReading, abundant_types
 
 Statistic = Annotated[
     Literal["L", "K", "g", "omega", "J", "I"],
@@ -88,7 +88,6 @@ _TESTS = Output("tests", "Envelope test of each curve", optional=True)
 _MODELS = {
     model.name: model for model in (RandomLabelling(), SeparateShifts(), CompleteRandomness())
 }
-_SEARCHES = limits.Limit("searches for a nearest event, simulations included", 2e10)
 
 
 @tool(
@@ -196,7 +195,9 @@ def _nearest(
     r = radii.resolve(default_reach(pattern.region, events, statistic))
     space = EmptySpace.of(pattern.region, events, r, correction)
     searches = len(abundant) * len(space.probes.xy) + len(sizes) * len(pattern) * (statistic == "J")
-    _SEARCHES.check(searches * (test.simulations + 1.0), "Lower simulations, or use L or g.")
+    limits.NEAREST_SEARCHES.check(
+        searches * (test.simulations + 1.0), "Lower simulations, or use L or g."
+    )
     return NearestPartition(statistic, space, abundant)
 
 

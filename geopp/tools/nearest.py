@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from ..analyses.curves import CurveReading, curve_findings, events_in
 from ..base.arrays import Floats
 from ..base.options import Option
 from ..inference.adjust import adjusted
@@ -20,10 +21,9 @@ from ..nulls.univariate import UnivariateNull
 from ..results.findings import Findings
 from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION, Output
 from ..space.pattern import Pattern
-from ..statistics.empty_space import EmptySpace, default_reach, poisson_share
-from ..statistics.nearest import NearestCorrection, j_function
+from ..statistics.neighbours.empty_space import EmptySpace, default_reach, poisson_share
+from ..statistics.neighbours.nearest import NearestCorrection, j_function
 from ..statistics.radii import Radii
-from ..toolkit.curves import CurveReading, curve_findings, events_in
 from ..toolkit.declare import tool
 
 Statistic = Annotated[

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from ..analyses.curves import events_in
 from ..base import runtime
 from ..base.arrays import Bools, Column, ratio
 from ..base.text import count
@@ -21,8 +22,7 @@ from ..plots.maps import draw_pattern
 from ..plots.neighbour_tests import draw_ranges, with_p
 from ..results.findings import Findings
 from ..results.outputs import STUDY_REGION, Output
-from ..statistics.neighbour_indices import INDICES, NeighbourIndices
-from ..toolkit.curves import events_in
+from ..statistics.neighbours.indices import INDICES, NeighbourIndices
 from ..toolkit.declare import tool
 
 TABLE = Output("indices", "Nearest-neighbour indices")

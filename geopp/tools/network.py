@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from ..analyses.along_lines import LINE_FIGURES, SNAP_DISTANCE, SNAPPED_EVENTS, line_reading
+from ..analyses.curves import tested_curve
 from ..base import runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
@@ -19,10 +21,8 @@ from ..nulls.along_lines import Lines, NetworkNull
 from ..plots.lines import draw_network
 from ..results.findings import Findings
 from ..results.outputs import CURVE, Output, Style
-from ..statistics.network_k import NetworkK, default_r_max
 from ..statistics.radii import Radii
-from ..toolkit.along_lines import LINE_FIGURES, SNAP_DISTANCE, SNAPPED_EVENTS, line_reading
-from ..toolkit.curves import tested_curve
+from ..statistics.spaces.network_k import NetworkK, default_r_max
 from ..toolkit.declare import tool
 
 PARTS = Output("parts", "Connected parts of the network", "line", Style("categories", "part"))

@@ -4,23 +4,23 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from ..analyses.objects import CENTRE_CURVE, SIMULATED, SIZES, Analysis, ObjectReport
 from ..base import runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
 from ..inference.envelopes import envelope_of, warn_of_untested
 from ..inference.monte_carlo import EnvelopeTest, run_trials
-from ..inputs.object_roles import ROLE_NAMES, Cast, Roles
-from ..inputs.object_site import ObjectSite, object_map
-from ..nulls.object_edges import EdgeRule, Edges
-from ..nulls.objects import ObjectNull
+from ..inputs.objects.roles import ROLE_NAMES, Cast, Roles
+from ..inputs.objects.site import ObjectSite, object_map
+from ..nulls.objects.edges import EdgeRule, Edges
+from ..nulls.objects.models import ObjectNull
 from ..results.findings import Findings
 from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION
 from ..space.object_map import ObjectMap
-from ..statistics.grid_sums import GridSecondOrder, grid_radii
+from ..statistics.objects.grid_sums import GridSecondOrder, grid_radii
 from ..statistics.radii import Radii, RingWidth
 from ..statistics.second_order import STATISTIC_NAMES
 from ..toolkit.declare import tool
-from ..toolkit.object_findings import CENTRE_CURVE, SIMULATED, SIZES, Analysis, ObjectReport
 
 Statistic = Annotated[
     Literal["g", "O", "L", "K"],

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from ..analyses.curves import CurveReading, curve_findings, events_in
 from ..base.arrays import Floats
 from ..base.errors import GeoppError
 from ..base.options import Option
@@ -24,7 +25,6 @@ from ..statistics.buffer import with_buffer_zone
 from ..statistics.corrections import Correction
 from ..statistics.radii import Radii, RingWidth
 from ..statistics.second_order import DIMENSIONS, STATISTIC_NAMES, Normalisation, SecondOrder
-from ..toolkit.curves import CurveReading, curve_findings, events_in
 from ..toolkit.declare import tool
 
 Statistic = Annotated[

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ..analyses.curves import events_in
 from ..base import runtime
 from ..base.arrays import Floats, ratio
 from ..base.text import count, number
@@ -23,8 +24,7 @@ from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION
 from ..statistics.corrections import PairCorrection, correction_phrase
 from ..statistics.radii import Radii
 from ..statistics.search import search_between
-from ..statistics.space_time import Lags, SpaceTimeK
-from ..toolkit.curves import events_in
+from ..statistics.spaces.space_time import Lags, SpaceTimeK
 from ..toolkit.declare import tool
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 
+from ..analyses.curves import events_in
 from ..base import runtime
 from ..base.options import Option
 from ..base.text import count, number, quantity
@@ -25,14 +26,13 @@ from ..space.pattern import Pattern
 from ..space.region import Region
 from ..space.surface import CellSize
 from ..space.tracing import divided, traced
-from ..statistics.subregions import (
+from ..statistics.density.subregions import (
     SECOND_STEP_SHARE,
     Unevenness,
     Windows,
     WindowStep,
     default_radius,
 )
-from ..toolkit.curves import events_in
 from ..toolkit.declare import tool
 
 Find = Annotated[

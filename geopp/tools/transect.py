@@ -7,6 +7,9 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from ..analyses.along_lines import LINE_FIGURES, SNAP_DISTANCE, SNAPPED_EVENTS, line_reading
+from ..analyses.curves import tested_curve
+from ..base import limits
 from ..base.options import Option
 from ..base.text import quantity
 from ..inference.envelopes import envelope_of
@@ -20,15 +23,12 @@ from ..plots.lines import draw_transect
 from ..results.findings import Findings
 from ..results.outputs import CURVE, Output
 from ..statistics.radii import Radii
-from ..statistics.transect import (
-    SEARCHES,
+from ..statistics.spaces.transect import (
     TransectK,
     WithGapIndices,
     default_r_max,
     random_gap_indices,
 )
-from ..toolkit.along_lines import LINE_FIGURES, SNAP_DISTANCE, SNAPPED_EVENTS, line_reading
-from ..toolkit.curves import tested_curve
 from ..toolkit.declare import tool
 
 INDICES = Output("indices", "Indices of the gaps", optional=True)
@@ -94,7 +94,9 @@ def transect(
     lines = Lines("transect", np.array([line.length]), line.start)
     model = lines.model(null, events, test.simulations)
     r = radii.resolve(default_r_max(line.length, len(events)))
-    SEARCHES.check(len(events) * len(r) * (test.simulations + 1), "Lower steps or simulations.")
+    limits.TRANSECT_COUNTS.check(
+        len(events) * len(r) * (test.simulations + 1), "Lower steps or simulations."
+    )
     estimator = TransectK(line.start, line.end, line.tie, r, statistic, correction)
     trials = run_trials(
         estimator if chosen.labels else WithGapIndices(estimator), model, events, test

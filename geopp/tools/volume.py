@@ -4,6 +4,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from ..analyses.partition import abundant_types
+from ..analyses.volumes import MANY_TYPES, VolumeReading
 from ..base import runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
@@ -17,14 +19,12 @@ from ..nulls.volume import VolumeNull
 from ..results.findings import Findings
 from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION
 from ..space.prism import Cloud, ball_volume
-from ..statistics.nearest import NEAREST_CORRECTION_NAMES
+from ..statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
 from ..statistics.radii import Radii
-from ..statistics.volume_curves import VolumeK
-from ..statistics.volume_k import SphereSums, default_reach
-from ..statistics.volume_nearest import NearestInVolume, default_nearest_reach
+from ..statistics.spaces.volume_curves import VolumeK
+from ..statistics.spaces.volume_k import SphereSums, default_reach
+from ..statistics.spaces.volume_nearest import NearestInVolume, default_nearest_reach
 from ..toolkit.declare import tool
-from ..toolkit.partition import abundant_types
-from ..toolkit.volumes import MANY_TYPES, VolumeReading
 
 Statistic = Annotated[
     Literal["L", "K", "G", "F"],

@@ -8,8 +8,8 @@ import pytest
 
 import geopp
 from benchmarks.known_patterns import READINGS, known_pattern
-from geopp.guide.diagnosis import Core
-from geopp.statistics.large_scale import Gaps, Trend, probes_in
+from geopp.analyses.guide.diagnosis import Core
+from geopp.statistics.density.large_scale import Gaps, Trend, probes_in
 from tests.support import AWKWARD, SAMPLES, plausible_false_alarms, random_points
 
 SQUARE = (0, 0, 100, 100)

@@ -13,9 +13,10 @@ from geopp.base.runtime import Run
 from geopp.inference.monte_carlo import EnvelopeTest, Trials
 from geopp.inference.several import joint_envelopes
 from geopp.kernels.backend import kernels
-from geopp.statistics import best_circles, trios
-from geopp.statistics.circle_profiles import CircleStatistic
-from geopp.statistics.circle_survey import Survey
+from geopp.statistics.circles import best as best_circles
+from geopp.statistics.circles import trios
+from geopp.statistics.circles.profiles import CircleStatistic
+from geopp.statistics.circles.survey import Survey
 from tests.conftest import BACK_ENDS
 from tests.slow_circles import SlowCircles
 from tests.support import (

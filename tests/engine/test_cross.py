@@ -12,8 +12,8 @@ from geopp.inputs.two_types import apart
 from geopp.nulls.csr import CompleteRandomness
 from geopp.nulls.independence import Antecedent, SeparateShifts, ToroidalShift
 from geopp.nulls.labelling import RandomLabelling
-from geopp.statistics.cross import TERMS, CrossSecondOrder
-from geopp.statistics.fixed_pairs import FixedPairs
+from geopp.statistics.attributes.cross import TERMS, CrossSecondOrder
+from geopp.statistics.attributes.fixed_pairs import FixedPairs
 from geopp.statistics.second_order import SecondOrder
 from tests import slow_geometry
 from tests.support import (

@@ -8,8 +8,8 @@ from scipy.stats import ttest_ind
 from shapely.geometry import Point
 
 from geopp import GeoppError, Pattern, Region
-from geopp.nulls.disc_placement import DiscPlacement
-from geopp.statistics.disc_spacing import mean_spacing, nearest_distances
+from geopp.nulls.objects.disc_placement import DiscPlacement
+from geopp.statistics.objects.disc_spacing import mean_spacing, nearest_distances
 from tests.random_discs import random_discs
 from tests.support import AWKWARD, column, distances, layer, messages, plausible_false_alarms, run
 

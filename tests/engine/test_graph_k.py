@@ -9,8 +9,8 @@ from scipy.spatial import Delaunay
 from shapely.geometry import LineString, box
 
 from geopp import GeoppError, Pattern, Region
-from geopp.statistics.neighbour_graphs import graph_of
-from geopp.statistics.path_counts import events_within
+from geopp.statistics.neighbours.graphs import graph_of
+from geopp.statistics.neighbours.path_counts import events_within
 from tests.support import (
     AWKWARD,
     column,

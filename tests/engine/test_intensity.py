@@ -9,9 +9,9 @@ from shapely.geometry import Point, Polygon, box
 from geopp import GeoppError, Pattern, Region
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
-from geopp.statistics.bandwidth import cross_validate
-from geopp.statistics.intensity import smoother
-from geopp.statistics.intensity_maps import given_intensity
+from geopp.statistics.density.bandwidth import cross_validate
+from geopp.statistics.density.intensity import smoother
+from geopp.statistics.density.intensity_maps import given_intensity
 from tests.support import AWKWARD, distances, messages, random_points, run
 
 SQUARE = Region.box(0, 0, 10, 10)

@@ -6,8 +6,8 @@ from shapely.affinity import translate
 from shapely.geometry import Point, box
 
 from geopp import Region
-from geopp.statistics.empty_space import probes_in
-from geopp.statistics.nearest import distribution
+from geopp.statistics.neighbours.empty_space import probes_in
+from geopp.statistics.neighbours.nearest import distribution
 from tests.support import (
     AWKWARD,
     column,

@@ -7,9 +7,9 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from geopp import GeoppError, Pattern, Region
-from geopp.statistics.neighbour_indices import NeighbourIndices
-from geopp.statistics.neighbour_links import neighbour_links
-from geopp.statistics.neighbour_table import NeighbourTable
+from geopp.statistics.neighbours.indices import NeighbourIndices
+from geopp.statistics.neighbours.links import neighbour_links
+from geopp.statistics.neighbours.table import NeighbourTable
 from tests.support import (
     AWKWARD,
     column,

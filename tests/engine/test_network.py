@@ -16,7 +16,7 @@ from geopp.inputs.network import NetworkSite
 from geopp.kernels import network as graphs
 from geopp.nulls.along_lines import Lines
 from geopp.space.network import LineEvents
-from geopp.statistics import network_k
+from geopp.statistics.spaces import network_k
 from tests.support import DATA, column, layer, messages, plausible_false_alarms, run, sample_layer
 
 TEE = MultiLineString([[(0, 0), (4, 0), (10, 0)], [(4, 0), (4, 6)]])

@@ -11,11 +11,11 @@ from shapely.geometry import box
 from geopp import CancelledError
 from geopp.base import runtime
 from geopp.inputs.layer import Layer
-from geopp.inputs.object_roles import Roles
-from geopp.inputs.object_site import ObjectSite, object_map
+from geopp.inputs.objects.roles import Roles
+from geopp.inputs.objects.site import ObjectSite, object_map
 from geopp.inputs.raster import Raster
-from geopp.nulls import object_placement
-from geopp.nulls.objects import ObjectNull
+from geopp.nulls.objects import placement as object_placement
+from geopp.nulls.objects.models import ObjectNull
 from geopp.space.region import Region
 from tests.random_discs import random_discs
 from tests.support import column, layer, messages, run

@@ -11,7 +11,7 @@ from geopp import GeoppError, Region
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.space.object_grid import ObjectGrid
-from geopp.space.traces import CENTRE, Traces
+from geopp.space.subcells import CENTRE, Traces
 from tests.random_discs import random_discs
 from tests.support import (
     AWKWARD,

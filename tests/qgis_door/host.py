@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, SAMPLES
 
 INSIDE = Path(__file__).parent / "inside"
 PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
@@ -29,6 +29,8 @@ class Host:
             stop = pytest.fail if os.environ.get("CI") else pytest.skip
             stop(f"{PYTHON} lacks QGIS or a library. .ci/run installs them.")
         self.folder = folder
+        # QGIS writes to the GeoPackages that it opens.
+        self.samples = shutil.copytree(SAMPLES, folder / "sample_layers")
         profile = folder / "profiles" / "default"
         self.plugins = profile / "python" / "plugins"
         with zipfile.ZipFile(plugin_zip) as archive:

@@ -31,7 +31,7 @@ def answered(name, settings):
 
 
 def test_every_tool_gives_the_numbers_of_the_package(host):
-    cases = [answered(name, settings) for name, settings in tool_cases()]
+    cases = [answered(name, settings) for name, settings in tool_cases(host.samples)]
     (host.folder / "cases.json").write_text(json.dumps(cases))
     host.check("every_tool.py")
 
@@ -42,7 +42,7 @@ def test_layers_outputs_dialogs_and_models(host):
 
 
 def test_qgis_process(host):
-    trees = f"{SAMPLES / 'urkiola.gpkg'}|layername=trees"
+    trees = f"{host.samples / 'urkiola.gpkg'}|layername=trees"
     settings = ["STATISTIC=g", "RADII=2,4,8", "SIMULATIONS=19", "SEED=1", "CURVE=curve.csv"]
     done = host.qgis_process("--json", "run", "geopp:ripley", "--", f"POINTS={trees}", *settings)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -7,8 +7,8 @@ import numpy as np
 from ...base.arrays import Floats, Ints
 from ..binned import BinnedPairs, in_larger_blocks
 from ..bins import Bins
+from .bins import class_of
 from .jit import kernel, loop
-from .pairs import _class_of
 
 _LARGEST_BLOCK = 1 << 22
 
@@ -38,7 +38,7 @@ def classes_of(distances: Floats, bins: Bins) -> Ints:
     classes, last = np.empty(len(distances), np.uint16), np.uint64(len(bins.limits) - 2)
     limits, table, scale = bins.limits, bins.table, bins.scale
     for k in range(len(distances)):
-        classes[k] = min(_class_of(distances[k] * distances[k], limits, table, scale), last)
+        classes[k] = min(class_of(distances[k] * distances[k], limits, table, scale), last)
     return classes
 
 

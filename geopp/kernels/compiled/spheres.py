@@ -6,8 +6,8 @@ from ...base.arrays import Floats, Ints
 from ..bins import Bins
 from ..boundary import WEIGHT_CAP
 from ..spheres import Tile
+from .bins import class_of
 from .jit import kernel, loop
-from .pairs import _class_of
 
 
 @kernel
@@ -69,7 +69,7 @@ def _add(squares: Floats, weights: Floats, bins: Bins, sums: Floats) -> None:
     """Candidates past the reach fall in the last class, which nobody reads."""
     limits, table, scale = bins.limits, bins.table, bins.scale
     for k in range(len(squares)):
-        sums[_class_of(squares[k], limits, table, scale)] += weights[k]
+        sums[class_of(squares[k], limits, table, scale)] += weights[k]
 
 
 @loop
@@ -85,5 +85,5 @@ def _add_carried(
 ) -> None:
     limits, table, scale = bins.limits, bins.table, bins.scale
     for k in range(len(names)):
-        j, ring = np.uint64(names[k]), _class_of(squares[k], limits, table, scale)
+        j, ring = np.uint64(names[k]), class_of(squares[k], limits, table, scale)
         sums[np.uint64(codes[j]), ring] += weights[k] * (value * values[j] if len(values) else 1.0)

@@ -13,7 +13,6 @@ from ...base.arrays import Column, Floats
 from ...base.text import count, listing, number
 from ...inference.adjust import adjusted
 from ...inference.pooling import Pooling, pooled
-from ...inference.verdict import NOT_TESTED
 from ...inputs.layer import Layer
 from ...plots.groups import Panel, draw_groups
 from ...results.findings import Findings
@@ -119,10 +118,8 @@ def _pools(
             pools.append(
                 (Group(dict(others), {}), pooled(first["r"], curves, weights, how.power, alpha))
             )
-    if not pools:
-        runtime.notice(
-            "The plots were not pooled, which needs one curve for each plot on the same radii."
-        )
+    if len(pools) < len(members):
+        runtime.notice("Plots whose curves have different radii were not pooled. Give radii.")
     return pools
 
 
@@ -160,10 +157,8 @@ def _verdict(
     )
     left = f" {count(failed, 'group')} could not be analysed." if failed else ""
     if not tested:
-        return (
-            f"{count(len(results) - failed, 'group')} analysed. "
-            f"{NOT_TESTED if not simulations else 'No test could be made.'}{left}"
-        )
+        analysed = f"Analysed {count(len(results) - failed, 'group')}, with no test."
+        return f"{analysed} The table '{PLOTS.name}' has each one's findings.{left}"
     if simulations and tested / (simulations + 1) > alpha and significant.sum() < tested:
         runtime.warn(
             f"With {count(tested, 'test')} of {count(simulations, 'simulation')} each, a "

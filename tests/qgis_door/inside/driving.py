@@ -19,7 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop, QVariant
 
-SAMPLES = Path(__file__).parents[3] / "sample_layers"
+SAMPLES = Path("sample_layers").resolve()
 TEMPORARY = "TEMPORARY_OUTPUT"
 NESTS = f"{SAMPLES / 'gorillas.gpkg'}|layername=nests"
 SANCTUARY = f"{SAMPLES / 'gorillas.gpkg'}|layername=plot"

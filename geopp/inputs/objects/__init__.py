@@ -1,0 +1,1 @@
+"""Reading crowns, discs and rasters of plants."""

@@ -1,0 +1,217 @@
+"""The isotropic weights of one centre's pairs."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.arrays import Floats, Ints
+from ..boundary import WEIGHT_CAP, Boundary
+from ..grid import Grid
+from .bins import clamped
+from .circles import (
+    FARTHEST,
+    HEIGHT,
+    HIGH,
+    LOW,
+    NEAREST,
+    SIGN,
+    TURN,
+    arccos_factor,
+    clearance,
+    complete,
+    full_angle,
+    lens,
+    look,
+    new_view,
+    plot_offset,
+)
+from .jit import inlined, kernel, loop, signed
+
+_MOST_SLOTS = 1024
+_EDGES_WITHOUT_SLOTS = 3
+_LANES = 4
+
+
+class Room(NamedTuple):
+    """Space for one centre's candidates, and for its ``far`` pairs, which meet the boundary."""
+
+    squares: Floats
+    names: Ints
+    far: Floats
+    far_names: Ints
+    weights: Floats
+    distances: Floats
+    inverses: Floats
+    spare: Floats
+    spare_names: Ints
+    slots: Ints
+    slot_starts: Ints
+    passed: Floats
+    edges: Floats
+
+
+@kernel
+def new_room(grid: Grid, edges: int) -> Room:
+    """Make room for as many pairs as there are points."""
+    size = len(grid.x) + 2 * _LANES
+    return Room(
+        np.empty(size),
+        np.empty(size, np.uint32),
+        np.empty(size),
+        np.empty(size, np.uint32),
+        np.empty(size),
+        np.empty(size),
+        np.empty(size),
+        np.empty(size),
+        np.empty(size, np.uint32),
+        np.empty(size, np.uint32),
+        np.empty(_MOST_SLOTS + 3, np.uint32),
+        np.empty(_MOST_SLOTS + 2),
+        new_view(edges),
+    )
+
+
+@inlined
+def survey(
+    boundary: Boundary, x: float, y: float, reach: float, room: Room
+) -> tuple[int, float, float]:
+    """Return the number of edges in reach, their distance, and the least square of a far pair."""
+    seen, to_edges = look(boundary, x, y, reach, room.edges)
+    clear = clearance(boundary, x, y, to_edges)
+    if clear > reach + 2 * boundary.tolerance:
+        return seen, to_edges, math.inf
+    return seen, to_edges, clear * clear if clear > 2 * boundary.tolerance else 0.0
+
+
+@inlined
+def far_pairs(
+    boundary: Boundary,
+    x: float,
+    y: float,
+    reach: float,
+    room: Room,
+    found: int,
+    seen: int,
+    to_edges: float,
+    far_from: float,
+) -> int:
+    """Set apart and weigh the pairs whose circle meets the boundary; return their number."""
+    far = np.uint64(0)
+    for k in range(0 if far_from == math.inf else found):
+        square = room.squares[k]
+        room.far[far], room.far_names[far] = square, room.names[k]
+        far += np.uint64((square >= far_from) & (square <= reach * reach))
+    if far:
+        complete(boundary, room.edges, seen)
+        _weigh(
+            boundary,
+            x,
+            y,
+            full_angle(boundary, x, y, True, to_edges),
+            reach,
+            room,
+            seen,
+            signed(far),
+        )
+    return signed(far)
+
+
+@loop
+def _weigh(
+    boundary: Boundary,
+    x: float,
+    y: float,
+    full: float,
+    reach: float,
+    room: Room,
+    seen: int,
+    far: int,
+) -> None:
+    """Find the weights of the far pairs.
+
+    With many edges the pairs are first sorted into slots of distance. An edge is a constant in
+    the slots that lie beyond it, so only the pairs in its own slots cost an arccosine.
+    """
+    view, angles, distances, inverses = room.edges, room.weights, room.distances, room.inverses
+    starts, passed, slot_of, squares = room.slot_starts, room.passed, room.slots, room.far
+    slots = 0 if seen <= _EDGES_WITHOUT_SLOTS else min(max(far // 4, seen), 4 * far, _MOST_SLOTS)
+    scale = slots / (reach * reach)
+    if slots:
+        _sort_by_slot(room, far, slots, scale)
+    # Running on to a whole number of vectors is cheaper than a scalar tail.
+    for k in range(far, far + _LANES):
+        squares[k] = 1.0
+    for k in range(_whole(far)):
+        distances[k] = math.sqrt(squares[k])
+        inverses[k] = 1 / max(distances[k], 1e-150)
+        angles[k] = full
+    for k in range(slots + 2):
+        passed[k] = 0.0
+    for edge in range(seen):
+        h, sign, low, high = view[HEIGHT, edge], view[SIGN, edge], view[LOW, edge], view[HIGH, edge]
+        begin, end, touching = signed(0), far, h + boundary.tie
+        if slots:
+            last = clamped(view[FARTHEST, edge] ** 2 * scale, slots + 1)
+            begin = starts[clamped(view[NEAREST, edge] ** 2 * scale, slots + 1)]
+            end = starts[last + 1]
+            passed[last + 1] += sign * (high - low)
+        _cross(
+            distances, inverses, angles, signed(begin), signed(end), h, touching, sign, low, high
+        )
+    if slots:
+        for k in range(slots):
+            passed[k + 1] += passed[k]
+        for k in range(far):
+            angles[k] -= passed[slot_of[k]]
+    if boundary.circle_radius > 0:
+        offset = plot_offset(boundary, x, y)
+        for k in range(far):
+            angles[k] += lens(boundary, offset, distances[k])[0]
+    for k in range(_whole(far)):
+        angles[k] = min(TURN / max(angles[k], 1e-9), WEIGHT_CAP)
+
+
+@loop
+def _cross(
+    distances: Floats,
+    inverses: Floats,
+    angles: Floats,
+    begin: int,
+    end: int,
+    h: float,
+    touching: float,
+    sign: float,
+    low: float,
+    high: float,
+) -> None:
+    """Take the angle of one edge's part inside each circle from that circle's angle."""
+    stop = np.uint64(end)
+    for j in range(np.uint64(begin), np.uint64(begin + _whole(end - begin))):
+        sag = max(distances[j] - h, 0.0) * inverses[j]
+        half = math.sqrt(sag) * arccos_factor(1 - sag)
+        span = max(min(high, half) - max(low, -half), 0.0)
+        angles[j] -= sign * span if (j < stop) & (distances[j] > touching) else 0.0
+
+
+@inlined
+def _whole(size: int) -> int:
+    return (size + _LANES - 1) & -_LANES
+
+
+@loop
+def _sort_by_slot(room: Room, far: int, slots: int, scale: float) -> None:
+    starts, squares, names = room.slot_starts, room.far, room.far_names
+    spare, spare_names, slot_of = room.spare, room.spare_names, room.slots
+    for k in range(slots + 3):
+        starts[k] = 0
+    for k in range(far):
+        spare[k], spare_names[k] = squares[k], names[k]
+        starts[np.uint32(squares[k] * scale) + np.uint32(2)] += 1
+    for k in range(slots + 2):
+        starts[k + 1] += starts[k]
+    for k in range(far):
+        slot = np.uint32(spare[k] * scale)
+        place = starts[slot + np.uint32(1)]
+        starts[slot + np.uint32(1)] = place + 1
+        squares[place], names[place], slot_of[place] = spare[k], spare_names[k], slot

@@ -1,0 +1,1 @@
+"""Null models for plants with size and shape."""

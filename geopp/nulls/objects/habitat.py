@@ -1,0 +1,93 @@
+"""The intensity that objects follow in the heterogeneous null model, cell by cell."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ...base import runtime
+from ...base.arrays import Bools, Floats, Ints, ratio
+from ...base.options import Option
+from ...inputs.layer import Layer
+from ...inputs.raster import Raster
+from ...space.object_grid import ObjectGrid
+from ...space.object_map import ObjectMap
+from ...space.pattern import Pattern
+from ...space.region import Region
+from ...space.subcells import CENTRE
+from ...statistics.density.intensity import GAUSSIAN, Bandwidth, Kernel
+from ..heterogeneous import Habitat
+from ..settings import ModelSettings
+
+
+class GridHabitat(NamedTuple):
+    """An intensity, with its value at each cell of a grid."""
+
+    source: Habitat
+    grid: ObjectGrid
+    values: Floats
+
+    def weights(self, blocked: Ints) -> Floats:
+        """Return the chance of each free cell to take an object's centre, up to a factor.
+
+        An estimate is already low where much ground is blocked, so it is taken per free ground.
+        """
+        free = self.grid.inside & (blocked & CENTRE == 0)
+        if not self.source.fitted or np.array_equal(free, self.grid.inside):
+            return self.values
+        share = ratio(self._smoothed(free), self._smoothed(self.grid.inside))
+        return np.where(free, ratio(self.values, share), 0)
+
+    def _smoothed(self, cells: Bools) -> Floats:
+        width = self.source.figures["bandwidth"] / self.grid.size
+        shape = [fft.next_fast_len(n + min(math.ceil(5 * width), n), True) for n in cells.shape]
+        distance = np.hypot(*np.ix_(*(fft.fftfreq(n, 1 / n) for n in shape))) / width
+        is_gaussian = self.source.figures["kernel"] == GAUSSIAN
+        kernel = np.exp(-(distance**2) / 2) if is_gaussian else 1.0 * (distance <= 1 + 1e-6)
+        smoothed = fft.irfft2(fft.rfft2(1.0 * cells, shape) * fft.rfft2(kernel), shape)
+        return np.asarray(smoothed[: cells.shape[0], : cells.shape[1]])
+
+
+@dataclass(frozen=True)
+class ObjectIntensity:
+    """The parameters that give or estimate the intensity of objects."""
+
+    bandwidth: Bandwidth = None
+    kernel: Kernel | None = None
+    intensity: Annotated[
+        Layer | Raster | None,
+        Option(
+            "Intensity map",
+            "For the heterogeneous model: a raster, or polygons with a value, that the centres of "
+            "the objects follow. By default it is estimated from those centres.",
+            geometry=("polygon",),
+            advanced=True,
+        ),
+    ] = None
+    intensity_value: Annotated[
+        str | None,
+        Option(
+            "Intensity attribute",
+            "The attribute of the intensity polygons that is in proportion to the density of "
+            "objects.",
+            attribute_of="intensity",
+            numeric=True,
+            advanced=True,
+        ),
+    ] = None
+
+    def warn_of_unused(self) -> None:
+        """Name each setting that was given, for a model that reads none."""
+        for name in (field.name for field in fields(self)):
+            if getattr(self, name) is not None:
+                runtime.warn(f"{name} has no effect unless null is heterogeneous.")
+
+    def on_grid(self, movers: ObjectMap, region: Region, unit: str) -> GridHabitat:
+        """Take the intensity that was given, or estimate it from the centres of the objects."""
+        grid, settings = movers.grid, ModelSettings(**vars(self))
+        centres = Pattern([], region).moved_to(grid.centres(movers.as_centres().cells))
+        habitat, values = settings.habitat(centres, unit), np.zeros(grid.shape)
+        values[grid.inside] = habitat.intensity.at(grid.centres(np.flatnonzero(grid.inside)))
+        return GridHabitat(habitat, grid, np.nan_to_num(values))

@@ -1,0 +1,1 @@
+"""Statistics of the types and marks that events carry."""

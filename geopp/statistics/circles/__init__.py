@@ -1,0 +1,1 @@
+"""Circumcircles: the circles through trios of events."""

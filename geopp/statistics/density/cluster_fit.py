@@ -1,0 +1,170 @@
+"""Fitting cluster models: the Thomas process, and the spread of pattern 2 around pattern 1."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares, minimize_scalar
+from scipy.spatial import cKDTree
+
+from ...base import runtime
+from ...base.arrays import Floats
+from ...base.errors import GeoppError
+from ...base.text import number
+from ...space.pattern import Pattern
+from ..radii import Radii, default_r_max
+from ..search import Pairs, search_between
+from ..second_order import SecondOrder, l_from_k
+from .intensity import distinct_positions
+
+#: Roots that even out the variance of each estimate over the radii (Diggle 2003).
+_POWERS = {"K": 0.25, "g": 0.5}
+#: The share of pattern 2 that may owe nothing to a mapped parent without swaying the fit.
+_STRAYS = 0.01
+_MOST_OFFSPRING = 2000
+
+
+class Thomas(NamedTuple):
+    """Parents per unit of area, and the standard deviation of their offspring along each axis.
+
+    >>> round(float(Thomas(rho=0.01, sigma=1.0).k(np.array([50.0]))[0] - np.pi * 50**2))
+    100
+    """
+
+    rho: float
+    sigma: float
+
+    def k(self, r: Floats) -> Floats:
+        """Return the closed-form K."""
+        return np.asarray(np.pi * r**2 - np.expm1(-(r**2) / (4 * self.sigma**2)) / self.rho)
+
+    def curve(self, estimator: SecondOrder) -> Floats:
+        """Return what an estimator of K, L or g estimates."""
+        k, rings = self.k(estimator.distances), estimator.rings
+        if rings is not None:
+            return rings.across(k) / rings.areas
+        return k if estimator.statistic == "K" else l_from_k(k, estimator.radii)
+
+
+def default_fit_reach(pattern: Pattern) -> float:
+    """Return the usual r_max, or less where the clusters are so small that it would blur them."""
+    reach = default_r_max(pattern)
+    for _ in range(4):
+        estimator = SecondOrder("K", Radii().resolve(reach))
+        if _closest(estimator, estimator(pattern), 0.0, pattern, None, None)[0].sigma > reach / 25:
+            break
+        reach /= 3
+    return reach
+
+
+def fit_thomas(
+    pattern: Pattern,
+    estimator: SecondOrder,
+    r_min: float = 0.0,
+    rho: float | None = None,
+    sigma: float | None = None,
+) -> Thomas:
+    """Fit by minimum contrast on K or g whichever of ρ and σ is not given."""
+    r = estimator.radii
+    if np.count_nonzero((r >= r_min) & (r > 0)) < 3:
+        raise GeoppError("The fit needs three radii or more. Lower r_min, or give more radii.")
+    highest = SecondOrder("L", r, estimator.correction)(pattern)[r >= r_min].max()
+    if not highest > 1.42 * math.sqrt(pattern.region.area) / len(pattern):
+        raise GeoppError(
+            f"The Thomas model cannot be fitted, because up to a distance of {number(r[-1])} the "
+            "pattern is no more clumped than random ones often are. Test it against csr instead."
+        )
+    fit, fault = _closest(estimator, estimator(pattern), r_min, pattern, rho, sigma)
+    if fault:
+        raise GeoppError(f"The fit of the Thomas model did not converge: {fault}")
+    if sigma is None and 2 * fit.sigma > r[-1]:
+        runtime.warn(
+            f"The fitted clusters, of size {number(2 * fit.sigma)}, are larger than the largest "
+            f"radius, {number(r[-1])}, so ρ and σ are poorly known. They may be a gradient or a "
+            "gap; if not, use fit_cluster with a larger r_max."
+        )
+    return fit
+
+
+def _closest(
+    estimator: SecondOrder,
+    observed: Floats,
+    r_min: float,
+    pattern: Pattern,
+    rho: float | None,
+    sigma: float | None,
+) -> tuple[Thomas, str]:
+    """Return the model nearest to a curve, and what is wrong with it if it ran to a bound."""
+    used, power = (estimator.radii >= r_min) & (estimator.radii > 0), _POWERS[estimator.statistic]
+    r, area = estimator.radii[used], pattern.region.area
+    unit = math.pi * r[-1] ** 2 if estimator.statistic == "K" else 1.0
+    target = (np.maximum(observed[used], 0) / unit) ** power
+    free = np.array([rho is None, sigma is None])
+    low = np.log([0.1 / area, r[0] / 5])[free]
+    high = np.log([100 * pattern.intensity, 1.5 * r[-1]])[free]
+
+    def model(logs: Floats) -> Thomas:
+        values = np.array([rho or 0.0, sigma or 0.0])
+        values[free] = np.exp(logs)
+        return Thomas(*values.tolist())
+
+    def misfit(logs: Floats) -> Floats:
+        return np.asarray((model(logs).curve(estimator)[used] / unit) ** power - target)
+
+    shares = (np.indices([12] * len(low)).reshape(len(low), -1).T + 0.5) / 12
+    start = min(low + shares * (high - low), key=lambda logs: float(np.sum(misfit(logs) ** 2)))
+    found = least_squares(misfit, start, bounds=(low, high), xtol=1e-12, ftol=1e-14, gtol=1e-14)
+    fit = model(found.x)
+    if sigma is None and fit.sigma < r[0] / 4:
+        return fit, (
+            f"the clusters are smaller than the first radius, {number(r[0])}. Merge duplicate "
+            "points, or use fit_cluster with smaller radii."
+        )
+    if (sigma is None and fit.sigma > r[-1]) or (rho is None and fit.rho * area < 0.11):
+        return fit, (
+            f"the clumping goes on beyond the largest radius, {number(r[-1])}, as a gradient or "
+            "a gap would make it. Use the heterogeneous null model, or fit_cluster with a larger "
+            "r_max."
+        )
+    if found.status < 1 or (rho is None and fit.rho > 90 * pattern.intensity):
+        return fit, "no clusters match the curve. Look at it with ripley, and try another r_min."
+    return fit, ""
+
+
+def fit_spread(parents: Pattern, offspring: Pattern) -> float:
+    """Fit the σ of offspring around known parents by maximum likelihood."""
+    region = parents.region
+    xy = distinct_positions(offspring.xy, _MOST_OFFSPRING)
+    nearest = float(np.median(cKDTree(parents.xy).query(xy)[0]))
+    if nearest <= region._tolerance:
+        raise GeoppError(
+            "Most events of pattern 2 lie exactly on events of pattern 1, so their spread cannot "
+            "be fitted. Give sigma."
+        )
+    # These radii cut a Gaussian into rings of equal mass.
+    rings = np.sqrt(-2 * np.log((np.arange(32) + 0.5) / 32))
+
+    def cost(log_sigma: float) -> float:
+        sigma = math.exp(log_sigma)
+
+        def summed(pairs: Pairs) -> Floats:
+            kernels = np.exp(-0.5 * (pairs.distance / sigma) ** 2)
+            return np.bincount(pairs.i, kernels, len(xy)).astype(float)
+
+        sums = sum(search_between(xy, parents.xy, 6 * sigma).map_pairs(summed), np.zeros(len(xy)))
+        inside = region.circle_share(parents.xy, sigma * rings).mean(axis=1).sum()
+        relative = sums / (2 * math.pi * sigma**2 * inside) * region.area
+        return -float(np.log((1 - _STRAYS) * relative + _STRAYS).sum())
+
+    largest = max(float(region._frame.sides.max()) / 2, nearest)
+    tried = np.linspace(math.log(nearest / 4), math.log(largest), 12)
+    costs = [cost(value) for value in tried]
+    best = int(np.argmin(costs))
+    around = (tried[max(best - 1, 0)], tried[min(best + 1, len(tried) - 1)])
+    found = minimize_scalar(cost, bounds=around, method="bounded", options={"xatol": 1e-4})
+    if best == len(tried) - 1 or found.fun > -2:
+        raise GeoppError(
+            "The fit of the linked cluster model did not converge: pattern 2 does not gather "
+            "around pattern 1. Give sigma, swap first and second, or use the antecedent model."
+        )
+    return math.exp(found.x)

@@ -1,0 +1,114 @@
+"""G, F and J in the plane: the empty space around events, and around test points."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...base.arrays import Floats
+from ...base.text import count, quantity
+from ...space.pattern import Pattern
+from ...space.region import Region
+from ..corrections import correction_phrase
+from .nearest import NearestSearch, distribution
+
+_PROBES_AN_EVENT, _FEWEST_PROBES, _MOST_PROBES = 4, 4000, 1_000_000
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Centres(NamedTuple):
+    """Points to measure from, with their distances to the boundary."""
+
+    xy: Floats
+    clearances: Floats
+
+
+def poisson_share(intensity: float, radii: Floats) -> Floats:
+    """Return G and F of a random pattern."""
+    return np.asarray(-np.expm1(-intensity * np.pi * radii**2))
+
+
+def default_reach(region: Region, events: int, statistic: str) -> float:
+    """Return where a random pattern's F reaches 0.99; or 0.9 for J and I, which divide by 1 − F."""
+    empty = 0.1 if statistic in ("J", "I") else 0.01
+    reach = math.sqrt(-math.log(empty) * region.area / (math.pi * events))
+    return min(reach, float(region._frame.sides.min()) / 4)
+
+
+def probes_in(region: Region, events: int) -> Floats:
+    """Spread test points evenly over a region, at about half the spacing of the events.
+
+    A square grid could fall in step with the rows of a plantation. This golden-ratio lattice
+    cannot.
+    """
+    wanted, frame = min(max(_PROBES_AN_EVENT * events, _FEWEST_PROBES), _MOST_PROBES), region._frame
+    total = round(wanted * float(frame.sides.prod()) / region.area)
+    if total <= 4 * _MOST_PROBES:
+        steps = np.arange(total) + 0.5
+        xy = frame.from_local(np.column_stack([steps / total, steps * _GOLDEN % 1]) * frame.sides)
+        if len(inside := xy[region.contains(xy)]) >= wanted / 2:
+            return inside
+    return region.sample(wanted, np.random.default_rng(0))  # slivers, or islands far apart
+
+
+@dataclass(frozen=True, eq=False)
+class EmptySpace:
+    """An estimator of G and F, whose test points are the same for every pattern.
+
+    >>> pair = Pattern([(4, 5), (6, 5)], Region.box(0, 0, 10, 10))
+    >>> EmptySpace.of(pair.region, 2, np.array([1.0, 2.0]), "border").g(pair).tolist()
+    [0.0, 1.0]
+    """
+
+    region: Region
+    radii: Floats
+    correction: str
+    probes: Centres
+
+    @classmethod
+    def of(cls, region: Region, events: int, radii: Floats, correction: str) -> "EmptySpace":
+        """Lay out the test points for so many events."""
+        return cls(region, radii, correction, _centres(region, probes_in(region, events), radii))
+
+    def centres(self, pattern: Pattern) -> Centres:
+        """Measure the events' distances to the boundary."""
+        return _centres(self.region, pattern.xy, self.radii)
+
+    def search(self, xy: Floats) -> NearestSearch:
+        """Prepare to find the nearest of some events."""
+        return NearestSearch(xy, self.radii[-1] + self.region._tie)
+
+    def share(self, distances: Floats, clearances: Floats) -> Floats:
+        """Estimate the share of centres with an event within each radius."""
+        return distribution(distances, clearances, self.radii, self.region._tie, self.correction)
+
+    def g(self, first: Pattern, second: Pattern | None = None) -> Floats:
+        """Estimate G, from the first pattern to the second or else to itself."""
+        if second is None and len(first) < 2:
+            return np.full(len(self.radii), np.nan)
+        if second is None:
+            distances = self.search(first.xy).among_events()
+        else:
+            distances = self.search(second.xy).from_points(first.xy)
+        return self.share(distances, self.centres(first).clearances)
+
+    def f(self, xy: Floats) -> Floats:
+        """Estimate F of some events."""
+        return self.share(self.search(xy).from_points(self.probes.xy), self.probes.clearances)
+
+    def figures(self) -> dict[str, Any]:
+        """Return the summary entries about the test points."""
+        probes = len(self.probes.xy)
+        return {"test_points": probes, "test_point_spacing": math.sqrt(self.region.area / probes)}
+
+    def described(self, unit: str, *, with_probes: bool = True) -> str:
+        """Describe the settings, to follow the name of the statistic."""
+        name = "Kaplan–Meier" if self.correction == "kaplan_meier" else self.correction
+        probes, spacing = self.figures().values()
+        spread = f" and {count(probes, 'test point')} about {quantity(spacing, unit)} apart"
+        return f"with {correction_phrase(name)}{spread * with_probes}"
+
+
+def _centres(region: Region, xy: Floats, radii: Floats) -> Centres:
+    return Centres(xy, region.boundary_distance(xy, 2 * (radii[-1] + region._tie)))

@@ -1,0 +1,1 @@
+"""Plants with size and shape."""

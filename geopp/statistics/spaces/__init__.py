@@ -1,0 +1,1 @@
+"""Transects, networks, volumes and time."""
