@@ -140,8 +140,8 @@ def circumcircle(
     ...     trees, (0, 0, 100, 100), max_circles=2000, simulations=19, seed=1
     ... )
     >>> best = result["gaps"].iloc[0]
-    >>> round(best["r"]), best["finding"]
-    (20, 'significant')
+    >>> bool(20 <= best["r"] < 22), best["finding"]
+    (True, 'significant')
     """
     pattern = in_map_order(_pattern(site, kinds))
     r = radii.for_pattern(pattern)

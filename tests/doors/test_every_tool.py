@@ -1,5 +1,6 @@
 """What every tool must do in Python and as a command, tried on the cases in ``tests/cases``."""
 
+import doctest
 import json
 import pickle
 from concurrent.futures import Executor, Future
@@ -53,6 +54,14 @@ def test_a_tool_has_help_and_a_case(name):
     assert CliRunner().invoke(main, [name.replace("_", "-"), "--help"]).exit_code == 0
     for parameter in load_tool(name).parameters.values():
         assert set(parameter.choices) <= set(parameter.option.choices), parameter.name
+
+
+@pytest.mark.parametrize("name", tool_names())
+def test_the_example_in_a_tools_docstring_runs(name):
+    example = doctest.DocTestParser().get_doctest(getattr(geopp, name).__doc__, {}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted
+    assert not failed
 
 
 @pytest.mark.parametrize(("name", "settings"), CASES, ids=[name for name, _ in CASES])

@@ -142,9 +142,8 @@ def _weigh(
     # Running on to a whole number of vectors is cheaper than a scalar tail.
     for k in range(far, far + _LANES):
         squares[k] = 1.0
+    _roots(squares, distances, inverses, _whole(far))
     for k in range(_whole(far)):
-        distances[k] = math.sqrt(squares[k])
-        inverses[k] = 1 / max(distances[k], 1e-150)
         angles[k] = full
     for k in range(slots + 2):
         passed[k] = 0.0
@@ -170,6 +169,14 @@ def _weigh(
             angles[k] += lens(boundary, offset, distances[k])[0]
     for k in range(_whole(far)):
         angles[k] = min(TURN / max(angles[k], 1e-9), WEIGHT_CAP)
+
+
+@loop
+def _roots(squares: Floats, distances: Floats, inverses: Floats, size: int) -> None:
+    """A loop vectorises more readily in a function of its own."""
+    for j in range(np.uint64(size)):
+        distance = math.sqrt(squares[j])
+        distances[j], inverses[j] = distance, 1 / max(distance, 1e-150)
 
 
 @loop

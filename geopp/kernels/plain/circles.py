@@ -10,6 +10,7 @@ from ...base.runtime import check_cancelled
 from ..boundary import EDGES_PER_BOX, Boundary
 
 _EDGES_AT_ONCE = 1 << 17
+_EDGES_WITHOUT_SLOTS = 4
 _TURN = 2 * np.pi
 
 
@@ -141,6 +142,8 @@ def _fan(
     centres, longest = len(full), float(radius.max(initial=0))
     if not len(view.h) or not longest:
         return full[centre], np.zeros(len(radius) if areas else 0)
+    if not areas and np.bincount(view.centre).max() <= _EDGES_WITHOUT_SLOTS:
+        return _edge_by_edge(boundary, view, full, centre, radius), np.empty(0)
     slots = int(np.clip(len(radius) / centres / 2, 1, 512))
     scale, stride = slots / longest, slots + 2
     sign, h = _signs(boundary, view.h), np.abs(view.h)
@@ -160,14 +163,37 @@ def _fan(
         r, height, turn = radius[circles].take(circle), h.take(edge), sign.take(edge)
         r = np.where(r > height + boundary.tie, r, height)
         size = circles.stop - circles.start
-        half = np.arccos(height / np.maximum(r, 1e-300))
-        span = np.minimum(high.take(edge), half) - np.maximum(low.take(edge), -half)
-        angle[circles] -= np.bincount(circle, turn * np.maximum(span, 0), size)
+        span = _spans(height, r, low.take(edge), high.take(edge))
+        angle[circles] -= np.bincount(circle, turn * span, size)
         if areas:
             half = np.sqrt((r - height) * (r + height))
             chord = np.minimum(view.t1.take(edge), half) - np.maximum(view.t0.take(edge), -half)
             area[circles] += np.bincount(circle, turn * height * np.maximum(chord, 0) / 2, size)
     return angle, area
+
+
+def _edge_by_edge(
+    boundary: Boundary, view: _View, full: Floats, centre: Ints, radius: Floats
+) -> Floats:
+    """Return the angles where no centre sees more than a few edges, as in a rectangle."""
+    sign, h, angle = _signs(boundary, view.h), np.abs(view.h), full.take(centre)
+    low, high = np.arctan2(view.t0, h), np.arctan2(view.t1, h)
+    rank = np.arange(len(h)) - view.centre.searchsorted(view.centre)
+    for edges in (np.flatnonzero(rank == k) for k in range(rank.max() + 1)):
+        edge_of, reached = np.zeros(len(full), np.intp), np.full(len(full), np.inf)
+        edge_of[view.centre[edges]] = edges
+        reached[view.centre[edges]] = np.maximum(view.nearest, h + boundary.tie)[edges]
+        circles = np.flatnonzero(radius > reached.take(centre))
+        edge = edge_of.take(centre.take(circles))
+        span = _spans(h.take(edge), radius.take(circles), low.take(edge), high.take(edge))
+        angle[circles] -= sign.take(edge) * span
+    return angle
+
+
+def _spans(h: Floats, r: Floats, low: Floats, high: Floats) -> Floats:
+    """Return the angle of the part of an edge inside a circle that reaches its line."""
+    half = np.arccos(h / np.maximum(r, 1e-300))
+    return np.asarray(np.maximum(np.minimum(high, half) - np.maximum(low, -half), 0))
 
 
 def _crossings(

@@ -15,8 +15,8 @@ from ..grid import Grid, Layout
 from .circles import boundary_distances, measure
 
 #: Pairs and candidates in a block: few enough to stay in the processor's cache.
-BLOCK_COST = 1 << 18
-_TILE = 96
+BLOCK_COST = 1 << 19
+_TILE = 160
 
 
 def sort_points(layout: Layout, xy: Floats) -> tuple[Floats, Floats, Ints, Ints]:
