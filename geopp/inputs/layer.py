@@ -150,7 +150,13 @@ class Layer:
     def texts(self, name: str) -> Column:
         """Return an attribute as trimmed text, empty where it is missing."""
         values = self.column(name).tolist()
-        spelt = {value: as_text(value) for value in set(values) if value == value}
+        try:
+            spelt = {value: as_text(value) for value in set(values) if value == value}
+        except TypeError:
+            raise GeoppError(
+                f"The attribute '{name}'{self._where} holds lists or other compound values. "
+                "Choose one with a name or a number in each row."
+            ) from None
         return np.array([spelt.get(value, "") for value in values], dtype=str)
 
     def numbers(self, name: str) -> Floats:

@@ -5,9 +5,12 @@ import io
 import re
 import zipfile
 from collections import Counter
+from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..base import runtime
 from ..base.errors import GeoppError
 from ..base.text import listing, suggestion
 from .encodings import read_text
@@ -16,6 +19,11 @@ _SEPARATORS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 200
 _NUMBER_LIKE = re.compile(r"[-+−]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|[ckm]?m[23²³]?|ft|met(re|er)s?|deg(rees)?|[-°%]|")
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median):?", re.IGNORECASE)
+
+Rows = list[tuple[int, list[Any]]]
+#: Tells whether a row names the coordinates, which marks it as the header.
+HeaderTest = Callable[[list[Any]], bool]
 
 
 class Sheet(NamedTuple):
@@ -29,23 +37,19 @@ class Sheet(NamedTuple):
     separator: str
 
 
-def read_sheet(path: Path, sheet: str | None, encoding: str | None) -> Sheet:
+def read_sheet(path: Path, sheet: str | None, encoding: str | None, is_header: HeaderTest) -> Sheet:
     """Read a table, skipping titles, comments and empty rows."""
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         numbered, separator = _workbook_rows(path, sheet), ""
     else:
-        numbered, separator = _text_rows(read_text(path, encoding), path.name)
+        numbered, separator = _text_rows(read_text(path, encoding), path.name, is_header)
     if not numbered:
         raise GeoppError(f"'{path.name}' is empty. It needs a header and a row for each event.")
-    start = _header_position([row for _, row in numbered[:_SAMPLE_LINES]])
+    start = _header_position([row for _, row in numbered[:_SAMPLE_LINES]], is_header)
     named = numbered[start][1]
     header = [" ".join(str(cell).split()) for cell in named]
-    body = [
-        (line, row) for line, row in numbered[start + 1 :] if row != named and not _is_comment(row)
-    ]
-    if body and all(_UNIT.fullmatch(str(cell)) for cell in body[0][1]):
-        body = body[1:]
-    if _has_row_names(header, body):
+    body = _data_rows(numbered[start + 1 :], named, path.name)
+    if _has_row_names(header, body, separator):
         header = ["", *header]
     for line, row in body:
         if len(row) > len(header):
@@ -54,12 +58,33 @@ def read_sheet(path: Path, sheet: str | None, encoding: str | None) -> Sheet:
                 f"{numbered[start][0]} names {len(header)}. Name every column, and put quotes "
                 "around values that hold the separator, such as decimal commas."
             )
+        if separator == " " and len(row) < len(header):
+            raise GeoppError(
+                f"Line {line} of '{path.name}' has {len(row)} values for {len(header)} names, and "
+                "spaces do not show which is missing. Write NA in its place, and no spaces in "
+                "names."
+            )
     rows = [row + [""] * (len(header) - len(row)) for _, row in body]
     return Sheet(header, rows, [line for line, _ in body], separator)
 
 
-def _has_row_names(header: list[str], body: list[tuple[int, list[Any]]]) -> bool:
+def _data_rows(below: Rows, header: list[Any], name: str) -> Rows:
+    """Leave out repeated headers, comments, a first row of units and last rows of totals."""
+    body = [(line, row) for line, row in below if row != header and not _is_comment(row)]
+    if body and all(_UNIT.fullmatch(str(cell)) for cell in body[0][1]):
+        body = body[1:]
+    while body and _SUMMARY.fullmatch(word := str(body[-1][1][0])):
+        if sum(row[0] == word for _, row in body) > 1:  # a plot or species of that name
+            break
+        runtime.warn(f"Left out line {body.pop()[0]} of '{name}', which begins '{word}'.")
+    return body
+
+
+def _has_row_names(header: list[str], body: Rows, separator: str) -> bool:
     """R's ``write.table`` starts each row with its number, and gives that column no name."""
+    if separator == " " and all(len(row) == len(header) + 1 for _, row in body):
+        numbers = {row[0] for _, row in body if row[0].isdigit()}
+        return len(numbers) == len(body) > 2
     counted = all(
         len(row) <= len(header) + 1 and row[0] == str(k) for k, (_, row) in enumerate(body, 1)
     )
@@ -87,10 +112,13 @@ def _is_value(cell: Any) -> bool:
     )
 
 
-def _header_position(rows: list[list[Any]]) -> int:
-    """Find the header: the first row of names that is as wide as the data and is not followed by a
-    wider one.
+def _header_position(rows: list[list[Any]], is_header: HeaderTest) -> int:
+    """Find the row that names the coordinates; failing that, the first row of names that is as wide
+    as the data and is not followed by a wider one.
     """
+    for position, (row, following) in enumerate(pairwise(rows)):
+        if is_header(row) and any(map(_is_value, following)):
+            return position
     usual = Counter(len(row) for row in rows if any(map(_is_value, row))).most_common(1)
     width = usual[0][0] if usual else 1
     for position, row in enumerate(rows):
@@ -107,11 +135,11 @@ def _header_position(rows: list[list[Any]]) -> int:
     return 0
 
 
-def _text_rows(text: str, name: str) -> tuple[list[tuple[int, list[Any]]], str]:
+def _text_rows(text: str, name: str, is_header: HeaderTest) -> tuple[Rows, str]:
     declared = re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() :]
-    separator = declared[1] if declared else _separator(text)
+    separator = declared[1] if declared else _separator(text, is_header)
     if separator == " ":
         text = text.replace("\t", " ")
     csv.field_size_limit(2**31 - 1)
@@ -129,7 +157,18 @@ def _text_rows(text: str, name: str) -> tuple[list[tuple[int, list[Any]]], str]:
         previous = reader.line_num
         if cells := _trimmed(row):
             numbered.append((previous, cells))
+    if separator == " ":
+        numbered = _without_hashes(numbered, is_header)
     return numbered, separator
+
+
+def _without_hashes(numbered: Rows, is_header: HeaderTest) -> Rows:
+    """Among spaces, # is no cell: it starts a comment, or a header as NumPy writes it."""
+    return [
+        (line, row[1:] if row[0] == "#" else row)
+        for (line, row), (_, following) in pairwise([*numbered, (0, [])])
+        if row[0] != "#" or (is_header(row[1:]) and any(map(_is_value, following[:1])))
+    ]
 
 
 def _holds_rows(cell: str, separator: str, width: int) -> bool:
@@ -140,26 +179,29 @@ def _holds_rows(cell: str, separator: str, width: int) -> bool:
     )
 
 
-def _separator(text: str) -> str:
-    """Choose the separator that cuts most lines into the same number of cells; the comma comes
-    last.
+def _separator(text: str, is_header: HeaderTest) -> str:
+    """Choose among the separators that cut most lines: one that shows the coordinates, or else the
+    first, so that the comma comes last.
     """
     lines = [line for line in text[:1_000_000].splitlines() if line.strip()][:_SAMPLE_LINES]
 
-    def agreement(separator: str) -> float:
-        rows = (
+    def cut(separator: str) -> list[list[str]]:
+        return [
             next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines
-        )
-        return sum(len(row) > 1 for row in rows) / max(len(lines), 1)
+        ]
+
+    def agreement(separator: str) -> float:
+        return sum(len(row) > 1 for row in cut(separator)) / max(len(lines), 1)
 
     shares = {separator: agreement(separator) for separator in _SEPARATORS}
     best = max(shares.values())
     if best > 0.3:
-        return next(separator for separator, share in shares.items() if share >= 0.8 * best)
+        likely = [separator for separator, share in shares.items() if share >= 0.8 * best]
+        return next((each for each in likely if any(map(is_header, cut(each)))), likely[0])
     return " " if agreement(" ") > 0.9 and "(" not in lines[-1] else ","
 
 
-def _workbook_rows(path: Path, sheet: str | None) -> list[tuple[int, list[Any]]]:
+def _workbook_rows(path: Path, sheet: str | None) -> Rows:
     import openpyxl
 
     try:

@@ -22,7 +22,7 @@ def layer_of_frame(frame: Any, name: str = "") -> Layer:
         for label, values in frame.items()
         if str(values.dtype) != "geometry"
     }
-    if not isinstance(frame, geopandas.GeoDataFrame):
+    if not isinstance(frame, geopandas.GeoDataFrame) or not hasattr(frame, "geometry"):
         return Layer(columns, name=name)
     shapes, crs = np.asarray(frame.geometry.array), crs_from(frame.crs)
     if np.any(shapely.get_type_id(shapes) > shapely.GeometryType.POINT):

@@ -2,16 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from ..base import runtime
 from ..base.arrays import Column
 from ..base.errors import GeoppError
 from ..inputs.layer import MISSING_NUMBERS, as_text
 
 #: In a column of names, "none" or "-" may be a real category, so fewer spellings mean missing.
 _MISSING_TEXT = frozenset(["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"])
+#: Codes such as 007 must not fall together with 7, nor long serial numbers with their neighbours.
+_CODE = re.compile(r"0\d+|\d{16,}")
+_MOST_LABELS = 1000
 _SPACES = " \u00a0\u202f\u2009'’"
 
 
@@ -71,15 +76,13 @@ class NumberReader:
 
     def column(self, position: int, name: str) -> Column:
         """Return a column as numbers if all its cells are numbers, and else as text."""
-        cells, plain = self._columns[position], self._plain[position]
-        # Codes such as 007 are names, and must not fall together with 7.
-        if not any(isinstance(cell, str) and re.fullmatch(r"0\d+", cell) for cell in set(cells)):
-            if plain is not None:
-                return plain
-            try:
-                return self.numbers(position, name, range(len(cells)))
-            except GeoppError:
-                pass
+        cells = self._columns[position]
+        distinct = {cell for cell in cells if isinstance(cell, str)}
+        if not any(map(_CODE.fullmatch, distinct)):
+            with suppress(GeoppError):
+                values = self.numbers(position, name, range(len(cells)))
+                _warn_of_merged(distinct, name)
+                return values
         return np.array([_as_cell(cell) for cell in cells], dtype=object)
 
     def numbers(self, position: int, name: str, lines: Sequence[int]) -> Column:
@@ -115,17 +118,35 @@ class NumberReader:
             )
         mark = marks[0] if len(marks) == 1 else self._table_mark
         could_be_comma = self._separator == ";" or any("," in str(cell) for cell in found)
-        if (
-            mark is None
-            and could_be_comma
-            and any(len(set(v.values())) > 1 for v in found.values())
-        ):
+        is_ambiguous = len(marks) > 1 and any(len(set(v.values())) > 1 for v in found.values())
+        if is_ambiguous and mark and not self._given:
+            cell = min(cell for cell, values in found.items() if len(set(values.values())) > 1)
+            if mark not in cell:
+                runtime.warn(
+                    f"'{cell}' in column '{name}' was read as {found[cell][mark]:.0f}, because "
+                    f"other columns have the decimal mark '{mark}'. If that is wrong, use one "
+                    "mark throughout."
+                )
+        if is_ambiguous and mark is None and could_be_comma:
             raise GeoppError(
                 f"In {first(lambda values: len(set(values.values())) > 1)}, the mark could "
                 "set off decimals or thousands. Say which is the decimal mark with decimal "
                 "(--decimal point or --decimal comma)."
             )
         return np.array([found[cell][mark or "."] if cell in found else np.nan for cell in cells])
+
+
+def _warn_of_merged(spellings: set[str], name: str) -> None:
+    """Subplots are often named 1.1 to 1.10, and as numbers those two are one."""
+    if len(spellings) > _MOST_LABELS:
+        return
+    for cell in sorted(spellings):
+        if re.fullmatch(r"\d+\.[1-9]0", cell) and cell[:-1] in spellings:
+            runtime.warn(
+                f"'{cell[:-1]}' and '{cell}' in column '{name}' were read as the same number. If "
+                "they are different names, put a letter before them."
+            )
+            return
 
 
 def _marks(column: dict[Any, dict[str, float]]) -> list[str]:

@@ -49,7 +49,7 @@ def read_table(
     plain: bool,
 ) -> Layer:
     """Read a CSV, TSV or xlsx file. With ``plain``, a table without coordinates is allowed."""
-    header, rows, lines, separator = read_sheet(path, sheet, encoding)
+    header, rows, lines, separator = read_sheet(path, sheet, encoding, _names_coordinates)
     if not rows:
         raise GeoppError(
             f"'{path.name}' has no rows below its header. It needs a row for each event."
@@ -153,6 +153,11 @@ def _key(name: str) -> str:
         r"\s*[(\[].*[)\]]$|[ _.](m|cm|mm|km|ft|dd|deg|wgs84)\.?$", "", name.strip().lower()
     )
     return re.sub(r"[\W_]", "", bare)
+
+
+def _names_coordinates(row: Sequence[Any]) -> bool:
+    keys = {_key(cell) for cell in row if isinstance(cell, str)}
+    return any(keys.issuperset(pair) for pair in _PLANE + _DEGREES)
 
 
 def _named(table: Layer, name: str) -> str:

@@ -15,6 +15,7 @@ from ..results.names import distinct_names
 
 def selected(layer: Layer, condition: str) -> Layer:
     """Keep the rows that meet a condition such as ``species = 'oak' AND dbh > 10``."""
+    layer_as_compared = _with_numbers(layer, condition)
     names = distinct_names(layer.columns, reserved=["_row"])
     used = [name for name in names if re.sub(r'["`].*', "", name).lower() in condition.lower()]
     # SQLite reads an unknown "name" as text, which would hide a misspelling; `name` is always a
@@ -24,10 +25,12 @@ def selected(layer: Layer, condition: str) -> Layer:
         lambda m: m[0] if m[1] is None else _quoted(m[1].replace('""', '"')),
         condition,
     )
-    declared = "".join(f", {_quoted(names[name])} {_affinity(layer, name)}" for name in used)
+    declared = "".join(
+        f", {_quoted(names[name])} {_affinity(layer_as_compared, name)}" for name in used
+    )
     rows = zip(
         range(len(layer)),
-        *([_stored(value) for value in layer.columns[name].tolist()] for name in used),
+        *([_stored(value) for value in layer_as_compared.columns[name].tolist()] for name in used),
         strict=True,
     )
     insert = f"INSERT INTO features VALUES (?{', ?' * len(used)})"  # noqa: S608
@@ -52,6 +55,18 @@ def selected(layer: Layer, condition: str) -> Layer:
             f"No row of '{layer.name or 'points'}' meets the condition {condition}.{values}"
         )
     return layer.take(np.array(kept))
+
+
+def _with_numbers(layer: Layer, condition: str) -> Layer:
+    """Turn text that is ranked against a number into numbers: as text, 9 is more than 10."""
+    bare, columns = re.sub(r"'(?:[^']|'')*'", "''", condition), dict(layer.columns)
+    order = r"\s*(<=|>=|<(?!>)|(?<!<)>)\s*"
+    for name, values in layer.columns.items():
+        word = rf"""(?<!\w)["`\[]?{re.escape(name)}["`\]]?(?!\w)"""
+        ranked = rf"{word}({order}|\s*(NOT\s+)?BETWEEN\s+)[-+.\d]|(?<!\w)[\d.]+{order}{word}"
+        if values.dtype.kind not in "fiub" and re.search(ranked, bare, re.IGNORECASE):
+            columns[name] = layer.numbers(name)
+    return Layer(columns)
 
 
 def _quoted(name: str) -> str:

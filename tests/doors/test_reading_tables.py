@@ -49,6 +49,14 @@ VARIANTS = {
     "spaces": CLEAN.replace("ash,\n", "ash,NA\n").replace(",", "   "),
     "sep line": "sep=;\n" + EUROPEAN,
     "titles": "Plot 7, north slope\nSurveyed,2024\n\n" + CLEAN,
+    "wide titles": "Observers,Ann,Bo,Cy\n" + CLEAN,
+    "totals": CLEAN.replace("x,y", "tag,x,y").replace("\n1", "\n7,1").replace("\n3", "\n8,3")
+    + "Mean,403,4.3,,20\n",
+    "semicolons in notes": CLEAN.replace("\n", ",a;b\n"),
+    "NumPy's header": "# a test\n# " + CLEAN.replace("ash,\n", "ash,NA\n").replace(",", " "),
+    "row names of a subset": (
+        "x y species dbh\n3 1.5 2.25 chêne 10.5\n8 3.125 4 ash NA\n9 1205.5 6.75 ash 30\n"
+    ),
     "padded title": "Plot 7;;;\n;;;\n" + EUROPEAN,
     "comments": "# made, by, hand, today\n" + CLEAN + "# end\n",
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
@@ -115,6 +123,25 @@ def test_codes_keep_their_zeros(read):
     assert read("x,y,tag\n1,2,007\n3,4,7\n")[0].texts("tag").tolist() == ["007", "7"]
 
 
+def test_what_may_have_been_misread_is_said(read):
+    assert "same number" in read("x,y,subplot\n1,2,1.1\n3,4,1.10\n")[1]
+    assert "was read as 12345" in read("x;y;dbh\n12.345;2;1,5\n")[1]
+    serials = ["123456789012345671", "123456789012345672", ""]
+    assert (
+        read("x,y,id\n" + "\n".join(f"1,2,{s}" for s in serials))[0].texts("id").tolist() == serials
+    )
+
+
+@pytest.mark.parametrize("where", ["dbh > 10", '10<="DBH"', "dbh BETWEEN 10 AND 200"])
+def test_numbers_stored_as_text_are_ranked_as_numbers(read, where):
+    assert read("x,y,dbh\n1,1,9\n2,2,012\n3,3,100\n", where=where)[0].points[:, 0].tolist() == [
+        2,
+        3,
+    ]
+    with pytest.raises(GeoppError, match="holds 'dead'"):
+        read("x,y,dbh\n1,1,9\n2,2,dead\n", where=where)
+
+
 def test_an_ambiguous_mark_can_be_settled(read):
     content = "x;y\n1,234;5,678\n"
     assert read(content, decimal="comma")[0].points.tolist() == [[1.234, 5.678]]
@@ -135,6 +162,7 @@ def test_filters(read):
         ("a,b\n1,2\n", {}, "columns are 'a', 'b'"),
         ("x,y\n1,2\n3,4o\n", {}, "'4o' in column 'y' on line 3"),
         ("x,y\n1,5,2,5\n3,4\n", {}, "Line 2 .* 4 values"),
+        ("x y dbh\n1 2 3\n  4 5\n", {}, "Line 3 .* which is missing"),
         ("x;y\n1,5;2\n3.5;4\n", {}, "decimal comma, but .* decimal point"),
         ("x;y\n1,234;5,678\n", {}, "--decimal"),
         ("x;y\n1.234;5.678\n", {}, "--decimal"),
