@@ -94,7 +94,7 @@ def _run(tool: Tool, given: dict[str, Any]) -> None:
     with executor_at(scheduler) as executor, watched_run(executor) as run:
         ready = prepared(tool, given)
         for kind, path in files.items():
-            writing.check_before_run(tool, kind, path, ready.origins, overwrite=overwrite)
+            writing.check_before_run(ready, kind, path, overwrite=overwrite)
         outcome = ready.run(run)
     if not json_only:
         show(outcome)

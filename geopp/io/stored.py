@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections.abc import Collection
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,12 @@ def stored_runs(path: Path) -> list[dict[str, Any]]:
 def result_layers(path: Path) -> set[str]:
     """Name the layers of a GeoPackage that are saved results."""
     return {name for run in stored_runs(path) for name in json.loads(run["tables"])}
+
+
+def superseded(path: Path, tool: str, tables: Collection[str]) -> set[str]:
+    """Name what would be left of a tool's earlier runs once these tables replace some of theirs."""
+    earlier = [set(json.loads(run["tables"])) for run in stored_runs(path) if run["tool"] == tool]
+    return {name for old in earlier if old & set(tables) for name in old - set(tables)}
 
 
 def _query(path: Path, statement: str) -> list[dict[str, Any]] | None:

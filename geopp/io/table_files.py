@@ -4,15 +4,15 @@ import csv
 import json
 import sqlite3
 import warnings
-from collections.abc import Iterable, Mapping
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
+from itertools import chain, count, zip_longest
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..base.errors import GeoppError
 from ..inputs.layer import Layer
 from ..inputs.raster import Raster
 from ..results.findings import Outcome, plain
@@ -20,17 +20,31 @@ from ..results.names import SHAPEFILE_NAME_BYTES, distinct_names, inert
 from ..results.record import RUN_TABLE, flat_columns, run_record
 from . import shapefiles, stored
 from .rasters import write_raster
-from .staging import staged
+from .reading import Origin
+from .staging import same_file, staged
 
 _LONGEST_SHAPEFILE_TEXT = 254
 
 
-def save_tables(outcome: Outcome, path: Path, kinds: Mapping[str, str]) -> list[Path]:
-    """Save every table and the record of the run: in one GeoPackage, or as files side by side."""
+def save_tables(
+    outcome: Outcome, path: Path, kinds: Mapping[str, str], origins: Sequence[Origin]
+) -> list[Path]:
+    """Save every table and the record of the run: in one GeoPackage, or as files side by side.
+
+    Tables left from the run that this one replaces would pass for its own, so they go, unless they
+    are among its inputs.
+    """
     with staged(path) as scratch:
         if path.suffix.lower() == ".gpkg":
-            _write_geopackage(outcome, scratch, path)
+            inputs = {origin.layer for origin in origins if same_file(path, origin.path)}
+            stale = stored.superseded(path, outcome.tool, outcome.tables) - inputs
+            _write_geopackage(outcome, scratch, path, stale)
             return [path]
+        earlier = [
+            file
+            for file in _recorded_files(path.resolve())
+            if not any(same_file(file, origin.path) for origin in origins)
+        ]
         files = file_names(scratch, kinds)
         layout = {name: _write_file(outcome, name, file) for name, file in files.items()}
         write_csv(
@@ -39,8 +53,9 @@ def save_tables(outcome: Outcome, path: Path, kinds: Mapping[str, str]) -> list[
         )
         written = {file.name for file in scratch.parent.iterdir()}
     # A .prj or a spatial index left from an older shapefile would misdescribe the new one.
-    for file in (file for file in files.values() if file.suffix.lower() == ".shp"):
-        for name in {file.with_suffix(end).name for end in shapefiles.SUFFIXES} - written:
+    for file in [*files.values(), *earlier]:
+        endings = shapefiles.SUFFIXES if file.suffix.lower() == ".shp" else [file.suffix]
+        for name in {file.with_suffix(end).name for end in endings} - written:
             (path.resolve().parent / name).unlink(missing_ok=True)
     return [path.with_name(name) for name in sorted(written)]
 
@@ -63,6 +78,24 @@ def file_names(path: Path, kinds: Mapping[str, str]) -> dict[str, Path]:
 def record_file(path: Path) -> Path:
     """Name the record of a run whose tables are separate files."""
     return path.with_name(f"{path.stem}_{RUN_TABLE}.csv")
+
+
+def _recorded_files(path: Path) -> list[Path]:
+    """List the files that were saved together with this one."""
+    csv.field_size_limit(2**31 - 1)
+    try:
+        with record_file(path).open(encoding="utf-8", newline="") as stream:
+            layout = json.loads(next(csv.DictReader(stream))["tables"])
+        names = {table: how["file"] for table, how in layout.items()}
+    except (OSError, ValueError, KeyError, TypeError, StopIteration):
+        return []
+    return [
+        path.with_name(name)
+        for table, name in names.items()
+        if path.name in names.values()
+        and Path(name).name == name
+        and Path(name).stem == f"{path.stem}_{table}"
+    ]
 
 
 def _write_file(outcome: Outcome, name: str, path: Path) -> dict[str, Any]:
@@ -90,7 +123,7 @@ def write_csv(columns: Mapping[str, Any], path: Path) -> None:
         writer.writerows(map(safe, zip(*plain(columns).values(), strict=True)))
 
 
-def _write_geopackage(outcome: Outcome, scratch: Path, target: Path) -> None:
+def _write_geopackage(outcome: Outcome, scratch: Path, target: Path, stale: set[str]) -> None:
     """Add the tables to a copy of the target, so that its other layers and runs are kept."""
     if stored.table_names(target) is not None:
         with (
@@ -99,12 +132,14 @@ def _write_geopackage(outcome: Outcome, scratch: Path, target: Path) -> None:
         ):
             old.backup(new)
             new.execute("PRAGMA journal_mode = DELETE")
+    for name in stale:
+        _drop_layer(scratch, name)
     records = []
     for record in stored.stored_runs(target):
         left = {
             name: how
             for name, how in json.loads(record["tables"]).items()
-            if name not in outcome.tables
+            if name not in outcome.tables and name not in stale
         }
         if left:
             records.append(record | {"tables": json.dumps(left, ensure_ascii=False)})
@@ -117,6 +152,16 @@ def _write_geopackage(outcome: Outcome, scratch: Path, target: Path) -> None:
     )
 
 
+def _drop_layer(path: Path, name: str) -> None:
+    # GDAL removes a layer's index and triggers as it replaces it, which leaves a plain table.
+    _write_layer(Layer({"empty": np.empty(0)}), path, name)
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute('DROP TABLE "{}"'.format(name.replace('"', '""')))
+        database.execute("DELETE FROM gpkg_contents WHERE table_name = ?", [name])
+        with suppress(sqlite3.OperationalError):  # only files made by GDAL have this table
+            database.execute("DELETE FROM gpkg_ogr_contents WHERE table_name = ?", [name])
+
+
 def _write_layer(table: Layer | Raster, path: Path, name: str) -> dict[str, Any]:
     """Write one layer, and return what is needed to read it back as it was."""
     import pyogrio
@@ -127,14 +172,14 @@ def _write_layer(table: Layer | Raster, path: Path, name: str) -> dict[str, Any]
         table.as_layer() if isinstance(table, Raster) else table,
         path.suffix.lower() == ".shp",
     )
+    if is_shapefile:
+        layer = replace(layer, columns=_continued(layer.columns))
     names = distinct_names(
         layer.columns,
         SHAPEFILE_NAME_BYTES if is_shapefile else 200,
         reserved=["fid", "geom", "geometry"],
     )
-    columns = {
-        names[key]: _storable(values, key, is_shapefile) for key, values in layer.columns.items()
-    }
+    columns = {names[key]: _storable(values, is_shapefile) for key, values in layer.columns.items()}
     options: dict[str, Any] = {
         "driver": "GPKG",
         "dataset_options": {"VERSION": "1.2"},
@@ -170,7 +215,7 @@ def _beyond_shapefile(values: Any) -> bool:
     return bool(0 < largest < 1e-7 or largest > 1e22)
 
 
-def _storable(values: Any, name: str, is_shapefile: bool) -> Any:
+def _storable(values: Any, is_shapefile: bool) -> Any:
     """Give a column of Python objects one type that GDAL can store."""
     if is_shapefile and values.dtype.kind == "f" and _beyond_shapefile(values):
         return np.array(
@@ -190,12 +235,29 @@ def _storable(values: Any, name: str, is_shapefile: bool) -> Any:
         and len({getattr(value, "tzinfo", None) for value in column.dropna()}) == 1
     ):
         return pd.to_datetime(column).array
-    texts = np.array(
+    return np.array(
         [None if value is None else str(value) for value in plain(values)], dtype=object
     )
-    if is_shapefile and any(len(text.encode()) > _LONGEST_SHAPEFILE_TEXT for text in texts if text):
-        raise GeoppError(
-            f"The column '{name}' has text too long for a shapefile. Save the result as .gpkg or "
-            ".csv."
-        )
-    return texts
+
+
+def _continued(columns: Mapping[str, Any]) -> dict[str, Any]:
+    """Carry text that is too long for a shapefile's field on into ``<name>_2`` and so forth."""
+    fitting = {}
+    for name, values in columns.items():
+        fitting[name] = values
+        texts = values.tolist() if values.dtype.kind in "OU" else []
+        if any(len(str(text).encode()) > _LONGEST_SHAPEFILE_TEXT for text in texts):
+            pieces = zip_longest(*(_pieces("" if text is None else str(text)) for text in texts))
+            further = (f"{name}_{k}" for k in count(2) if f"{name}_{k}" not in columns)
+            for key, piece in zip(chain([name], further), pieces, strict=False):
+                fitting[key] = np.array(piece, dtype=object)
+    return fitting
+
+
+def _pieces(text: str) -> Iterator[str]:
+    while text:
+        piece = text.encode()[:_LONGEST_SHAPEFILE_TEXT].decode(errors="ignore")
+        if piece != text and " " in piece:
+            piece = piece[: piece.rindex(" ") + 1]
+        yield piece
+        text = text[len(piece) :]

@@ -9,8 +9,9 @@ from ..inputs.raster import Raster
 from ..plots.render import FORMATS, figure_bytes, figure_of
 from ..plots.report import report_of
 from ..results.findings import Outcome
-from ..toolkit.declare import Tool
+from ..results.outputs import PLOTS, cells_of
 from . import shapefiles, stored
+from .files import Prepared
 from .reading import Origin
 from .staging import check_target, same_file, write_bytes
 from .table_files import file_names, record_file, save_tables
@@ -32,12 +33,15 @@ def check_ending(path: Path, kind: str) -> None:
         )
 
 
-def check_before_run(
-    tool: Tool, kind: str, path: Path, origins: Sequence[Origin], *, overwrite: bool
-) -> None:
+def check_before_run(ready: Prepared, kind: str, path: Path, *, overwrite: bool) -> None:
     """Refuse an output before the work, as far as the tool's declaration tells what it will write."""
-    tables = {o.name: o.geometry for o in tool.outputs if not o.optional or o.geometry == "raster"}
-    _check(kind, path, tables, origins, overwrite=overwrite)
+    tables: dict[str, str] = {
+        o.name: o.geometry for o in ready.tool.outputs if not o.optional or o.geometry == "raster"
+    }
+    if ready.values.get("by"):
+        names = [cells_of(name) if held == "raster" else name for name, held in tables.items()]
+        tables = dict.fromkeys([*names, PLOTS.name], "table")
+    _check(kind, path, tables, ready.origins, overwrite=overwrite)
 
 
 def check_after_run(
@@ -53,7 +57,7 @@ def save(
     """Save the tables, the figure or the report of a run, and list the files written."""
     check_after_run(outcome, kind, path, origins, overwrite=overwrite)
     if kind == "output":
-        return save_tables(outcome, path, _kinds(outcome))
+        return save_tables(outcome, path, _kinds(outcome), origins)
     is_report = kind == "report"
     write_bytes(
         path,

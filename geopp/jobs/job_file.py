@@ -1,5 +1,6 @@
 """Reading a job file and checking all of it, before anything runs."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -54,6 +55,11 @@ class JobFile:
     folder: Path
     seed: int
     entries: list[Entry]
+
+    @property
+    def status_path(self) -> Path:
+        """Where the table of jobs goes."""
+        return Path(os.path.normpath(self.folder / f"{self.path.stem}_status.csv"))
 
 
 def read_job_file(path: Path) -> JobFile:

@@ -13,6 +13,7 @@ from ..base.errors import GeoppError
 from ..base.text import listing, suggestion
 from ..inference.monte_carlo import derived_seed
 from ..io.reading import spelt_region
+from ..io.table_files import file_names, record_file
 from ..results.names import file_name
 from ..toolkit.declare import Tool
 from .job_file import PLACEHOLDER, Entry, JobFile, refuse, takes_placeholders
@@ -47,11 +48,12 @@ def planned_jobs(job_file: JobFile) -> list[Job]:
         except GeoppError as error:
             faults.append(f"Job {position}: {error}")
     # A pattern must not pick up what an earlier run wrote beside the data.
-    written = {path for job in jobs for path in job.outputs.values()}
+    written = {job_file.status_path, *(path for job in jobs for path in _files_of(job))}
+    written -= {path for entry in job_file.entries for path in _named_inputs(job_file, entry)}
     jobs = [
         job
         for job in jobs
-        if not any(path in written - set(job.outputs.values()) for path in job.inputs[:1])
+        if not any(path in written and path not in job.outputs.values() for path in job.inputs[:1])
     ]
     writers = defaultdict(list)
     for job in jobs:
@@ -66,6 +68,20 @@ def planned_jobs(job_file: JobFile) -> list[Job]:
     ]
     refuse(job_file.path, faults)
     return jobs
+
+
+def _named_inputs(job_file: JobFile, entry: Entry) -> list[Path]:
+    given = entry.settings.get(entry.tool.sources[0].name)
+    names: Any = [given] if isinstance(given, str) else given
+    return [_full(job_file.path.parent, name) for name in names] if _names_files(given) else []
+
+
+def _files_of(job: Job) -> list[Path]:
+    """List the files that a job may write, the tables beside its output included."""
+    output, kinds = job.outputs["output"], {o.name: o.geometry for o in job.tool.outputs}
+    is_split = output.suffix.lower() in (".csv", ".shp")
+    beside = [*file_names(output, kinds).values(), record_file(output)] if is_split else []
+    return [*job.outputs.values(), *beside]
 
 
 def _main_inputs(job_file: JobFile, entry: Entry) -> Iterator[tuple[Path | None, str | None]]:

@@ -68,7 +68,7 @@ def run_jobs(
         run.on_progress(_STAGE, finished / len(waiting))
     table = _table(statuses)
     _make_folder(job_file.folder)
-    with staged(job_file.folder / f"{job_file.path.stem}_status.csv") as scratch:
+    with staged(job_file.status_path) as scratch:
         write_csv(table.columns, scratch)
     return table
 
@@ -124,9 +124,7 @@ class _Batch(NamedTuple):
                     f"'{path}' is the input of a job, and a batch never writes to one. Choose "
                     f"another {kind}."
                 )
-            writing.check_before_run(
-                job.tool, kind, path, ready.origins, overwrite=self._may_replace(job, path)
-            )
+            writing.check_before_run(ready, kind, path, overwrite=self._may_replace(job, path))
         return ready
 
     def _may_replace(self, job: Job, path: Path) -> bool:

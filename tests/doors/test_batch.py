@@ -155,3 +155,10 @@ def test_a_job_file_of_version_1_still_runs_with_the_same_seeds(batch):
     shutil.copy(DATA / "jobs_version_1.toml", "old.toml")
     assert geopp.batch("old.toml")["status"].tolist() == ["done"] * 3
     assert geopp.read_result("out/a.gpkg").summary["seed"] == 1473077754
+
+
+def test_results_beside_the_data_are_not_taken_for_data(batch):
+    Path("a.csv").write_text("x,y\n1,1\n2,3\n4,2\n")
+    job = '[[job]]\ntool = "ripley"\npoints = "*.csv"\nsimulations = 0\noutput = "{stem}_L.csv"\n'
+    assert batch('folder = "."\n' + job).status == ["done"]
+    assert batch('folder = "."\n' + job).status == ["up to date"]

@@ -86,6 +86,30 @@ def test_results_join_the_other_layers_of_a_geopackage(command):
     )
 
 
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.csv"])
+def test_a_rerun_leaves_no_table_of_the_run_that_it_replaces(command, name):
+    shutil.copy(URKIOLA, "a.gpkg")
+    Path("a_notes.csv").write_text("mine")
+    words = ("ripley", URKIOLA, "--simulations", 0, "--output", name, "--overwrite")
+    command(*words, "--by", "region")
+    assert "pooled" in layers("a.gpkg") or Path(name).with_stem("a_pooled").exists()
+    assert command(*words).exit_code == 0
+    assert not list(Path().glob("a_p*"))
+    assert Path("a_notes.csv").exists()
+    assert (
+        {"plot", "trees"}
+        <= set(layers("a.gpkg"))
+        <= {"plot", "trees", "curve", "study_region", "geopp_run"}
+    )
+
+
+def test_a_rerun_keeps_an_old_table_that_is_its_input(command):
+    words = ("ripley", URKIOLA, "--simulations", 0, "--output", "a.gpkg", "--overwrite")
+    command(*words, "--by", "region")
+    assert command(*words, "--region", "a.gpkg", "--region-layer", "plots").exit_code == 0
+    assert layers("a.gpkg") == ["curve", "geopp_run", "plots", "study_region"]
+
+
 def test_an_input_is_never_overwritten(command):
     Path("trees.csv").write_text("x,y\n1,1\n2,3\n4,2\n")
     assert (
@@ -179,6 +203,14 @@ def test_a_shapefile_keeps_numbers_of_any_size(tmp_path):
             result["curve"]["observed"],
             rtol=1e-9,
         )
+
+
+def test_long_text_in_a_shapefile_goes_on_in_further_columns(tmp_path):
+    name = " ".join(["chêne"] * 90)
+    trees = geopandas.GeoDataFrame({"kind": [name] * 2}, geometry=shapely.points([(1, 1), (2, 3)]))
+    geopp.ripley(trees, (0, 0, 5, 5), by="kind", simulations=0).to_file(tmp_path / "a.shp")
+    row = geopandas.read_file(tmp_path / "a_plots.shp").iloc[0]
+    assert " ".join(row[["kind", "kind_2", "kind_3"]]) == name
 
 
 def test_a_result_saved_in_format_1_opens_whole():
