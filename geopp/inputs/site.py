@@ -1,6 +1,7 @@
 """From a layer of points and an outline to a clean pattern, with everything left out counted."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated
@@ -220,12 +221,17 @@ def _typed(pattern: Pattern, names: np.ndarray, counted: Bools) -> Pattern:
     labels, known = encoded(names[counted])
     codes: Ints = np.zeros(len(names), np.intp)
     codes[counted] = known
+    warn_of_case(labels, "types")
+    return pattern._with(labels=labels, codes=codes)
+
+
+def warn_of_case(labels: Iterable[str], what: str) -> None:
+    """Name the labels that differ only by case."""
     spellings = defaultdict(list)
     for label in labels:
         spellings[label.casefold()].append(label)
     if alike := [label for group in spellings.values() if len(group) > 1 for label in group]:
-        runtime.warn(f"These types differ only by case, and were kept apart: {listing(alike)}.")
-    return pattern._with(labels=labels, codes=codes)
+        runtime.warn(f"These {what} differ only by case, and were kept apart: {listing(alike)}.")
 
 
 def _warn_of_duplicates(xy: Floats) -> None:

@@ -7,10 +7,11 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ..base import limits
+from ..base import limits, runtime
 from ..base.arrays import Floats
 from ..base.errors import GeoppError
 from ..base.options import Option
+from ..base.text import quantity
 from ..space.pattern import Pattern
 
 RMax = Annotated[
@@ -70,6 +71,8 @@ class Radii:
             return np.arange(1, self.steps + 1) * (self.r_max or default_r_max) / self.steps
         if self.r_max is not None:
             raise GeoppError("Both radii and r_max were given. Give one of them.")
+        if self.steps != Radii.steps:
+            runtime.warn("steps has no effect when radii are given.")
         radii = np.array(self.radii, dtype=float)
         if np.any(np.diff(radii) <= 0) or radii[-1] <= 0:
             raise GeoppError(
@@ -86,6 +89,21 @@ def default_r_max(pattern: Pattern) -> float:
     """Return a quarter of the region's shorter side, or the reach of 1,000 neighbours if less."""
     shorter = float(pattern.region._frame.sides.min())
     return min(shorter / 4, math.sqrt(1000 / (math.pi * pattern.intensity)))
+
+
+def warn_of_reach(pattern: Pattern, reach: float, unit: str) -> None:
+    """Warn of a largest radius that does not suit the pattern, as one in the wrong unit."""
+    n, half_diagonal = len(pattern), float(np.hypot(*pattern.region._frame.sides)) / 2
+    if reach > half_diagonal * (1 + 1e-9):
+        runtime.warn(
+            f"The radii pass {quantity(half_diagonal, unit)}, half the region's diagonal. Beyond "
+            "that no edge correction holds, so do not read the curve there. Lower r_max."
+        )
+    elif n * (n - 1) / 2 * math.pi * reach**2 < pattern.region.area:
+        runtime.warn(
+            f"By chance, less than one pair of events would lie within {quantity(reach, unit)}, "
+            "so the curve cannot show regularity. Check the unit of the radii, or raise r_max."
+        )
 
 
 class Rings(NamedTuple):

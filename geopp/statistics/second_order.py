@@ -106,6 +106,8 @@ class SecondOrder:
         """Warn of a setting that had no effect, and of values that need explaining."""
         if self.rings is None and self.ring_width is not None:
             runtime.warn(f"ring_width has no effect on {self.statistic}; it is for g and O.")
+        if self.statistic == "O" and self.normalisation == "n2":
+            runtime.warn("normalisation has no effect on O, which is a density of neighbours.")
         if self.rings is not None and np.any(observed < -1e-12):
             runtime.warn(
                 f"{self.statistic} is negative at some radii, because the {self.correction} "

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from ..analyses.curves import CurveReading, curve_findings, events_in
+from ..base import runtime
 from ..base.arrays import Floats
 from ..base.errors import GeoppError
 from ..base.options import Option
@@ -23,7 +24,7 @@ from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION
 from ..space.pattern import Pattern
 from ..statistics.buffer import with_buffer_zone
 from ..statistics.corrections import Correction
-from ..statistics.radii import Radii, RingWidth
+from ..statistics.radii import Radii, RingWidth, warn_of_reach
 from ..statistics.second_order import DIMENSIONS, STATISTIC_NAMES, Normalisation, SecondOrder
 from ..toolkit.declare import tool
 
@@ -90,6 +91,10 @@ def ripley(
     pattern = site.pattern(keep_outside=correction == "buffer")
     r = radii.for_pattern(pattern)
     if callable(statistic):
+        if (correction, ring_width, normalisation) != ("isotropic", None, "n(n-1)"):
+            runtime.warn(
+                "correction, ring_width and normalisation have no effect on your own statistic."
+            )
         return _own_statistic(site, pattern, _OwnStatistic(statistic, r), null, test)
     estimator = SecondOrder(statistic, r, correction, ring_width, normalisation)
     estimator.check_size(pattern, None, test.simulations)
@@ -100,6 +105,8 @@ def ripley(
         r, run_trials(estimator, model, pattern, test), estimator.under_randomness(pattern), test
     )
     warn_of_untested(envelope, "no event has so much of the region around it. Lower r_max.")
+    if correction != "buffer":  # there the neighbours are not bound by the region
+        warn_of_reach(pattern, r[-1], site.unit)
     estimator.warn_of_oddities(envelope.observed)
     figures: dict[str, Any] = {
         "statistic": statistic,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.stats import t as student
-from shapely.geometry import box
+from shapely.geometry import MultiPolygon, box
 
 from geopp import GeoppError
 from geopp.inference.pooling import pooled
@@ -113,3 +113,31 @@ def test_a_groups_result_does_not_depend_on_the_others_or_on_workers():
 def test_mistakes_are_explained(settings, cause):
     with pytest.raises(GeoppError, match=cause):
         run("ripley", TREES, PLOTS, **settings)
+
+
+def test_groups_that_may_be_in_the_wrong_region_are_warned_of():
+    def said(points, region, by):
+        return messages(run("ripley", points, region, by=by, simulations=0))
+
+    stands = layer(np.vstack(EACH), stand=np.repeat(["a", "b", "B"], [30, 50, 40]))
+    assert "lie apart" in said(stands, None, "stand")
+    assert "differ only by case" in said(stands, None, "stand")
+    assert "lie apart" not in said(TREES, PLOTS, "species")
+    stacked = Layer.of_shapes([BOXES[0]] * 2, {"name": np.array(["a", "b"])})
+    assert "plots overlap" in said(TREES, stacked, "name")
+    assert "plots overlap" not in said(TREES, PLOTS, "name")
+
+
+def test_too_few_simulations_do_not_read_as_no_departure():
+    outcome = run("ripley", TREES, PLOTS, by="name", simulations=9, seed=1)
+    assert "too few simulations" in outcome.summary["verdict"]
+
+
+def test_the_parts_of_a_single_feature_are_plots():
+    outcome = run("ripley", TREES, MultiPolygon(BOXES), by="region", simulations=0)
+    assert column(outcome, "n", "plots").tolist() == [30, 50, 40]
+
+
+def test_a_tool_that_must_simulate_also_has_common_radii():
+    outcome = run("explore", TREES, PLOTS, by="name", simulations=19, seed=1)
+    assert column(outcome, "r_max", "plots").tolist() == [2, 2, 2]

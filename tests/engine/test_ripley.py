@@ -256,3 +256,19 @@ def test_radii_without_a_value_are_left_out_of_the_test():
 def test_mistakes_are_explained(region, settings, cause):
     with pytest.raises(GeoppError, match=cause):
         run("ripley", POINTS, region, **settings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "warning"),
+    [
+        ({"r_max": 8}, "half the region's diagonal"),
+        ({"r_max": 0.001}, "Check the unit"),
+        ({"radii": [1, 2], "steps": 10}, "steps has no effect"),
+        ({"statistic": "O", "normalisation": "n2"}, "no effect on O"),
+        ({"statistic": lambda pattern, r: r, "correction": "border"}, "no effect on your own"),
+    ],
+)
+def test_settings_that_do_not_suit_are_warned_of(settings, warning):
+    xy, square = np.random.default_rng(1).uniform(0, 10, (40, 2)), (0, 0, 10, 10)
+    assert warning in messages(run("ripley", xy, square, simulations=0, **settings))
+    assert not messages(run("ripley", xy, square, simulations=0))

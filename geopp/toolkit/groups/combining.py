@@ -172,10 +172,12 @@ def _verdict(
         f"p-values adjusted for a false discovery rate of {alpha:g}; least adjusted p = "
         f"{number(float(np.nanmin(p_adjusted)))}"
     )
+    if not names and simulations and 1 / (simulations + 1) > alpha * (1 + 1e-9):
+        return f"There were too few simulations to test any group at α = {alpha:g} ({how}).{left}"
     if not names:
         return (
-            f"None of the {count(tested, 'group')} tested departs from the null model "
-            f"({how}).{left}"
+            "There is no evidence of a departure from the null model in the "
+            f"{count(tested, 'group')} tested ({how}).{left}"
         )
     return (
         f"The null model is rejected in {len(names):,} of {count(tested, 'group')}: "

@@ -59,6 +59,7 @@ def run_by_group(tool: Tool, values: Mapping[str, Any]) -> Findings:
     splitter = Splitter.of(values, tool.sources[0].name)
     replicate = _replicate_attribute(splitter, values["pool"])
     groups = splitter.groups(splitter.names)
+    splitter.warn_if_apart(groups)
     if "r_max" in values and values["r_max"] is None and values.get("radii") is None:
         values["r_max"] = _common_r_max(tool, splitter, values, replicate)
     results = list(_each(tool, splitter, groups, values))
@@ -86,17 +87,20 @@ def _common_r_max(
     tool: Tool, splitter: Splitter, values: Mapping[str, Any], replicate: str | None
 ) -> float | None:
     """Return the least of the plots' own defaults. The subsets of a plot inherit its radii."""
-    untested = {**values, "simulations": 0}
-    with runtime.muted():
+    for simulations in dict.fromkeys([0, values.get("simulations", 0)]):  # some tools must test
+        trial = {**values, "simulations": simulations}
         for names in ([replicate] if replicate else [], splitter.names):
-            results = _each(tool, splitter, splitter.groups(names), untested)
-            reaches = [
-                result.findings.figures.get("r_max", math.nan)
-                for result in results
-                if result.findings
-            ]
+            with runtime.muted():
+                results = _each(tool, splitter, splitter.groups(names), trial)
+                reaches = [
+                    result.findings.figures.get("r_max", math.nan)
+                    for result in results
+                    if result.findings
+                ]
             if known := [reach for reach in reaches if reach > 0]:
                 return float(min(known))
+        if reaches:
+            break
     return None
 
 

@@ -5,19 +5,24 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from shapely.geometry import MultiPoint, Polygon
 from shapely.ops import unary_union
 
 from ...base import runtime
-from ...base.arrays import Bools, Ints
+from ...base.arrays import Bools, Column, Ints
 from ...base.errors import GeoppError
 from ...base.text import count, listing, suggestion
 from ...inputs.layer import Layer
+from ...inputs.site import warn_of_case
 from ...inputs.two_types import known_types
 from ...space.pattern import encoded
 from ...space.region import Region
+from ...space.shapes import parts, shape_array
 
 #: Stands for each polygon of the region, where no attribute tells them apart.
 EACH_POLYGON, _POLYGON_NUMBER = "region", "plot"
+#: Fewer points than this may lie apart from the others by chance.
+_FEWEST_TO_OUTLINE = 10
 
 
 class Group(NamedTuple):
@@ -57,15 +62,17 @@ class Splitter:
         known = [name for layer in owners for name in layer.columns]
         names, of_plots = [], []
         for name in dict.fromkeys(known_types(values["by"], known)):
-            if name == EACH_POLYGON and name not in known and "region" in layers:
+            if name == EACH_POLYGON and name not in known:
+                if "region" not in layers:
+                    raise GeoppError(
+                        f"by='{EACH_POLYGON}' needs a region. Give the plots' outlines."
+                    )
                 name = (
                     _POLYGON_NUMBER
                     if not any(layer.find(_POLYGON_NUMBER) for layer in layers.values())
                     else EACH_POLYGON
                 )
-                owners[0] = layers["region"] = layers["region"].with_columns(
-                    {name: np.arange(1, len(layers["region"]) + 1)}
-                )
+                owners[0] = layers["region"] = _numbered(layers["region"], name)
             owner = next((layer for layer in owners if layer.find(name)), None)
             if owner is None:
                 raise GeoppError(
@@ -100,23 +107,48 @@ class Splitter:
 
     def layers_of(self, group: Group) -> dict[str, Layer]:
         """Return a group's share of each layer."""
-        parts = {name: _part(self.layers[name], rows) for name, rows in group.rows.items()}
-        if "region" not in parts and self.main in parts:
-            parts[self.main] = replace(parts[self.main], whole=self.layers[self.main])
-        return parts
+        own = {name: _part(self.layers[name], rows) for name, rows in group.rows.items()}
+        if "region" not in own and self.main in own:
+            own[self.main] = replace(own[self.main], whole=self.layers[self.main])
+        return own
+
+    def warn_if_apart(self, groups: list[Group]) -> None:
+        """Warn if groups that share one region look like separate plots."""
+        points = self.layers[self.main].points
+        if self.of_plots or points is None:
+            return
+        hulls = []
+        for group in runtime.cancellable(groups):
+            xy = points[group.rows[self.main], :2]
+            if len(xy := xy[np.isfinite(xy).all(axis=1)]) >= _FEWEST_TO_OUTLINE:
+                hulls.append(MultiPoint(xy[:: len(xy) // 100 + 1]).convex_hull)
+        if len(hulls) > 1 and not _overlap(Layer.of_shapes(hulls)) and any(h.area for h in hulls):
+            runtime.warn(
+                "The groups lie apart from each other, but each was analysed in the whole "
+                "region, where it must look clumped. If they are plots, give their outlines as "
+                "the region, and name an attribute of the region in by."
+            )
 
     def _split(self, groups: list[Group], name: str, owner: str) -> list[Group]:
         texts = {key: layer.texts(name) for key, layer in self.layers.items() if layer.find(name)}
-        if owner == "region" and not _overlap(self.layers[owner]):
+        overlapping = owner == "region" and _overlap(self.layers[owner])
+        if owner == "region" and not overlapping:
             # Position then tells the plots apart, and the trees' "id" need not be the plots' "id".
             texts = {owner: texts[owner]}
         labels = [label for label in encoded(texts[owner])[0] if label]
+        warn_of_case(labels, f"values of '{name}'")
         if missing := int(np.count_nonzero(texts[owner] == "")):
             runtime.warn(
                 f"Left out {count(missing, 'row')} of the {owner} with no value of '{name}'."
             )
         # Where no value is shared, the attribute only happens to have the same name.
         texts = {key: values for key, values in texts.items() if np.isin(values, labels).any()}
+        if overlapping and self.main not in texts and name == self.of_plots[-1]:
+            runtime.warn(
+                f"The plots overlap, and each was given all the {self.main} that lie in it. If "
+                f"each plot has its own origin, give the {self.main} the attribute '{name}' too, "
+                "with the same values."
+            )
         for key in texts.keys() - {owner}:
             runtime.notice(f"{key} also has the attribute '{name}', so it was split by it too.")
         return [part for group in groups for part in _parts(group, name, labels, texts, owner)]
@@ -145,14 +177,28 @@ class Splitter:
         return groups
 
 
+def _numbered(plots: Layer, name: str) -> Layer:
+    """Number the features, or the parts of the only one."""
+    if plots.shapes is not None and len(plots) == 1:
+        pieces = shape_array(parts(plots.shapes[0], Polygon))
+        if len(pieces) > 1:
+            plots = replace(plots.take(np.zeros(len(pieces), np.intp)), shapes=pieces)
+    return plots.with_columns({name: np.arange(1, len(plots) + 1)})
+
+
 def _parts(
     group: Group, name: str, labels: list[str], texts: Mapping[str, Any], owner: str
 ) -> Iterator[Group]:
-    own = {key: values[group.rows[key]] for key, values in texts.items()}
-    present = set(own[owner].tolist())
-    for label in (label for label in labels if label in present):
-        rows = {key: group.rows[key][values == label] for key, values in own.items()}
+    own = {key: _rows_by_value(values, group.rows[key]) for key, values in texts.items()}
+    for label in (label for label in labels if label in own[owner]):
+        rows = {key: found.get(label, np.empty(0, np.intp)) for key, found in own.items()}
         yield Group(group.key | {name: label}, group.rows | rows)
+
+
+def _rows_by_value(values: Column, rows: Ints) -> dict[str, Ints]:
+    ordered = rows[np.argsort(values[rows], kind="stable")]
+    distinct, starts = np.unique(values[ordered], return_index=True)
+    return dict(zip(distinct.tolist(), np.split(ordered, starts[1:]), strict=False))
 
 
 def _part(layer: Layer, rows: Ints) -> Layer:
