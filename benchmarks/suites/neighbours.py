@@ -54,7 +54,12 @@ def _beside_spatstat() -> Iterator[Row]:
             "localL",
             "localL(runifpoint(584, longleaf$window), rvalue=50, verbose=FALSE)",
         ),
-        ("directional", {}, "Ksector", f"X <- runifpoint(584, longleaf$window); {sectors}"),
+        (
+            "directional",
+            {"null": "csr"},
+            "Ksector",
+            f"X <- runifpoint(584, longleaf$window); {sectors}",
+        ),
     ]:
         run = partial(
             getattr(geopp, tool), trees, plot, r_max=50, simulations=199, seed=1, **settings

@@ -18,8 +18,8 @@ from ..inference.several import curves_columns, joint_envelopes, joint_verdict
 from ..inference.verdict import Wording, setup_figures, verdict
 from ..inputs.layer import Layer
 from ..inputs.site import Site
+from ..nulls.isotropic import IsotropicNull
 from ..nulls.model import NullModel
-from ..nulls.univariate import UnivariateNull
 from ..plots.directions import draw_directions
 from ..plots.style import with_unit
 from ..results.findings import Findings
@@ -61,6 +61,11 @@ CONTRASTS = Output("contrasts", "Each sector against all sectors", optional=True
 DIRECTIONS = Output("directions", "Directions to nearest neighbours")
 _COMPASS = {0.0: "N–S", 45.0: "NE–SW", 90.0: "E–W", 135.0: "SE–NW"}
 _QUESTION = "Are neighbours more common in some directions than in others?"
+_CLUMPS = (
+    "The direction is uncertain: the pattern is more clumped than the null model, and round clumps "
+    "line up by chance more often than p suggests."
+)
+_CURE = "Confirm it with the thomas null model, or with heterogeneous if there is a gradient."
 
 
 @tool(
@@ -81,7 +86,7 @@ def directional(
     statistic: Statistic = "L",
     radii: Radii,
     ring_width: RingWidth = None,
-    null: UnivariateNull,
+    null: IsotropicNull,
     test: EnvelopeTest,
 ) -> Findings:
     """Test whether a pattern has a direction, as rows, stripes or drawn-out clumps do.
@@ -93,9 +98,9 @@ def directional(
     Round clumps lift the curves of all sectors and spread them apart, which is no direction. So the
     verdict comes from the contrasts: how far each sector lies from the mean of all, relative to how
     much that varies across the plot. A contrast above its envelope means that neighbours lie along
-    that direction throughout the plot. A few large clumps can still line up by chance, so test a
-    clumped pattern against the thomas null model. The rose has its own test, which looks only at
-    the shortest distances.
+    that direction throughout the plot. Clumps can still line up by chance, so by default a clumped
+    pattern is tested against round clusters fitted to it. The rose has its own test, which looks
+    only at the shortest distances.
 
     Sources: Dale (1999); Illian et al. (2008); Dale and Fortin (2014).
 
@@ -112,14 +117,16 @@ def directional(
     search_between(pattern.xy, None, estimator.distances[-1]).check_size(test.simulations)
     if ring_width is not None and estimator.rings is None:
         runtime.warn(f"ring_width has no effect on {statistic}; it is for g.")
-    model = null.model(pattern, unit)
+    model = null.model(pattern, unit, test.simulations)
     curves, contrasts, neighbours = _tested(estimator, pattern, model, test)
     shifts, weights = neighbour_shifts(pattern)
     _warn_of_rounding(shifts, weights, pattern)
     names = [_name(azimuth) for azimuth in azimuths(sectors)]
     by_name = dict(zip(names, contrasts, strict=True))
     said = _verdict(by_name, neighbours, model, unit)
-    _warn_of_clumps(curves, contrasts[0], model)
+    if _clumps_may_mislead(curves, contrasts[0], model):
+        said += f" {_CLUMPS}"
+        runtime.warn(f"{_CLUMPS} {_CURE}")
     keys: dict[str, Any] = {"sector": names, "azimuth": azimuths(sectors)}
     tables = {
         CURVES.name: Layer(curves_columns(curves, **keys)),
@@ -235,15 +242,11 @@ def _verdict(
     )
 
 
-def _warn_of_clumps(
+def _clumps_may_mislead(
     curves: Sequence[Envelope], contrast: Envelope, model: NullModel[Pattern]
-) -> None:
+) -> bool:
     most_sectors_above = np.mean([curve.finding > 0 for curve in curves], axis=0) > 0.5
-    if contrast.significant and most_sectors_above.any() and model.name != "thomas":
-        runtime.warn(
-            "The pattern is more clumped than the null model, and round clumps line up by chance "
-            "more often than p suggests. Confirm the direction with the thomas null model."
-        )
+    return contrast.significant and bool(most_sectors_above.any()) and model.name != "thomas"
 
 
 def _warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None:

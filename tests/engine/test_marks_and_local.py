@@ -274,7 +274,7 @@ def test_rows_are_found_along_their_azimuth():
 
 
 def test_round_clumps_seldom_pass_for_a_direction_and_long_ones_come_with_a_caution():
-    settings = {"r_max": 1, "steps": 4, "simulations": 19, "workers": 1}
+    settings = {"r_max": 1, "steps": 4, "null": "csr", "simulations": 19, "workers": 1}
     found = [
         run("directional", clumps(seed, 0.15), BOX, seed=seed, **settings).summary
         for seed in range(15)
@@ -283,7 +283,21 @@ def test_round_clumps_seldom_pass_for_a_direction_and_long_ones_come_with_a_caut
     assert sum(summary["p_value"] <= 0.05 for summary in found) <= 4
     drawn_out = run("directional", clumps(1, (0.1, 0.3)), BOX, seed=1, **settings)
     assert "along N–S" in drawn_out.summary["verdict"]
+    assert "The direction is uncertain" in drawn_out.summary["verdict"]
     assert "thomas" in messages(drawn_out)
+
+
+def test_by_default_a_direction_is_tested_against_the_patterns_own_clumping():
+    settings = {"r_max": 1, "steps": 4, "simulations": 19, "seed": 1, "workers": 1}
+    drawn_out = clumps(1, (0.1, 0.3))
+    for points, null in [(drawn_out, "thomas"), (random_points(PLOT, 100, 1), "csr")]:
+        default, chosen = (
+            run("directional", points, BOX, **settings, **own) for own in ({}, {"null": null})
+        )
+        assert default.summary["null"] == null
+        assert default.summary["verdict"] == chosen.summary["verdict"]
+        assert ("along N–S" in default.summary["verdict"]) == (points is drawn_out)
+    assert run("directional", drawn_out, BOX, sigma=0.5, **settings).summary["sigma"] == 0.5
 
 
 def test_rounded_coordinates_are_named_as_a_source_of_direction():
