@@ -152,7 +152,7 @@ class PartitionReading:
         own, found = first == second, []
         for among, noun, above, below in [
             (~own, "pairs of types", "attracted to each other", "segregated"),
-            (own, "types", "clumped", "regular"),
+            (own, "types", "more clumped", "more evenly spread"),
         ]:
             for side, word in [(z < 0, below), (z > 0, above)]:
                 if len(hits := np.flatnonzero(among & side & self.significant)):

@@ -65,7 +65,7 @@ def envelope_of(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) -
     if test.rejects(shares[0]):
         finding[tested] = _finding(curves, *band)
     if test.envelope == "pointwise":
-        band, level = _pointwise(curves[1:], test.alpha)
+        band, level = pointwise_band(curves[1:], test.alpha)
     lower[tested], upper[tested] = band
     departure[tested], expected[tested] = _departure(curves, *band), curves[1:].mean(axis=0)
     p_maximum, p_integrated = _deviation_tests(r[tested], curves)
@@ -111,8 +111,11 @@ def _finding(curves: Floats, lower: Floats, upper: Floats) -> Floats:
     return 1.0 * most_extreme[0] - 1.0 * most_extreme[1]
 
 
-def _pointwise(simulated: Floats, alpha: float) -> tuple[tuple[Floats, Floats], float]:
+def pointwise_band(simulated: Floats, alpha: float) -> tuple[tuple[Floats, Floats], float]:
     """Return the k-th lowest and highest values, and their true level."""
+    if not len(simulated):
+        undefined = np.full(simulated.shape[1:], np.nan)
+        return (undefined, undefined), np.nan
     k = max(int(alpha * (len(simulated) + 1) / 2 + 1e-9), 1)
     ordered = np.sort(simulated, axis=0)
     return (ordered[k - 1], ordered[-k]), 2 * k / (len(simulated) + 1)

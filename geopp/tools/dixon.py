@@ -266,4 +266,4 @@ def _finding(share: float, expected: float, departs: bool, whom: str) -> str:
     )
     if departs:
         return f"The types are {'segregated' if share > expected else 'intermingled'}: {figures}"
-    return f"Some types are neighbours more or less often than expected, though overall {figures}"
+    return f"Some types are neighbours more or less often than expected; overall, {figures}"

@@ -37,8 +37,8 @@ Statistic = Annotated[
         "The correlation shows whether neighbours are large or small, the variogram whether they "
         "are alike. K and L add up the products of marks within each distance.",
         choices={
-            "correlation": "Mark correlation: mean product of the marks of a pair",
-            "variogram": "Mark variogram: half the mean squared difference of a pair",
+            "correlation": "Mark correlation: are neighbours large or small?",
+            "variogram": "Mark variogram: are neighbours alike?",
             "K": "Mark-weighted K",
             "L": "Mark-weighted L",
         },

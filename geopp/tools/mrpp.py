@@ -11,8 +11,8 @@ from ..base.arrays import Column, Floats, Ints, ratio
 from ..base.errors import GeoppError
 from ..base.options import Option
 from ..base.text import count, listing, number, quantity
-from ..inference.envelopes import envelope_of
-from ..inference.monte_carlo import EnvelopeTest, MonteCarlo, Trials, run_trials
+from ..inference.envelopes import pointwise_band
+from ..inference.monte_carlo import MonteCarlo, Trials, run_trials
 from ..inference.ranks import p_values
 from ..inference.rows import reasons, tested_rows
 from ..inference.verdict import setup_figures, verdict
@@ -87,20 +87,20 @@ def mrpp(
         if test.simulations
         else mean_distance(pattern.xy, max_distance)
     )
-    _check_limit(expected, max_distance)
+    _check_limit(min(delta, expected), max_distance, sizes)
     p_value = float(p_values(delta, trials.simulated[:, -1], "below"))
     groups, level = _groups(mapped, sizes, trials, expected, test)
+    limit = (
+        f", counting distances over {quantity(max_distance, unit)} as that" if max_distance else ""
+    )
     said = verdict(
         p_value,
         test,
         null,
         f"The types are segregated: events of one type lie {quantity(delta, unit)} apart on "
-        f"average, against {quantity(expected, unit)} by chance",
+        f"average, against {quantity(expected, unit)} by chance{limit}",
         "MRPP",
         " towards shorter distances within types",
-    )
-    limit = (
-        f", counting distances over {quantity(max_distance, unit)} as that" if max_distance else ""
     )
     tested = (
         f" It was tested against {count(test.simulations, 'simulation')} of {null.description} "
@@ -159,11 +159,13 @@ def _without_lone_types(pattern: Pattern, sizes: Ints, attribute: str) -> Patter
     return rest._with(labels=tuple(labels[kept].tolist()), codes=(np.cumsum(kept) - 1)[rest.codes])
 
 
-def _check_limit(expected: float, limit: float | None) -> None:
-    if limit is not None and expected >= limit * (1 - 1e-12):
+def _check_limit(mean: float, limit: float | None, sizes: Ints) -> None:
+    """Warn if all pairs within types together fall short of the limit by less than two limits."""
+    pairs = np.sum(sizes * (sizes - 1.0)) / 2
+    if limit is not None and 1 - mean / limit < min(2 / pairs, 0.01):
         runtime.warn(
-            f"Hardly any events lie within {number(limit)} of each other, so every distance counts "
-            "the same and nothing can be found. Raise max_distance."
+            f"Hardly any events lie within {number(limit)} of each other, so nearly every distance "
+            "counts the same and little can be found. Raise max_distance."
         )
 
 
@@ -178,16 +180,15 @@ def _groups(
 
     trials = Trials(*map(spread, trials))
     means = np.where(kept, expected, np.nan)
-    pointwise = EnvelopeTest(test.simulations, test.alpha, test.seed, "pointwise")
-    band = envelope_of(np.arange(1.0, len(sizes) + 1), trials, means, pointwise)
+    (lower, upper), level = pointwise_band(trials.simulated, test.alpha)
     return {
         "type": np.array(mapped.labels, dtype=object),
         "n": sizes,
         "weight": sizes * kept / sizes[kept].sum(),
         "observed": trials.observed,
         "expected": means,
-        "lower": band.lower,
-        "upper": band.upper,
+        "lower": lower,
+        "upper": upper,
         **tested_rows(trials, means, test, "below", "types"),
         "reason": reasons((~kept, "the type has only one event")),
-    }, band.level
+    }, level

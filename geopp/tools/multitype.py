@@ -44,7 +44,7 @@ Statistic = Annotated[
         "neighbours.",
         choices=STATISTIC_NAMES
         | {
-            "omega": "Condit's Ω: relative density of each type around itself",
+            "omega": "Condit's Ω: each type's density around itself",
             "J": "J: nearest neighbours of each type and pair",
             "I": "I: one curve for the mixing of all types",
         },
@@ -58,7 +58,7 @@ Null = Annotated[
         "whether they avoid each other beyond that, choose toroidal_shift.",
         choices={
             "random_labelling": "Random labelling: places fixed, types shuffled",
-            "toroidal_shift": "Independence: each type shifted whole (rectangles only)",
+            "toroidal_shift": "Independence: types shifted (rectangles only)",
             "csr": "Complete spatial randomness of every type",
         },
     ),

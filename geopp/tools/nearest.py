@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from ..analyses.curves import CurveReading, curve_findings, events_in
+from ..analyses.nearest import g_wording
 from ..base.arrays import Floats
 from ..base.options import Option
 from ..inference.adjust import adjusted
@@ -76,10 +77,12 @@ def nearest(
     Use it for what happens between closest neighbours, such as crowding or a least spacing, and
     for gaps. It sees no further than the nearest event: for longer distances use ripley.
 
-    G(r) is the share of events with a neighbour within r, and F(r) the share of the region within
-    r of an event. Clumping lifts G above its envelope, and pushes F, J and F − G below theirs;
-    regularity does the opposite. By default the radii end where nearly every event of a random
-    pattern has a neighbour. The table of tests adds Diggle's d_w, d_u and S_d and Dale's S_a.
+    G(r) is the share of events with a neighbour within r, and F(r) the share of the region within r
+    of an event. Clumping lifts G above its envelope, and pushes F, J and F − G below theirs;
+    regularity does the opposite. But where G nears 1 it tells of the most isolated events: there a
+    low G means more of them, which many clumped patterns have. By default the radii end where
+    nearly every event of a random pattern has a neighbour. The table of tests adds Diggle's d_w,
+    d_u and S_d and Dale's S_a.
 
     Sources: Diggle (1979); van Lieshout and Baddeley (1996); Dale and Fortin (2014).
 
@@ -105,7 +108,9 @@ def nearest(
         _TITLES[statistic],
         _LABELS[statistic],
         f"{_TITLES[statistic]} of {events_in(pattern, site.unit)}, {space.described(site.unit)}.",
-        Wording() if statistic == "G" else Wording(above="more regular", below="more clumped"),
+        g_wording(envelope)
+        if statistic == "G"
+        else Wording(above="more regular", below="more clumped"),
         pooling=Pooling(pattern.region.area if statistic == "F" else len(pattern)),
     )
     figures = {"statistic": statistic, "correction": correction, "intensity": pattern.intensity}

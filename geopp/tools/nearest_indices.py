@@ -139,13 +139,17 @@ def _columns(envelope: Envelope, trials: Trials, n: int) -> dict[str, Column]:
 
 
 def _finding(envelope: Envelope) -> str:
+    """Let the first index that departs name the pattern, and only list those that disagree.
+
+    One lone clump lowers Pollard's index, and a few strays raise Q; neither is regularity.
+    """
     clumped = envelope.finding * np.where(_INDEX == "pollard", 1, -1)
-    found = [
-        f"more {word} than expected by {_listed(where)}"
-        for word, where in [("clumped", clumped > 0), ("regular", clumped < 0)]
-        if where.any()
-    ]
-    return f"The pattern is {', and '.join(found)}"
+    side = clumped[np.argmax(clumped != 0)]
+    if not side:
+        return ""
+    word, contrary = "clumped" if side > 0 else "regular", clumped == -side
+    but = f", with a departure the other way in {_listed(contrary)}" if contrary.any() else ""
+    return f"The pattern is more {word} than expected by {_listed(clumped == side)}{but}"
 
 
 def _listed(where: Bools) -> str:

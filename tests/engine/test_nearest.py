@@ -118,6 +118,18 @@ def test_every_statistic_names_the_right_direction(statistic):
     assert "more regular" in regular.summary["verdict"]
 
 
+def test_the_tail_of_g_tells_of_isolated_events():
+    def said(points, region, **settings):
+        return run("nearest", points, region, simulations=39, seed=1, **settings).summary["verdict"]
+
+    with_strays = np.vstack([random_points(box(0, 0, 5, 20), 400, 1), np.array(ORCHARD)[148::21]])
+    both = said(with_strays, (0, 0, 20, 20), radii=[0.2, 1.4])
+    assert "is more clumped than expected at distances of 0.2 units, and has more isolated" in both
+    both = said(ORCHARD, (0, 0, 20, 20), radii=[0.3, 1])
+    assert "is more regular than expected at distances of 0.3 units, and has fewer isolated" in both
+    assert said(ORCHARD, (0, 0, 20, 20), radii=[1]).startswith("The pattern has fewer isolated")
+
+
 def test_radii_that_no_centre_can_reach_are_undefined():
     outcome = run(
         "nearest", random_points(box(*UNIT), 30, 1), UNIT, radii=[0.1, 0.6], simulations=19

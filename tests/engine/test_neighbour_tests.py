@@ -249,6 +249,10 @@ def test_the_indices_name_the_direction_and_survive_few_events():
     said = run("nearest_indices", *sample("longleaf"), simulations=39, seed=1).summary["verdict"]
     assert "more clumped than expected by Clark–Evans R" in said
     assert "regular" not in said
+    lone_clump = random_points(Region.circle(5, 5, 0.1), 30, 1)
+    said = run("nearest_indices", lone_clump, BOX, simulations=39, seed=1).summary["verdict"]
+    assert "the other way in Pollard's" in said
+    assert "regular" not in said
     few = run("nearest_indices", random_points(PLOT, 4, 1), BOX, simulations=39, seed=1)
     assert np.isnan(column(few)).tolist() == column(few, "reason").astype(bool).tolist()
     assert np.isnan(column(few)).sum() == 1 + 7
@@ -270,3 +274,11 @@ def test_false_alarms_come_at_the_stated_rate(tool):
         )
         alarms += outcome.summary["p_value"] <= 0.2
     assert plausible_false_alarms(alarms, 100, 0.2)
+
+
+def test_one_duplicate_does_not_hide_that_max_distance_is_too_small():
+    xy = random_points(PLOT, 100, 1)
+    trees = layer(np.vstack([xy, xy[:1]]), kind=np.arange(101) % 2)
+    for limit, warned in [(0.01, True), (2, False)]:
+        outcome = run("mrpp", trees, BOX, types="kind", max_distance=limit, simulations=0)
+        assert ("Raise max_distance" in messages(outcome)) == warned
