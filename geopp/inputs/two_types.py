@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
+from scipy.spatial import cKDTree
 
+from ..base import runtime
 from ..base.errors import GeoppError
 from ..base.options import Option
-from ..base.text import listing
+from ..base.text import count, listing
 from ..space.pattern import Pattern
 from .layer import Layer
 from .site import Site, Types, pattern_in
@@ -63,27 +65,42 @@ class TwoTypes:
                 f"attributes are: {listing(site.points.columns)}."
             )
         if self.second_points is None:
-            return two_groups(
-                site.pattern(self.types, marks, keep_outside=keep_outside), self.first, self.second
+            typed = site.pattern(self.types, marks, keep_outside=keep_outside)
+            both = two_groups(typed, self.first, self.second)
+        else:
+            both = self._of_layers(site, self.second_points, marks, keep_outside)
+        for side, label in zip(apart(both), both.labels, strict=True):
+            if not len(side):
+                raise GeoppError(
+                    f"No event of '{label}' lies in the region, only around it. Use a larger "
+                    "region or another type."
+                )
+        return both
+
+    def _of_layers(
+        self, site: Site, second_points: Layer, marks: str | None, keep_outside: bool
+    ) -> Pattern:
+        if self.types is not None and not self.first and not self.second:
+            runtime.warn(
+                "types has no effect, because the two layers are the two patterns. Give first or "
+                "second to take only some types from them."
             )
-        sides = [
-            _chosen(
-                pattern_in(
-                    site.study_region,
-                    layer,
-                    self.types if names else None,
-                    marks,
-                    least=1,
-                    keep_outside=keep_outside,
-                ),
-                names,
+        for attribute in (marks, self.types if self.second else None):
+            if attribute is not None and attribute not in second_points.columns:
+                raise GeoppError(
+                    f"second_points needs the attribute '{attribute}' too, under the same name. "
+                    f"Its attributes are: {listing(second_points.columns)}."
+                )
+        sides, names = [], []
+        for layer, given in [(site.points, self.first), (second_points, self.second)]:
+            types = self.types if given else None
+            events = pattern_in(
+                site.study_region, layer, types, marks, least=1, keep_outside=keep_outside
             )
-            for layer, names in [(site.points, self.first), (self.second_points, self.second)]
-        ]
-        names = [
-            " + ".join(given) if given else layer.name
-            for layer, given in [(site.points, self.first), (self.second_points, self.second)]
-        ]
+            sides.append(events.of_type(*known_types(given, events.labels)) if given else events)
+            names.append(" + ".join(given) if given else layer.name)
+        if not second_points.solid:
+            _warn_of_shared(*sides)
         is_clear = all(names) and names[0] != names[1] and names[0] != "points"
         return joined(
             sides[0], sides[1], (names[0], names[1]) if is_clear else ("pattern 1", "pattern 2")
@@ -116,8 +133,8 @@ def two_groups(
     rest = [label for label in labels if label not in ones]
     if shared := [label for label in ones if label in twos]:
         raise GeoppError(
-            f"{listing(shared)} is in both first and second. For a type with itself, use ripley "
-            "with a filter."
+            f"{listing(shared)} is in both first and second. For a type with itself, filter "
+            "the points to that type and leave types out, in ripley or marks."
         )
     if not ones or not rest:
         raise GeoppError(
@@ -148,5 +165,12 @@ def apart(pattern: Pattern) -> tuple[Pattern, Pattern]:
     return pattern.of_type(pattern.labels[0]), pattern.of_type(pattern.labels[1])
 
 
-def _chosen(pattern: Pattern, names: Sequence[str] | None) -> Pattern:
-    return pattern.of_type(*known_types(names, pattern.labels)) if names else pattern
+def _warn_of_shared(first: Pattern, second: Pattern) -> None:
+    """Catch a layer that is a part of the other, such as the dead trees among all trees."""
+    distances = cKDTree(first.xy).query(second.xy)[0]
+    if shared := int(np.count_nonzero(distances <= first.region._tie)):
+        runtime.warn(
+            f"The position of {count(shared, 'event')} of pattern 2 is also in pattern 1. An event "
+            "that is in both layers is its own neighbour, which looks like attraction: keep it in "
+            "one layer only."
+        )

@@ -13,4 +13,6 @@ def in_map_order(pattern: Pattern) -> Pattern:
     [[1.0, 3.0], [2.0, 1.0]]
     """
     attached = [values for values in (pattern.marks, pattern.codes) if values is not None]
-    return pattern.subset(np.lexsort([*attached, pattern.xy[:, 1], pattern.xy[:, 0]]))
+    ordered = pattern.subset(np.lexsort([*attached, pattern.xy[:, 1], pattern.xy[:, 0]]))
+    around = pattern._surroundings
+    return ordered if around is None else ordered._with(_surroundings=in_map_order(around))

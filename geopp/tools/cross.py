@@ -45,9 +45,9 @@ Statistic = Annotated[
         choices=STATISTIC_NAMES
         | {
             "G": "G: distance to the nearest of pattern 2",
-            "J": "J: that distance, against the distance from anywhere",
-            "K11": "K11: cases (pattern 1) against controls (pattern 2)",
-            "K11-K22": "K11 − K22: is pattern 1 more clumped than pattern 2?",
+            "J": "J: G against the distance from anywhere",
+            "K11": "K11: cases (1) against controls (2)",
+            "K11-K22": "K11 − K22: is pattern 1 the more clumped?",
             "K11-K12": "K11 − K12: does pattern 1 keep to its own kind?",
             "K22-K21": "K22 − K21: does pattern 2 keep to its own kind?",
             "L11-L22": "L11 − L22: as K11 − K22, with a steadier variance",
@@ -172,7 +172,7 @@ def cross(
     trials = run_trials(estimator, model, pattern, test, observed)
     envelope = envelope_of(r, trials, estimator.under_randomness(pattern), test)
     warn_of_untested(envelope, _why_undefined(statistic, first, second))
-    reading, settings = _reading(estimator, pattern, site.unit)
+    reading, settings = _reading(estimator, pattern, model.name, site.unit)
     figures = {
         "statistic": statistic,
         "correction": edges,
@@ -214,7 +214,7 @@ def _why_undefined(statistic: str, *sides: Pattern) -> str:
 
 
 def _reading(
-    estimator: CrossNearest | CrossSecondOrder, pattern: Pattern, unit: str
+    estimator: CrossNearest | CrossSecondOrder, pattern: Pattern, null: str, unit: str
 ) -> tuple[CurveReading, dict[str, Any]]:
     """Return the words for a curve, and the summary entries of its settings."""
     statistic, (one, two) = estimator.statistic, pattern.labels
@@ -237,21 +237,24 @@ def _reading(
         with_unit(label, unit, DIMENSIONS.get(statistic[0], 0)),
         f"{name} of {one} (pattern 1, {count(sizes[0], 'event')}) and {two} (pattern 2, "
         f"{count(sizes[1], 'event')}) in {quantity(pattern.region.area, unit, 2)}, {how}.",
-        _wording(statistic, f"'{one}'", f"'{two}'"),
+        _wording(statistic, null, f"'{one}'", f"'{two}'"),
         pooling=pooling,
     )
     return reading, settings
 
 
-def _wording(statistic: str, one: str, two: str) -> Wording:
+def _wording(statistic: str, null: str, one: str, two: str) -> Wording:
     if statistic == "K11":
-        return Wording(f"The events of {one} are", "more clumped", "more regular")
+        return Wording(f"The events of {one} are", "more clumped", "more evenly spread")
     if statistic in ("K11-K22", "L11-L22"):
         return Wording(f"Compared with {two}, {one} is", "more clumped", "less clumped")
     if statistic in ("K11-K12", "K22-K21"):
         own, other = (one, two) if statistic == "K11-K12" else (two, one)
         subject = f"Around {own}, the excess of its own kind over {other} is"
         return Wording(subject, "greater", "smaller")
+    if statistic == "G" and null not in ("random_labelling", "toroidal_shift"):
+        # G also falls if pattern 2 is merely more clumped than the model draws it.
+        return Wording(f"Events of {one} have a neighbour of {two}", "more often", "less often")
     sides = ["more attracted to each other", "more segregated"]
     return Wording(
         f"The patterns {one} and {two} are", *(sides[::-1] if statistic == "J" else sides)

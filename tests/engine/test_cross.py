@@ -288,3 +288,37 @@ def test_maple_and_hickory_are_segregated_in_lansing_woods(statistic, null):
     assert outcome.summary["verdict"].startswith(
         "The patterns 'maple' and 'hickory' are more segregated"
     )
+
+
+def test_g_says_only_how_often_there_is_a_neighbour():
+    rng = np.random.default_rng(1)
+    settings = {"statistic": "G", "null": "antecedent", "simulations": 19, "seed": 1}
+    outcome = run("cross", rng.random((100, 2)), UNIT, second_points=clumps(rng), **settings)
+    assert "have a neighbour of 'pattern 2' less often" in outcome.summary["verdict"]
+
+
+def test_a_seeded_relabelling_of_the_buffer_zone_ignores_the_order_of_rows():
+    rng = np.random.default_rng(1)
+    xy, kinds = rng.uniform(-0.2, 1.2, (150, 2)), rng.integers(2, size=150)
+    settings = {"correction": "buffer", "null": "random_labelling", "simulations": 5, "seed": 1}
+    plain, shuffled = (
+        run("cross", layer(xy[rows], kind=kinds[rows]), UNIT, types="kind", r_max=0.2, **settings)
+        for rows in (slice(None), rng.permutation(150))
+    )
+    np.testing.assert_allclose(column(shuffled, "expected"), column(plain, "expected"))
+
+
+def test_a_type_that_lies_only_in_the_buffer_zone_is_refused():
+    trees = layer([(0.2, 0.2), (0.9, 0.5), (1.05, 0.5)], kind=["ash", "ash", "oak"])
+    with pytest.raises(GeoppError, match="No event of 'oak' lies in the region"):
+        run("cross", trees, UNIT, types="kind", correction="buffer", simulations=0)
+
+
+def test_mistakes_with_two_layers_are_named():
+    xy = random_points(box(*UNIT), 20, 1)
+    trees = layer(xy, kind=["ash", "oak"] * 10)
+    said = messages(run("cross", trees, UNIT, second_points=xy[:5], types="kind", simulations=0))
+    assert "5 events of pattern 2 is also in pattern 1" in said
+    assert "types has no effect" in said
+    with pytest.raises(GeoppError, match="second_points needs the attribute 'kind'"):
+        run("cross", trees, UNIT, second_points=xy, types="kind", second="oak", simulations=0)
