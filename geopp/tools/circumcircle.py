@@ -96,6 +96,7 @@ _OUTPUTS = [
         "circles_scored": "Number of circles scored",
         "r_max": "Largest radius",
     },
+    defaults={"steps": 10},
 )
 def circumcircle(
     *,
@@ -121,7 +122,8 @@ def circumcircle(
     do not overlap. Even a random pattern has best circles, so trust only those marked
     significant, which beat the strongest circle of nearly every simulation. The profile shows
     the scale of the whole pattern, by a peak in mean Z² for patches and for gaps. The peak
-    reflects their spacing too, and so tends to lie beyond their radius.
+    reflects their spacing too, and so tends to lie beyond their radius. The verdict is that
+    of the profile alone; a note counts the significant circles.
 
     With two types, both are counted in the circles of each. That shows whether pattern 2 gathers
     in the gaps of pattern 1, as seedlings may under a canopy, and at which sizes the two vary

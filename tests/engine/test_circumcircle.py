@@ -294,7 +294,7 @@ def test_planted_gaps_and_patches_are_found():
     assert_allclose(column(outcome, "r", "gaps")[:2], [16, 11], atol=1.5)
     assert_allclose(centres(outcome, "patches")[0], (55, 25), atol=1.5)
     assert_allclose(column(outcome, "r", "patches")[0], 8, atol=1)
-    assert "1 patch and 2 gaps are significant" in outcome.summary["verdict"]
+    assert "1 patch and 2 gaps are significant" in outcome.summary["verdict_map"]
 
     mapped = circles(xy, steps=10, max_circles=1000, map_radius=9)
     scores = mapped.tables["scores"]
@@ -331,6 +331,13 @@ def test_seedlings_are_found_in_canopy_gaps():
     assert set(gaps["finding"]) == {"not tested"} and np.isnan(gaps["p_value"]).all()
     response = rows(outcome, "curves", statistic="mean_z_in_empty", first="pattern 1")
     assert response["departure"][np.isfinite(response["observed"])][-1] == "above"
+    assert "lacks the patches or gaps of 'pattern 2'" in messages(outcome)
+    assert "significant" not in outcome.summary["verdict"]
+
+
+def test_the_default_classes_all_hold_circles_of_a_modest_pattern():
+    outcome = circles(random_points(SQUARE, 150, 3), max_circles=2000)
+    assert np.isfinite(column(outcome, "mean_z")).tolist() == [True] * 10
 
 
 def test_small_maple_circles_in_lansing_hold_more_maples_and_fewer_others():

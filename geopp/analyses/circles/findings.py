@@ -26,7 +26,7 @@ def circle_findings(
     }
     mapped = _class_to_map(study, best, map_radius)
     low, high = np.append(0, study.survey.radii)[mapped : mapped + 2]
-    verdict = f"{words.profile_verdict(study)} {words.map_verdict(study, **best)}".strip()
+    verdict, figures["verdict_map"] = words.profile_verdict(study), words.map_verdict(study, **best)
     words.add_notes(study, **best)
     if study.survey.types > 2:
         least = _mean_diversity(study) if min_diversity is None else min_diversity

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...base import runtime
+from ...base.arrays import Bools, Floats
 from ...base.text import count, listing, number, quantity
 from ...inference.verdict import spans, verdict
 from ...statistics.circles.profiles import Subject
@@ -15,7 +16,7 @@ _MOST_NAMED = 3
 _PHRASES = {
     "mean_z": ("{circles} hold {way} {counted}", "more", "fewer"),
     "mean_z_in_empty": ("empty {circles} hold {way} {counted}", "more", "fewer"),
-    "mean_z_in_gaps": ("gaps among {first} hold {way} {counted}", "more", "fewer"),
+    "mean_z_in_gaps": ("gaps among '{first}' hold {way} {counted}", "more", "fewer"),
     "contrast_variance_patches": ("patches are {way}", "sharper", "fainter"),
     "contrast_variance_gaps": ("gaps are {way}", "sharper", "fainter"),
     "covariance": ("the covariance in {circles} is {way}", "higher", "lower"),
@@ -25,23 +26,7 @@ _PHRASES = {
 
 
 def profile_verdict(study: Study) -> str:
-    """State the outcome of the global test, naming the widest departures."""
-    departures = [
-        (key, side, where)
-        for key, envelope in study.envelopes.items()
-        for side in (1, -1)
-        if (where := envelope.finding == side).any()
-    ]
-    # Counts are easier to read than covariances, so they come first.
-    departures.sort(key=lambda entry: ("covariance" in entry[0][0], -np.count_nonzero(entry[2])))
-    found = [
-        f"{_phrase(study, *key, side)} than expected at radii of "
-        f"{spans(study.survey.radii, where)} {study.unit}"
-        for key, side, where in departures[:_MOST_NAMED]
-    ]
-    if rest := len(departures) - len(found):
-        found.append(f"the curves show {count(rest, 'more departure')}")
-    finding = "; ".join(found)
+    """State the outcome of the global test, naming the departures that tell most."""
     tested = np.array([envelope.tested for envelope in study.envelopes.values()])
     if study.test.simulations and not tested.any():
         return "The profile was not tested, because no radius class has circles in every pattern."
@@ -50,10 +35,43 @@ def profile_verdict(study: Study) -> str:
         study.p_value,
         study.test,
         study.null,
-        finding=finding[:1].upper() + finding[1:],
+        finding=_finding(study),
         method=f"global envelope test over {count(int(tested.any(axis=1).sum()), 'curve')}",
-        scope=f" in circles of radius up to {quantity(largest, study.unit)}",
+        scope=f" in the mean scores of circles of radius up to {quantity(largest, study.unit)}",
     )
+
+
+def _finding(study: Study) -> str:
+    departures = [
+        (statistic, subject, side, where)
+        for (statistic, subject), envelope in study.envelopes.items()
+        for side in (1, -1)
+        if (where := envelope.finding == side).any()
+    ]
+    departures.sort(key=lambda entry: -np.count_nonzero(entry[3]))
+    named = departures[:_MOST_NAMED]
+    if study.survey.types == 2:
+        # The ten curves tell two things, of counts and of covariances: name the widest of each.
+        widest = {"covariance" in entry[0]: entry for entry in reversed(departures)}
+        named = [widest[key] for key in sorted(widest)]
+    found = [
+        f"{_phrase(study, statistic, subject, side)} than expected at radii of "
+        f"{_classes(study.survey.radii, where)} {study.unit}"
+        for statistic, subject, side, where in named
+    ]
+    if rest := len(departures) - len(found):
+        found.append(f"the table 'curves' has {count(rest, 'more departure')}")
+    finding = "; ".join(found)
+    return finding[:1].upper() + finding[1:]
+
+
+def _classes(radii: Floats, where: Bools) -> str:
+    """Name the runs of marked classes, from the start of the first to the end of the last.
+
+    >>> _classes(np.arange(1.0, 5), np.array([1, 1, 0, 1], bool))
+    '0 to 2 and 3 to 4'
+    """
+    return spans(np.repeat(np.append(0, radii), 2)[1:-1], np.repeat(where, 2))
 
 
 def _phrase(study: Study, statistic: str, subject: Subject, side: int) -> str:
@@ -63,8 +81,8 @@ def _phrase(study: Study, statistic: str, subject: Subject, side: int) -> str:
         "all": ("circles", "events"),
         "conspecific": ("circles through one type", "of that type"),
         "interspecific": ("circles through one type", "of the others"),
-        "type_others": (f"circles of {first}", "of the other types"),
-    }.get(subject.part, (f"circles of {first}", second))
+        "type_others": (f"circles through '{first}'", "of the other types"),
+    }.get(subject.part, (f"circles through '{first}'", f"of '{second}'"))
     way = above if side > 0 else below
     return sentence.format(circles=circles, counted=counted, first=first, way=way)
 
@@ -74,16 +92,42 @@ def map_verdict(study: Study, patches: Columns, gaps: Columns) -> str:
     if not study.test.can_reject or all(map(study.is_kept, study.patterns)):
         return ""
     full, empty = (int(layer["significant"].sum()) for layer in (patches, gaps))
-    opening = "Tested separately, against the strongest circle of each simulation,"
+    opening = "On the map, against the strongest circle of each simulation,"
     if not full + empty:
         return f"{opening} no single patch or gap is significant."
     found = [count(full, "patch", "patches")] * bool(full) + [count(empty, "gap")] * bool(empty)
-    where = ""
-    if study.pattern.labels:
-        names = {name for layer in (patches, gaps) for name in layer["type"][layer["significant"]]}
-        where = f" (of {listing([name for name in study.pattern.labels if name in names], 6)})"
+    names = _significant_types(study, patches, gaps)
+    where = f" (of {listing(names, 6)})" if names else ""
     verb = "is" if full + empty == 1 else "are"
     return f"{opening} {' and '.join(found)} {verb} significant{where}."
+
+
+def _significant_types(study: Study, *layers: Columns) -> list[str]:
+    return [
+        name
+        for name in study.pattern.labels
+        if any(np.any(layer["type"][layer["significant"]] == name) for layer in layers)
+    ]
+
+
+def _note_map(study: Study, patches: Columns, gaps: Columns) -> None:
+    """Give the outcome for single circles, and say how it bears on the verdict."""
+    if not (text := map_verdict(study, patches, gaps)):
+        return
+    stands_out = bool(patches["significant"].any() or gaps["significant"].any())
+    departs = study.test.rejects(study.p_value)
+    if stands_out and not departs:
+        text += " The verdict is on the mean of all circles, in which so few can be lost."
+    elif departs and not stands_out:
+        text += " The departure in the verdict is thus not tied to one place."
+    runtime.notice(text)
+    if departs and stands_out and study.survey.types == 2 and study.null.name != "random_labelling":
+        runtime.warn(
+            f"The null model lacks the patches or gaps of "
+            f"{listing(_significant_types(study, patches, gaps))}, and that alone can make the "
+            "curves depart. To test only how the types relate, use toroidal_shift, or antecedent "
+            "with a second_null such as thomas."
+        )
 
 
 def circle_counts(study: Study) -> tuple[int, int]:
@@ -124,6 +168,7 @@ def _rounded(trios: int) -> str:
 def add_notes(study: Study, patches: Columns, gaps: Columns) -> None:
     """Tell the user what was sampled, what was left out, and what may be cut short."""
     (scored, eligible), r = circle_counts(study), study.survey.radii
+    _note_map(study, patches, gaps)
     if scored != eligible:
         runtime.notice(
             f"About {_rounded(eligible)} trios are eligible, so a random sample of {scored:,} was "
