@@ -11,9 +11,9 @@ from ..base import runtime
 from ..base.arrays import Floats, ratio
 from ..base.text import count, number
 from ..inference.envelopes import Envelope
-from ..inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from ..inference.monte_carlo import EnvelopeTest, run_trials
 from ..inference.several import curves_columns, joint_envelopes
-from ..inference.verdict import curve_figures, spans, verdict
+from ..inference.verdict import curve_figures, verdict
 from ..inputs.layer import Layer
 from ..inputs.site import Site
 from ..inputs.times import Period, Times
@@ -26,6 +26,10 @@ from ..statistics.radii import Radii
 from ..statistics.search import search_between
 from ..statistics.spaces.space_time import Lags, SpaceTimeK
 from ..toolkit.declare import tool
+
+#: Near pairs in excess must be missing further out, so the verdict passes over a departure the
+#: other way that is less than this share of the main one.
+_SLIGHT = 0.25
 
 
 @tool(
@@ -89,16 +93,14 @@ def space_time(
         )
     surfaces = {"k_space": k_space, "k_time": k_time, "excess": excess, "relative_excess": relative}
     columns = curves_columns(envelopes, t=lags) | {k: v.ravel() for k, v in surfaces.items()}
-    reach = f"{number(r[-1])} {site.unit} and {number(lags[-1])} {period.unit}"
-    found = _finding(envelopes, lags, trials, relative, site.unit, period)
-    text = verdict(
-        envelopes[0].p_value, test, model, found, "global envelope test", f" within {reach}"
-    )
+    reach = _within(r[-1], lags[-1], site.unit, period)
+    found = _finding(envelopes, lags, relative, site.unit, period)
+    text = verdict(envelopes[0].p_value, test, model, found, "global envelope test", f" {reach}")
     return Findings(
         text,
         f"The space-time K of {events_in(pattern, site.unit)}, from {period.start} to "
         f"{period.end}, with {correction_phrase(correction)}. It was estimated at "
-        f"{count(len(r), 'radius', 'radii')} and {count(len(lags), 'lag')} up to {reach}"
+        f"{count(len(r), 'radius', 'radii')} and {count(len(lags), 'lag')}, for pairs {reach}"
         f"{_how_tested(test)}.",
         len(pattern),
         pattern.region.area,
@@ -133,33 +135,26 @@ def _how_tested(test: EnvelopeTest) -> str:
     if not test.simulations:
         return ""
     return (
-        f" and tested against {count(test.simulations, 'shuffle')} of the times with the extreme "
+        f", and tested against {count(test.simulations, 'shuffle')} of the times with the extreme "
         f"rank length global envelope test (α = {test.alpha:g}, seed {test.seed})"
     )
 
 
+def _within(r: float, lag: float, unit: str, period: Period) -> str:
+    when = f"{number(lag)} {period.unit}" if lag else "at the same time"
+    return f"within {number(r)} {unit} and {when}"
+
+
 def _finding(
-    envelopes: Sequence[Envelope],
-    lags: Floats,
-    trials: Trials,
-    relative: Floats,
-    unit: str,
-    period: Period,
+    envelopes: Sequence[Envelope], lags: Floats, relative: Floats, unit: str, period: Period
 ) -> str:
-    """Say where the surface leaves the envelope, and where it does so most clearly."""
-    finding, r, parts = np.array([one.finding for one in envelopes]), envelopes[0].r, []
-    surfaces = np.concatenate([trials.observed[None], trials.simulated])
-    clarity = np.nan_to_num(
-        ratio(np.abs(surfaces[0] - surfaces.mean(axis=0)), surfaces.std(axis=0))
-    )
-    for side, direction in [(1, "more"), (-1, "fewer")]:
-        if (where := finding == side).any():
-            row, column = np.unravel_index(np.where(where, clarity, -1).argmax(), where.shape)
-            parts.append(
-                f"{direction} pairs close in both space and time than expected, among distances "
-                f"of {spans(r, where.any(axis=0))} {unit} and lags of "
-                f"{spans(lags, where.any(axis=1))} {period.unit}, most clearly within "
-                f"{number(r[column])} {unit} and {number(lags[row])} {period.unit} "
-                f"({relative[row, column]:+.0%})"
-            )
-    return f"There are {'; and '.join(parts)}"
+    """Name the largest departure from the envelope, and one the other way if it is not slight."""
+    finding, peaks = np.array([one.finding for one in envelopes]), []
+    for side, way in [(1, "more"), (-1, "fewer")]:
+        sizes = np.where(finding == side, np.abs(np.nan_to_num(relative)), -1)
+        row, column = np.unravel_index(sizes.argmax(), sizes.shape)
+        place = _within(envelopes[0].r[column], lags[row], unit, period)
+        peaks.append((sizes.max(), way, f"{number(100 * sizes.max(), 2)}% {way} {place}"))
+    (lesser, _, other), (greater, way, main) = sorted(peaks)
+    text = f"There are {way} pairs close in both space and time than expected: up to {main}"
+    return f"{text}, but also {other}" if lesser > max(_SLIGHT * greater, 0) else text

@@ -87,6 +87,21 @@ def test_outbreaks_are_found_whatever_the_row_order():
     np.testing.assert_array_equal(column(one, "upper"), column(other, "upper"))
 
 
+def test_the_verdict_gives_the_largest_excess_and_passes_over_a_slight_deficit():
+    outcome = run("space_time", *sample("gorillas"), times="date", seed=1)
+    sides, relative = column(outcome, "departure"), column(outcome, "relative_excess")
+    assert "below" in sides and relative[sides == "below"].min() > -0.02
+    assert relative.argmax() == 0 and round(100 * relative[0]) == 66
+    assert "up to 66% more within 113" in outcome.summary["verdict"]
+    assert "fewer" not in outcome.summary["verdict"]
+
+
+def test_the_verdict_of_two_censuses_speaks_of_the_same_time():
+    xy = np.random.default_rng(1).random((60, 2)) * 10
+    verdict = analysed(xy, 2000 + 5 * (xy[:, 0] > 5), simulations=19, seed=1).summary["verdict"]
+    assert "more pairs" in verdict and "and at the same time" in verdict
+
+
 def test_clumps_and_seasons_alone_raise_no_false_alarm():
     rejections = 0
     for seed in range(200):
