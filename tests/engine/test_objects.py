@@ -310,3 +310,20 @@ def test_what_the_user_should_know_is_said(extra, settings, warning):
     objects = crowns([*THREE.shapes, extra], list("abcd"))
     outcome = run("objects", objects, PLOT, cell_size=0.5, simulations=0, **settings)
     assert warning in messages(outcome)
+
+
+def test_crowns_with_no_region_get_that_of_their_centres():
+    discs = random_discs(30, 0.2, 0.4, seed=1)
+    shapes = [
+        Point(at).buffer(r) for at, r in zip(discs.points, discs.columns["radius"], strict=True)
+    ]
+    outcome = run("objects", crowns([*shapes, None]), cell_size=0.2, simulations=0)
+    assert outcome.summary["area"] == pytest.approx(
+        run("ripley", discs, simulations=0).summary["area"]
+    )
+    assert "centres of the objects" in messages(outcome)
+
+
+def test_a_raster_with_no_region_says_that_its_extent_was_used():
+    outcome = run("objects", raster(np.diag([1, 0, 1, 0, 1, 0, 0, 0]), 0.5), simulations=0)
+    assert outcome.summary["area"] == 16 and "extent of the raster" in messages(outcome)

@@ -39,7 +39,7 @@ class ObjectSite:
         Option(
             "Study region",
             "The outline of the area that was mapped. Without it, the extent of a raster is used, "
-            "or else a widened convex hull.",
+            "or else the widened convex hull of the centres of the objects.",
             geometry=("polygon",),
         ),
     ] = None
@@ -88,15 +88,37 @@ class ObjectSite:
         if isinstance(source, Layer):
             if self.ids is not None:
                 runtime.warn("ids has no effect on a vector layer, where each row is one object.")
-            region = study_region(self.region, self.exclude, source)
-            return layer_survey(source, region, self.types, self.radius)
+            return layer_survey(source, self._region(), self.types, self.radius)
         if self.types is not None or self.radius is not None:
             runtime.warn("types and radius have no effect on a raster, whose values are its types.")
-        outline = (
-            Layer.of_region(Region.box(*source.bounds)) if self.region is None else self.region
+        return raster_survey(
+            source, self.ids, self._region(), corners=self.connectivity == "corners"
         )
-        region = study_region(outline, self.exclude, outline)
-        return raster_survey(source, self.ids, region, corners=self.connectivity == "corners")
+
+    def _region(self) -> Region:
+        outline = self.region
+        if outline is None:
+            outline = Layer.of_region(_assumed_region(self.objects))
+        return study_region(outline, self.exclude, outline)
+
+
+def _assumed_region(source: Layer | Raster) -> Region:
+    """Go by the centres: the hull of whole crowns is too tight, and makes them look regular."""
+    if isinstance(source, Raster):
+        runtime.notice("No region was given, so the extent of the raster was used.")
+        return Region.box(*source.bounds)
+    centres = source.whole or source
+    if centres.shapes is not None:
+        crowns = runtime.cancellable(list(centres.shapes))
+        centres = Layer.of_shapes(None if crown is None else crown.centroid for crown in crowns)
+    with runtime.muted():
+        region = study_region(None, None, centres)
+    runtime.warn(
+        "No region was given, so the convex hull of the centres of the objects was used, widened "
+        "as Ripley and Rasson propose. The real outline of the plot is better: give it as the "
+        "region."
+    )
+    return region
 
 
 def object_map(survey: Survey, cast: Cast, cell_size: float | None, *, overlap: bool) -> ObjectMap:
