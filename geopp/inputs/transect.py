@@ -40,6 +40,20 @@ class Transect(NamedTuple):
 
 
 @dataclass(frozen=True)
+class TwoOnTransect(TwoTypes):
+    """The parameters that pick two patterns, of which the second may also be a table."""
+
+    second_points: Annotated[
+        Layer | None,
+        Option(
+            "Pattern 2 layer",
+            "Points or a table of positions for pattern 2, if it is not among the points.",
+            geometry=("point", "table"),
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
 class TransectSite:
     """The parameters that say where events lie along a transect, and where it ends."""
 
@@ -144,6 +158,12 @@ class TransectSite:
         return start, end
 
     def _place(self, layer: Layer) -> Placed:
+        if self.is_projected and layer.points is None:
+            raise GeoppError(
+                "The points are measured along the line, but second_points has no coordinates. "
+                "Give it coordinates, or name the attribute that holds the positions in both "
+                "(position)."
+            )
         if self.is_projected:
             layer, positions, moves = self._projected(layer)
         else:

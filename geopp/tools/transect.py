@@ -16,8 +16,7 @@ from ..inference.envelopes import envelope_of
 from ..inference.monte_carlo import EnvelopeTest, Trials, run_trials
 from ..inference.rows import tested_rows
 from ..inputs.layer import Layer
-from ..inputs.transect import TransectSite
-from ..inputs.two_types import TwoTypes
+from ..inputs.transect import TransectSite, TwoOnTransect
 from ..nulls.along_lines import Lines, TransectNull
 from ..plots.lines import draw_transect
 from ..results.findings import Findings
@@ -61,7 +60,7 @@ Correction = Annotated[
 def transect(
     *,
     site: TransectSite,
-    two: TwoTypes,
+    two: TwoOnTransect,
     statistic: Statistic = "L",
     radii: Radii,
     correction: Correction = "length",

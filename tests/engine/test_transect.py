@@ -224,3 +224,11 @@ def test_settings_that_play_no_part_are_named():
     assert "ignored: region" in messages(outcome) and outcome.summary["length"] == 10
     outcome = run("transect", events, position="at", tolerance=1, simulations=0)
     assert "tolerance was ignored" in messages(outcome)
+
+
+def test_pattern_2_may_be_a_list_of_positions():
+    given = {"statistic": "K", "correction": "none", "radii": [1, 4], "simulations": 0}
+    outcome = run("transect", [1.0, 5.0], second_points=[2.0, 9.0, 9.5], start=0, end=10, **given)
+    np.testing.assert_allclose(column(outcome), [10 * 1 / 6, 10 * 3 / 6])
+    with pytest.raises(GeoppError, match="second_points has no coordinates"):
+        run("transect", [(1, 0), (5, 0)], lines=BEND, second_points=[2.0, 9.0, 9.5], **given)
