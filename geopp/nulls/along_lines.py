@@ -21,7 +21,7 @@ _CHOICE = (
 _CHOICES = {
     "csr": "Randomness along the lines",
     "random_labelling": "Random labelling: places fixed, types shuffled",
-    "antecedent": "Antecedent: pattern 1 fixed, pattern 2 at random along the lines",
+    "antecedent": "Antecedent: pattern 1 fixed, pattern 2 at random",
 }
 _HELP = f"One pattern is tested against csr. For two there is no default. {_CHOICE}"
 NetworkNull = Annotated[

@@ -84,8 +84,8 @@ class VolumeNull:
             "Null model",
             "By default csr for one pattern, and random_labelling for marks or many types. Two "
             f"patterns have no default. {HOW_TO_CHOOSE}",
-            choices=BIVARIATE_NAMES
-            | {
+            choices={
+                **{name: BIVARIATE_NAMES[name] for name in ("toroidal_shift", "antecedent")},
                 "csr": "Complete spatial randomness",
                 "layered": "Layered: heights kept, x and y random",
                 "random_labelling": "Random labelling: places fixed, types or marks shuffled",

@@ -37,7 +37,7 @@ GraphKind = Annotated[
         choices={
             "delaunay": "Delaunay: their Voronoi cells share a side",
             "gabriel": "Gabriel: no other event lies in the circle between them",
-            "k_nearest": "k nearest: either is among the other's nearest neighbours",
+            "k_nearest": "k nearest: either is among the other's k nearest",
         },
     ),
 ]

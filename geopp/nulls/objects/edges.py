@@ -50,7 +50,7 @@ class Edges:
             choices={
                 "inside": "Inside: objects stay wholly in the region",
                 "torus": "Torus: objects wrap round the sides (rectangles only)",
-                "guard": "Guard: objects may cross, and a strip along the boundary is not counted",
+                "guard": "Guard: objects may cross; an edge strip is not counted",
             },
             advanced=True,
         ),

@@ -114,10 +114,10 @@ class ObjectNull:
         Option(
             "Null model",
             "One pattern is placed at random by default. Two have no default, because the models "
-            f"ask different questions. {_CHOICE}",
+            f"ask different questions. {_CHOICE} Of two, heterogeneous moves only pattern 2.",
             choices={
                 "csr": "Random placement of every object",
-                "heterogeneous": "Heterogeneous: placed by an intensity; of two, only pattern 2",
+                "heterogeneous": "Heterogeneous: placed by an intensity",
                 "antecedent": "Antecedent: pattern 1 fixed, pattern 2 placed at random",
                 "toroidal_shift": "Independence: pattern 2 shifted whole (rectangles only)",
                 "random_labelling": "Random labelling: objects fixed, types shuffled",
