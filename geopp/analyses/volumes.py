@@ -25,6 +25,7 @@ from ..results.outputs import CURVE, STUDY_REGION, Output
 from ..space.prism import Cloud
 from ..statistics.spaces.volume_curves import VolumeK, ordered_pairs
 from .curves import CurveReading, curve_findings, how_tested
+from .nearest import g_wording
 from .partition import PartitionReading
 
 MANY_TYPES = (
@@ -67,7 +68,7 @@ class VolumeReading:
             probes
         )
         reading = CurveReading(
-            title, self._y_label(), f"{method}.", self._wording(), pooling=self._pooling()
+            title, self._y_label(), f"{method}.", self._wording(envelope), pooling=self._pooling()
         )
         found = curve_findings(envelope, self.model, reading, cloud, self.unit, figures=figures)
         draw_plot = partial(
@@ -157,7 +158,7 @@ class VolumeReading:
             "intensity": self.cloud.intensity,
         }
 
-    def _wording(self) -> Wording:
+    def _wording(self, envelope: Envelope) -> Wording:
         if self.marks:
             return Wording("The marks of neighbours are", "larger", "smaller")
         if self.cloud.labels:
@@ -167,11 +168,9 @@ class VolumeReading:
                 f"more frequent around '{first}'",
                 f"less frequent around '{first}'",
             )
-        return (
-            Wording(above="more regular", below="more clumped")
-            if self.statistic == "F"
-            else Wording()
-        )
+        if self.statistic == "F":
+            return Wording(above="more regular", below="more clumped")
+        return g_wording(envelope) if self.statistic == "G" else Wording()
 
     def _pooling(self) -> Pooling:
         if self.statistic == "F":

@@ -306,3 +306,11 @@ def test_what_is_left_out_or_estimated_is_said():
 def test_bad_settings_are_refused(settings, cause):
     with pytest.raises(GeoppError, match=cause):
         analysed(**settings)
+
+
+def test_strays_among_clumps_are_not_called_regular():
+    plants, plot = (sample_layer("simulated_canopy", name) for name in ("plants", "plot"))
+    outcome = run("volume", plants, plot, statistic="G", simulations=19, seed=1)
+    assert {"above", "below"} <= set(column(outcome, "departure"))
+    assert "more isolated" in outcome.summary["verdict"]
+    assert "regular" not in outcome.summary["verdict"]
