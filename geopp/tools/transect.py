@@ -104,7 +104,9 @@ def transect(
     gaps = Trials(*(values[..., len(r) :] for values in trials))
     tables, figures = ({}, {}) if chosen.labels else _indices(gaps, len(events), test)
     if site.is_projected:
-        added = {"position": chosen.rows.offsets, SNAP_DISTANCE: chosen.rows.moves}
+        # Without the noise of projection, ties stay ties when the positions are analysed again.
+        positions = chosen.rows.offsets.round(-math.ceil(math.log10(line.tie)))
+        added = {"position": positions, SNAP_DISTANCE: chosen.rows.moves}
         tables[SNAPPED_EVENTS.name] = chosen.rows.layer.with_columns(added)
     edge = "weights for the ends" if correction == "length" else "no edge correction"
     how = f"along {quantity(line.length, unit)}, with {edge}"

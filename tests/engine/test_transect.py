@@ -232,3 +232,10 @@ def test_pattern_2_may_be_a_list_of_positions():
     np.testing.assert_allclose(column(outcome), [10 * 1 / 6, 10 * 3 / 6])
     with pytest.raises(GeoppError, match="second_points has no coordinates"):
         run("transect", [(1, 0), (5, 0)], lines=BEND, second_points=[2.0, 9.0, 9.5], **given)
+
+
+def test_the_positions_of_a_result_give_the_same_curve_again():
+    line = sample_layer("simulated_transect", "line")
+    first = run("transect", RECORDS, lines=line, simulations=0)
+    again = run("transect", first.tables["events"], start=0, end=1000, simulations=0)
+    np.testing.assert_allclose(column(again), column(first))
