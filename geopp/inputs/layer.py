@@ -48,6 +48,8 @@ class Layer:
     solid: bool = False
     #: Set once the layer has been brought into the plane of the analysis.
     plane: Plane = field(default_factory=Plane)
+    #: The label of each row in the frame that it came from, so that results line up with it.
+    index: Column | None = None
 
     @classmethod
     def of_shapes(
@@ -56,9 +58,12 @@ class Layer:
         columns: Mapping[str, Column] | None = None,
         crs: Crs | None = None,
         name: str = "",
+        index: Column | None = None,
     ) -> "Layer":
         """Make a layer from shapely objects. Multipoints become a row a point."""
-        layer = cls(columns or {}, shapes=geometry.shape_array(shapes), crs=crs, name=name)
+        layer = cls(
+            columns or {}, shapes=geometry.shape_array(shapes), crs=crs, name=name, index=index
+        )
         if layer.kinds - {"point"} or layer.shapes is None:
             return layer
         rows, found = [], []
@@ -117,6 +122,7 @@ class Layer:
             points=None if self.points is None else self.points[rows],
             shapes=None if self.shapes is None else self.shapes[rows],
             region=None,
+            index=None if self.index is None else self.index[rows],
         )
 
     def with_columns(self, added: Mapping[str, Column]) -> "Layer":

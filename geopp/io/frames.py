@@ -22,22 +22,30 @@ def layer_of_frame(frame: Any, name: str = "") -> Layer:
         for label, values in frame.items()
         if str(values.dtype) != "geometry"
     }
+    index = frame.index.to_numpy()
     if not isinstance(frame, geopandas.GeoDataFrame) or not hasattr(frame, "geometry"):
-        return Layer(columns, name=name)
+        return Layer(columns, name=name, index=index)
     shapes, crs = np.asarray(frame.geometry.array), crs_from(frame.crs)
     if np.any(shapely.get_type_id(shapes) > shapely.GeometryType.POINT):
-        return Layer.of_shapes(shapes, columns, crs, name)
+        return Layer.of_shapes(shapes, columns, crs, name, index)
     found, rows = shapely.get_coordinates(
         shapes, include_z=bool(shapely.has_z(shapes).any()), return_index=True
     )
     points = np.full((len(shapes), found.shape[1]), np.nan)
     points[rows] = found
-    return Layer(columns, points=points, crs=crs, name=name)
+    return Layer(columns, points=points, crs=crs, name=name, index=index)
 
 
 def frame_of(table: Layer | Raster) -> Any:
     """Convert a table to a DataFrame, or a GeoDataFrame if it has geometry."""
     layer = table.as_layer() if isinstance(table, Raster) else table
+    frame = _unlabelled(layer)
+    if layer.index is not None:
+        frame.index = pd.Index(layer.index.tolist() if layer.index.dtype == object else layer.index)
+    return frame
+
+
+def _unlabelled(layer: Layer) -> Any:
     if layer.points is None and layer.shapes is None:
         return pd.DataFrame(dict(layer.columns))
     shapes = layer.shapes if layer.points is None else shapely.points(layer.points)

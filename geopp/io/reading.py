@@ -150,7 +150,7 @@ def _with_geometry(source: Parameter, layer: Layer, settings: Reading) -> Layer:
     """Take coordinates from the columns of a table that has none, or if the user named columns."""
     if layer.kinds != {"table"} and settings.x is None and settings.y is None:
         return layer
-    table = Layer(layer.columns, name=layer.name or source.name)
+    table = Layer(layer.columns, name=layer.name or source.name, index=layer.index)
     return tables.located(
         table, settings.x, settings.y, table.numbers, plain="table" in source.option.geometry
     )

@@ -195,7 +195,7 @@ def _write_layer(table: Layer | Raster, path: Path, name: str) -> dict[str, Any]
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         pyogrio.write_dataframe(
-            frame_of(replace(layer, columns=columns)), path, layer=name, **options
+            frame_of(replace(layer, columns=columns, index=None)), path, layer=name, **options
         )
     if len(pyogrio.read_dataframe(path, layer=name, columns=[])) != len(layer) and layer.kinds != {
         "table"

@@ -88,7 +88,10 @@ def located(
                 for k, text in enumerate(table.columns[column], 1)
             ]
             return Layer.of_shapes(
-                shapes, {k: v for k, v in table.columns.items() if k != column}, name=table.name
+                shapes,
+                {k: v for k, v in table.columns.items() if k != column},
+                name=table.name,
+                index=table.index,
             )
         if plain:
             return table

@@ -232,3 +232,16 @@ def test_help_imports_nothing_heavy():
     assert subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True
     ).stdout.endswith("False\n")
+
+
+@pytest.mark.parametrize("by", [None, "kind"])
+@pytest.mark.parametrize("index", [["tag"], ["kind", "tag"]])
+def test_events_line_up_with_the_frame_that_they_came_from(by, index):
+    xy = np.random.default_rng(1).uniform(0, 10, (30, 2))
+    columns = {"tag": np.arange(30)[::-1] * 3, "kind": ["a", "b"] * 15}
+    trees = geopandas.GeoDataFrame(columns, geometry=shapely.points(xy)).set_index(
+        index, drop=False
+    )
+    trees = trees[trees["tag"] > 9]
+    events = geopp.local_ripley(trees, (0, 0, 10, 10), by=by, simulations=0)["events"]
+    assert trees.assign(found=events["tag"])["found"].tolist() == trees["tag"].tolist()

@@ -69,10 +69,12 @@ def stacked(parts: list[tuple[Group, Layer]]) -> Layer:
     }
     points = [layer.points for layer in layers if layer.points is not None]
     shapes = [layer.shapes for layer in layers if layer.shapes is not None]
+    index = [layer.index for layer in layers if layer.index is not None]
     return Layer(
         Layer(keys).with_columns(columns).columns,
         points=np.concatenate(points) if points else None,
         shapes=np.concatenate(shapes) if shapes else None,
+        index=np.concatenate(index) if len(index) == len(layers) else None,
     )
 
 
