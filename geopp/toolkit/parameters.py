@@ -2,6 +2,7 @@
 
 import collections.abc
 import dataclasses
+import datetime
 import inspect
 import math
 import numbers
@@ -116,7 +117,7 @@ class Parameter:
         )
 
     def _text(self, value: Any) -> str:
-        if not isinstance(value, str | numbers.Real):
+        if not isinstance(value, str | numbers.Real | datetime.date | np.datetime64):
             raise GeoppError(f"{self.name} must be text, not {type(value).__name__}.")
         return as_text(value)
 

@@ -1,11 +1,14 @@
 """What happens to awkward points and outlines."""
 
+import datetime
+
 import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiPoint, Point, Polygon, box
 
 from geopp import GeoppError, Region
 from geopp.base import runtime
+from geopp.catalogue import load_tool
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import pattern_in
 from tests.support import column, layer, messages, random_points, run
@@ -86,3 +89,8 @@ def test_types_are_trimmed_and_missing_values_counted():
 def test_mistakes_are_explained(points, region, cause):
     with pytest.raises(GeoppError, match=cause):
         ripley(points, region)
+
+
+@pytest.mark.parametrize("day", [datetime.date(2007, 1, 1), np.datetime64("2007-01-01")])
+def test_a_date_may_be_given_for_text(day):
+    assert load_tool("space_time").parameters["start"].checked(day) == "2007-01-01"
