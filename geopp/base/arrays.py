@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -31,7 +31,7 @@ def split_by_cost(costs: Floats | Ints, budget: float) -> list[slice]:
     return [slice(a, b) for a, b in pairwise(sorted({0, *cuts.tolist(), len(costs)}))]
 
 
-def ratio(top: Floats | Ints | float, bottom: Floats | Ints | float) -> Floats:
+def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
     """Divide, giving NaN and no warning where the divisor is zero."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(np.equal(bottom, 0), np.nan, np.true_divide(top, bottom))

@@ -3,22 +3,23 @@
 import difflib
 import math
 from collections.abc import Iterable
+from typing import SupportsFloat
 
 
-def number(value: float, digits: int = 3) -> str:
+def number(value: SupportsFloat, digits: int = 3) -> str:
     """Round to a few significant digits, with no exponent at everyday sizes.
 
     >>> number(0.012345), number(37.475), number(18967.01), number(2.0)
     ('0.0123', '37.5', '18,967', '2')
     """
-    if not math.isfinite(value):
+    if not math.isfinite(value := float(value)):
         return "undefined"
     if 10**digits - 0.5 <= abs(value) < 1e13:
         return f"{value:,.0f}"
     return f"{value:.{digits}g}"
 
 
-def quantity(value: float, unit: str, power: int = 1) -> str:
+def quantity(value: SupportsFloat, unit: str, power: int = 1) -> str:
     """Write a length, area or volume with its unit.
 
     >>> quantity(12.5, "m", 2)

@@ -35,6 +35,7 @@ _PLANE = [
     ("xutm", "yutm"), ("utme", "utmn"), ("utmeasting", "utmnorthing"), ("px", "py"),
     ("xpos", "ypos"), ("posx", "posy"),
 ]  # fmt: skip
+_LENGTH_UNIT = re.compile(r"[ _.(\[]([ckm]?m|ft)[.)\]]?$")
 _WKT = ("wkt", "geometry", "geom", "thegeom", "wktgeom")
 
 
@@ -99,6 +100,11 @@ def located(
             f"'{table.name}' has no columns named x and y, easting and northing, longitude and "
             f"latitude, or WKT. Its columns are {listing(names)}. Give the table a header, or "
             "name the two columns with x and y (--x, --y)."
+        )
+    units = [_LENGTH_UNIT.search(name.lower()) for name in pair]
+    if units[0] and units[1] and units[0][1] != units[1][1]:
+        raise GeoppError(
+            f"In '{table.name}', {listing(pair)} are in different units. Convert one of them."
         )
     layer = replace(table, points=np.column_stack([numbers(name) for name in pair]).astype(float))
     return _in_degrees(layer, pair) if tuple(map(_key, pair)) in _DEGREES else layer

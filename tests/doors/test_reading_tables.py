@@ -157,6 +157,7 @@ def test_filters(read):
     ("content", "options", "cause"),
     [
         ("", {}, "is empty"),
+        ("X (cm),Y (m)\n1,2\n", {}, "different units"),
         ("x,y\n", {}, "no rows"),
         ("1,2\n3,4\n", {}, "Give the table a header"),
         ("a,b\n1,2\n", {}, "columns are 'a', 'b'"),

@@ -1,6 +1,7 @@
 """QGIS's own dialogs, filled in and read back."""
 
 import ast
+import time
 
 import pytest
 from driving import NESTS, TREES, algorithm, memory_layer, reprojected
@@ -8,8 +9,9 @@ from geopp.engine.catalogue import load_tool, tool_names
 from geopp.values import settings_of
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
-from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProject, QgsVectorLayer
 from qgis.gui import QgsProcessingToolboxProxyModel
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox
 
 
@@ -81,5 +83,11 @@ def test_a_batch_runs_each_row(tmp_path):
         cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["CURVE"])
         cell.setValue(str(tmp_path / f"{row}.csv"))
     dialog.runAlgorithm()
+    # Newer versions of QGIS run the rows as background tasks, one after the other.
+    deadline = time.monotonic() + 60
+    while time.monotonic() < deadline and (
+        QgsApplication.taskManager().countActiveTasks() or not (tmp_path / "1.csv").exists()
+    ):
+        QTest.qWait(20)
     radii = [(tmp_path / f"{row}.csv").read_text().splitlines()[1].split(",")[0] for row in (0, 1)]
     assert radii == ["10", "11"]
