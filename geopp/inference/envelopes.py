@@ -102,7 +102,7 @@ def _departure(curves: Floats, lower: Floats, upper: Floats) -> Floats:
 
 
 def _finding(curves: Floats, lower: Floats, upper: Floats) -> Floats:
-    """With tied values a significant curve may only touch the band; then that is where it departs."""
+    """With tied values a significant curve may only touch the band; then it departs there."""
     departure = _departure(curves, lower, upper)
     if departure.any():
         return departure
@@ -122,7 +122,7 @@ def pointwise_band(simulated: Floats, alpha: float) -> tuple[tuple[Floats, Float
 
 
 def _deviation_tests(r: Floats, curves: Floats) -> tuple[float, float]:
-    """Return p for the largest deviation from the mean curve, and for the integral of its square."""
+    """Return p for the largest deviation from the mean curve, and for its integrated square."""
     deviations = np.abs(curves - curves.mean(axis=0))
     widths = np.diff(r, prepend=0) if len(r) > 1 else np.ones(1)
     largest, integrated = deviations.max(axis=1), (deviations**2 * widths).sum(axis=1)

@@ -1,4 +1,4 @@
-"""The curves of two patterns, the choice of the two, and the null models that tell questions apart."""
+"""The curves of two patterns, the choice of the two, and their null models."""
 
 import pickle
 
