@@ -26,11 +26,11 @@ HOW_TO_CHOOSE = (
 )
 BIVARIATE_NAMES = {
     "random_labelling": "Random labelling: places fixed, types shuffled",
-    "toroidal_shift": "Independence: pattern 2 shifted whole (rectangles only)",
+    "toroidal_shift": "Independence: pattern 2 shifted (rectangles only)",
     "antecedent": "Antecedent: pattern 1 fixed, pattern 2 drawn anew",
     "csr": "Complete spatial randomness of both",
-    "linked_cluster": "Linked clusters: pattern 2 scattered around pattern 1",
-    "heterogeneous": "Heterogeneous Poisson: both random, but following an intensity",
+    "linked_cluster": "Linked clusters: pattern 2 around pattern 1",
+    "heterogeneous": "Heterogeneous Poisson: both on an intensity",
 }
 #: The models of one pattern that can follow an intensity.
 _ON_A_HABITAT = ("heterogeneous", "hard_core", "soft_core")

@@ -1,5 +1,6 @@
 """Events that follow an intensity and ignore each other."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from ..base import runtime
 from ..base.errors import GeoppError
-from ..base.text import count
+from ..base.text import count, number
 from ..inputs.layer import Layer
 from ..inputs.raster import Raster
 from ..space.pattern import Pattern
@@ -21,6 +22,8 @@ NOISY_ESTIMATE = (
     "The intensity was estimated from these data, so the test is conservative for clumping, and "
     "a small bandwidth can make random events seem to avoid each other."
 )
+#: Past either of these, a tenth or more of random patterns are called regular.
+_MOST_WINDOWS, _FEWEST_IN_WINDOW = 20, 10
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Habitat:
     figures: Mapping[str, Any]
     #: Whether it was estimated from the events that are tested.
     fitted: bool
+    #: Why a test of one pattern on it leans towards regularity, if it does.
+    noise: str | None = None
 
     @classmethod
     def estimated(cls, pattern: Pattern, smoother: Smoother, unit: str) -> "Habitat":
@@ -41,7 +46,7 @@ class Habitat:
             raise GeoppError(fault)
         intensity = GridIntensity(smoother.surface(pattern.xy), pattern.region)
         figures = {"kernel": smoother.kernel, "bandwidth": smoother.bandwidth}
-        return cls(intensity, smoother.described(unit), figures, fitted=True)
+        return cls(intensity, smoother.described(unit), figures, True, _noise(pattern, smoother))
 
     @classmethod
     def given(cls, pattern: Pattern, source: Layer | Raster, attribute: str | None) -> "Habitat":
@@ -64,6 +69,23 @@ class Habitat:
         return replace(self, origin=f"{self.origin} over both patterns", figures=figures)
 
 
+def _noise(pattern: Pattern, smoother: Smoother) -> str | None:
+    """The chance crowding in a window adds 1/(its events) to g, and many windows make that show."""
+    window, area = math.pi * smoother.radius**2, pattern.region.area
+    wanted = max(area / _MOST_WINDOWS, _FEWEST_IN_WINDOW / pattern.intensity)
+    if window >= wanted:
+        return None
+    held, wider = pattern.intensity * window, smoother.bandwidth * math.sqrt(wanted / window)
+    return (
+        f"With the bandwidth {number(smoother.bandwidth)}, a window holds about {number(held, 2)} "
+        f"events and the region has room for {number(area / window, 2)} windows. The estimate "
+        "copies their chance crowding, which gives the simulations about "
+        f"{number(100 / held, 2)}% too many close neighbours, so random events are often called "
+        f"regular. To test for regularity, raise bandwidth above {number(wider, 2)} or give an "
+        "intensity map."
+    )
+
+
 class Heterogeneous(NullModel[Pattern]):
     """The same events, each placed by the intensity and independently of the others."""
 
@@ -75,13 +97,13 @@ class Heterogeneous(NullModel[Pattern]):
     )
 
     def __init__(self, habitat: Habitat) -> None:
-        self._habitat, self.fitted = habitat, habitat.fitted
+        self.habitat, self.fitted = habitat, habitat.fitted
         self.description = f"the heterogeneous Poisson model with {habitat.origin}"
 
     def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
         """Draw once."""
-        return data.moved_to(self._habitat.intensity.sample(len(data), rng))
+        return data.moved_to(self.habitat.intensity.sample(len(data), rng))
 
     def settings(self) -> dict[str, Any]:
         """Return the kernel and the bandwidth, or the kind of source."""
-        return dict(self._habitat.figures)
+        return dict(self.habitat.figures)

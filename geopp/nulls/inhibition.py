@@ -39,7 +39,7 @@ class Inhibition(NullModel[Pattern]):
         *,
         fitted: bool,
     ) -> None:
-        self._distance, self._exponent, self._habitat = distance, exponent, habitat
+        self._distance, self._exponent, self.habitat = distance, exponent, habitat
         self.fitted = fitted
         if habitat is not None and habitat.fitted:
             self.fitted, self.caveat = True, NOISY_ESTIMATE
@@ -65,7 +65,7 @@ class Inhibition(NullModel[Pattern]):
     def settings(self) -> dict[str, Any]:
         """Return the core, and where the intensity came from if there is one."""
         soft = {} if self._exponent is None else {"core_exponent": self._exponent}
-        habitat = {} if self._habitat is None else self._habitat.figures
+        habitat = {} if self.habitat is None else self.habitat.figures
         return {"core_distance": self._distance, **soft, **habitat}
 
     def check_packing(self, n: int, region: Region) -> None:
@@ -89,7 +89,7 @@ class Inhibition(NullModel[Pattern]):
 
     def _placed(self, n: int, region: Region, tries: int, rng: np.random.Generator) -> Floats:
         """Place up to n events. Batches give what trying the candidates one by one would."""
-        source = region if self._habitat is None else self._habitat.intensity
+        source = region if self.habitat is None else self.habitat.intensity
         xy, left, kept_share = np.empty((0, 2)), tries * (n + 100), 1.0
         while len(xy) < n and left > 0:
             runtime.check_cancelled()

@@ -23,7 +23,7 @@ from .model import NullModel
 
 MODEL_NAMES = {
     "csr": "Complete spatial randomness",
-    "heterogeneous": "Heterogeneous Poisson: random, but following an intensity",
+    "heterogeneous": "Heterogeneous Poisson: random, on an intensity",
     "thomas": "Thomas: random clusters",
     "hard_core": "Hard core: never closer than a distance",
     "soft_core": "Soft core: seldom closer than a distance",
@@ -39,8 +39,8 @@ _SETTINGS_OF = {
 
 
 @dataclass(frozen=True)
-class ModelSettings:
-    """The parameters of the null models. What is left out is fitted to the pattern."""
+class HabitatSettings:
+    """The parameters that give an intensity, or say how to estimate one."""
 
     bandwidth: Bandwidth = None
     kernel: Kernel | None = None
@@ -65,6 +65,37 @@ class ModelSettings:
             advanced=True,
         ),
     ] = None
+
+    @property
+    def has_habitat(self) -> bool:
+        """Whether the user said anything about an intensity."""
+        return any(getattr(self, name) is not None for name in HABITAT_SETTINGS)
+
+    def check_one_intensity(self) -> None:
+        """Refuse settings that ask for both a given intensity and an estimated one."""
+        if self.intensity is None and self.intensity_value is not None:
+            raise GeoppError(
+                "intensity_value names an attribute of intensity. Give that layer too."
+            )
+        if self.intensity is not None and (self.bandwidth or self.kernel):
+            raise GeoppError(
+                "bandwidth and kernel estimate an intensity from the events, but intensity gives "
+                "one already. Leave out one or the other."
+            )
+
+    def habitat(self, pattern: Pattern, unit: str) -> Habitat:
+        """Return the intensity that was given, or else estimate it from a pattern."""
+        self.check_one_intensity()
+        if self.intensity is not None:
+            return Habitat.given(pattern, self.intensity, self.intensity_value)
+        smoother = smoother_for(pattern, self.kernel or MOVING_WINDOW, self.bandwidth, unit)
+        return Habitat.estimated(pattern, smoother, unit)
+
+
+@dataclass(frozen=True)
+class ModelSettings(HabitatSettings):
+    """The parameters of the null models. What is left out is fitted to the pattern."""
+
     rho: Annotated[
         float | None,
         Option(
@@ -107,11 +138,6 @@ class ModelSettings:
         ),
     ] = None
 
-    @property
-    def has_habitat(self) -> bool:
-        """Whether the user said anything about an intensity."""
-        return any(getattr(self, name) is not None for name in HABITAT_SETTINGS)
-
     def warn_of_unused(
         self, model: str, used_elsewhere: Collection[str] = (), hint: str = ""
     ) -> None:
@@ -127,26 +153,6 @@ class ModelSettings:
                     f"{name} has no effect on the null model {model}; it is for "
                     f"{' or '.join(users)}.{hint}"
                 )
-
-    def check_one_intensity(self) -> None:
-        """Refuse settings that ask for both a given intensity and an estimated one."""
-        if self.intensity is None and self.intensity_value is not None:
-            raise GeoppError(
-                "intensity_value names an attribute of intensity. Give that layer too."
-            )
-        if self.intensity is not None and (self.bandwidth or self.kernel):
-            raise GeoppError(
-                "bandwidth and kernel estimate an intensity from the events, but intensity gives "
-                "one already. Leave out one or the other."
-            )
-
-    def habitat(self, pattern: Pattern, unit: str) -> Habitat:
-        """Return the intensity that was given, or else estimate it from a pattern."""
-        self.check_one_intensity()
-        if self.intensity is not None:
-            return Habitat.given(pattern, self.intensity, self.intensity_value)
-        smoother = smoother_for(pattern, self.kernel or MOVING_WINDOW, self.bandwidth, unit)
-        return Habitat.estimated(pattern, smoother, unit)
 
     def model(
         self, name: str, pattern: Pattern, unit: str, habitat: Habitat | None = None
@@ -186,7 +192,7 @@ class ModelSettings:
         if len(pattern) < 3:
             raise GeoppError("There are too few events to fit clusters to. Give rho and sigma.")
         estimator = SecondOrder("K", Radii().resolve(default_fit_reach(pattern)))
-        fit = fit_thomas(pattern, estimator, rho=self.rho, sigma=self.sigma)
+        fit, _ = fit_thomas(pattern, estimator, rho=self.rho, sigma=self.sigma, narrow=True)
         return ThomasClusters(fit, pattern.region, unit, fitted=True)
 
 

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
+from ..base import runtime
 from ..base.options import Option
 from ..space.pattern import Pattern
+from .heterogeneous import Heterogeneous
+from .inhibition import Inhibition
 from .model import NullModel, OwnModel
 from .settings import MODEL_NAMES, ModelSettings
 
@@ -36,4 +39,7 @@ class UnivariateNull:
             self.settings.warn_of_unused(OwnModel.name)
             return OwnModel(self.null)
         self.settings.warn_of_unused(self.null)
-        return self.settings.model(self.null, pattern, unit)
+        model = self.settings.model(self.null, pattern, unit)
+        if isinstance(model, Heterogeneous | Inhibition) and model.habitat and model.habitat.noise:
+            runtime.warn(model.habitat.noise)
+        return model

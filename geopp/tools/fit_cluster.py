@@ -80,8 +80,9 @@ def fit_cluster(
     of a cluster. Both numbers are chosen so that the model's curve lies closest to the observed.
 
     The envelope shows patterns from the fitted model. A curve inside it is well described; one
-    that leaves it has more structure, such as clusters of two sizes. The fit depends on the range
-    of distances, so try a few. A gradient or a gap is fitted as if it were a cluster.
+    that leaves it has more structure, such as clusters of two sizes. The fit uses distances up to
+    about 4σ; give r_max to fit on all distances up to that. A gradient or a gap is fitted as if it
+    were a cluster.
 
     Sources: Thomas (1949); Diggle (2003); Wiegand and Moloney (2004), equation 17.
 
@@ -99,7 +100,7 @@ def fit_cluster(
     estimator = SecondOrder(statistic, r, correction, ring_width)
     estimator.check_size(pattern, None, test.simulations)
     contrast = replace(estimator, statistic="g" if statistic == "g" else "K")
-    fit = fit_thomas(pattern, contrast, r_min)
+    fit, used = fit_thomas(pattern, contrast, r_min, narrow=is_free)
     model = ThomasClusters(fit, pattern.region, unit, fitted=True)
     trials = run_trials(estimator, model, pattern, test)
     trials.simulated[:, r < r_min] = np.nan
@@ -113,13 +114,13 @@ def fit_cluster(
             DIMENSIONS[statistic],
         ),
         f"A Thomas process was fitted to {events_in(pattern, unit)} by minimum contrast on "
-        f"{contrast.statistic} from {quantity(r[r >= r_min][0], unit)}, "
+        f"{contrast.statistic} from {number(used[0])} to {quantity(used[-1], unit)}, "
         f"{estimator.described(unit)}. The curve shows {statistic}.",
         pooling=Pooling(len(pattern) * (len(pattern) - 1), 2 if statistic == "L" else 0),
     )
     clusters, members = fit.rho * pattern.region.area, pattern.intensity / fit.rho
     figures = {"statistic": statistic, "correction": correction, "r_min": r_min}
-    figures |= {"clusters": clusters, "events_per_cluster": members}
+    figures |= {"fit_r_max": float(used[-1]), "clusters": clusters, "events_per_cluster": members}
     findings = curve_findings(envelope, model, reading, pattern, unit, figures=figures)
     verdict = (
         f"The fit gives {number(clusters)} clusters in the region, of {number(members)} events "

@@ -103,6 +103,18 @@ def test_the_fit_recovers_rho_and_sigma(statistic, rho, sigma):
     assert fits[0].summary["cluster_size"] == 2 * fits[0].summary["sigma"]
 
 
+def test_the_default_fit_leaves_out_the_noise_of_long_distances():
+    patterns = simulated(null="thomas", n=600, rho=0.005, sigma=2, simulations=15, seed=1)
+    near, far = (
+        [run("fit_cluster", xy, PLOT, r_max=r_max, simulations=0).summary for xy in patterns]
+        for r_max in (None, 25)
+    )
+    errors = [np.std([fit["sigma"] for fit in fits]) for fits in (near, far)]
+    assert errors[0] < 0.7 * errors[1]
+    assert all(abs(fit["fit_r_max"] - 4 * fit["sigma"]) < 1 for fit in near)
+    assert {fit["fit_r_max"] for fit in far} == {25}
+
+
 def test_the_goodness_of_fit_passes_one_size_of_cluster_and_fails_two():
     (xy,) = simulated(null="thomas", n=400, rho=0.005, sigma=3, seed=4)
     fit = run("fit_cluster", xy, PLOT, simulations=39, seed=1)
@@ -201,6 +213,49 @@ def test_a_model_that_is_given_and_true_is_rejected_one_time_in_twenty(settings)
     ]
     assert plausible_false_alarms(np.sum(np.array(p_values) <= 0.05), 70)
     assert 0.4 < np.mean(p_values) < 0.65
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"null": "heterogeneous", "intensity": HALVES},
+        {"null": "linked_cluster", "sigma": 5},
+        {"null": "antecedent", "second_null": "thomas", "rho": 0.002, "sigma": 4},
+    ],
+    ids=lambda settings: settings["null"],
+)
+def test_a_true_model_of_two_patterns_is_rejected_one_time_in_twenty(settings):
+    def p_value(seed):
+        # Drawn here by hand, so that a fault in a model cannot cancel out.
+        rng = np.random.default_rng([seed, 1])
+        first, second = rng.uniform(0, 100, (25, 2)), rng.uniform(0, 100, (600, 2))
+        if settings["null"] == "heterogeneous":
+            for xy in (first, second):
+                xy[:, 0] = xy[:, 0] / 2 + 50 * (rng.random(len(xy)) < 0.75)
+        else:
+            unseen = rng.uniform(-25, 125, (rng.poisson(45), 2))
+            parents = unseen if "rho" in settings else first
+            second = rng.normal(rng.choice(parents, 600), settings["sigma"])
+        xy = np.vstack([first, second[PLOT.contains(second)][:50]])
+        both, test = layer(xy, kind=np.arange(75) >= 25), {"simulations": 19, "seed": seed}
+        outcome = run("cross", both, PLOT, types="kind", steps=5, workers=1, **test, **settings)
+        return outcome.summary["p_value"]
+
+    p_values = np.array([p_value(seed) for seed in range(60)])
+    assert plausible_false_alarms(np.sum(p_values <= 0.05), 60)
+    assert 0.4 < np.mean(p_values) < 0.65
+
+
+def test_a_noisy_estimate_gets_a_warning_with_its_figures():
+    def said(n, **settings):
+        return messages(run("ripley", random_points(PLOT, n, 1), PLOT, simulations=0, **settings))
+
+    noisy = said(200, null="heterogeneous", bandwidth=10)
+    for figure in ("about 6.3 events", "32 windows", "16% too many", "above 13"):
+        assert figure in noisy
+    assert "often called regular" in said(1000, null="hard_core", bandwidth=5, kernel="gaussian")
+    assert not said(200, null="heterogeneous", bandwidth=13)
+    assert not said(200, null="heterogeneous", intensity=HALVES)
 
 
 def test_simulate_draws_the_patterns_of_an_envelope():

@@ -8,7 +8,7 @@ from scipy.optimize import least_squares, minimize_scalar
 from scipy.spatial import cKDTree
 
 from ...base import runtime
-from ...base.arrays import Floats
+from ...base.arrays import Bools, Floats
 from ...base.errors import GeoppError
 from ...base.text import number
 from ...space.pattern import Pattern
@@ -22,6 +22,9 @@ _POWERS = {"K": 0.25, "g": 0.5}
 #: The share of pattern 2 that may owe nothing to a mapped parent without swaying the fit.
 _STRAYS = 0.01
 _MOST_OFFSPRING = 2000
+#: At this many σ, K has all but 2% of a cluster's pairs. Longer distances add only noise.
+_TELLING_SIGMAS = 4
+_FEWEST_TELLING = 5
 
 
 class Thomas(NamedTuple):
@@ -51,7 +54,8 @@ def default_fit_reach(pattern: Pattern) -> float:
     reach = default_r_max(pattern)
     for _ in range(4):
         estimator = SecondOrder("K", Radii().resolve(reach))
-        if _closest(estimator, estimator(pattern), 0.0, pattern, None, None)[0].sigma > reach / 25:
+        fit, _ = _closest(estimator, estimator(pattern), estimator.radii > 0, pattern, None, None)
+        if fit.sigma > reach / 25:
             break
         reach /= 3
     return reach
@@ -63,10 +67,16 @@ def fit_thomas(
     r_min: float = 0.0,
     rho: float | None = None,
     sigma: float | None = None,
-) -> Thomas:
-    """Fit by minimum contrast on K or g whichever of ρ and σ is not given."""
+    *,
+    narrow: bool = False,
+) -> tuple[Thomas, Floats]:
+    """Fit by minimum contrast on K or g whichever of ρ and σ is not given.
+
+    Return the radii that were used too. With ``narrow``, they end a few σ beyond ``r_min``.
+    """
     r = estimator.radii
-    if np.count_nonzero((r >= r_min) & (r > 0)) < 3:
+    used = (r >= r_min) & (r > 0)
+    if np.count_nonzero(used) < 3:
         raise GeoppError("The fit needs three radii or more. Lower r_min, or give more radii.")
     highest = SecondOrder("L", r, estimator.correction)(pattern)[r >= r_min].max()
     if not highest > 1.42 * math.sqrt(pattern.region.area) / len(pattern):
@@ -74,7 +84,8 @@ def fit_thomas(
             f"The Thomas model cannot be fitted, because up to a distance of {number(r[-1])} the "
             "pattern is no more clumped than random ones often are. Test it against csr instead."
         )
-    fit, fault = _closest(estimator, estimator(pattern), r_min, pattern, rho, sigma)
+    observed = estimator(pattern)
+    fit, fault = _closest(estimator, observed, used, pattern, rho, sigma)
     if fault:
         raise GeoppError(f"The fit of the Thomas model did not converge: {fault}")
     if sigma is None and 2 * fit.sigma > r[-1]:
@@ -83,19 +94,26 @@ def fit_thomas(
             f"radius, {number(r[-1])}, so ρ and σ are poorly known. They may be a gradient or a "
             "gap; if not, use fit_cluster with a larger r_max."
         )
-    return fit
+    for _ in range(3 * narrow):
+        near = (r <= r_min + _TELLING_SIGMAS * fit.sigma) | (np.cumsum(used) <= _FEWEST_TELLING)
+        fewer = near & (r >= r_min) & (r > 0)
+        closer, fault = _closest(estimator, observed, fewer, pattern, rho, sigma)
+        if fault:
+            break
+        fit, used = closer, fewer
+    return fit, r[used]
 
 
 def _closest(
     estimator: SecondOrder,
     observed: Floats,
-    r_min: float,
+    used: Bools,
     pattern: Pattern,
     rho: float | None,
     sigma: float | None,
 ) -> tuple[Thomas, str]:
     """Return the model nearest to a curve, and what is wrong with it if it ran to a bound."""
-    used, power = (estimator.radii >= r_min) & (estimator.radii > 0), _POWERS[estimator.statistic]
+    power = _POWERS[estimator.statistic]
     r, area = estimator.radii[used], pattern.region.area
     unit = math.pi * r[-1] ** 2 if estimator.statistic == "K" else 1.0
     target = (np.maximum(observed[used], 0) / unit) ** power
