@@ -1,5 +1,6 @@
 """Setting up the statistics of the inhomogeneous tool: radii, bandwidth and a null model to suit."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..base import runtime
-from ..base.arrays import Floats
+from ..base.arrays import Bools, Floats
 from ..base.errors import GeoppError
 from ..base.text import number
+from ..inference.envelopes import Envelope
 from ..inputs.two_types import apart
 from ..nulls.any_model import AnyModel
 from ..nulls.csr import CompleteRandomness
@@ -21,7 +23,13 @@ from ..space.pattern import Pattern
 from ..statistics.corrections import correction_phrase
 from ..statistics.density.bandwidth import announced, cross_validate
 from ..statistics.density.inhomogeneous import Regional, Weighted, sides_of
-from ..statistics.density.intensity import GAUSSIAN, MOVING_WINDOW, WINDOW_RADII, smoother
+from ..statistics.density.intensity import (
+    GAUSSIAN,
+    MOVING_WINDOW,
+    WINDOW_RADII,
+    refuse_vast,
+    smoother,
+)
 from ..statistics.radii import Radii, default_r_max
 from ..statistics.search import search_between
 from ..statistics.second_order import SecondOrder
@@ -29,6 +37,8 @@ from ..statistics.second_order import SecondOrder
 _MOST_REGIONAL_RADII = 16
 #: The null models whose patterns keep to a given intensity, or to the observed places.
 _KEEPING_INTENSITY = ("heterogeneous", "hard_core", "soft_core", "random_labelling", "custom")
+#: Those whose patterns are smoother than the data, and so are pulled down less by an estimate.
+_WITHOUT_CLUMPS = ("csr", "heterogeneous", "hard_core", "soft_core")
 
 
 @dataclass(frozen=True)
@@ -43,6 +53,8 @@ class Setup:
     #: How it is estimated: a phrase that can follow its name.
     how: str
     figures: dict[str, Any]
+    #: The distance beyond which an intensity that was estimated bends the curve; else None.
+    reach: float | None = None
     #: Whether the weights fall short of the region, which pulls the curve down.
     is_low: bool = False
 
@@ -61,19 +73,25 @@ class Setup:
             made = self.model.of_two(null, pattern, unit, simulations, self.reads)
         else:
             made = self.model.of_one(null or "heterogeneous", pattern, unit, self.reads)
-        drawn_by = made.settings().get("second_null", made.name)
+        drawn_by = _drawn_by(made)
         is_given = "intensity" in self.reads and self.model.settings.intensity is not None
         if simulations and is_given and drawn_by not in _KEEPING_INTENSITY:
             raise GeoppError(
                 f"Patterns from the null model {drawn_by} do not follow the intensity that weighs "
                 "them, so the test would mean nothing. Use the heterogeneous model."
             )
-        if self.is_low:
-            made.caveat = (
-                "The intensity was estimated from these data and misses gaps or sharp changes, so "
-                "a curve below the envelope is no evidence of regularity."
-            )
         return made
+
+    def artefacts(self, envelope: Envelope, null: NullModel[Pattern]) -> Bools:
+        """Mark where estimating the intensity is enough to put the curve below the envelope.
+
+        Clumps raise the estimate around themselves, which lowers the curve at longer distances.
+        """
+        below = envelope.finding < 0
+        if self.reach is None or _drawn_by(null) not in _WITHOUT_CLUMPS:
+            return np.zeros_like(below)
+        past_clumps = np.cumsum(envelope.finding > 0) > 0
+        return below & (self.is_low | past_clumps | (envelope.r > self.reach * (1 + 1e-9)))
 
     def check_size(self, pattern: Pattern, simulations: int) -> None:
         """Refuse a job with too many pairs."""
@@ -98,8 +116,8 @@ def regional_setup(
     if pattern.marks is not None and name != "regional_C":
         raise GeoppError("With marks the statistic must be regional_C. Set statistic to that.")
     if bandwidths is None:
-        asked = radii.radii[-1] if radii.radii else radii.r_max or 0.0
-        bandwidths = [_chosen(pattern, MOVING_WINDOW, 1.2 * asked, unit, joint=True)]
+        least = 2 * _asked(radii) or default_r_max(pattern)
+        bandwidths = [_chosen(pattern, MOVING_WINDOW, least, unit, joint=True)]
     r = radii.resolve(min(default_r_max(pattern), min(bandwidths) / 2))
     regional = np.unique(bandwidths)
     if regional[0] <= r[-1]:
@@ -107,6 +125,7 @@ def regional_setup(
             f"The bandwidth {number(regional[0])} is too small: the regional radius must exceed "
             f"the largest distance, {number(r[-1])}. Raise bandwidth or lower r_max."
         )
+    refuse_vast(regional[-1], pattern.region)
     if len(regional) > _MOST_REGIONAL_RADII:
         raise GeoppError(f"Give at most {_MOST_REGIONAL_RADII} values of bandwidth.")
     settings = model.settings
@@ -120,17 +139,22 @@ def regional_setup(
         ("bandwidth",),
         f"with the density around each event taken from the exact area within {listed} {unit}",
         {"bandwidth": float(regional[-1])} | ({"bandwidths": listed} if len(regional) > 1 else {}),
+        math.inf,
     )
 
 
 def weighted_setup(
     plain: SecondOrder,
     pattern: Pattern,
+    radii: Radii,
     bandwidths: Sequence[float] | None,
     model: AnyModel,
     unit: str,
 ) -> Setup:
-    """Set up intensity-weighted K, L or g. The null model follows the same intensity."""
+    """Set up intensity-weighted K, L or g. The null model follows the same intensity.
+
+    With an estimated intensity, the default radii end at half the radius of its window.
+    """
     if pattern.marks is not None:
         raise GeoppError("With marks the statistic must be regional_C. Set statistic to that.")
     if bandwidths is not None and len(bandwidths) > 1:
@@ -143,12 +167,15 @@ def weighted_setup(
     if settings.intensity is not None:
         habitat = Habitat.given(pattern, settings.intensity, settings.intensity_value)
         statistic, origin = Weighted(plain, habitat.intensity), habitat.origin
-        figures = dict(habitat.figures)
+        figures, reach = dict(habitat.figures), None
     else:
         kernel, joint = settings.kernel or GAUSSIAN, model.joint_intensity
-        width = settings.bandwidth or _chosen(pattern, kernel, plain.radii[-1], unit, joint=joint)
+        least = 2 * _asked(radii) or plain.radii[-1]
+        width = settings.bandwidth or _chosen(pattern, kernel, least, unit, joint=joint)
         settings = replace(settings, kernel=kernel, bandwidth=width)
         smoothing, reads = smoother(kernel, width, pattern.region), (*reads, "joint_intensity")
+        reach = smoothing.radius / 2
+        plain = replace(plain, radii=radii.resolve(min(default_r_max(pattern), reach)))
         statistic = Weighted(plain, smoothing, joint)
         origin = f"{smoothing.described(unit)}, leaving the event out, in every simulation anew"
         figures = {"kernel": kernel, "bandwidth": width}
@@ -156,18 +183,15 @@ def weighted_setup(
     if (share := statistic.shortfall(pattern)) is not None:
         runtime.warn(
             f"The events stand for only {share:.0%} of the region, as when it has a gap or the "
-            "intensity is too smooth. The weighted curve is then too low, and may show a "
-            "regularity that is not there. Cut gaps out with subregions, or use regional_C."
+            "intensity is too smooth. The weighted curve is then too low, so it cannot show "
+            "regularity. Cut gaps out with subregions, or use regional_C."
         )
     figures["correction"] = plain.correction
     if plain.rings is not None:
         figures["ring_width"] = plain.rings.width
     how = f"{plain.described(unit)}, and the intensity from {origin}"
-    model, is_low = (
-        replace(model, settings=settings),
-        share is not None and settings.intensity is None,
-    )
-    return Setup(statistic, plain.radii, model, reads, how, figures, is_low)
+    model = replace(model, settings=settings)
+    return Setup(statistic, plain.radii, model, reads, how, figures, reach, share is not None)
 
 
 def warn_of_pair_settings(name: str, correction: str, ring_width: float | None) -> None:
@@ -179,6 +203,15 @@ def warn_of_pair_settings(name: str, correction: str, ring_width: float | None) 
         )
     if ring_width is not None:
         runtime.warn(f"ring_width has no effect on {name}; it is for g.")
+
+
+def _asked(radii: Radii) -> float:
+    """Return the largest radius that the user chose, or 0."""
+    return radii.radii[-1] if radii.radii else radii.r_max or 0.0
+
+
+def _drawn_by(null: NullModel[Pattern]) -> str:
+    return str(null.settings().get("second_null", null.name))
 
 
 def _chosen(pattern: Pattern, kernel: str, least_radius: float, unit: str, *, joint: bool) -> float:

@@ -1,9 +1,9 @@
 """Inhomogeneous K, L and g, and regional C and L: is there clumping beyond a gradient?"""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 import numpy as np
 
@@ -11,12 +11,12 @@ from ..analyses.curves import CurveReading, curve_findings, events_in
 from ..analyses.inhomogeneous import Setup, regional_setup, warn_of_pair_settings, weighted_setup
 from ..base.arrays import Floats
 from ..base.options import Option
-from ..base.text import quantity
+from ..base.text import number, quantity
 from ..inference.envelopes import Envelope, envelope_of
 from ..inference.monte_carlo import EnvelopeTest, Trials, run_trials
 from ..inference.pooling import Pooling
 from ..inference.several import curves_columns, joint_envelopes, joint_verdict
-from ..inference.verdict import Wording
+from ..inference.verdict import Wording, curve_verdict, spans
 from ..inputs.layer import Layer
 from ..inputs.site import Marks, Site
 from ..inputs.two_types import TwoTypes
@@ -29,7 +29,7 @@ from ..results.findings import Findings
 from ..results.outputs import CURVE, CURVE_FIGURES, STUDY_REGION
 from ..space.pattern import Pattern
 from ..statistics.corrections import PairCorrection
-from ..statistics.density.inhomogeneous import REGIONAL, Regional, sides_of
+from ..statistics.density.inhomogeneous import REGIONAL, Regional, Weighted, sides_of
 from ..statistics.radii import Radii, RingWidth
 from ..statistics.second_order import SecondOrder
 from ..toolkit.declare import tool
@@ -44,7 +44,7 @@ Statistic = Annotated[
             "L": "L, weighted by intensity",
             "K": "K, weighted by intensity",
             "g": "g, weighted by intensity",
-            "regional_C": "Regional C: neighbours above the local expectation",
+            "regional_C": "Regional C: neighbours above local expectation",
             "regional_L": "Regional L: the same, as square roots",
         },
     ),
@@ -128,12 +128,13 @@ def inhomogeneous(
     if statistic in REGIONAL:
         warn_of_pair_settings(statistic, correction, ring_width)
         setup = regional_setup(statistic, pattern, radii, bandwidth, model, site.unit)
-        theory: Floats = np.zeros(len(setup.radii))
     else:
         plain = SecondOrder(statistic, radii.for_pattern(pattern), correction, ring_width)
-        setup = weighted_setup(plain, pattern, bandwidth, model, site.unit)
-        theory = plain.under_randomness(pattern)
-        plain.warn_of_oddities(theory)
+        setup = weighted_setup(plain, pattern, radii, bandwidth, model, site.unit)
+    theory: Floats = np.zeros(len(setup.radii))
+    if isinstance(setup.statistic, Weighted):
+        theory = setup.statistic.plain.under_randomness(pattern)
+        setup.statistic.plain.warn_of_oddities(theory)
     setup.check_size(pattern, test.simulations)
     drawn = setup.null_model(null, pattern, site.unit, test.simulations)
     trials = run_trials(setup.statistic, drawn, pattern, test)
@@ -141,11 +142,14 @@ def inhomogeneous(
     if len(trials.observed) > 1 and isinstance(setup.statistic, Regional):
         envelopes = joint_envelopes(setup.radii, trials, theory, test)
         series = dict(zip(setup.statistic.regional_radii.tolist(), envelopes, strict=True))
-        findings = _series(series, drawn, reading, pattern, site.unit)
+        findings = _series(series, setup, drawn, reading, pattern, site.unit)
     else:
         flat = Trials(trials.observed.ravel(), trials.simulated.reshape(-1, len(theory)))
         envelope = envelope_of(setup.radii, flat, theory, test)
         findings = curve_findings(envelope, drawn, reading, pattern, site.unit)
+        verdict = _verdict({"": envelope}, setup, drawn, reading.wording, site.unit)
+        draw = partial(cast("Callable[..., None]", findings.draw), verdict=verdict)
+        findings = replace(findings, verdict=verdict, draw=draw)
     named = dict(zip(("first", "second"), pattern.labels, strict=False))
     figures = {"statistic": statistic, **named, **findings.figures, **setup.figures}
     return replace(findings, figures=figures)
@@ -177,8 +181,41 @@ def _reading(
     )
 
 
+def _verdict(
+    envelopes: Mapping[str, Envelope],
+    setup: Setup,
+    null: NullModel[Pattern],
+    wording: Wording,
+    unit: str,
+) -> str:
+    """State the outcome, but not as a finding where estimating the intensity can cause it."""
+    doubts = {name: setup.artefacts(one, null) for name, one in envelopes.items()}
+    sound = {
+        name: replace(one, finding=np.where(doubts[name], 0, one.finding))
+        for name, one in envelopes.items()
+    }
+    first, doubted = next(iter(sound.values())), np.any(list(doubts.values()), axis=0)
+    text = (
+        joint_verdict(sound, null, unit, wording)
+        if len(sound) > 1
+        else curve_verdict(first, null, unit, wording)
+    )
+    if not doubted.any():
+        return text
+    dip = f"below the envelope at distances of {spans(first.r, doubted)} {unit}"
+    cause = "which estimating the intensity from the same events is enough to cause"
+    if any(one.finding.any() for one in sound.values()):
+        return f"{text} The curve also falls {dip}, {cause}."
+    return (
+        f"The test against {null.description} is inconclusive (p = {number(first.p_value)}): the "
+        f"curve departs only {dip}, {cause}. Cut out any gaps with subregions, study shorter "
+        "distances, or give an intensity map."
+    )
+
+
 def _series(
     series: dict[float, Envelope],
+    setup: Setup,
     null: NullModel[Pattern],
     reading: CurveReading,
     pattern: Pattern,
@@ -187,12 +224,8 @@ def _series(
     """Give the curves of several regional radii one table, one verdict and one figure."""
     envelopes = list(series.values())
     named = {quantity(radius, unit): envelope for radius, envelope in series.items()}
-    verdict = joint_verdict(
-        {f"with the regional radius {name}": one for name, one in named.items()},
-        null,
-        unit,
-        reading.wording,
-    )
+    phrased = {f"with the regional radius {name}": one for name, one in named.items()}
+    verdict = _verdict(phrased, setup, null, reading.wording, unit)
     findings = curve_findings(envelopes[0], null, reading, pattern, unit)
     draw = partial(
         draw_curve_grid,

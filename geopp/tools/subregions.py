@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..analyses.curves import events_in
 from ..base import runtime
+from ..base.errors import GeoppError
 from ..base.options import Option
 from ..base.text import count, number, quantity
 from ..inference.monte_carlo import MonteCarlo, run_trials
@@ -154,6 +155,11 @@ def subregions(
     pattern, unit = site.pattern(), site.unit
     _warn_of_unused(find, p0, k_sep)
     p0 = p0 or 0.01
+    if bandwidth and bandwidth > (across := math.hypot(*pattern.region._frame.sides)):
+        raise GeoppError(
+            f"The bandwidth {number(bandwidth)} is too large: the region is {number(across)} "
+            "across, so every window would hold all events. Lower bandwidth, and check its unit."
+        )
     windows = Windows(pattern.region, bandwidth or default_radius(pattern, p0), cell_size)
     if find == "two_densities":
         steps = [windows.two_densities(pattern, k_sep)]

@@ -173,6 +173,8 @@ def test_marks_are_shuffled_by_default():
     [
         ({"statistic": "regional_C", "bandwidth": 10, "r_max": 10}, "must exceed"),
         ({"bandwidth": 0.5}, "too small"),
+        ({"bandwidth": 1e9}, "too large"),
+        ({"statistic": "regional_C", "bandwidth": 1e9, "simulations": 0}, "too large"),
         ({"bandwidth": [10, 20]}, "takes one bandwidth"),
         ({"marks": "size"}, "must be regional_C"),
         ({"types": "kind", "bandwidth": 20}, "no default null model"),
@@ -193,11 +195,32 @@ def test_weights_that_mislead_get_a_warning():
 
     assert not said(on_a_slope(8), bandwidth=15)
     assert "stand for only" in said(around_the_gap(8, 600), bandwidth=12)
-    gappy = run("inhomogeneous", around_the_gap(8, 600), PLOT, bandwidth=12, simulations=19)
-    assert "no evidence of regularity" in gappy.summary["verdict"]
     assert "off scale" in said(on_a_slope(8), intensity=Raster(np.ones((1, 1)), 0, 0, 101, 101))
     stray = np.vstack([on_a_slope(8) * (0.5, 1), [(100, 50)]])
     assert "over a tenth of the region" in said(stray, bandwidth=8)
+
+
+@pytest.mark.parametrize("settings", [{}, {"r_max": 50, "bandwidth": 25}])
+@pytest.mark.parametrize("name", ["gorillas", "longleaf"])
+def test_a_dip_that_the_estimate_causes_is_not_called_regularity(name, settings):
+    if name == "gorillas":
+        settings = {key: 24 * value for key, value in settings.items()}
+    outcome = run("inhomogeneous", *sample(name), steps=25, simulations=19, seed=1, **settings)
+    verdict = outcome.summary["verdict"]
+    assert "more clumped" in verdict
+    assert "more regular" not in verdict
+    assert ("also falls below" in verdict) == ("below" in column(outcome, "departure"))
+    assert settings or outcome.summary["r_max"] == outcome.summary["bandwidth"]
+
+
+def test_a_dip_alone_is_inconclusive_around_a_gap_and_regularity_on_a_slope():
+    def verdict(xy):
+        settings = {"bandwidth": 15, "r_max": 3, "steps": 3, "simulations": 39, "seed": 1}
+        spaced = xy[~np.tril(distances(xy, xy) < 2, -1).any(axis=1)]
+        return run("inhomogeneous", spaced, PLOT, **settings).summary["verdict"]
+
+    assert "inconclusive" in verdict(around_the_gap(8, 600))
+    assert "more regular" in verdict(on_a_slope(8, 600))
 
 
 def test_a_gap_looks_like_clumping_with_the_slope_of_equation_19():
@@ -291,3 +314,5 @@ def test_subregions_seldom_finds_uneven_counts_in_a_random_pattern():
     assert np.mean([one.summary["marked_share"] for one in outcomes]) < 0.02
     with pytest.raises(GeoppError, match="too small to find gaps"):
         run("subregions", random_points(PLOT, 100, 1), PLOT, bandwidth=5)
+    with pytest.raises(GeoppError, match="too large"):
+        run("subregions", random_points(PLOT, 100, 1), PLOT, bandwidth=1e9)

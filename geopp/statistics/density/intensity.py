@@ -147,7 +147,17 @@ class _Gaussian(Smoother):
 
 def smoother(kernel: str, bandwidth: float, region: Region) -> Smoother:
     """Make the smoother of a kernel."""
+    refuse_vast(bandwidth, region)
     return (_Gaussian if kernel == GAUSSIAN else _MovingWindow)(bandwidth, region)
+
+
+def refuse_vast(bandwidth: float, region: Region) -> None:
+    """Refuse a bandwidth so far beyond the region that areas inside it would lose their digits."""
+    if bandwidth > 100 * (side := float(region._frame.sides.max())):
+        raise GeoppError(
+            f"The bandwidth {number(bandwidth)} is too large for a region {number(side)} long. "
+            "Lower it, and check its unit."
+        )
 
 
 def window_counts(events: Floats, places: Floats | None, radii: Floats, region: Region) -> Floats:
