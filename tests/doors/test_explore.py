@@ -9,7 +9,7 @@ import pytest
 import geopp
 from benchmarks.known_patterns import READINGS, known_pattern
 from geopp.analyses.guide.diagnosis import Core
-from geopp.statistics.density.large_scale import Gaps, Trend, probes_in
+from geopp.statistics.density.large_scale import Gaps, Hollow, Trend, probes_in
 from tests.support import AWKWARD, SAMPLES, plausible_false_alarms, random_points
 
 SQUARE = (0, 0, 100, 100)
@@ -37,6 +37,34 @@ def test_the_closed_form_tests_keep_their_level_in_an_awkward_region():
         sum(Trend.fitted(pattern, probes).p_value <= 0.05 for pattern in patterns), 200
     )
     assert sum(Gaps.found(pattern, probes, 0).p_value <= 0.05 for pattern in patterns) <= 15
+
+
+def test_rounding_is_not_taken_for_a_hard_core():
+    region = geopp.Region.box(*SQUARE)
+    rounded = [geopp.Pattern(random_points(region, 200, k).round(), region) for k in range(60)]
+    cores = [Core.of(pattern) for pattern in rounded]
+    assert sum(core.distance >= 1 for core in cores) >= 4
+    assert sum(core.p_value <= 0.05 for core in cores) <= 1
+
+
+def test_the_scan_for_a_sparse_patch_keeps_its_level():
+    region = geopp.Region.circle(0, 0, 1)
+    probes = probes_in(region)
+    patterns = [geopp.Pattern(random_points(region, 100, 1 + seed), region) for seed in range(100)]
+    assert sum(Hollow.found(pattern, probes).p_value <= 0.05 for pattern in patterns) <= 10
+
+
+def test_a_thinned_gap_is_a_gap_and_loose_clusters_are_not():
+    rng = np.random.default_rng(1)
+    xy = rng.random((800, 2))
+    thinned = xy[(np.hypot(*(xy - 0.45).T) > 0.25) | (rng.random(800) < 0.2)]
+    summary = geopp.explore(thinned, (0, 0, 1, 1), simulations=79, seed=1).summary
+    assert summary["reading"] == "gap"
+    assert summary["gap_share"] == pytest.approx(np.pi / 16, rel=0.25)
+    assert "sparse patch" in summary["verdict"]
+    loose = rng.normal(rng.choice(rng.uniform(0.1, 0.9, (8, 2)), 300), 0.04).clip(0, 1)
+    summary = geopp.explore(loose, (0, 0, 1, 1), simulations=79, seed=1).summary
+    assert summary["reading"] == "clustered"
 
 
 def test_a_trend_recovers_its_slope():

@@ -18,6 +18,8 @@ from .steps import Step, Steps
 
 #: With fewer clusters than this in the region, they cannot be told from patches of habitat.
 _FEWEST_CLUSTERS = 4
+#: Gaps over this share of the region suggest a wrong outline.
+_MOSTLY_EMPTY = 0.7
 
 
 class Reading(NamedTuple):
@@ -141,13 +143,13 @@ class Protocol:
         return core
 
     def _unevenness(self) -> Unevenness:
-        uneven = unevenness_of(self.pattern, self.test, self._level(4))
+        uneven = unevenness_of(self.pattern, self.test, self._level(4), self._level(2))
         tried = (
-            "A smooth trend was fitted, and the largest empty circles were compared with those "
-            "of a random pattern."
+            "A smooth trend was fitted, and the largest empty circles and the sparsest patch were "
+            "compared with those of a random pattern."
         )
         if not uneven.kind:
-            found = f"Neither shows clearly that the density is uneven ({_chance(uneven.p_value)})."
+            found = f"None shows clearly that the density is uneven ({_chance(uneven.p_value)})."
         else:
             beyond = (
                 "no clear clumping remains"
@@ -197,6 +199,14 @@ class Protocol:
             self._around_gaps()
             self._figures["gap_share"] = uneven.size
             told = f"The density is uneven: empty gaps cover about {uneven.size:.0%} of the region."
+            if uneven.size > _MOSTLY_EMPTY:
+                told += " Check that the region is the area that was searched."
+            if uneven.thinning:
+                told = (
+                    f"The density is uneven: a sparse patch of about {uneven.size:.0%} of the "
+                    f"region has only {number(100 * uneven.thinning, 2)}% of the density of the "
+                    "rest."
+                )
         else:
             self._on_a_habitat()
             told = (

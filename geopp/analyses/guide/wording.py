@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._version import __version__
+from ...base import runtime
 from ...base.text import count, number, quantity
 from ...inference.monte_carlo import MonteCarlo
 from ...space.pattern import Pattern
 from ..curves import events_in
+from .diagnosis import grain_of
 from .steps import Step
 
 _FEW_EVENTS = 50
@@ -41,27 +43,14 @@ def data_checks(pattern: Pattern, unit: str) -> list[str]:
     ]
     if len(pattern) < _FEW_EVENTS:
         lines.append(f"With fewer than {_FEW_EVENTS} events, only a strong pattern can be found.")
-    grain = _grain(pattern)
+    grain = grain_of(pattern)
     if grain > spacing / 10:
         lines.append(
             f"The coordinates seem to be rounded to {quantity(grain, unit)}, so do not trust what "
             "is found at distances near that."
         )
+        runtime.warn(lines[-1])
     return lines
-
-
-def _grain(pattern: Pattern) -> float:
-    """Return the step of a grid on which all events lie; 0 if there is none."""
-    steps = np.concatenate([np.diff(np.unique(column)) for column in pattern.xy.T])
-    steps = steps[steps > pattern.region._tolerance]
-    if len(steps) < 4:
-        return 0.0
-    multiples = steps / steps.min()
-    return (
-        float(steps.min())
-        if np.allclose(multiples, np.round(multiples), atol=1e-3, rtol=0)
-        else 0.0
-    )
 
 
 def cautions(steps: Sequence[Step], test: MonteCarlo) -> list[str]:
@@ -91,8 +80,8 @@ def methods_paragraph(pattern: Pattern, steps: Sequence[Step], test: MonteCarlo,
         f"{count(test.simulations, 'simulation')} of complete spatial randomness by extreme rank "
         f"length global envelope tests (Myllymäki et al. 2017; α = {test.alpha:g}, seed "
         f"{test.seed}). We looked for a hard core from the least distance between events, and for "
-        "large-scale heterogeneity with a log-polynomial trend and the largest empty circles. "
-        f"{later}"
+        "large-scale heterogeneity with a log-polynomial trend, the largest empty circles and a "
+        f"scan for the sparsest disc. {later}"
     ).strip()
 
 

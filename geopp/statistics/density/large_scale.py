@@ -1,4 +1,4 @@
-"""Two simple accounts of an uneven density: a smooth trend, and empty gaps."""
+"""Simple accounts of an uneven density: a smooth trend, empty gaps, and a sparse patch."""
 
 import math
 from dataclasses import dataclass
@@ -7,20 +7,28 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial import cKDTree
-from scipy.special import chdtrc, logsumexp
+from scipy.special import chdtrc, logsumexp, ndtr, xlogy
 from shapely.geometry import Point
 
 from ...base.arrays import Floats
 from ...space.pattern import Pattern
 from ...space.region import Region
+from .intensity import window_counts
 
 _PROBES = 20_000
 _MOST_DISCS = 600
+#: The discs tried for a sparse patch overlap, and exceed a level as often as so many separate ones.
+_SEPARATE_DISCS = 2500
 
 
 def probes_in(region: Region) -> Floats:
     """Return fixed, uniform points that stand for a region in an integral."""
     return region.sample(_PROBES, np.random.default_rng(0))
+
+
+def disc_cost(n: int) -> float:
+    """Return the log-likelihood that a disc, free in place and size, must gain to be worth it."""
+    return 2 * math.log(n)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +60,6 @@ class Trend:
         """Return the logarithm of the intensity, up to a constant."""
         return np.asarray((self._terms(xy) * self.coefficients).sum(axis=1))
 
-    def excess(self, probes: Floats) -> float:
-        """Return g − 1 at short distances, if the trend is all there is."""
-        values = np.exp(self.log_at(probes) - self.log_at(probes).max())
-        return float(np.mean(values**2) / values.mean() ** 2 - 1)
-
     def _terms(self, xy: Floats) -> Floats:
         x, y = ((xy - self.centre) / self.scale).T
         return np.column_stack([x, y, x * x, x * y, y * y][: len(self.coefficients)])
@@ -86,7 +89,7 @@ class Gaps(NamedTuple):
     share: float
     #: The chance that a random pattern has an empty disc as large as the largest.
     p_value: float
-    #: The gain in log-likelihood over an even density, less what such a disc gains by chance.
+    #: The gain in log-likelihood over an even density, less the cost of the discs that it takes.
     gain: float
 
     @classmethod
@@ -110,8 +113,47 @@ class Gaps(NamedTuple):
         ]
         rest = Region(region.geometry).without(*discs)
         share = 1 - rest.area / region.area
-        return cls(rest, share, p_value, -n * math.log1p(-share) - math.log(n))
+        gain = -n * math.log1p(-share) - disc_cost(n) * share / float(shares.max())
+        return cls(rest, share, p_value, gain)
 
     def excess(self) -> float:
         """Return g − 1 at short distances, if the gaps are all there is."""
         return self.share / (1 - self.share)
+
+
+class Hollow(NamedTuple):
+    """The disc that is most clearly sparser than the rest, by a scan (Kulldorff 1997)."""
+
+    centre: Floats
+    radius: float
+    #: The share of the region that it covers, and its density over that of the rest.
+    share: float
+    thinning: float
+    #: The gain in log-likelihood over an even density.
+    gain: float
+
+    @classmethod
+    def found(cls, pattern: Pattern, probes: Floats) -> "Hollow":
+        """Try discs of many sizes, none over half of the region."""
+        region, n, centres = pattern.region, len(pattern), probes[:_MOST_DISCS]
+        radii = np.geomspace(0.1, 0.7, 20) * math.sqrt(region.area)
+        shares = np.minimum(region.disc_area(centres, radii) / region.area, 0.999)
+        inside = window_counts(pattern.xy, centres, radii, region) / n
+        gains = n * (
+            xlogy(inside, inside / shares) + xlogy(1 - inside, (1 - inside) / (1 - shares))
+        )
+        gains[(inside >= shares) | (shares > 0.5)] = 0
+        best = np.unravel_index(np.argmax(gains), gains.shape)
+        share, held = float(shares[best]), min(float(inside[best]), float(shares[best]))
+        thinning = held / share * (1 - share) / (1 - held)
+        return cls(centres[best[0]], float(radii[best[1]]), share, thinning, float(gains[best]))
+
+    @property
+    def p_value(self) -> float:
+        """The chance that a random pattern has so marked a patch anywhere."""
+        return min(_SEPARATE_DISCS * float(ndtr(-math.sqrt(2 * max(self.gain, 0)))), 1.0)
+
+    def log_at(self, xy: Floats) -> Floats:
+        """Return the logarithm of the intensity, up to a constant."""
+        is_inside = np.hypot(*(xy - self.centre).T) <= self.radius
+        return np.where(is_inside, math.log(max(self.thinning, 1e-9)), 0.0)
