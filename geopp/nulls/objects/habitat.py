@@ -2,24 +2,21 @@
 
 import math
 from dataclasses import dataclass, fields
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from ...base import runtime
 from ...base.arrays import Bools, Floats, Ints, ratio
-from ...base.options import Option
-from ...inputs.layer import Layer
-from ...inputs.raster import Raster
 from ...space.object_grid import ObjectGrid
 from ...space.object_map import ObjectMap
 from ...space.pattern import Pattern
 from ...space.region import Region
 from ...space.subcells import CENTRE
-from ...statistics.density.intensity import GAUSSIAN, Bandwidth, Kernel
+from ...statistics.density.intensity import GAUSSIAN
 from ..heterogeneous import Habitat
-from ..settings import ModelSettings
+from ..settings import HabitatSettings
 
 
 class GridHabitat(NamedTuple):
@@ -51,32 +48,8 @@ class GridHabitat(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ObjectIntensity:
-    """The parameters that give or estimate the intensity of objects."""
-
-    bandwidth: Bandwidth = None
-    kernel: Kernel | None = None
-    intensity: Annotated[
-        Layer | Raster | None,
-        Option(
-            "Intensity map",
-            "For the heterogeneous model: a raster, or polygons with a value, that the centres of "
-            "the objects follow. By default it is estimated from those centres.",
-            geometry=("polygon",),
-            advanced=True,
-        ),
-    ] = None
-    intensity_value: Annotated[
-        str | None,
-        Option(
-            "Intensity attribute",
-            "The attribute of the intensity polygons that is in proportion to the density of "
-            "objects.",
-            attribute_of="intensity",
-            numeric=True,
-            advanced=True,
-        ),
-    ] = None
+class ObjectIntensity(HabitatSettings):
+    """The parameters that give or estimate the intensity of the centres of objects."""
 
     def warn_of_unused(self) -> None:
         """Name each setting that was given, for a model that reads none."""
@@ -86,8 +59,8 @@ class ObjectIntensity:
 
     def on_grid(self, movers: ObjectMap, region: Region, unit: str) -> GridHabitat:
         """Take the intensity that was given, or estimate it from the centres of the objects."""
-        grid, settings = movers.grid, ModelSettings(**vars(self))
+        grid = movers.grid
         centres = Pattern([], region).moved_to(grid.centres(movers.as_centres().cells))
-        habitat, values = settings.habitat(centres, unit), np.zeros(grid.shape)
+        habitat, values = self.habitat(centres, unit), np.zeros(grid.shape)
         values[grid.inside] = habitat.intensity.at(grid.centres(np.flatnonzero(grid.inside)))
         return GridHabitat(habitat, grid, np.nan_to_num(values))
