@@ -62,7 +62,9 @@ def destinations_of(tool: Tool) -> Iterator[Any]:
             yield QgsProcessingParameterRasterDestination(name, output.title, None, True, True)
         else:
             kind = _SOURCE_TYPES[output.geometry]
-            yield QgsProcessingParameterFeatureSink(name, output.title, kind, None, True, True)
+            yield QgsProcessingParameterFeatureSink(
+                name, output.title, kind, None, True, output.by_default
+            )
     pages = "HTML files (*.html)"
     yield QgsProcessingParameterFileDestination(REPORT, "Report", pages, None, True, True)
     pictures = ";;".join(f"{kind.upper()} files (*.{kind})" for kind in FORMATS)

@@ -31,6 +31,8 @@ class Output:
     style: Style = field(default_factory=Style)
     #: Whether some settings leave it out.
     optional: bool = False
+    #: Whether QGIS makes it unasked; not if it would hide the main layers.
+    by_default: bool = True
 
 
 CURVE = Output("curve", "Curve")

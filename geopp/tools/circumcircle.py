@@ -79,7 +79,9 @@ _OUTPUTS = [
     Output("response", "One type in the empty circles and gaps of the other", optional=True),
     Output("covariance", "Covariance of two types by radius", optional=True),
     Output("diversity", "Diversity and evenness by radius", optional=True),
-    Output("scores", "Circle score map of one radius class", "point", _BY_CONTRAST),
+    Output(
+        "scores", "Circle score map of one radius class", "point", _BY_CONTRAST, by_default=False
+    ),
     Output("circles", "Every circle scored", "point", _BY_CONTRAST, optional=True),
     STUDY_REGION,
 ]
