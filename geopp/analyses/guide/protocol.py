@@ -16,10 +16,12 @@ from ...statistics.radii import default_r_max
 from .diagnosis import Core, Unevenness, unevenness_of
 from .steps import Step, Steps
 
-#: With fewer clusters than this in the region, they cannot be told from patches of habitat.
+#: With fewer large clusters than this, they cannot be told from patches of habitat.
 _FEWEST_CLUSTERS = 4
 #: Gaps over this share of the region suggest a wrong outline.
 _MOSTLY_EMPTY = 0.7
+#: Beyond this ratio a trend is extrapolated into places without events.
+_HIGHEST_CONTRAST = 100
 
 
 class Reading(NamedTuple):
@@ -211,7 +213,7 @@ class Protocol:
             self._on_a_habitat()
             told = (
                 "The density follows a gradient: its densest tenth is at least "
-                f"{number(uneven.size, 2)} times as dense as its sparsest."
+                f"{number(min(uneven.size, _HIGHEST_CONTRAST), 2)} times as dense as its sparsest."
             )
         if uneven.p_beyond > self._level(2):
             return [told, "That is enough to explain what looks like clumping."]
@@ -274,13 +276,14 @@ class Protocol:
         clumped = f"The pattern is clumped{self._where(overall, 'above')}"
         if fit.findings is None and "beyond the largest radius" not in fit.reason:
             return "clustered", [f"{clumped}, but no simple cluster model fits it."]
-        if fit.findings is None or fit.findings.figures["clusters"] < _FEWEST_CLUSTERS:
+        found = fit.findings.figures if fit.findings else {}
+        is_large = not found or found["cluster_size"] > default_r_max(self.pattern) / 2
+        if not found or (is_large and found["clusters"] < _FEWEST_CLUSTERS):
             self._on_a_habitat()
             return "heterogeneous", [
                 f"{clumped}, in patches so large that they are better read as an uneven density "
                 "than as clusters."
             ]
-        found = fit.findings.figures
         self._figures |= {key: found[key] for key in ("rho", "sigma", "cluster_size")}
         misfits = self.test.rejects(fit.p_value)
         sentences = [
@@ -290,7 +293,7 @@ class Protocol:
             f"{number(found['events_per_cluster'], 2)} events each, "
             + ("does not describe all of its structure." if misfits else "is consistent with it."),
         ]
-        if found["cluster_size"] > default_r_max(self.pattern) / 2:
+        if is_large:
             self._on_a_habitat()
             sentences.append("Clusters so large may as well be patches of habitat.")
         return "clustered", sentences
