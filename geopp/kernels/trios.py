@@ -46,7 +46,7 @@ class Candidates(NamedTuple):
 
 def candidates_for(x: Floats, y: Floats, radius: float) -> Candidates:
     """Number the trios that a radius does not rule out. No coordinate may be negative."""
-    size = max(radius, 1e-6 * x.max(), 1e-6 * y.max()) * _CELL
+    size = max(radius, 1e-6 * float(x.max()), 1e-6 * float(y.max())) * _CELL
     column, row = ((values / size + 1 / math.e).astype(np.int64) for values in (x, y))
     stride = int(column.max()) + ROWS
     order = np.argsort(row * stride + column, kind="stable")

@@ -257,7 +257,7 @@ def _warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None
         )
         return
     along_axes = weights[np.abs(shifts).min(axis=1) <= pattern.region._tie].sum()
-    if along_axes > max(0.05 * weights.sum(), 4):
+    if along_axes > max(0.05 * float(weights.sum()), 4):
         runtime.warn(
             f"{along_axes / weights.sum():.0%} of nearest neighbours lie exactly along the x or y "
             "axis. If that comes from rounded coordinates, it makes a false direction in the "

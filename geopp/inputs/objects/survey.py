@@ -71,7 +71,7 @@ class _LayerSurvey(Survey):
         refuse_larger_than(self.region, areas, self.unit)
         grid = ObjectGrid.over(self.region, cell_size or self._default_size(areas))
         limits.CELLS.check(
-            areas.sum() / grid.size**2, "Raise cell_size, or check the sizes of the objects."
+            float(areas.sum()) / grid.size**2, "Raise cell_size, or check the sizes of the objects."
         )
         blocks = [rows[part] for part in split_by_cost(areas / grid.size**2 + 50, _CELLS_AT_ONCE)]
         parts = list(
@@ -178,7 +178,7 @@ def _discs(layer: Layer, region: Region, types: str | None, radius: str | None) 
     layer = _keep(layer, np.isfinite(_positions(layer).sum(axis=1)), "no geometry")
     layer = _keep(layer, ~np.isnan(radii_in(layer, radius)), f"no value of '{radius}'")
     xy, radii = _positions(layer), radii_in(layer, radius)
-    at_edge = region.boundary_distance(xy, 2 * radii.max() + 1) < radii - region._tolerance
+    at_edge = region.boundary_distance(xy, 2 * float(radii.max()) + 1) < radii - region._tolerance
     kept = _in_region(layer, region, region.contains(xy) | at_edge)
     names, areas = _names(layer, types)[kept], np.pi * radii[kept] ** 2
     return _Discs(region, layer.plane.unit, names, areas, at_edge[kept], xy[kept], radii[kept])

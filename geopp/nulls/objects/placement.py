@@ -61,7 +61,7 @@ class Placer:
         self._anchors = (row + reach) * stride + column + reach
         self._weights = None if weights is None else weights[usable]
         self._cumulative = None if weights is None else np.cumsum(weights[usable])
-        self._cover = objects.sizes.sum() / max(np.count_nonzero(free), 1)
+        self._cover = objects.sizes.sum() / max(int(np.count_nonzero(free)), 1)
 
     def __call__(self, rng: np.random.Generator) -> Ints:
         """Return the cells of each object in turn."""

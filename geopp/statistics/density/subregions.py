@@ -124,7 +124,7 @@ class Windows:
         counts = window_counts(rest.xy, centres, np.array([radius]), self.region)[:, 0]
         # The outline of the rest is smoothed, so a cell's window may hardly touch it.
         areas = rest.region.disc_area(centres, [radius])[:, 0]
-        weights = self.weights[left] * (areas >= min(0.1 * least, areas.max()))
+        weights = self.weights[left] * (areas >= min(0.1 * least, float(areas.max())))
         scaled = np.where(weights > 0, counts * least / np.maximum(areas, 1e-9 * least), 0)
         return WindowStep(radius, -math.log(p0), scaled, weights, 1, sparse)
 
