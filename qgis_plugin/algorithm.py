@@ -52,7 +52,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         return self._tool.group
 
     def groupId(self) -> str:
-        """Return the id of that folder. QGIS sorts folders by name, below the tools that have none."""
+        """Return the folder's id. QGIS sorts folders by name, below tools that have none."""
         return "" if self._tool.group == GROUPS[0] else self._tool.group.lower().replace(" ", "_")
 
     def tags(self) -> list[str]:

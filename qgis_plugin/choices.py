@@ -30,7 +30,7 @@ class Choice(QgsProcessingParameterEnum):
         return spelt in known or super().checkValueIsAcceptable(value, context)
 
     def valueAsPythonString(self, value: Any, context: Any) -> str:
-        """Write the whole entry for the history and saved batches. QGIS would split it at commas."""
+        """Write the whole entry for the history and batches. QGIS would split it at commas."""
         entries = dict(zip(self._values, self.options(), strict=True))
         entry = entries.get(value_of(value, self._values))
         return super().valueAsPythonString(value, context) if entry is None else repr(entry)

@@ -104,7 +104,7 @@ class Delivery:
         return identifier, stored
 
     def _keep_plot_coordinates(self, name: str, identifier: str) -> None:
-        """QGIS 3.22 declares a memory layer that has no CRS to be in degrees; so do some formats."""
+        """QGIS 3.22 takes a memory layer without a CRS to be in degrees, as some formats do."""
         if (in_memory := self.context.temporaryLayerStore().mapLayer(identifier)) is not None:
             in_memory.setCrs(definition_of(None))
         elif (suffix := self.targets[name].suffix) in _ALWAYS_IN_DEGREES:

@@ -33,7 +33,7 @@ def platform() -> str:
 
 
 def how_to_install(names: list[str], where: str) -> str:
-    """Prefer the packages built with QGIS: a wheel of shapely brings a second GEOS, and can crash."""
+    """Prefer packages built with QGIS: shapely's wheel brings a second GEOS, and can crash."""
     plain, packaged = " ".join(names), " ".join(f"python3-{name}" for name in names)
     ways = {
         "win32": f"Run the OSGeo4W Setup, choose Advanced Install, and select {packaged}.",

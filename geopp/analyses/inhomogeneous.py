@@ -1,4 +1,4 @@
-"""Setting up the statistics of the inhomogeneous tool: radii, bandwidth and a null model to suit."""
+"""Setting up the inhomogeneous tool's statistics: radii, bandwidth and a null model."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -28,7 +28,7 @@ class Result:
 
     @property
     def summary(self) -> dict[str, Any]:
-        """``verdict``, ``p_value``, ``n``, ``area``, ``unit``, ``seed`` and the tool's own figures."""
+        """``verdict``, ``p_value``, ``n``, ``area``, ``unit``, ``seed`` and other figures."""
         return dict(self._outcome.summary)
 
     @property

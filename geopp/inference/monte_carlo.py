@@ -32,7 +32,7 @@ _STAGE = "Simulating"
 
 
 def derived_seed(seed: int, *names: Any) -> int:
-    """Return the seed of a named part of a run, whatever other parts there are and in what order."""
+    """Return the seed of a named part of a run, whatever the other parts are."""
     digest = hashlib.sha256(json.dumps([seed, *names]).encode()).digest()
     return int.from_bytes(digest[:8], "big") % LARGEST_SEED
 

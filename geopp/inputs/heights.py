@@ -144,7 +144,7 @@ class Heights:
         runtime.warn(f"By its name, '{name}' is in {named[1]}. If x and y are not, give z_scale.")
 
     def _range(self, z: Floats) -> tuple[float, float]:
-        """Return the bottom and top. An end that was not given lies one mean gap past the events."""
+        """Return the bottom and top. An end not given lies one mean gap past the events."""
         if (span := float(np.ptp(z))) == 0:
             raise GeoppError(
                 f"All events have the height {z[0]:g}. Name the attribute that holds the heights "

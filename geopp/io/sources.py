@@ -37,7 +37,7 @@ def reading_parameters(tool: Tool) -> dict[str, Parameter]:
 
 
 def read_sources(tool: Tool, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[Origin]]:
-    """Replace each input among the values by a layer or raster, and list the files that were read."""
+    """Replace each input by a layer or raster, and list the files that were read."""
     extra = reading_parameters(tool)
     tool.check_names(list(given), also=list(extra))
     values = {name: value for name, value in given.items() if name not in extra}

@@ -210,7 +210,7 @@ def _write_layer(table: Layer | Raster, path: Path, name: str) -> dict[str, Any]
 
 
 def _beyond_shapefile(values: Any) -> bool:
-    """A shapefile has 15 decimals in 24 places, so very small and very large numbers must be text."""
+    """A shapefile has 15 decimals in 24 places, so extreme numbers must be text."""
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
     return bool(0 < largest < 1e-7 or largest > 1e22)
 

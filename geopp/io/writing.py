@@ -34,7 +34,7 @@ def check_ending(path: Path, kind: str) -> None:
 
 
 def check_before_run(ready: Prepared, kind: str, path: Path, *, overwrite: bool) -> None:
-    """Refuse an output before the work, as far as the tool's declaration tells what it will write."""
+    """Refuse an output before the work, as far as the tool's declaration allows."""
     tables: dict[str, str] = {
         o.name: o.geometry for o in ready.tool.outputs if not o.optional or o.geometry == "raster"
     }

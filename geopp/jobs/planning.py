@@ -139,7 +139,7 @@ def _matches(job_file: JobFile, pattern: str) -> list[Path]:
 
 
 def _layers(path: Path, pattern: str, tool: Tool) -> list[str]:
-    """List the matching layers. If there is none, the pattern stands in, and that job alone fails."""
+    """List the matching layers. With none, the pattern stands in, and only that job fails."""
     from ..io.vectors import candidates
 
     try:

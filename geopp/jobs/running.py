@@ -165,7 +165,7 @@ def _make_folder(folder: Path) -> None:
 
 
 def _failure(job: Job, error: Exception) -> Status:
-    """Whatever stops one job, a fault in geopp or a lost worker included, must not stop the others."""
+    """Whatever stops one job, even a lost worker, must not stop the others."""
     if isinstance(error, CancelledError):
         raise error
     message = str(error) if isinstance(error, GeoppError) else f"{type(error).__name__}: {error}"

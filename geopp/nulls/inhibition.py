@@ -1,4 +1,4 @@
-"""Events that keep their distance: placed one by one, and turned away if too near an earlier one."""
+"""Events that keep their distance: placed one by one, and turned away if too near."""
 
 import math
 from typing import Any

@@ -26,7 +26,7 @@ _MOST_VECTOR_LINES = 10_000
 def draw_network(
     axes: "Axes", network: Network, events: LineEvents, labels: Sequence[str], unit: str
 ) -> None:
-    """Map a network and its events. Parts that are cut off from the longest have their own colour."""
+    """Map a network and its events. Parts cut off from the longest have their own colour."""
     from matplotlib.collections import LineCollection
 
     paths, is_main = network.paths(), network.edge_parts == 0

@@ -101,7 +101,7 @@ class Segments:
         return Feet(segments, along, feet, np.hypot(*(xy - feet).T))
 
     def _candidates(self, xy: Floats, reach: Floats) -> Iterator[tuple[Ints, Ints]]:
-        """Yield blocks of points, in order, each paired with the segment of every piece in reach."""
+        """Yield blocks of points, in order, each with the segment of every piece in reach."""
         for start in range(0, len(xy), _QUERIES_AT_ONCE):
             points = np.arange(start, min(start + _QUERIES_AT_ONCE, len(xy)))
             counts = self._tree.query_ball_point(xy[points], reach[points], return_length=True)

@@ -45,7 +45,7 @@ class Traces(NamedTuple):
 
 
 def traced(owner: Ints, row: Ints, left: Floats, right: Floats, columns: int) -> Iterator[Traces]:
-    """Turn spans [left, right) along rows of samples into traces, one row of each cell at a time."""
+    """Turn spans [left, right) along rows of samples into traces, a row of a cell at a time."""
     first, stop = (np.clip(np.ceil(x), 0, columns * SAMPLES).astype(np.intp) for x in (left, right))
     for level in range(SAMPLES):
         runtime.check_cancelled()

@@ -15,7 +15,7 @@ _ARC_STEPS = 32
 
 
 def with_buffer_zone(pattern: Pattern, reach: float) -> Pattern:
-    """Keep the surroundings that lie within reach of the region, and check that they were mapped."""
+    """Keep the surroundings within reach of the region, and check that they were mapped."""
     region, outside = pattern.region, pattern._surroundings
     # Widened so that the straight steps around a corner still enclose the arc.
     width = reach / math.cos(math.pi / 2 / _ARC_STEPS)

@@ -144,7 +144,7 @@ def require_rectangle(region: Region, what: str, instead: str) -> None:
 def _wrapped_pairs(
     function: Callable[[Pairs], Value], first: Pattern, second: Pattern | None, reach: float
 ) -> Iterator[Value]:
-    """Surround the neighbours with copies of themselves, and count each pair by its shortest way."""
+    """Surround the neighbours with their copies, and count each pair by its shortest way."""
     region = first.region
     require_rectangle(region, "The toroidal correction", "Use the isotropic correction.")
     sides, slack = region._frame.sides, 4 * region._tolerance

@@ -98,7 +98,7 @@ class SectorCurves:
         return np.pi * self.radii**2 if self.statistic == "K" else level
 
     def calibrated(self, n: int) -> "SectorCurves":
-        """Learn how the edges tilt the directions in each block, from random patterns of n events."""
+        """Learn how the edges tilt the directions in each block, from random patterns."""
 
         def reference(k: int) -> Floats:
             rng = np.random.default_rng((*_REFERENCE_SEED, k))

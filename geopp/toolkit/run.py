@@ -81,7 +81,7 @@ def summary_of(findings: Findings, unit: str, seed: int | None) -> dict[str, Any
 
 
 def _returned(table: Layer | Raster, plane: Plane, crs: Crs | None) -> Layer | Raster:
-    """Put a table in the CRS of the input. A raster stays in the plane, where its cells are square."""
+    """Put a table in the input's CRS. A raster stays in the plane, where cells are square."""
     if isinstance(table, Raster):
         return replace(table, crs=plane.crs)
     if table.points is None and table.shapes is None:

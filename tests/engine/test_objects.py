@@ -1,4 +1,4 @@
-"""The tool objects: its sums, its inputs, its messages, and the findings of Wiegand et al. (2006)."""
+"""The tool objects: its sums, inputs and messages, and Wiegand et al.'s (2006) findings."""
 
 from dataclasses import replace
 

@@ -70,7 +70,7 @@ class Steps:
         spelt: Mapping[str, Any] | None = None,
         **settings: Any,
     ) -> Step:
-        """Run a tool and add its section. ``spelt`` adds to the command what has no plain spelling."""
+        """Run a tool and add its section. ``spelt`` adds further options to its command."""
         tool, run = load_tool(name), runtime.current()
         given = {
             key: value for key, value in self.shared.items() if key in tool.parameters

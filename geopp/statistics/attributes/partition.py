@@ -48,7 +48,7 @@ class Rows(NamedTuple):
         return Rows(self.part[chosen], self.first[chosen], self.second[chosen])
 
     def filled(self, by_types: Floats, **others: Floats) -> Floats:
-        """Pick each curve from a table by two types, or else from the argument named as its part."""
+        """Pick each curve from a table by two types, or else from its part's argument."""
         curves = by_types[self.first, self.second]
         for part, values in others.items():
             where = self.part == part

@@ -46,7 +46,7 @@ MERITS: dict[str, Merit] = {"patches": patch_merit, "gaps": gap_merit, "diverse"
 
 
 class Sums(NamedTuple):
-    """By radius class, on the last axis: the circles scored, the trios they stand for, and totals."""
+    """By radius class, on the last axis: circles scored, trios they stand for, and totals."""
 
     circles: Floats
     trios: Floats

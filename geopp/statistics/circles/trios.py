@@ -150,7 +150,7 @@ class Trios:
         )
 
     def circles_near(self, geometry: Floats, stride: int) -> Circles:
-        """Return circles like the given ones, through every so many of the events nearest each rim."""
+        """Return circles like the given ones, through some of the events nearest each rim."""
         x, y = self.events.x[self._members], self.events.y[self._members]
         found, wanted = [np.empty((3, 0), np.int64)], min(_NEAR_RIM * stride, len(x))
         for centre_x, centre_y, r, _ in geometry.T:
@@ -178,7 +178,7 @@ class Trios:
         return _Band(first, last, candidates_for(x, y, float(self.radii[last])))
 
     def _bands(self) -> Iterator[_Band]:
-        """Share the budget equally among the classes; what the small ones leave goes to the rest."""
+        """Share the budget equally among the classes; what small ones leave goes to the rest."""
         if len(self._members) < 3:
             return
         if self._whole.candidates.total <= self.budget or (

@@ -33,7 +33,7 @@ def disc_cost(n: int) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """An intensity whose logarithm is linear or quadratic in x and y, fitted by maximum likelihood."""
+    """A log-linear or log-quadratic intensity, fitted by maximum likelihood."""
 
     centre: Floats
     scale: float

@@ -62,7 +62,7 @@ def smallest_window(intensity: float, p0: float) -> float:
 
 
 def default_radius(pattern: Pattern, p0: float) -> float:
-    """Return the radius that holds 40 events, kept between a small and a large share of the region."""
+    """Return the radius that holds 40 events, within bounds set by the region's size."""
     roomy = math.sqrt(_EVENTS_IN_DEFAULT_WINDOW / (math.pi * pattern.intensity))
     # In a large census so small a window would mark thousands of specks by chance.
     roomy = max(roomy, math.sqrt(pattern.region.area) / 30)

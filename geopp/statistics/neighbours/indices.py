@@ -32,7 +32,7 @@ class NeighbourIndices:
 
     @classmethod
     def for_pattern(cls, pattern: Pattern) -> "NeighbourIndices":
-        """Scatter test points that are the same in every run. A grid could line up with an orchard."""
+        """Scatter the same test points in every run. A grid could line up with an orchard."""
         wanted = min(max(len(pattern), _FEWEST_TEST_POINTS), _MOST_TEST_POINTS)
         points = pattern.region.sample(wanted, np.random.default_rng(_TEST_POINT_SEED))
         return cls(points[cKDTree(points).indices])

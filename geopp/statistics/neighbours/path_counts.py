@@ -51,7 +51,7 @@ def events_within(graph: Graph, steps: int) -> Floats:
 
 
 def _reached(adjacency: sparse.csr_matrix, events: Ints, steps: int, sources: Ints) -> Floats:
-    """Search from all sources at once: each node holds a bit for each source that has reached it."""
+    """Search from all sources at once: a node holds a bit for each that has reached it."""
     near = _surroundings(adjacency, sources, steps)
     local = adjacency if len(near) == len(events) else adjacency[near][:, near]
     word, bit = np.divmod(np.arange(len(sources), dtype=np.uint64), np.uint64(64))

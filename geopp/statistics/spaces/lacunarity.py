@@ -81,7 +81,7 @@ class GlidingBox:
         return ratio(self.positions * moments[1], moments[0] ** 2)
 
     def under_randomness(self, n: int, measure: float) -> Floats:
-        """Return the lacunarity of binomial counts, given the length or area that the events fill."""
+        """Return the lacunarity of binomial counts, given the length or area that they fill."""
         return np.where(self.positions, 1 + (measure / self.radii**self.dimensions - 1) / n, np.nan)
 
 

@@ -130,7 +130,7 @@ class _KnownPairs:
 
 
 def default_r_max(network: Network, n: int) -> float:
-    """Return a quarter of the longest shortest path, or the reach of some 100 neighbours if less."""
+    """Return a quarter of the longest shortest path, or the reach of 100 neighbours if less."""
     length = _DEFAULT_NEIGHBOURS * network.length / n
     reach = min(
         float(network.part_spans.max()) / 4, length / 2, math.sqrt(length / 2 / _density(network))

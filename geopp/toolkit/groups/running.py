@@ -32,7 +32,7 @@ class _Task(NamedTuple):
 
 @dataclass(frozen=True)
 class _Tasks(Sequence[_Task]):
-    """Makes each group's inputs only when its turn comes, so that memory does not grow with them."""
+    """Makes each group's inputs only when its turn comes, so that memory stays flat."""
 
     tool: Tool
     splitter: Splitter

@@ -1,4 +1,4 @@
-"""Hand back what was given: a tool that the tests add to the plugin, with every kind of parameter."""
+"""Hand back what was given: a tool for the tests, with every kind of parameter."""
 
 import json
 from collections.abc import Sequence
