@@ -48,7 +48,7 @@ def _tufts_among_shrubs(rng: np.random.Generator, second_null: str) -> bool | No
         {"kind": ["shrub"] * 30 + ["tuft"] * 100}, geometry=[*shrubs, *tufts]
     )
     roles = {"types": "kind", "first": "shrub", "second": "tuft", "overlap": True, "edges": "torus"}
-    model = {"null": "antecedent", "second_null": second_null, "cell_size": 1, "simulations": 39}
+    model = {"null": "antecedent", "second_null": second_null, "cell_size": 1}
     return _trial(geopp.objects, lambda _: plants, rng, **roles, **model)
 
 
@@ -63,7 +63,7 @@ def cases() -> Iterator[Case]:
         yield Case("`ripley`, thomas", words, as_null, measures)
     for name in ("csr", "thomas"):
         yield Case(
-            f"`objects`, antecedent, {name}, 39 simulations",
+            f"`objects`, antecedent, {name}",
             "30 shrubs and 100 clustered tufts, square",
             partial(_tufts_among_shrubs, second_null=name),
         )

@@ -1,7 +1,6 @@
 """Effects of covariates on species that ignore them, and on species that follow them.
 
-Each pattern gets a new covariate. `habitat` cuts it into two classes at its mean. To save time,
-`covariate` and `habitat` use 39 simulations in the rows of false alarms and 99 in those of power.
+Each pattern gets a new covariate. `habitat` cuts it into two classes at its mean.
 """
 
 from collections.abc import Callable, Iterator
@@ -116,13 +115,13 @@ def _misses(rng: np.random.Generator, xy: Floats, plot: str, z: Raster, effect: 
 
 
 def _left(rng: np.random.Generator, xy: Floats, plot: str, z: Raster) -> bool | None:
-    return rejects(_fit(xy, plot, z, simulations=39, **run_options(rng)), "p_clumping")
+    return rejects(_fit(xy, plot, z, **run_options(rng)), "p_clumping")
 
 
 def _as_intensity(
     rng: np.random.Generator, xy: Floats, plot: str, z: Raster, tool: str, **settings: Any
 ) -> bool | None:
-    options = {"intensity": _fit(xy, plot, z, simulations=0), "simulations": 39, **settings}
+    options = {"intensity": _fit(xy, plot, z, simulations=0), **settings}
     return rejects(getattr(geopp, tool)(xy, PLOTS[plot], **options, **run_options(rng)))
 
 
@@ -156,26 +155,25 @@ _FOLLOWING = [(SMALL, "smooth", "square", 0.8), (SMALL, "patchy", "polygon", 0.6
 
 def cases() -> Iterator[Case]:
     """Yield the rows."""
-    for name, test, quick, poisson_version in [
-        ("`covariate`", _covariate, {"simulations": 39}, {"null": "csr"}),
-        ("`habitat`", _habitat, {"simulations": 39}, {"null": "csr"}),
-        ("`fit_intensity`", _effect, {}, {"errors": "poisson"}),
+    for name, test, poisson_version in [
+        ("`covariate`", _covariate, {"null": "csr"}),
+        ("`habitat`", _habitat, {"null": "csr"}),
+        ("`fit_intensity`", _effect, {"errors": "poisson"}),
     ]:
         for row in _IGNORING:
-            yield _case(name, partial(test, **quick), *row, 0, "false alarms")
+            yield _case(name, test, *row, 0, "false alarms")
         ((key, value),) = poisson_version.items()
-        plain = partial(test, **quick, **poisson_version)
+        plain = partial(test, **poisson_version)
         yield _case(f"{name}, `{key}={value}`", plain, *_IGNORING[0], 0, "false alarms")
         for row in _FOLLOWING:
-            yield _case(name, partial(test, simulations=99) if quick else test, *row, "power")
+            yield _case(name, test, *row, "power")
     for row in [*_FOLLOWING, (LARGE, "gradient", "polygon", 0.6), (NESTED, "swamp", "square", 1)]:
         yield _case(
             "`fit_intensity`, 95% interval", partial(_misses, effect=row[3]), *row, "misses"
         )
     plain = partial(_habitat, null="toroidal_shift")
     yield _case("`habitat`, `null=toroidal_shift`", plain, *_IGNORING[2], 0, "false alarms")
-    gradient = partial(_covariate, simulations=99)
-    yield _case("`covariate`", gradient, RANDOM, "gradient", "square", 0.8, "power")
+    yield _case("`covariate`", _covariate, RANDOM, "gradient", "square", 0.8, "power")
     name = "`fit_intensity`, with a squared and a categorical covariate too"
     yield _case(name, _several, LARGE, "patchy", "polygon", 0, "false alarms")
     name = "`fit_intensity`, clumping that is left"

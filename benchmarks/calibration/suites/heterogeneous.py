@@ -1,7 +1,4 @@
-"""Tests on uneven ground, with `null="heterogeneous"` unless a row names another.
-
-Rows use 39 simulations, to save time, unless they name the default of 199.
-"""
+"""Tests on uneven ground, with `null="heterogeneous"` unless a row names another."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -28,15 +25,22 @@ def cases() -> Iterator[Case]:
 
 
 def _row(tool: str, stand: Stand, measures: str = "false alarms", **settings: Any) -> Case:
-    made = row(tool, stand, measures, **{"null": "heterogeneous", "simulations": 39, **settings})
+    made = row(tool, stand, measures, **{"null": "heterogeneous", **settings})
     settings.pop("draw", None)
     return replace(made, test=name_of(tool, settings))
 
 
 def _grounds() -> Iterator[Case]:
-    for ground in ("hill", "ridge"):
-        yield _row("ripley", Stand(200, ground), simulations=199)
-    for ground in ("flat", "slope", "two hills", "hummocks", "sharp edge", "clearing"):
+    for ground in (
+        "flat",
+        "slope",
+        "hill",
+        "ridge",
+        "two hills",
+        "hummocks",
+        "sharp edge",
+        "clearing",
+    ):
         yield _row("ripley", Stand(200, ground))
     for ground in ("hill", "hummocks", "sharp edge", "clearing"):
         yield _row("ripley", Stand(1000, ground))

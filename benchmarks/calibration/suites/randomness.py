@@ -1,10 +1,6 @@
-"""Every test at its default null model, on exact and on rounded coordinates.
-
-Rows use 39 simulations, to save time, unless they name the default of 199.
-"""
+"""Every test at its default null model, on exact and on rounded coordinates."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +9,7 @@ import shapely
 import geopp
 from benchmarks.calibration.harness import Case, rejects, run_options
 from benchmarks.calibration.patterns import RECTANGLE, SIDE, Floats, poisson, rounded
-from benchmarks.calibration.stands import Stand, name_of, row
+from benchmarks.calibration.stands import Stand, row
 
 CLUMPED = Stand(200, clumps=(2, 1.5))
 #: Six streets each way, 1,200 m in all.
@@ -30,37 +26,32 @@ def cases() -> Iterator[Case]:
     yield from _labels()
     yield from _other_spaces()
     for tool in ("ripley", "nearest", "nearest_indices"):
-        yield _row(tool, CLUMPED, "power")
-    yield _row("ripley", Stand(200, core=2), "power")
-
-
-def _row(tool: str, stand: Stand, measures: str = "false alarms", **settings: Any) -> Case:
-    made = row(tool, stand, measures, **{"simulations": 39, **settings})
-    return replace(made, test=name_of(tool, settings))
+        yield row(tool, CLUMPED, "power")
+    yield row("ripley", Stand(200, core=2), "power")
 
 
 def _in_the_plane() -> Iterator[Case]:
-    yield _row("ripley", Stand(200), simulations=199)
-    yield _row("ripley", Stand(200, plot="polygon", grain=1))
-    yield _row("ripley", Stand(1000, grain=0.2), statistic="g")
-    yield _row("ripley", Stand(1000, grain=0.2), statistic="g", rounding=0)
-    yield _row("nearest", Stand(200, grain=1))
-    yield _row("nearest_indices", Stand(200, plot="polygon"))
+    yield row("ripley", Stand(200))
+    yield row("ripley", Stand(200, plot="polygon", grain=1))
+    yield row("ripley", Stand(1000, grain=0.2), statistic="g")
+    yield row("ripley", Stand(1000, grain=0.2), statistic="g", rounding=0)
+    yield row("nearest", Stand(200, grain=1))
+    yield row("nearest_indices", Stand(200, plot="polygon"))
     for tool in ("local_ripley", "graph_k", "directional", "lacunarity", "subregions"):
-        yield _row(tool, Stand(200, grain=1))
-    yield _row("circumcircle", Stand(200, grain=1), max_circles=2000)
-    yield _row("discs", Stand(200, core=2), radius=1)
-    yield _row("objects", Stand(200, core=2), radius=1, cell_size=1)
+        yield row(tool, Stand(200, grain=1))
+    yield row("circumcircle", Stand(200, grain=1), max_circles=2000)
+    yield row("discs", Stand(200, core=2), radius=1)
+    yield row("objects", Stand(200, core=2), radius=1, cell_size=1)
 
 
 def _labels() -> Iterator[Case]:
     stand = Stand(200, "hill", "polygon", 0.5)
-    yield _row("cross", stand, types="kind", null="random_labelling")
-    yield _row("cross", Stand(400, grain=0.5), types="kind", null="toroidal_shift", statistic="g")
+    yield row("cross", stand, types="kind", null="random_labelling")
+    yield row("cross", Stand(400, grain=0.5), types="kind", null="toroidal_shift", statistic="g")
     for tool in ("multitype", "dixon", "mrpp"):
-        yield _row(tool, stand, types="species")
-    yield _row("marks", stand, marks="size")
-    yield _row("space_time", stand, times="day")
+        yield row(tool, stand, types="species")
+    yield row("marks", stand, marks="size")
+    yield row("space_time", stand, times="day")
 
 
 def _other_spaces() -> Iterator[Case]:
@@ -83,7 +74,7 @@ def _other(
 ) -> Case:
     def trial(rng: np.random.Generator) -> bool | None:
         points = rounded(draw(rng), grain) if grain else draw(rng)
-        return rejects(getattr(geopp, tool)(points, simulations=39, **site, **run_options(rng)))
+        return rejects(getattr(geopp, tool)(points, **site, **run_options(rng)))
 
     return Case(f"`{tool}`", patterns, trial)
 

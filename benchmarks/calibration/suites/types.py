@@ -49,7 +49,7 @@ def _trial(
 def _case(
     tool: str, words: str, draw: Draw, plot: str, measures: str = "false alarms", **settings: Any
 ) -> Case:
-    named = ", ".join(f"{v} {k}" if k == "simulations" else v for k, v in settings.items())
+    named = ", ".join(settings.values())
     trial = partial(_trial, tool, draw, plot, settings)
     return Case(f"`{tool}`, {named}", f"{words}, {plot}", trial, measures)
 
@@ -64,10 +64,8 @@ def cases() -> Iterator[Case]:
         yield shift("multitype", "5 × 60, of all four kinds", _independent(many, 60), plot)
         yield shift("cross", "2 × 100 linked", _linked, plot, "power")
     large = _independent("clumped clumped", 500)
-    yield shift("cross", "2 × 500 clumped", large, "polygon", simulations=39)
-    yield shift(
-        "cross", "2 × 100 clumped, to 0.5 m", _rounded, "polygon", statistic="g", simulations=39
-    )
+    yield shift("cross", "2 × 500 clumped", large, "polygon")
+    yield shift("cross", "2 × 100 clumped, to 0.5 m", _rounded, "polygon", statistic="g")
     yield _case("cross", "2 × 100 clumped", clumped, "square", null="antecedent")
     for statistic in ("g11", "g11-g22", "g11-g12"):
         ring = partial(_case, "cross", null="random_labelling", statistic=statistic)
