@@ -1,26 +1,31 @@
-"""Distance classes, with a table that finds a pair's class without a search."""
+"""Distance classes, with a table that finds most pairs' class without a search."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Bools, Floats, Ints
+from geopp.base.arrays import Floats, Ints
 
-TABLE_SIZE = 4096
+#: Added to the class of a slice that a limit crosses.
+SPLIT = 1 << 15
+_LEAST_SLICES = 6000
+#: From so many pairs, counting two at a time repays its larger table.
+_MANY = 1 << 16
 
 
 class Bins(NamedTuple):
     """Class ``k`` holds the distances above radius ``k - 1`` and up to radius ``k``.
 
-    Tables that only NumPy reads are properties: as fields, they slowed numba's cached kernels by
-    half.
+    Tables that only NumPy reads are no fields, as those slowed numba's cached kernels by half.
     """
 
     #: Squared upper limits, then infinity for whatever lies beyond them.
     limits: Floats
-    #: The lowest possible class for each equal slice of the squared distances.
+    #: The lowest class in each equal slice of the squared distances. The last is past the reach.
     table: Ints
+    #: A power of two. A square times this, rounded to a whole number, is its slice.
     scale: float
     reach: float
 
@@ -29,38 +34,49 @@ class Bins(NamedTuple):
         """The number of classes."""
         return len(self.limits) - 1
 
-    @property
-    def settled(self) -> Ints:
-        """The class of each slice, or -1 if it also holds a later class."""
-        return _settled(self.limits.tobytes(), self.scale)
-
-    @property
-    def is_split(self) -> Bools:
-        """Whether each slice holds more than one class."""
-        return self.settled < 0
-
-    def of_squares(self, squares: Floats) -> Ints:
-        """Classify squared distances; those past the reach get the class ``size``."""
-        classes = self.settled.take((squares * self.scale).astype(np.intp), mode="clip")
-        low = np.flatnonzero(classes < 0)
-        classes[low] = np.searchsorted(self.limits, squares[low])
-        return classes
-
-    def sums(self, squares: Floats, values: Floats | None = None) -> Floats:
-        """Sum values, or count, by the class of squared distances; the last is past the reach."""
-        slices = np.minimum(squares * self.scale, TABLE_SIZE + 1).astype(np.intp)
-        # Few slices hold a limit. The others belong to one class, and need no look at each pair.
-        doubtful = np.flatnonzero(self.is_split.take(slices))
-        totals = np.bincount(slices, values, TABLE_SIZE + 2) * ~self.is_split
-        classes = np.searchsorted(self.limits, squares.take(doubtful))
-        rest = None if values is None else values.take(doubtful)
-        size = self.size + 1
-        sums = np.bincount(self.table, totals, size) + np.bincount(classes, rest, size)
-        return sums.astype(float)
-
     def of(self, distances: Floats) -> Ints:
         """Classify distances; those past the reach get the class ``size``."""
         return self.of_squares(distances * distances)
+
+    def of_squares(self, squares: Floats) -> Ints:
+        """Classify squared distances; those past the reach get the class ``size``."""
+        return self._classes(squares).astype(np.intp)
+
+    def sums(self, squares: Floats, values: Floats | None = None) -> Floats:
+        """Sum values, or count, by the class of squared distances; the last is past the reach."""
+        classes, size = self._classes(squares), self.size + 1
+        if values is not None or classes.itemsize > 1 or len(classes) < _MANY:
+            return np.bincount(classes, values, size).astype(float)
+        # Counting is the slowest step, so the bytes of two classes are read as one number.
+        even = len(classes) // 2 * 2
+        twos = np.bincount(classes[:even].view(np.uint16), minlength=256 * size).reshape(size, 256)
+        counts = twos.sum(axis=1, dtype=float) + twos.sum(axis=0)[:size]
+        counts[classes[even:]] += 1
+        return np.asarray(counts)
+
+    def _classes(self, squares: Floats) -> Ints:
+        """Classify squared distances in the fewest bytes."""
+        table = self.table.astype(np.min_scalar_type(self.size + 1))
+        table[self.table >= SPLIT] = self.size + 1
+        classes = table.take(slices_of(squares, self.scale), mode="clip")
+        doubtful = np.flatnonzero(classes > self.size)
+        classes[doubtful] = np.searchsorted(self.limits, squares.take(doubtful))
+        return classes
+
+
+def slices_of(squares: Floats, scale: float, out: Floats | None = None) -> Ints:
+    """Return the slice of each square, or some larger number if it is far beyond the table.
+
+    Adding a number whose last binary digit is one slice wide leaves the slice in the low bits of
+    the sum. That is faster than a cast, and cannot overflow.
+
+    >>> slices_of(np.array([0.0, 0.3, 2.0]), 4.0).tolist()
+    [0, 1, 8]
+    """
+    shift = np.float64(2**52 / scale)
+    slices = np.add(squares, shift, out=out, dtype=np.float64).view(np.int64)
+    slices -= shift.view(np.int64)
+    return np.asarray(slices)
 
 
 def bins_for(radii: Floats, tie: float) -> Bins:
@@ -70,19 +86,12 @@ def bins_for(radii: Floats, tie: float) -> Bins:
 
 @lru_cache(maxsize=16)
 def _bins_for(radii: tuple[float, ...], tie: float) -> Bins:
-    reach = radii[-1] + tie
     limits = np.append((np.array(radii) + tie) ** 2, np.inf)
-    scale = TABLE_SIZE / limits[-2]
-    return Bins(limits, _lowest_classes(limits, scale), float(scale), reach)
-
-
-def _lowest_classes(limits: Floats, scale: float) -> Ints:
-    return np.searchsorted(limits, np.arange(TABLE_SIZE + 2) / scale * (1 - 1e-12))
-
-
-@lru_cache(maxsize=16)
-def _settled(packed_limits: bytes, scale: float) -> Ints:
-    limits = np.frombuffer(packed_limits)
-    lowest = _lowest_classes(limits, scale)
-    highest = np.searchsorted(limits, np.arange(1, TABLE_SIZE + 3) / scale * (1 + 1e-12))
-    return np.where(lowest == highest, lowest, -1)
+    scale = 2.0 ** math.ceil(math.log2(_LEAST_SLICES / limits[-2]))
+    middles = np.arange(math.ceil(limits[-2] * scale) + 2)
+    lowest, highest = (
+        np.searchsorted(limits, (middles + half) / scale) for half in (-0.501, 0.501)
+    )
+    lowest = np.minimum(lowest, SPLIT - 1)
+    table = np.where(lowest == highest, lowest, lowest + SPLIT)
+    return Bins(limits, table.astype(np.uint16), scale, radii[-1] + tie)

@@ -1,17 +1,20 @@
 """Tables that give most pairs their ring and their sector of direction without trigonometry."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from geopp.base.arrays import Ints
 
-from .bins import TABLE_SIZE, Bins
+from .bins import SPLIT, Bins
 
 #: Marks a slice that a line between two classes crosses. Any sum with it is negative.
 DOUBTFUL = -(1 << 30)
-#: The slices on either side of north.
-HALF_TURN = 4096
+#: A slice of the slopes is all floats that are alike but for so many last bits.
+SLOPE_BITS = 44
+#: A direction is doubtful within so many radians of the line between two sectors.
+_MARGIN = 1e-4
 
 
 class SectorTables(NamedTuple):
@@ -26,7 +29,7 @@ class SectorTables(NamedTuple):
     #: By the slice of the squared distance, as in ``Bins``: the ring times the number of sectors.
     rings: Ints
     scale: float
-    #: By the slice of dx / (|dx| + |dy|) with dy ≥ 0, which rises with the azimuth from −1 to 1.
+    #: By the slice of the slope dx / dy: the sector.
     sectors: Ints
     #: The corner and the side of the blocks.
     left: float
@@ -39,19 +42,27 @@ def sector_tables(
 ) -> SectorTables:
     """Make the tables; ``blocks`` is their left, bottom, side, rows and columns."""
     # The direction of a pair that is hardly longer than the rounding is uncertain.
-    is_short = np.arange(TABLE_SIZE + 2) / bins.scale <= (16 * HALF_TURN * tie) ** 2
-    rings = np.where(bins.is_split | is_short, DOUBTFUL, bins.table * sectors)
-    slices = np.arange(2 * HALF_TURN + 1)
-    across = (slices + np.array([[-0.5], [1.5]])) / HALF_TURN - 1
-    low, high = np.floor(np.arctan2(across, 1 - np.abs(across)) * sectors / np.pi + 0.5)
-    by_slice = np.where(low == high, low % sectors, DOUBTFUL)
+    is_short = (np.arange(len(bins.table)) - 1) / bins.scale <= (8 * tie / _MARGIN) ** 2
+    rings = np.where((bins.table >= SPLIT) | is_short, DOUBTFUL, bins.table * np.array([sectors]))
     left, bottom, side, rows, columns = blocks
     return SectorTables(
         (int(rows) + 1, int(columns) + 1, bins.size + 1, int(sectors)),
         rings.astype(np.int32),
         bins.scale,
-        by_slice.astype(np.int32),
+        _by_slope(int(sectors)),
         float(left),
         float(bottom),
         float(side),
     )
+
+
+@lru_cache(maxsize=2)
+def _by_slope(sectors: int) -> Ints:
+    """Fill in the sectors from north to east, and their mirror images for the negative slopes."""
+    table = np.full((2, 1 << (63 - SLOPE_BITS)), DOUBTFUL, np.int32)
+    half = np.pi / sectors / 2 - _MARGIN
+    for k in range(sectors // 2 + 1):
+        ends = np.clip(k * np.pi / sectors + np.array([-half, half]), 0, np.pi / 2)
+        first, last = np.tan(ends).view(np.int64) >> SLOPE_BITS
+        table[:, first + (k > 0) : last] = [[k], [-k % sectors]]
+    return table.ravel()

@@ -17,6 +17,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 #: numba's ``int`` leaves an unsigned index unsigned, and its sum with a signed one is a float.
 signed = cast(Callable[[Any], int], np.intp)
 
+#: The floats in the widest vector of any processor.
+LANES = 8
+
 # Sums keep their order, so that a result does not depend on the processor's vector width.
 _FAST_MATH = {"contract", "nnan", "nsz"}
 
@@ -44,6 +47,12 @@ def _compiled(function: Function, **settings: Any) -> Function:
         return cast(Function, numba.njit(cache=True, **settings)(function))
     except RuntimeError:  # no folder can be written to
         return cast(Function, numba.njit(**settings)(function))
+
+
+@inlined
+def in_vectors(size: int) -> int:
+    """Round a loop's length up to whole vectors: running on is cheaper than a scalar tail."""
+    return (size + LANES - 1) & -LANES
 
 
 class _Announcer(event.Listener):

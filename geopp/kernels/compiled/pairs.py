@@ -14,7 +14,7 @@ from geopp.kernels.boundary import WEIGHT_CAP, Boundary
 from geopp.kernels.grid import Grid, Layout
 
 from .bins import clamped, class_of
-from .jit import kernel, loop
+from .jit import in_vectors, kernel, loop
 from .weights import Workspace, edges_in_reach, new_workspace, weigh_edge_pairs
 
 #: Pairs and candidates in a block: enough to hide the cost of the call.
@@ -244,7 +244,7 @@ def _gather(
             row * layout.columns + clamped((across + half) * per_width, layout.columns) + 1
         ]
         source, target = np.uint64(first), np.uint64(found)
-        for j in range(np.uint64(stop - first)):
+        for j in range(np.uint64(min(in_vectors(stop - first), len(xs) - first))):
             squares[target + j] = (xs[source + j] - x) ** 2 + (ys[source + j] - y) ** 2
             indices[target + j] = source + j
         if first <= own < stop:

@@ -1,19 +1,29 @@
 """Summing unordered pairs by block, ring and sector."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from geopp.base.arrays import Floats, Ints
-from geopp.kernels.bins import TABLE_SIZE
 from geopp.kernels.grid import Grid
 from geopp.kernels.plain.sectors import sums_weighed
-from geopp.kernels.sectors import HALF_TURN, SectorTables
+from geopp.kernels.sectors import SLOPE_BITS, SectorTables
 
-from .bins import clamped
-from .jit import loop
+from .bins import clamped, slice_of
+from .jit import in_vectors, loop
 
 __all__ = ["sums_in_box", "sums_weighed"]
+
+
+class _Room(NamedTuple):
+    """For each pair of a run: its slice of distance, its block's first cell, slope and weight."""
+
+    slices: Ints
+    blocks: Ints
+    slopes: Floats
+    slope_bits: Ints
+    weights: Floats
 
 
 def sums_in_box(
@@ -21,12 +31,12 @@ def sums_in_box(
 ) -> tuple[Floats, Ints, Ints]:
     """Do as ``sums_weighed``, with the translation weights of an upright rectangle."""
     sums, found, done = np.zeros(math.prod(tables.shape)), [np.empty((2, 0), np.intp)], 0
-    places, weights = np.empty((3, len(grid.x)), np.uint32), np.empty(len(grid.x))
+    slopes, weights = np.empty((2, len(grid.x)))
+    slices, blocks = np.empty((2, len(grid.x)), np.uint32)
+    room = _Room(slices, blocks, slopes, slopes.view(np.uint64), weights)
     while done < len(own):
         doubtful = np.empty((2, 2 * len(grid.x) + 4096), np.intp)
-        centres, size = _add(
-            grid, own[done:], tables, width, height, places, weights, sums, doubtful
-        )
+        centres, size = _add(grid, own[done:], tables, width, height, room, sums, doubtful)
         found.append(doubtful[:, :size])
         done += centres
     firsts, seconds = np.hstack(found)
@@ -40,8 +50,7 @@ def _add(
     tables: SectorTables,
     width: float,
     height: float,
-    places: Ints,
-    weights: Floats,
+    room: _Room,
     sums: Floats,
     doubtful: Ints,
 ) -> tuple[int, int]:
@@ -59,11 +68,12 @@ def _add(
             first = grid.starts[cell + clamped((across - half) / layout.width, layout.columns)]
             stop = grid.starts[cell + clamped((across + half) / layout.width, layout.columns) + 1]
             first = i + 1 if row == home else first
-            _measure(grid, i, first, stop, tables, width, height, places, weights)
+            _measure(grid, i, first, stop, tables, width, height, room)
             for k in range(np.uint64(stop - first)):
-                within = np.int64(rings[places[0, k]]) + np.int64(sectors[places[1, k]])
+                sector = sectors[room.slope_bits[k] >> np.uint64(SLOPE_BITS)]
+                within = np.int64(rings[room.slices[k]]) + np.int64(sector)
                 if within >= 0:
-                    sums[np.uint64(within) + places[2, k]] += weights[k]
+                    sums[np.uint64(within) + room.blocks[k]] += room.weights[k]
                 else:
                     doubtful[0, size], doubtful[1, size] = i, first + np.int64(k)
                     size += 1
@@ -79,21 +89,20 @@ def _measure(
     tables: SectorTables,
     width: float,
     height: float,
-    places: Ints,
-    weights: Floats,
+    room: _Room,
 ) -> None:
     """Find each pair's slices, block and weight, in loops that vectorise."""
     xs, ys, source, x, y = grid.x, grid.y, np.uint64(first), grid.x[i], grid.y[i]
     across, up = (x - tables.left) / tables.side, (y - tables.bottom) / tables.side
     step, scale, columns = 0.5 / tables.side, tables.scale, np.int32(tables.shape[1])
     each_block = np.int32(tables.shape[2] * tables.shape[3])
-    by_length, by_direction, blocks = places[0], places[1], places[2]
-    for k in range(np.uint64(stop - first)):
+    slices, blocks, slopes, _, weights = room
+    rings, size = tables.rings, np.uint64(min(in_vectors(stop - first), len(xs) - first))
+    for k in range(size):
         dx, dy = xs[source + k] - x, ys[source + k] - y
-        by_length[k] = np.int32(min((dx * dx + dy * dy) * scale, TABLE_SIZE + 1.0))
-        share = (dx if dy >= 0 else -dx) / max(abs(dx) + abs(dy), 1e-300)
-        by_direction[k] = np.int32(share * HALF_TURN + HALF_TURN)
-    for k in range(np.uint64(stop - first)):
+        slices[k] = slice_of(dx * dx + dy * dy, rings, scale)
+        slopes[k] = dx / (dy if dy else 1e-150)
+    for k in range(size):
         dx, dy = xs[source + k] - x, ys[source + k] - y
         blocks[k] = (np.int32(up + dy * step) * columns + np.int32(across + dx * step)) * each_block
         weights[k] = width * height / max((width - abs(dx)) * (height - abs(dy)), 1e-150)

@@ -37,11 +37,10 @@ from .circles import (
     new_view,
     plot_offset,
 )
-from .jit import inlined, kernel, loop, signed
+from .jit import LANES, in_vectors, inlined, kernel, loop, signed
 
 _MOST_SLOTS = 1024
 _EDGES_WITHOUT_SLOTS = 3
-_LANES = 4
 
 
 class Workspace(NamedTuple):
@@ -71,7 +70,7 @@ class Workspace(NamedTuple):
 @kernel
 def new_workspace(grid: Grid, edges: int) -> Workspace:
     """Make room for as many pairs as there are points."""
-    size = len(grid.x) + 2 * _LANES
+    size = len(grid.x) + 2 * LANES
     return Workspace(
         np.empty(size),
         np.empty(size, np.uint32),
@@ -165,11 +164,10 @@ def _weigh(
     scale = slots / (reach * reach)
     if slots:
         _sort_by_slot(space, edge_pairs, slots, scale)
-    # Running on to a whole number of vectors is cheaper than a scalar tail.
-    for k in range(edge_pairs, edge_pairs + _LANES):
+    for k in range(edge_pairs, edge_pairs + LANES):
         squares[k] = 1.0
-    _roots(squares, distances, inverses, _whole(edge_pairs))
-    for k in range(_whole(edge_pairs)):
+    _roots(squares, distances, inverses, in_vectors(edge_pairs))
+    for k in range(in_vectors(edge_pairs)):
         angles[k] = full
     for k in range(slots + 2):
         passed[k] = 0.0
@@ -193,7 +191,7 @@ def _weigh(
         offset = plot_offset(boundary, x, y)
         for k in range(edge_pairs):
             angles[k] += lens(boundary, offset, distances[k])[0]
-    for k in range(_whole(edge_pairs)):
+    for k in range(in_vectors(edge_pairs)):
         angles[k] = min(TURN / max(angles[k], 1e-9), WEIGHT_CAP)
 
 
@@ -220,16 +218,11 @@ def _cross(
 ) -> None:
     """Take the angle of one edge's part inside each circle from that circle's angle."""
     stop = np.uint64(end)
-    for j in range(np.uint64(begin), np.uint64(begin + _whole(end - begin))):
+    for j in range(np.uint64(begin), np.uint64(begin + in_vectors(end - begin))):
         sag = max(distances[j] - h, 0.0) * inverses[j]
         half = math.sqrt(sag) * arccos_factor(1 - sag)
         span = max(min(high, half) - max(low, -half), 0.0)
         angles[j] -= sign * span if (j < stop) & (distances[j] > touching) else 0.0
-
-
-@inlined
-def _whole(size: int) -> int:
-    return (size + _LANES - 1) & -_LANES
 
 
 @loop

@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from geopp.base.arrays import Floats, Ints
+from geopp.kernels.bins import slices_of
 from geopp.kernels.grid import Grid
-from geopp.kernels.sectors import HALF_TURN, SectorTables
+from geopp.kernels.sectors import SLOPE_BITS, SectorTables
 
 from .candidates import Candidates, candidates_of
 
@@ -17,7 +18,7 @@ def sums_in_box(
 ) -> tuple[Floats, Ints, Ints]:
     """Do as ``sums_weighed``, with the translation weights of an upright rectangle."""
 
-    def weights(found: Candidates, cells: Ints) -> Floats:
+    def weights(found: Candidates, rings: Ints) -> Floats:
         across, up = np.abs(found.dx, out=found.dx), np.abs(found.dy, out=found.dy)
         np.subtract(width, across, out=across)
         across *= np.subtract(height, up, out=up)
@@ -50,15 +51,15 @@ def _sums(
     across, up = (x - tables.left) / tables.side, (y - tables.bottom) / tables.side
     sums, firsts, seconds = np.zeros(size + 1), [own[:0]], [own[:0]]
     # Pairs at one position divide zero by zero, and are doubtful. Those beyond reach are spare.
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         for found in candidates_of(grid, x, y, own, later=True):
-            rings = _looked_up(
-                tables.rings, np.multiply(found.squares, tables.scale, out=found.squares)
-            )
-            cells = _sectors(found, tables)
+            # One array serves each step in turn, which keeps the work in the cache.
+            room = found.squares
+            rings = tables.rings.take(slices_of(room, tables.scale, out=room), mode="clip")
+            cells = _sectors(found, tables, room)
             cells += rings
             doubtful = np.flatnonzero(cells < 0)
-            cells += _block_cells(found, across, up, tables)
+            cells += _block_cells(found, across, up, tables, room)
             cells[doubtful] = size
             added = np.bincount(cells, weights(found, rings))
             sums[: len(added)] += added
@@ -68,26 +69,24 @@ def _sums(
     return sums[:-1], np.concatenate(firsts), np.concatenate(seconds)
 
 
-def _looked_up(table: Ints, places: Floats) -> Ints:
-    # Casting to 32 bits is the faster, even though the look-up widens them again.
-    return table.take(places.astype(np.int32), mode="clip")
+def _sectors(found: Candidates, tables: SectorTables, room: Floats) -> Ints:
+    bits = np.divide(found.dx, found.dy, out=room).view(np.uint64)
+    bits >>= np.uint64(SLOPE_BITS)
+    return tables.sectors.take(bits.view(np.int64), mode="clip")
 
 
-def _sectors(found: Candidates, tables: SectorTables) -> Ints:
-    place = np.copysign(found.dx, found.dy)
-    place += found.dy
-    np.divide(found.dx, place, out=place)
-    place *= HALF_TURN
-    place += HALF_TURN
-    return _looked_up(tables.sectors, place)
+def _block_cells(
+    found: Candidates, across: Floats, up: Floats, tables: SectorTables, room: Floats
+) -> Ints:
+    """Return the first cell of the block that holds each pair's midpoint."""
 
+    def block(steps: Floats, centres: Floats) -> Ints:
+        place = np.multiply(steps, 0.5 / tables.side, out=room)
+        place += found.each(centres)
+        return np.asarray(place.astype(np.int32))
 
-def _block_cells(found: Candidates, across: Floats, up: Floats, tables: SectorTables) -> Ints:
-    row, column = found.dy * (0.5 / tables.side), found.dx * (0.5 / tables.side)
-    row += found.each(up)
-    column += found.each(across)
-    cells = row.astype(np.int32)
+    cells = block(found.dy, up)
     cells *= tables.shape[1]
-    cells += column.astype(np.int32)
+    cells += block(found.dx, across)
     cells *= tables.shape[2] * tables.shape[3]
     return cells
