@@ -12,7 +12,7 @@ Bools = NDArray[np.bool_]
 Column = NDArray[Any]
 
 _HAS_FAST_REPEAT = np.lib.NumpyVersion(np.__version__) >= "1.25.0"
-_STEPS = np.arange(1 << 17)
+_STEPS = np.arange(1 << 19)
 
 
 def ranges(starts: Ints, counts: Ints) -> Ints:
@@ -38,6 +38,17 @@ def repeat(values: Column, counts: Ints) -> Column:
     ends = np.cumsum(counts)
     places = np.bincount(ends[:-1], minlength=ends[-1])[: ends[-1]]
     return values.take(np.cumsum(places, out=places))
+
+
+def stable_order(numbers: Ints) -> Ints:
+    """Return the order that sorts numbers from zero up, and keeps equal ones as they are.
+
+    >>> stable_order(np.array([7, 0, 7, 3])).tolist()
+    [1, 3, 0, 2]
+    """
+    # NumPy sorts 16-bit numbers by their digits, which is several times faster.
+    is_small = numbers.max(initial=0) < 1 << 16
+    return np.argsort(numbers.astype(np.uint16) if is_small else numbers, kind="stable")
 
 
 def split_by_cost(costs: Floats | Ints, budget: float) -> list[slice]:

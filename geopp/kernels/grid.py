@@ -24,11 +24,15 @@ class Layout(NamedTuple):
 
     def column_of(self, x: Floats) -> Ints:
         """Return the nearest column to each x."""
-        return np.clip((x - self.left) / self.width, 0, self.columns - 1).astype(np.intp)
+        return _nearest_cell((x - self.left) / self.width, self.columns)
 
     def row_of(self, y: Floats) -> Ints:
         """Return the nearest row to each y."""
-        return np.clip((y - self.bottom) / self.height, 0, self.rows - 1).astype(np.intp)
+        return _nearest_cell((y - self.bottom) / self.height, self.rows)
+
+
+def _nearest_cell(positions: Floats, cells: int) -> Ints:
+    return np.minimum(np.maximum(positions, 0), cells - 1).astype(np.intp)
 
 
 class Grid(NamedTuple):
@@ -70,8 +74,7 @@ def count_candidates(grid: Grid, x: Floats, y: Floats) -> Ints:
     layout = grid.layout
     first, last = layout.column_of(x - layout.search), layout.column_of(x + layout.search)
     low, high = layout.row_of(y - layout.search), layout.row_of(y + layout.search)
-    total = np.zeros(len(x), np.intp)
-    for step in range(int((high - low).max(initial=-1)) + 1):
-        row = np.minimum(low + step, high) * layout.columns
-        total += (grid.starts[row + last + 1] - grid.starts[row + first]) * (low + step <= high)
-    return total
+    rows = low + np.arange((high - low).max(initial=-1) + 1)[:, None]
+    cells = np.minimum(rows, high) * layout.columns
+    counts = grid.starts.take(cells + (last + 1)) - grid.starts.take(cells + first)
+    return np.asarray((counts * (rows <= high)).sum(axis=0))

@@ -11,8 +11,8 @@ import numpy as np
 from geopp.base.arrays import Column, Floats, Ints, ranges, repeat, split_by_cost
 from geopp.kernels.grid import Grid
 
-#: Few enough candidates to stay in the processor's cache, and enough to hide the cost of a call.
-_AT_ONCE = 1 << 16
+#: Fewer candidates would suit the cache better, but threads would then wait on each other.
+_AT_ONCE = 1 << 18
 
 
 class Candidates(NamedTuple):
@@ -55,23 +55,37 @@ def candidates_of(
 
 def _runs(grid: Grid, x: Floats, y: Floats, own: Ints, later: bool) -> tuple[Ints, Ints]:
     """Return where each centre's runs of candidates begin, and their lengths, a row a centre."""
-    layout = grid.layout
-    low, high = layout.row_of(y if later else y - layout.search), layout.row_of(y + layout.search)
-    rows = low[:, None] + np.arange((high - low).max(initial=0) + 1)
-    is_reached = rows <= high[:, None]
-    rows = np.minimum(rows, layout.rows - 1)
-    below = rows * layout.height - (y - layout.bottom)[:, None]
-    gap = np.maximum(np.maximum(below, -below - layout.height), 0)
-    half = np.sqrt(np.maximum(layout.search**2 - gap * gap, 0))
-    rows *= layout.columns
-    begin = grid.starts.take(rows + layout.column_of(x[:, None] - half))
-    end = grid.starts.take(rows + layout.column_of(x[:, None] + half) + 1)
-    end = np.where(is_reached, end, begin)
+    begin, end = runs_around(grid, (x, x), (y, y), upwards=later)
     if later:
         begin[:, 0] = own + 1
     elif len(own) and own[0] >= 0:
         # The run that holds the centre is cut in two, around it.
-        home = np.arange(len(x)), layout.row_of(y) - low
+        layout = grid.layout
+        home = np.arange(len(x)), layout.row_of(y) - layout.row_of(y - layout.search)
         begin, end = np.column_stack([begin, own + 1]), np.column_stack([end, end[home]])
         end[home] = own
     return begin, end - begin
+
+
+def runs_around(
+    grid: Grid, x: tuple[Floats, Floats], y: tuple[Floats, Floats], *, upwards: bool = False
+) -> tuple[Ints, Ints]:
+    """Return the two ends of the points within reach of some boxes, in each row of cells.
+
+    ``x`` and ``y`` hold the boxes' lower and upper limits. ``upwards`` leaves out the rows below.
+    """
+    layout, (left, right), (bottom, top) = grid.layout, x, y
+    low = layout.row_of(bottom if upwards else bottom - layout.search)
+    high = layout.row_of(top + layout.search)
+    rows = low[:, None] + np.arange((high - low).max(initial=0) + 1)
+    is_reached = rows <= high[:, None]
+    rows = np.minimum(rows, layout.rows - 1)
+    floor = rows * layout.height
+    above = floor - (top - layout.bottom)[:, None]
+    below = (bottom - layout.bottom - layout.height)[:, None] - floor
+    gap = np.maximum(np.maximum(above, below), 0)
+    half = np.sqrt(np.maximum(layout.search**2 - gap * gap, 0))
+    rows *= layout.columns
+    begin = grid.starts.take(rows + layout.column_of(left[:, None] - half))
+    end = grid.starts.take(rows + layout.column_of(right[:, None] + half) + 1)
+    return begin, np.where(is_reached, end, begin)

@@ -3,30 +3,28 @@
 ``own`` is each centre's place in the grid, or -1 if it is not one of the grid's points.
 """
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Floats, Ints, repeat
+from geopp.base.arrays import Floats, Ints, repeat, stable_order
 from geopp.kernels.bins import Bins
 from geopp.kernels.boundary import WEIGHT_CAP, Boundary
 from geopp.kernels.grid import Grid, Layout
 
 from .candidates import candidates_of
-from .weights import Weigher
+from .tiles import Tiles, Tiling
+from .weights import weighers
 
 #: Pairs and candidates in a block: enough to hide the cost of the calls.
-BLOCK_COST = 1 << 20
-_RUNS_AT_ONCE = 16
+BLOCK_COST = 1 << 22
 
 
 class _EdgePairs(NamedTuple):
-    """Some centres, how many of their pairs reach the boundary, and those pairs."""
+    """Pairs whose circle meets the boundary. ``j`` is empty unless it was asked for."""
 
-    centres: Ints
-    counts: Ints
+    i: Ints
     j: Ints
     squares: Floats
 
@@ -34,7 +32,7 @@ class _EdgePairs(NamedTuple):
 def sort_points(layout: Layout, xy: Floats) -> tuple[Floats, Floats, Ints, Ints]:
     """Return x, y, the sorting order and the start of each cell."""
     cell = layout.row_of(xy[:, 1]) * layout.columns + layout.column_of(xy[:, 0])
-    order = np.argsort(cell, kind="stable")
+    order = stable_order(cell)
     starts = np.cumsum(np.bincount(cell + 1, minlength=layout.rows * layout.columns + 1))
     return xy[order, 0], xy[order, 1], order, starts
 
@@ -49,11 +47,12 @@ def pair_list(
         parts.append((found.counts_among(close), found.j.take(close), found.squares.take(close)))
     counts, neighbour, squares = map(np.concatenate, zip(*parts, strict=True))
     centre, weights = repeat(np.arange(len(x)), counts), np.ones(len(squares))
-    weigher = Weigher(boundary, x, y, reach)
-    if np.any(weigher.clear < np.inf):
-        far = np.flatnonzero(squares > repeat(weigher.clear, counts))
-        each = np.diff(far.searchsorted(np.cumsum(counts)), prepend=0)
-        weights[far] = weigher(np.arange(len(x)), each, squares.take(far))
+    starts = np.append(0, np.cumsum(counts))
+    for part, weigher in weighers(boundary, x, y, reach):
+        if np.any(weigher.clear < np.inf):
+            first, stop = starts[[part.start, part.stop]]
+            far = np.flatnonzero(squares[first:stop] > repeat(weigher.clear, counts[part])) + first
+            weights[far] = weigher(centre.take(far) - part.start, squares.take(far))
     return centre, neighbour, np.sqrt(squares, out=squares), weights
 
 
@@ -73,21 +72,28 @@ def pair_sums(
     Empty ``u`` and ``v`` stand for ones. With ``mutual``, all points of the grid are centres of
     some block and ``u`` equals ``v``, so only the total of all blocks has to be right.
     """
-    size, capped = bins.size + 1, 0
-    sums = np.zeros(size)
-    for found in candidates_of(grid, x, y, own, later=mutual):
-        values = found.each(u) * v.take(found.j) if len(v) else None
-        sums += bins.sums(found.squares, values)
-    sums *= 2 if mutual else 1
-    weigher = Weigher(boundary, x, y, bins.reach)
-    parts = _edge_pairs(grid, x, y, own, weigher.clear, bins.reach, named=len(v) > 0)
-    for far in parts if weigher.is_cheap else _gathered(parts):
-        excess = weigher(far.centres, far.counts, far.squares)
-        capped += int(np.count_nonzero(excess >= WEIGHT_CAP))
-        excess -= 1
-        if len(v):
-            excess *= repeat(u[far.centres], far.counts) * v.take(far.j)
-        sums += bins.sums(far.squares, excess)
+    sums, capped, reach = np.zeros(bins.size + 1), 0, bins.reach
+
+    def count(part: slice, clear: Floats) -> Iterator[_EdgePairs]:
+        """Count every pair as one, and yield those that weigh more."""
+        tiling, is_near = Tiling(grid, x[part], y[part], own[part]), clear < np.inf
+        for tiles in tiling.tiles("later" if mutual else "all"):
+            values = (u[part].take(tiles.i) * v.take(tiles.j)).ravel() if len(v) else None
+            sums[:] += bins.sums(tiles.squares.ravel(), values) * (2 if mutual else 1)
+            if is_near.take(tiles.i).any():
+                yield _past(tiles, clear, reach, named=len(v) > 0)
+        if mutual and is_near.any():
+            for tiles in tiling.tiles("earlier", is_near):
+                yield _past(tiles, clear, reach, named=len(v) > 0)
+
+    for part, weigher in weighers(boundary, x, y, reach):
+        for far in _gathered(count(part, weigher.clear), weigher.batch):
+            excess = weigher(far.i, far.squares)
+            capped += int(np.count_nonzero(excess >= WEIGHT_CAP))
+            excess -= 1
+            if len(v):
+                excess *= u[part].take(far.i) * v.take(far.j)
+            sums += bins.sums(far.squares, excess)
     return sums[:-1], capped
 
 
@@ -102,23 +108,24 @@ def type_sums(
     sums, capped = np.zeros(types * types * size), 0
     rows, columns = codes[own] * (types * size), codes * size
 
-    def add(centres: Ints, counts: Ints, j: Ints, squares: Floats, values: Floats | None) -> None:
-        cells, first = bins.of_squares(squares), rows[centres].min()
+    def add(row: Ints, j: Ints, squares: Floats, values: Floats | None) -> None:
+        cells, first = bins.of_squares(squares), row.min(initial=len(sums))
         cells += columns.take(j)
-        cells += repeat(rows[centres] - first, counts)
+        cells += row
+        cells -= first
         found = np.bincount(cells, values)
         sums[first : first + len(found)] += found
 
     for found in candidates_of(grid, x, y, own, later=True):
-        add(np.r_[found.centres], found.counts, found.j, found.squares, None)
+        add(found.each(rows), found.j, found.squares, None)
     table = sums.reshape(types, types, size)
     table += table.transpose(1, 0, 2).copy()
-    weigher = Weigher(boundary, x, y, bins.reach)
-    parts = _edge_pairs(grid, x, y, own, weigher.clear, bins.reach, named=True)
-    for far in parts if weigher.is_cheap else _gathered(parts):
-        weights = weigher(far.centres, far.counts, far.squares)
-        capped += int(np.count_nonzero(weights >= WEIGHT_CAP))
-        add(*far, weights - 1)
+    for part, weigher in weighers(boundary, x, y, bins.reach):
+        parts = _edge_pairs(grid, own[part], weigher.clear, bins.reach)
+        for far in _gathered(parts, weigher.batch):
+            weights = weigher(far.i, far.squares)
+            capped += int(np.count_nonzero(weights >= WEIGHT_CAP))
+            add(rows[part].take(far.i), far.j, far.squares, weights - 1)
     return table, capped
 
 
@@ -134,20 +141,37 @@ def neighbour_counts(grid: Grid, x: Floats, y: Floats, own: Ints, bins: Bins, v:
     return counts[:, :-1]
 
 
-def _edge_pairs(
-    grid: Grid, x: Floats, y: Floats, own: Ints, clear: Floats, reach: float, *, named: bool
-) -> Iterator[_EdgePairs]:
+def _past(tiles: Tiles, clear: Floats, reach: float, *, named: bool) -> _EdgePairs:
+    is_far = tiles.squares > clear.take(tiles.i)
+    is_far &= tiles.squares <= reach * reach
+    far = np.flatnonzero(is_far)
+    j = tiles.at(tiles.j, far) if named else far[:0]
+    return _EdgePairs(tiles.at(tiles.i, far), j, tiles.squares.take(far))
+
+
+def _edge_pairs(grid: Grid, own: Ints, clear: Floats, reach: float) -> Iterator[_EdgePairs]:
+    """Find the edge pairs of centres in any order, and keep to that order."""
     near = np.flatnonzero(clear < np.inf)
-    for found in candidates_of(grid, x[near], y[near], own[near]):
-        centres, squares = near[found.centres], found.squares
-        far = np.flatnonzero(
-            (squares > repeat(clear[centres], found.counts)) & (squares <= reach * reach)
-        )
-        j = found.j.take(far) if named else far[:0]
-        yield _EdgePairs(centres, found.counts_among(far), j, squares.take(far))
+    own, clear = own.take(near), clear.take(near)
+    for found in candidates_of(grid, grid.x.take(own), grid.y.take(own), own):
+        far = np.flatnonzero((found.squares > found.each(clear)) & (found.squares <= reach * reach))
+        centre = repeat(near[found.centres], found.counts_among(far))
+        yield _EdgePairs(centre, found.j.take(far), found.squares.take(far))
 
 
-def _gathered(parts: Iterator[_EdgePairs]) -> Iterator[_EdgePairs]:
-    """Join the pairs of several runs of centres, since each look at a polygon has a cost."""
-    while some := list(islice(parts, _RUNS_AT_ONCE)):
-        yield _EdgePairs._make(map(np.concatenate, zip(*some, strict=True)))
+def _gathered(parts: Iterable[_EdgePairs], least: int) -> Iterator[_EdgePairs]:
+    """Join successive pairs until there are so many, since each look at the boundary has a cost."""
+    waiting: list[_EdgePairs] = []
+    for part in parts:
+        waiting.append(part)
+        if sum(len(some.i) for some in waiting) >= least:
+            yield _joined(waiting)
+            waiting = []
+    if waiting:
+        yield _joined(waiting)
+
+
+def _joined(parts: list[_EdgePairs]) -> _EdgePairs:
+    if len(parts) == 1:
+        return parts[0]
+    return _EdgePairs._make(map(np.concatenate, zip(*parts, strict=True)))

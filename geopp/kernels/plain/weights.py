@@ -1,80 +1,91 @@
 """The isotropic weights of the pairs whose circle meets the boundary."""
 
+from collections.abc import Iterator
+from typing import Protocol
+
 import numpy as np
 
-from geopp.base.arrays import Floats, Ints, repeat
+from geopp.base.arrays import Floats, Ints
 from geopp.kernels.boundary import WEIGHT_CAP, Boundary
 
-from .circles import boundary_distances, measure
+from .circles import angles_inside
+from .edges import TURN, View, clearances, views_of
 
 
-class Weigher:
-    """Weighs the pairs of a block of centres."""
+class Weigher(Protocol):
+    """Weighs the pairs of some centres."""
 
-    def __init__(self, boundary: Boundary, x: Floats, y: Floats, reach: float) -> None:
-        self._boundary, self._x, self._y = boundary, x, y
-        self._reach = reach + 4 * boundary.tolerance
-        self._sides = _to_sides(boundary, x, y, self._reach)
-        if self._sides is None:
-            clear = boundary_distances(boundary, x, y, np.full(len(x), self._reach))
-            squares = np.where(clear > 2 * boundary.tolerance, clear**2, -1.0)
-        else:
-            clear, squares = self._sides[0], self._passed(self._sides[0]) ** 2
-            squares[clear == 0] = -1
-        #: A centre's pairs weigh one up to this squared distance.
-        self.clear = np.where(clear < self._reach, squares, np.inf)
+    #: A centre's pairs weigh one up to this squared distance.
+    clear: Floats
+    #: How many pairs are worth gathering for one call.
+    batch: int
 
-    def __call__(self, centres: Ints, counts: Ints, squares: Floats) -> Floats:
-        """Weigh the pairs past ``clear`` of some centres, given one centre after another."""
-        distances = np.sqrt(squares)
-        if self._sides is not None:
-            angle = self._in_rectangle(self._sides[:, centres], counts, distances)
-        else:
-            centres, counts = centres[counts > 0], counts[counts > 0]
-            angle, _ = measure(
-                self._boundary,
-                self._x[centres],
-                self._y[centres],
-                np.ones(len(centres), bool),
-                repeat(np.arange(len(centres)), counts),
-                distances,
-                np.full(len(centres), self._reach),
-                areas=False,
-            )
-        np.divide(2 * np.pi, np.maximum(angle, 1e-9, out=angle), out=angle)
-        return np.minimum(angle, WEIGHT_CAP, out=angle)
+    def __call__(self, centre: Ints, squares: Floats) -> Floats:
+        """Weigh pairs that are past ``clear`` and within reach."""
 
-    @property
-    def is_cheap(self) -> bool:
-        """Whether a call costs so little that the pairs need not be gathered for it."""
-        return self._sides is not None
 
-    def _passed(self, h: Floats) -> Floats:
-        """Return the radius past which a circle does more than touch a side."""
-        return np.where(h == 0, -1.0, h + self._boundary.tie)
+def weighers(
+    boundary: Boundary, x: Floats, y: Floats, reach: float
+) -> Iterator[tuple[slice, Weigher]]:
+    """Cut some centres into runs that see a bounded number of edges, each with its weigher."""
+    reach += 4 * boundary.tolerance
+    if _sees_two_sides_at_most(boundary, reach):
+        yield slice(0, len(x)), _InRectangle(boundary, x, y, reach)
+        return
+    for part, view in views_of(boundary, x, y, np.full(len(x), reach)):
+        yield part, _InAnyRegion(boundary, view, reach)
 
-    def _in_rectangle(self, sides: Floats, counts: Ints, distances: Floats) -> Floats:
-        """Each side cuts off twice arccos(h / d), and the two cuts overlap past the corner."""
-        np.maximum(distances, 1e-300, out=distances)
-        nearer, other = sides
-        half = repeat(nearer, counts)
-        half /= distances
-        np.arccos(half, out=half)
-        angle = 2 * np.pi - 2 * half
-        both = np.flatnonzero(distances > repeat(self._passed(other), counts))
-        second = np.arccos(repeat(other, counts).take(both) / distances.take(both))
-        angle[both] -= 2 * second - np.maximum(half.take(both) + second - np.pi / 2, 0)
+
+class _InAnyRegion:
+    batch = 1 << 20
+
+    def __init__(self, boundary: Boundary, view: View, reach: float) -> None:
+        self._boundary, self._view = boundary, view
+        clear = clearances(boundary, view)
+        squares = np.where(clear > 2 * boundary.tolerance, clear**2, -1.0)
+        self.clear: Floats = np.where(clear < reach, squares, np.inf)
+
+    def __call__(self, centre: Ints, squares: Floats) -> Floats:
+        angle = angles_inside(self._boundary, self._view, centre, np.sqrt(squares))
+        is_capped = np.flatnonzero(angle < TURN / WEIGHT_CAP)
+        angle[is_capped] = 1
+        np.divide(TURN, angle, out=angle)
+        angle[is_capped] = WEIGHT_CAP
         return angle
 
 
-def _to_sides(boundary: Boundary, x: Floats, y: Floats, reach: float) -> Floats | None:
-    """Return the distances to the two nearest sides, the lesser first, if those alone matter."""
+class _InRectangle:
+    """Each side cuts off twice arccos(h / d), and the two cuts overlap past the corner."""
+
+    batch = 1 << 16
+
+    def __init__(self, boundary: Boundary, x: Floats, y: Floats, reach: float) -> None:
+        left, bottom, across, up, _ = boundary.edges[:, :, None]
+        h = np.abs((left - x) * up - (bottom - y) * across)
+        one, two = np.where(h > boundary.tolerance, h, 0).reshape(2, 2, -1).min(axis=0)
+        self._nearer, self._other = sides = np.array([np.minimum(one, two), np.maximum(one, two)])
+        # Up to these squared radii a circle does no more than touch the side.
+        clear, self._clear_of_other = np.where(sides == 0, -1.0, (sides + boundary.tie) ** 2)
+        self.clear: Floats = np.where(self._nearer < reach, clear, np.inf)
+
+    def __call__(self, centre: Ints, squares: Floats) -> Floats:
+        distances = np.sqrt(squares)
+        distances += 1e-300  # two events at one place on a side
+        cut = self._nearer.take(centre)
+        cut /= distances
+        np.arccos(cut, out=cut)
+        both = np.flatnonzero(squares > self._clear_of_other.take(centre))
+        first = cut.take(both)
+        second = np.arccos(self._other.take(centre.take(both)) / distances.take(both))
+        first += second
+        cut[both] = np.minimum(first, first / 2 + np.pi / 4)
+        return np.divide(np.pi, np.subtract(np.pi, cut, out=cut), out=cut)
+
+
+def _sees_two_sides_at_most(boundary: Boundary, reach: float) -> bool:
+    """Tell whether the region is a rectangle too wide for a circle to cross opposite sides."""
     if boundary.edges.shape[1] != 4 or boundary.circle_radius:
-        return None
-    left, bottom, across, up, lengths = boundary.edges
+        return False
+    _, _, across, up, lengths = boundary.edges
     turns = across[:-1] * across[1:] + up[:-1] * up[1:]
-    if np.abs(turns).max() > 1e-15 or 2 * reach >= lengths.min():
-        return None
-    h = np.abs((left[:, None] - x) * up[:, None] - (bottom[:, None] - y) * across[:, None])
-    one, two = np.where(h > boundary.tolerance, h, 0).reshape(2, 2, -1).min(axis=0)
-    return np.array([np.minimum(one, two), np.maximum(one, two)])
+    return bool(np.abs(turns).max() <= 1e-15 and 2 * reach < lengths.min())
