@@ -40,6 +40,11 @@ class Entries(NamedTuple):
         """Return some of the entries."""
         return Entries._make(part.take(rows, -1) for part in self)
 
+    def without(self, others: "Entries") -> "Entries":
+        """Return the entries that are not among the others."""
+        is_same = (self.geometry[:, :, None] == others.geometry[:, None]).all(axis=0)
+        return self.take(np.flatnonzero(~is_same.any(axis=1)))
+
 
 _NONE = Entries(np.empty(0), np.empty((4, 0)), np.empty((3, 0), np.intp), np.empty(0, np.intp))
 

@@ -1,7 +1,7 @@
 """One pass over the circles of a pattern: sums by radius class, extremes, and shortlists."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -21,8 +21,8 @@ OTHERS = "others"
 EXTREMES = ("contrast", "other_z", "diversity")
 #: How many of the best circles of each kind are refined, within a small share of the budget.
 _MOST_REFINED, _BUDGET_PER_REFINED = 16, 12_000
-#: The search for a better circle first looks widely and then closely.
-_STRIDES = (4, 2, 1, 1)
+#: The search for a better circle first looks widely and then closely; and again where it gained.
+_STRIDES = (4, 2, 1)
 
 
 def patch_merit(scored: Scored) -> tuple[Ints, Floats]:
@@ -54,7 +54,7 @@ class Sums(NamedTuple):
     totals: Floats
 
     @classmethod
-    def of(cls, classes: Ints, size: int, rate: float, *values: Column) -> "Sums":
+    def of(cls, classes: Ints, size: int, rate: Floats | float, *values: Column) -> "Sums":
         """Add up values by class, each circle standing for the trios that were not drawn."""
         circles = np.bincount(classes, minlength=size).astype(float)
         totals = np.array([np.bincount(classes, value, size) for value in values])
@@ -140,16 +140,23 @@ class CircleCounter:
         """Search near the best circles of a sample, which seldom holds one that just fits."""
         most = int(np.clip(tally.trios.budget / _BUDGET_PER_REFINED, 1, _MOST_REFINED))
         leaders = {name: listed.leaders(most) for name, listed in tally.shortlists.items()}
+        fresh = {}
         for stride in _STRIDES:
-            geometry = np.hstack([entries.geometry for entries in leaders.values()])
-            circles = tally.trios.circles_near(geometry, stride)
-            block = self._block(tally.trios, lambda scored: {}, circles)
-            tally.add(block, circles)
+            block = self._search(tally, leaders.values(), stride)
             for name, entries in block.entries.items():
                 both = Shortlist()
                 both.add(leaders[name])
                 both.add(entries)
-                leaders[name] = both.leaders(most)
+                searched, leaders[name] = leaders[name], both.leaders(most)
+                fresh[name] = leaders[name].without(searched)
+        self._search(tally, fresh.values(), _STRIDES[-1])
+
+    def _search(self, tally: Tally, around: Iterable[Entries], stride: int) -> _Block:
+        geometry = np.hstack([entries.geometry for entries in around])
+        circles = tally.trios.circles_near(geometry, stride)
+        block = self._block(tally.trios, lambda scored: {}, circles)
+        tally.add(block, circles)
+        return block
 
     def _block(
         self, trios: Trios, sums: Callable[[Scored], dict[Hashable, Sums]], circles: Circles
@@ -193,7 +200,8 @@ class CircleCounter:
         size, contrast = len(self.radii), score.contrast
         sign = (contrast >= -NO_CONTRAST).view(np.uint8) + (contrast > NO_CONTRAST).view(np.uint8)
         values = score.z, score.z**2, contrast**2
-        sums = Sums.of(circles.classes * 3 + sign, 3 * size, circles.rate, *values)
+        rate = np.broadcast_to(circles.rate, size).repeat(3)
+        sums = Sums.of(circles.classes * 3 + sign, 3 * size, rate, *values)
         return Sums(*(part.reshape(*part.shape[:-1], size, 3).swapaxes(-1, -2) for part in sums))
 
     def _response(self, scored: Scored, rows: Ints) -> Sums:

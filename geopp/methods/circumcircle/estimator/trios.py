@@ -23,6 +23,8 @@ from geopp.space.region import shape_of
 Value = TypeVar("Value")
 
 _TRIOS_PER_BLOCK = 1 << 17
+#: A sample of up to so many blocks is scored as one.
+_JOINED = 3
 #: How many trios are tried to estimate the share that is eligible.
 _PILOT = 2048
 #: The seconds that NumPy needs to find and score a circle.
@@ -82,14 +84,23 @@ class Circles(NamedTuple):
     classes: Ints
     #: Where each run of circles that lie close together begins, and where the last ends.
     tiles: Ints
-    #: The chance that each had of being drawn.
-    rate: float
+    #: The chance that a circle of each class had of being drawn, or one chance for all.
+    rate: Floats | float
 
     @classmethod
     def none(cls) -> "Circles":
         """Make a block without circles."""
         nothing = np.empty((3, 0), np.intp)
         return cls(np.empty((4, 0)), nothing, nothing[0], np.zeros(1, np.intp), 1.0)
+
+    @classmethod
+    def joined(cls, parts: list["Circles"], rate: Floats) -> "Circles":
+        """Make one block of several."""
+        geometry = np.hstack([part.geometry for part in parts])
+        trios = np.hstack([part.trios for part in parts])
+        classes = np.hstack([part.classes for part in parts])
+        tiles = np.cumsum(np.hstack([0, *(np.diff(part.tiles) for part in parts)]))
+        return cls(geometry, trios, classes, tiles, rate)
 
     def subset(self, rows: Ints) -> "Circles":
         """Return the circles at some rising positions."""
@@ -132,14 +143,27 @@ class Trios:
         per_block = _TRIOS_PER_BLOCK // max(len(self.events.sizes) // 4, 1)
         if is_undecided("trios"):
             expect_work("trios", self.expected_count() * _A_CIRCLE)
-        for band in self._bands():
-            starts = range(0, band.candidates.total, int(per_block / band.rate))
-            work = partial(self._on_block, function, band, starts.step)
-            yield from runtime.parallel_map(work, starts, "Scoring circles")
+        bands, rates = list(self._bands()), np.ones(len(self.radii))
+        for band in bands:
+            rates[band.first : band.last + 1] = band.rate
+        runs = [
+            (band, range(0, band.candidates.total, int(per_block / band.rate))) for band in bands
+        ]
+        if 0 < sum(band.candidates.total * band.rate for band in bands) <= _JOINED * per_block:
+            # Each block has a cost of its own, which would be much of a small sample's.
+            parts = [self._block(band, run.step, start) for band, run in runs for start in run]
+            yield function(Circles.joined(parts, rates))
+            return
+
+        def scored(band: _Band, length: int, start: int) -> Value:
+            return function(self._block(band, length, start))
+
+        for band, run in runs:
+            yield from runtime.parallel_map(partial(scored, band, run.step), run, "Scoring circles")
 
     def expected_count(self) -> float:
         """Estimate how many circles ``map`` will give."""
-        return min(self._eligible(self._whole), self.budget) if len(self._members) >= 3 else 0.0
+        return min(self._all_eligible, self.budget) if len(self._members) >= 3 else 0.0
 
     @property
     def has_empty_circles(self) -> bool:
@@ -182,6 +206,10 @@ class Trios:
     def _whole(self) -> _Band:
         return self._band(self.first_class, len(self.radii) - 1)
 
+    @cached_property
+    def _all_eligible(self) -> float:
+        return self._eligible(self._whole)
+
     def _band(self, first: int, last: int) -> _Band:
         x, y = self.events.x[self._members], self.events.y[self._members]
         return _Band(first, last, candidates_for(x, y, float(self.radii[last])))
@@ -190,9 +218,7 @@ class Trios:
         """Share the budget equally among the classes; what small ones leave goes to the rest."""
         if len(self._members) < 3:
             return
-        if self._whole.candidates.total <= self.budget or (
-            self._eligible(self._whole) <= self.budget
-        ):
+        if self._whole.candidates.total <= self.budget or self._all_eligible <= self.budget:
             yield self._whole
             return
         left, first = self.budget, self.first_class
@@ -217,9 +243,7 @@ class Trios:
         found = len(self._in_band(geometry, band)[0])
         return total * max(found / max(tried, 1), _LEAST_SHARE)
 
-    def _on_block(
-        self, function: Callable[[Circles], Value], band: _Band, length: int, start: int
-    ) -> Value:
+    def _block(self, band: _Band, length: int, start: int) -> Circles:
         stop = min(start + length, band.candidates.total)
         numbers: Ints
         if band.rate == 1:
@@ -229,7 +253,7 @@ class Trios:
             rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
             numbers = start + _drawn(stop - start, band.rate, rng)
         geometry, trios = self._find(band, numbers)
-        return function(self._circles(geometry, trios, self._members[band.candidates.order], band))
+        return self._circles(geometry, trios, self._members[band.candidates.order], band)
 
     def _find(self, band: _Band, numbers: Ints) -> tuple[Floats, Ints]:
         """Return the circles of the numbered trios that are in the band or very near it."""
