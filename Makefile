@@ -6,7 +6,7 @@ LOWEST := $(VENV)/lowest
 export QGIS_PYTHON ?= /usr/bin/python3
 
 # These need only what QGIS has.
-HOST_TESTS := $(addprefix tests/,methods toolkit inference nulls inputs space) --ignore=tests/methods/explore
+HOST_TESTS := $(addprefix tests/,methods toolkit inference nulls inputs space kernels/test_pairs.py) --ignore=tests/methods/explore
 
 .PHONY: demo docs plugin generated test test-host test-lowest lint benchmarks
 

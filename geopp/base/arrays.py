@@ -43,12 +43,15 @@ def repeat(values: Column, counts: Ints) -> Column:
 def stable_order(numbers: Ints) -> Ints:
     """Return the order that sorts numbers from zero up, and keeps equal ones as they are.
 
-    >>> stable_order(np.array([7, 0, 7, 3])).tolist()
-    [1, 3, 0, 2]
+    >>> stable_order(np.array([70_000, 9, 70_000, 65_536, 0])).tolist()
+    [4, 1, 3, 0, 2]
     """
     # NumPy sorts 16-bit numbers by their digits, which is several times faster.
-    is_small = numbers.max(initial=0) < 1 << 16
-    return np.argsort(numbers.astype(np.uint16) if is_small else numbers, kind="stable")
+    order = np.argsort(numbers.astype(np.uint16), kind="stable")
+    for shift in range(16, int(numbers.max(initial=0)).bit_length(), 16):
+        digits = (numbers >> shift).astype(np.uint16).take(order)
+        order = order.take(np.argsort(digits, kind="stable"))
+    return order
 
 
 def split_by_cost(costs: Floats | Ints, budget: float) -> list[slice]:

@@ -18,7 +18,8 @@ from geopp.kernels.boundary import Boundary
 from .edges import View, signs
 
 _CIRCLES_AT_ONCE = 1 << 18
-_CIRCLES_A_SLOT, _MOST_SLOTS = 6, 512
+#: About so many circles or pieces share a slot.
+_A_SLOT, _MOST_SLOTS = 6, 512
 #: A layer of fewer circles would not hide the cost of its calls.
 _LEAST_LAYER = 2048
 _MOST_LAYERS = 255
@@ -41,7 +42,7 @@ class Fan:
         self._tie, self._radius = boundary.tie, radius
         self._pieces = pieces = _pieces_of(boundary, view)
         centres, longest = len(view.x), float(radius.max(initial=0)) or 1.0
-        slots = int(np.clip(len(radius) / centres / _CIRCLES_A_SLOT, 1, _MOST_SLOTS))
+        slots = min(max(max(len(radius), len(pieces.h)) // (centres * _A_SLOT), 1), _MOST_SLOTS)
         scale, stride = slots / longest, slots + 2
         self._shape = centres, stride
         self._first, self._after = (
@@ -114,10 +115,7 @@ class Fan:
         """
         depth = depths.take(slot)
         order = np.argsort(depth, kind="stable")
-        begins = depth.take(order).searchsorted(
-            np.arange(_MOST_LAYERS + 1, dtype=np.uint8), "right"
-        )
-        begins[-1] = begins[-2]
+        begins = depth.take(order).searchsorted(np.arange(_MOST_LAYERS, dtype=np.uint8), "right")
         layers = int(np.count_nonzero(len(slot) - begins[:-1] >= _LEAST_LAYER))
         slot, r = slot.take(order), r.take(order)
         entry, sums = self._starts.take(slot), np.zeros(len(slot))
@@ -135,13 +133,13 @@ class Fan:
 def _in_runs(
     term: Callable[[Ints, Floats], Floats], starts: Ints, counts: Ints, r: Floats
 ) -> Floats:
-    """Sum the terms of a run of entries for each circle."""
-    sums = np.zeros(len(r))
+    """Sum the terms of a run of one or more entries for each circle."""
+    sums = np.empty(len(r))
     for part in split_by_cost(counts, _CIRCLES_AT_ONCE):
         check_cancelled()
-        circle = repeat(np.arange(part.stop - part.start), counts[part])
-        terms = term(ranges(starts[part], counts[part]), r[part].take(circle))
-        sums[part] = np.bincount(circle, terms, part.stop - part.start)
+        each = counts[part]
+        terms = term(ranges(starts[part], each), repeat(r[part], each))
+        sums[part] = np.add.reduceat(terms, np.cumsum(each) - each)
     return sums
 
 
