@@ -37,9 +37,13 @@ class Forecast:
     """
 
     def __init__(
-        self, announce: Callable[[str], None], parameters: Mapping[str, Any], what: str = "run"
+        self,
+        announce: Callable[[str], None],
+        parameters: Mapping[str, Any],
+        what: str = "run",
+        on_estimate: Callable[[float], None] = lambda seconds: None,
     ) -> None:
-        self._announce, self._what = announce, what
+        self._announce, self._what, self._on_estimate = announce, what, on_estimate
         self._cures = [name for name in _CURES if parameters.get(name, 0) != 0]
         if "r_max" in self._cures and parameters.get("radii") is not None:
             self._cures[self._cures.index("r_max")] = "radii"
@@ -52,6 +56,7 @@ class Forecast:
             return
         elapsed, whole = clock() - self._started, seconds / share
         total = max(whole * repeats, elapsed + whole - seconds)
+        self._on_estimate(total)
         with self._lock:
             if total <= self._threshold or total - elapsed < LONG_SECONDS / 6:
                 return

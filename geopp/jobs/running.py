@@ -15,7 +15,6 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.errors import CancelledError, GeoppError
-from geopp.base.forecast import Forecast, clock
 from geopp.base.paths import explained_file_errors, same_file, user_path
 from geopp.base.staging import check_target, staged
 from geopp.inputs.layer import Layer
@@ -25,6 +24,7 @@ from geopp.io.table_files import write_csv
 from geopp.reporting.results import RunResult
 
 from .job_file import read_job_file
+from .pace import Pace
 from .planning import Job, planned_jobs
 from .receipts import Receipts
 
@@ -53,13 +53,11 @@ def run_jobs(
     """Run what is missing or out of date, and return each job's status. ``check`` runs nothing."""
     job_file = read_job_file(user_path(path))
     jobs = planned_jobs(job_file)
-    batch = _Batch(
-        Receipts(job_file.folder), [source for job in jobs for source in job.inputs], run, overwrite
-    )
+    receipts, inputs = Receipts(job_file.folder), [file for job in jobs for file in job.inputs]
     statuses = [
         _status(job, TO_DO if summary is None else UP_TO_DATE, summary or {})
         for job in jobs
-        for summary in [batch.receipts.finished(job)]
+        for summary in [receipts.finished(job)]
     ]
     if check:
         return _table(statuses)
@@ -72,21 +70,16 @@ def run_jobs(
         if status.status == TO_DO
     }
     run.on_progress(_STAGE, 0.0)
-    forecast, started = Forecast(run.on_status, _settings_of(waiting), "batch"), clock()
+    pace = Pace([job.tool for job in waiting.values()], run.on_status)
+    batch = _Batch(receipts, inputs, replace(run, on_estimate=pace.job_will_take), overwrite)
     for finished, (position, status) in enumerate(batch.finish(waiting), 1):
-        if finished >= min(3, len(waiting) - 1):  # jobs differ, so one says little
-            forecast.observe(clock() - started, finished / len(waiting), 1)
+        pace.job_ended()
         statuses[position] = status
         run.on_progress(_STAGE, finished / len(waiting))
     table = _table(statuses)
     with staged(status_path, lambda place: True) as scratch:
         write_csv(table.columns, scratch)
     return table
-
-
-def _settings_of(jobs: dict[int, Job]) -> dict[str, Any]:
-    """Name the parameters that any job's tool has. Their values differ, and are left open."""
-    return {name: None for job in jobs.values() for name in job.tool.parameters}
 
 
 def _is_status_table(path: Path) -> bool:

@@ -44,7 +44,7 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
         )
     if "seed" in values and values["seed"] is None:
         values["seed"] = secrets.randbelow(LARGEST_SEED)
-    forecast = Forecast(run.on_status, values)
+    forecast = Forecast(run.on_status, values, on_estimate=run.on_estimate)
     workers = values["workers"] or run.workers
     with runtime.running(replace(run, workers=workers, forecast=forecast, spent={})):
         sources = layers_in(values)

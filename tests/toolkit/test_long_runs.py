@@ -5,6 +5,7 @@ import pytest
 
 from geopp import GeoppError
 from geopp.base import forecast, limits
+from geopp.base.errors import CancelledError
 from geopp.base.runtime import Run
 from geopp.jobs.running import run_jobs
 from geopp.statistics.search import PairSearch
@@ -69,18 +70,27 @@ def said_in_a_batch(monkeypatch, folder, files, seconds_each):
     (folder / "jobs.toml").write_text(
         '[[job]]\ntool = "ripley"\npoints = "p*.csv"\nregion = [0, 0, 1, 1]\nsimulations = 19\n'
     )
-    run_jobs(folder / "jobs.toml", Run(workers=1, on_status=said.append))
+    watch = Run(
+        workers=1,
+        on_status=lambda text: said.append((text, -forecast._waited[0])),
+        is_cancelled=lambda: bool(said),
+    )
+    with pytest.raises(CancelledError):
+        run_jobs(folder / "jobs.toml", watch)
     return said
 
 
 def test_a_long_job_of_a_batch_is_named(monkeypatch, tmp_path):
-    (text,) = said_in_a_batch(monkeypatch, tmp_path, 1, 30)
+    ((text, _),) = said_in_a_batch(monkeypatch, tmp_path, 1, 30)
     assert text.startswith("ripley on p0.csv: This run will take about 10 minutes.")
 
 
-def test_many_short_jobs_are_announced_as_one_batch(monkeypatch, tmp_path):
-    (text,) = said_in_a_batch(monkeypatch, tmp_path, 9, 2)
-    assert text.startswith("This batch will take about 6 minutes.")
+@pytest.mark.parametrize(("jobs", "seconds_each"), [(9, 2), (36, 0.5), (90, 0.2)])
+def test_short_jobs_are_announced_early_as_one_batch(monkeypatch, tmp_path, jobs, seconds_each):
+    ((text, when),) = said_in_a_batch(monkeypatch, tmp_path, jobs, seconds_each)
+    minutes = float(text.removeprefix("This batch will take about ").split(" minutes.")[0])
+    assert minutes == pytest.approx(6, abs=2)
+    assert when < 20
 
 
 def many_groups(groups, watch=None, **settings):
