@@ -1,5 +1,6 @@
 """The site builds without a warning and needs no network, and the gallery has every tool."""
 
+import json
 import re
 import runpy
 
@@ -25,6 +26,29 @@ def test_it_has_a_home_page_a_search_and_formulas(site):
     assert "docs/gallery.html" in (site / "index.html").read_text(encoding="utf-8")
     assert "lacunar" in (site / "searchindex.js").read_text(encoding="utf-8")
     assert "<msqrt>" in (site / "docs/tutorials/python.html").read_text(encoding="utf-8")
+
+
+def test_a_search_has_the_text_of_every_page_for_its_excerpts(site):
+    script = (site / "_static" / "page_texts.js").read_text(encoding="utf-8")
+    texts = json.loads(script[script.index("{") : -1])
+    assert "page_texts.js" in (site / "search.html").read_text(encoding="utf-8")
+    assert all(f"docs/{page.stem}.html" in texts for page in ROOT.glob("docs/*.md"))
+    assert '<section id="ripley">' in texts["docs/tools.html"]
+
+
+def test_every_formula_is_typeset(site):
+    for page in site.rglob("*.html"):
+        text = page.read_text(encoding="utf-8")
+        # The converter passes on a command that it does not know.
+        assert not re.search(r"<m[ion]\b[^>]*>\\", text), page.name
+        assert "$" not in re.sub(r"(?s)<(pre|code|script)\b.*?</\1>", "", text), page.name
+
+
+def test_formulas_in_a_line_avoid_what_markdown_on_github_would_change():
+    for page in ROOT.glob("docs/**/*.md"):
+        prose = re.sub(r"(?s)```.*?```|`.*?`", "", page.read_text(encoding="utf-8"))
+        for formula in re.findall(r"\$([^$]*)\$", prose):
+            assert not re.search(r"[*|<\n]|}_|\\\W", formula), f"{page.name}: {formula}"
 
 
 @pytest.mark.parametrize("tool", tool_names())
