@@ -20,8 +20,12 @@ _INTRODUCTION = """# Tool reference
 This page is generated from the tools' declarations by `docs/make_reference.py`.
 
 One name serves everywhere: `local_ripley` and `r_max` in Python are `local-ripley` and `--r-max` in
-the shell, and `geopp:local_ripley` and `R_MAX` in QGIS. A table marked * appears only with some
-settings. Any tool gives more tables with [`by`](batch.md)."""
+the shell, and `geopp:local_ripley` and `R_MAX` in QGIS. In the shell, `geopp --help` lists the
+tools and `geopp ripley --help` explains one. In Python, use `help(geopp.ripley)`.
+
+Each section lists a tool's own parameters, its tables, and the keys of its summary. A table that
+is called optional appears only with some settings, and any tool gives more with [`by`](batch.md).
+A column whose name ends in `*` stands for all that begin so."""
 _API_INTRODUCTION = """# Python classes and functions
 
 This page is generated from the docstrings by `docs/make_reference.py`.
@@ -38,6 +42,7 @@ _SHARED_ENTRIES = {
     "The null model": entries.OF_NULL_MODELS,
     "With `by`": entries.OF_GROUPS,
 }
+_GROUP_TABLES = (PLOTS, POOLED, COMPARISON)
 _WITH_BY = """With `by`, `p_value` is the least adjusted p-value of the groups, and the figures of
 each group are columns of the table `plots`."""
 _KINDS = {
@@ -72,7 +77,7 @@ def reference() -> str:
         *(f"### {title}\n\n{_entries(meanings)}" for title, meanings in _SHARED_ENTRIES.items()),
         _WITH_BY,
         "## Tables of groups",
-        *map(_described, (PLOTS, POOLED, COMPARISON)),
+        *map(_described, _GROUP_TABLES),
         "## Reading files",
         "These are for Python and the shell. Each further layer `name` has a `name_layer`.",
         _table(map(_row, reading)),
@@ -87,11 +92,12 @@ def _section(tool: Tool, shared: set[str]) -> str:
     tables = [
         _described(output)
         for output in tool.outputs
-        if output.name not in ("plots", "pooled") and not output.name.endswith("_cells")
+        if output not in _GROUP_TABLES and not output.name.endswith("_cells")
     ]
     parts = [
         f"## {tool.name}",
         tool.help,
+        f"See [an example](gallery.md#{tool.name}) and [the method](methods/{_method(tool)}).",
         _table(own) if own else "",
         f"[Shared parameters](#shared-parameters): {common}.",
         *tables,
@@ -101,13 +107,20 @@ def _section(tool: Tool, shared: set[str]) -> str:
     return "\n\n".join(filter(None, parts))
 
 
+def _method(tool: Tool) -> str:
+    """Find the page of a tool's method in the index of those pages."""
+    index = (Path(__file__).parent / "methods" / "README.md").read_text(encoding="utf-8")
+    return re.findall(rf"(?m)^\| \[.+?\]\((.+?)\) \|.*`{tool.name}`", index)[0]
+
+
 def _described(output: Output) -> str:
-    mark = "*" if output.optional else ""
-    head = f"Table `{output.name}`{mark} ({output.geometry}): {output.title}."
+    kind = output.geometry if output.geometry in ("table", "raster") else f"{output.geometry} layer"
+    kind = f"optional {kind}" if output.optional else kind
+    head = f"**{kind.capitalize()} `{output.name}`.** {output.title}."
     if not output.columns:
         return head
     rows = [
-        f"| `{name}` | {field.unit} | {field.label}. {field.meaning.replace('|', '&#124;')} |"
+        f"| `{name}` | {field.unit} | *{field.label}.* {field.meaning.replace('|', '&#124;')} |"
         for name, field in output.columns.items()
     ]
     return "\n".join([head, "", "| Column | Unit | Meaning |", "|---|---|---|", *rows])
