@@ -1,5 +1,6 @@
 """Making the command of a tool from its declaration."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,20 +30,40 @@ _METAVARS = {
     "text": "TEXT",
     "texts": "TEXT",
 }
+_USUAL_IN_A_SCRIPT = ("seed", "unit")
 _FILE = click.Path(path_type=Path, readable=False)
+
+
+class _ToolCommand(click.Command):
+    """Lists its options under headings, since a tool has some fifty and most runs need five."""
+
+    def __init__(self, sections: Mapping[str, Sequence[click.Parameter]], **settings: Any) -> None:
+        super().__init__(params=[p for own in sections.values() for p in own], **settings)
+        self._sections = sections
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        added = [p for p in self.get_params(ctx) if p not in self.params]  # --help
+        for heading, own in self._sections.items():
+            records = [p.get_help_record(ctx) for p in (*own, *added)]
+            added = []
+            if rows := [record for record in records if record]:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
 
 
 def command_for(tool: Tool) -> click.Command:
     """Return ``geopp <tool>``. Values stay text here; the declaration converts and checks them."""
     main = tool.sources[0]
-    parameters = [
+    reading = reading_parameters(tool)
+    own = [
         p
-        for p in (tool.parameters | reading_parameters(tool)).values()
-        if p is not main or p.name == "region"
+        for p in tool.parameters.values()
+        if (p is not main or p.name == "region") and p.name not in reading
     ]
     argument = (
         [] if main.name == "region" else [click.Argument([main.name], required=main.required)]
     )
+    advanced = [p for p in own if p.option.advanced and p.name not in _USUAL_IN_A_SCRIPT]
     outputs = [
         click.Option(
             ["--output", "-o"],
@@ -63,10 +84,15 @@ def command_for(tool: Tool) -> click.Command:
     def callback(**given: Any) -> None:
         _run(tool, {name: None if value == () else value for name, value in given.items()})
 
-    return click.Command(
-        tool.name.replace("_", "-"),
+    return _ToolCommand(
+        {
+            "Options": [*argument, *(_option(p) for p in own if p not in advanced)],
+            "Saving the result": outputs,
+            "Advanced options": [*map(_option, advanced), SCHEDULER],
+            "Reading the files": [*map(_option, reading.values())],
+        },
+        name=tool.name.replace("_", "-"),
         callback=callback,
-        params=[*argument, *map(_option, parameters), SCHEDULER, *outputs],
         help=tool.help.replace("``", ""),
     )
 
