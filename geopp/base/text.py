@@ -72,6 +72,30 @@ def listing(names: Iterable[object], most: int = 30) -> str:
     return ", ".join(quoted[:most]) + rest if quoted else "none"
 
 
+def and_list(parts: Iterable[str]) -> str:
+    """Join words as a sentence would.
+
+    >>> and_list(["a", "b", "c"]), and_list(["a"])
+    ('a, b and c', 'a')
+    """
+    *rest, last = list(parts) or [""]
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def sentence_case(text: str) -> str:
+    """Start with a capital, and leave the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def p_equals(p_value: float) -> str:
+    """Write a p-value. The far tail of a distribution is only a rough guide, and can round to 0.
+
+    >>> p_equals(0.0346), p_equals(3e-21)
+    ('p = 0.0346', 'p < 0.0001')
+    """
+    return "p < 0.0001" if p_value < 1e-4 else f"p = {number(p_value)}"
+
+
 def suggestion(wrong: object, known: Iterable[str]) -> str:
     """Ask whether the nearest known name was meant; empty if none is near."""
     by_lower_case = {name.lower(): name for name in known}

@@ -72,7 +72,7 @@ class ConditionalCore(Conditional):
         self._grain = grain_of(pattern) if core.fitted else None
         super().__init__(pattern, window)
         self.name, self.question = core.name, core.question(window.unit, uneven=True)
-        self.description = f"{core.described(window.unit)} {window.origin}"
+        self.description = f"{core.described(window.unit)} on uneven ground, {window.origin}"
 
     def settings(self) -> dict[str, Any]:
         """Return the core and the window."""

@@ -7,7 +7,7 @@ from scipy.special import fdtrc
 
 from geopp.base import runtime
 from geopp.base.arrays import Floats, Ints
-from geopp.base.text import listing, quantity
+from geopp.base.text import and_list, listing, quantity
 from geopp.space.fixed_points import scattered_points
 from geopp.space.pattern import Pattern
 from geopp.space.region import shape_of
@@ -48,15 +48,15 @@ def doubt_if_trends(model: NullModel[Any], pattern: Pattern) -> None:
     names = [pattern.labels[k] for k in np.flatnonzero(p_values <= 2 * _TREND_LEVEL / tested)]
     if len(names) < 2:
         return
+    named = listing(names, 5) if len(names) > 5 else and_list(f"'{name}'" for name in names)
     runtime.warn(
-        f"The densities of {listing(names, 5)} each follow a trend across the region. A shift "
+        f"The densities of {named} each follow a trend across the region. A shift "
         "assumes even ground, so types that only share a trend often look attracted, and those "
         "with opposite trends segregated. To allow for the trend, use cross with the "
         "heterogeneous null model."
     )
     model.doubt = (
-        f"The densities of {listing(names, 5)} each follow a trend, so habitat alone may explain "
-        "that."
+        f"The densities of {named} each follow a trend, so habitat alone may explain that."
     )
 
 

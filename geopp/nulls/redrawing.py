@@ -39,7 +39,7 @@ class BothRedrawn(NullModel[Pattern]):
         self.name, self.fitted = first.name, first.fitted or second.fitted
         self.caveat, self.doubt = first.caveat, first.doubt
         self.description = (
-            f"{first.description}, for both patterns"
+            f"{first.description} for each pattern"
             if first.description == second.description
             else f"{first.description} for pattern 1, and {second.description} for pattern 2"
         )

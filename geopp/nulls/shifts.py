@@ -49,7 +49,7 @@ class SameClumping(NullModel[Pattern]):
     """
 
     name = "shift"
-    description = "random shifts of the whole pattern"
+    description = "the whole pattern shifted at random"
     question = "Could a pattern with this structure have lain anywhere in the region?"
 
     def __init__(

@@ -60,8 +60,8 @@ class Window:
     @property
     def origin(self) -> str:
         """A phrase that can follow the name of a model."""
-        shared = " of both patterns" if self.joint else ""
-        return f"given the density{shared} at the scale of {quantity(self.radius, self.unit)}"
+        shared = " shared by both patterns" if self.joint else ""
+        return f"with a window of radius {quantity(self.radius, self.unit)}{shared}"
 
     @property
     def caveat(self) -> str:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from geopp.base.arrays import Column, Floats
-from geopp.base.text import count, number
+from geopp.base.text import and_list, count, number, p_equals
 from geopp.inference.replicates import Comparison, least_p
 
-from .verdict import spans
+from .wording import spans
 
 _MOST_NAMED = 3
 
@@ -91,15 +91,23 @@ class ComparedPlots:
         }
 
 
-def verdict_of(found: Sequence[ComparedPlots], name: str, unit: str) -> str:
-    """Say whether and where the treatments differ, the clearest comparisons first."""
+def verdict_of(found: Sequence[ComparedPlots], name: str, unit: str, higher: str) -> str:
+    """Say whether and where the treatments differ, and what a ``higher`` curve means."""
+    text = _comparisons(found, name, unit)
+    if higher and any(one.significant for one in found):
+        return f"{text} A higher curve means that {higher}."
+    return text
+
+
+def _comparisons(found: Sequence[ComparedPlots], name: str, unit: str) -> str:
+    """Put the clearest first."""
     if not found:
         return f"The values of '{name}' were not compared, because the plots have no single curve."
     unit = f" {unit}".rstrip()
     if len(found) == 1 and not found[0].label:
-        return _sentences(found[0], name, unit, "p")
+        return _sentences(found[0], name, unit, "")
     ranked = sorted(found, key=lambda one: np.nan_to_num(one.p_adjusted, nan=2))
-    said = [f"For {one.label}: {_sentences(one, name, unit, 'adjusted p')}" for one in ranked]
+    said = [f"For {one.label}: {_sentences(one, name, unit, 'adjusted ')}" for one in ranked]
     if rest := ranked[_MOST_NAMED:]:
         said[_MOST_NAMED:] = [
             f"Of {count(len(rest), 'more comparison')}, "
@@ -109,8 +117,8 @@ def verdict_of(found: Sequence[ComparedPlots], name: str, unit: str) -> str:
     return " ".join(said)
 
 
-def _sentences(one: ComparedPlots, name: str, unit: str, p_name: str) -> str:
-    plots = _with_and([f"{size:,} '{value}'" for value, size in one.sizes.items()])
+def _sentences(one: ComparedPlots, name: str, unit: str, adjusted: str) -> str:
+    plots = and_list([f"{size:,} '{value}'" for value, size in one.sizes.items()])
     if one.test is None:
         return f"The plots ({plots}) could not be compared, because {one.fault}."
     sizes = list(one.sizes.values())
@@ -121,7 +129,7 @@ def _sentences(one: ComparedPlots, name: str, unit: str, p_name: str) -> str:
             f"There are too few plots to compare the values of '{name}': with {plots}, p cannot be "
             f"less than {number(least_p(sizes))}, so it cannot reach α = {one.alpha:g}.{cure}"
         )
-    how = f"permutation test of {plots} plots, {p_name} = {number(one.p_adjusted)}"
+    how = f"permutation test of {plots} plots, {adjusted}{p_equals(one.p_adjusted)}"
     curve = "curve" if one.axis == "r" else "response of density to the covariate"
     if not one.significant:
         least, largest = map(number, one.r[~np.isnan(one.contrasts[0].excess)][[0, -1]])
@@ -180,7 +188,3 @@ def method_of(found: Sequence[ComparedPlots], name: str, seed: int) -> str:
         "permutation test and by a test of residuals scaled to each treatment's variance; p is the "
         f"greater of the two, and a global envelope shows the {places}.{adjusted}"
     )
-
-
-def _with_and(parts: list[str]) -> str:
-    return " and ".join([", ".join(parts[:-1]), parts[-1]] if len(parts) > 1 else parts)

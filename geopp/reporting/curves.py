@@ -17,7 +17,8 @@ from .figures.maps import draw_pattern
 from .figures.style import with_unit
 from .outputs import CURVE, STUDY_REGION
 from .results import ToolResult
-from .verdict import Wording, curve_summary, curve_verdict, tested_against
+from .verdict import curve_summary, curve_verdict, tested_against
+from .wording import Wording
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,7 +63,7 @@ def tested_curve(
     summary: Mapping[str, Any] | None = None,
 ) -> ToolResult:
     """Give a curve from any kind of data its verdict, table, summary and figure."""
-    verdict = curve_verdict(envelope, null, unit, curve_text.wording)
+    verdict, gist = curve_verdict(envelope, null, unit, curve_text.wording)
     draw_plot = partial(
         draw_curve,
         envelope=envelope,
@@ -79,6 +80,7 @@ def tested_curve(
         tables={CURVE.name: Layer(envelope.columns()), **(tables or {})},
         draw=partial(map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=verdict),
         p_value=envelope.p_value,
+        gist=gist,
         summary={**(summary or {}), **curve_summary(envelope, null)},
         axis_labels=(with_unit(curve_text.x_name, unit), curve_text.y_label),
         pooling=curve_text.pooling,

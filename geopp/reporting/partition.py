@@ -1,5 +1,6 @@
 """The tables, verdict and figure of a tested partition."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -20,13 +21,19 @@ from geopp.nulls.model import NullModel
 from geopp.space.pattern import Pattern
 
 from .figures.association import draw_association
-from .verdict import verdict
+from .gist import Gist
+from .verdict import Verdict, verdict
+from .wording import Wording
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MANY_TYPES, _USUAL_ABUNDANCE = 20, 50
 _PANELS, _TYPE_PANELS = 12, 6
+#: How a departure above and one below read; {} stands for "its" or "their".
+_ATTRACTION, _MIXING = ("more attracted", "more segregated"), ("more mixed", "more segregated")
+_CLUMPING = ("more clumped", "more evenly spread")
+_OWN_KIND = ("more often beside {} own kind", "less often beside {} own kind")
 _ONE_EVENT = "The type has one event."
 _KEPT = "The null model keeps this part, or much of it, as it is."
 _NO_VALUE = "No centre is so far from the edge, or no empty space is left."
@@ -148,44 +155,61 @@ class PartitionAnalysis:
         """The p-value of the largest deviation of any pair of types."""
         return float(np.fmin.reduce(self.tested.family.p_adjusted, initial=np.nan))
 
-    def verdict(self, unit: str) -> str:
-        """Count the significant types and pairs, and name the strongest pair."""
-        (first, second), z = self.tested.pairs, self.tested.family.z
-        own, found = first == second, []
-        between, alone = (
-            ("attracted to each other", "segregated"),
-            ("more clumped", "more evenly spread"),
-        )
-        opening = "Compared with the null model"
-        if self.model.name == RandomLabelling.name:
-            opening = "Compared with shuffled types"
-            between = ("more mixed", "more segregated")
-            alone = ("more often beside {} own kind", "less often beside {} own kind")
-        for among, noun, above, below in [
-            (~own, "pairs of types", *between),
-            (own, "types", *alone),
-        ]:
-            for side, word in [(z < 0, below), (z > 0, above)]:
-                if len(hits := np.flatnonzero(among & side & self.significant)):
-                    most = hits[np.abs(z[hits]).argmax()]
-                    names = dict.fromkeys(
-                        f"'{name}'" for name in self._names[[first[most], second[most]]]
-                    )
-                    verb, whose = ("is", "its") if len(hits) == 1 else ("are", "their")
-                    found.append(
-                        f"{len(hits):,} of {np.count_nonzero(among & ~np.isnan(z)):,} {noun} "
-                        f"{verb} {word.format(whose)} "
-                        f"({'above all ' if len(hits) > 1 else ''}{' and '.join(names)})"
-                    )
+    def verdict(self, unit: str) -> Verdict:
+        """Count the significant pairs and types, and name the clearest with their distances."""
+        own, is_tested = np.equal(*self.tested.pairs), ~np.isnan(self.tested.family.z)
+        is_mixing = self.model.name == RandomLabelling.name
+        parts = [
+            (is_tested & ~own, "pairs of types", _MIXING if is_mixing else _ATTRACTION),
+            (is_tested & own, "types", _OWN_KIND if is_mixing else _CLUMPING),
+        ]
+        sentences, sought = [], []
+        found: dict[str, None] = {}
+        for among, noun, ways in (part for part in parts if part[0].any()):
+            above, below = (way.format("their") for way in ways)
+            either = Wording(f"Any {noun} are", above, below).either_way
+            sought.append(either.removesuffix(" than expected"))
+            if hits := self._hits(among, ways):
+                sentences.append(self._sentence(hits, int(among.sum()), noun, unit))
+                found |= {
+                    f"some {noun} are {way.format('their')} than expected": None for way in hits
+                }
+        reach = f" up to {quantity(self.r[-1], unit)}"
         return verdict(
             self.p_value,
             self.test,
             self.model,
-            finding=f"{opening}, {'; '.join(found)}",
-            method=f"largest deviation of {count(int(np.count_nonzero(~np.isnan(z))), 'test')}",
-            scope=f" at distances up to {quantity(self.r[-1], unit)}",
+            ". ".join(sentences),
+            Gist(f"{', or that '.join(sought)} than expected", found),
+            f"largest deviation of {count(int(is_tested.sum()), 'test')}",
+            scope=f" at distances{reach}",
+            reach=reach,
             between_types=bool(np.any(~own)),
         )
+
+    def _hits(self, among: Bools, ways: tuple[str, str]) -> dict[str, list[int]]:
+        """Return the significant rows of the table of pairs by direction, the clearest first."""
+        z, hits = self.tested.family.z, defaultdict(list)
+        for row in sorted(np.flatnonzero(among & self.significant), key=lambda k: -abs(z[k])):
+            hits[ways[int(z[row] < 0)]].append(int(row))
+        return hits
+
+    def _sentence(self, hits: dict[str, list[int]], total: int, noun: str, unit: str) -> str:
+        parts: list[str] = []
+        for way, rows in hits.items():
+            codes = dict.fromkeys(side[rows[0]] for side in self.tested.pairs)
+            names = " and ".join(f"'{self._names[code]}'" for code in codes)
+            within = f"within {quantity(self.tested.scales[rows[0]], unit)}"
+            if total == 1 and len(codes) == 2:
+                return f"The types {names} are {way} than expected, most clearly {within}"
+            verb, whose = ("is", "its") if len(rows) == 1 else ("are", "their")
+            part = f"{len(rows):,} {verb} {way.format(whose)}{'' if parts else ' than expected'}"
+            if len(rows) == 1:
+                part += f", namely {names}, most clearly {within}"
+            elif not parts:
+                part += f", above all {names} {within}"
+            parts.append(part)
+        return f"Of {total:,} {noun}, {', and '.join(parts)}"
 
     def panels(self) -> dict[str, Envelope]:
         """Choose the curves to draw: the wholes, the commonest types and the strongest pairs."""

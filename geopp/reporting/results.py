@@ -13,6 +13,8 @@ from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.space.pattern import Pattern
 
+from .gist import Gist
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -46,8 +48,8 @@ class ToolResult:
     #: Draws the tool's figure. A ``functools.partial``, so that it can be pickled.
     draw: Callable[["Figure"], None] | None
     p_value: float = math.nan
-    #: What a small ``p_value`` is evidence of, if it does not come from the simulations.
-    tested: str = ""
+    #: For a tool that makes a test: what ``by`` counts over the groups.
+    gist: Gist | None = None
     #: The tool's own entries in the summary: numbers, text or None.
     summary: Mapping[str, Any] = field(default_factory=dict)
     #: For a tool with one curve: the labels of its axes, and how replicate plots are pooled.

@@ -1,82 +1,43 @@
 """A test's outcome in plain words, and the summary entries that go with it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Bools, Floats
-from geopp.base.text import count, number
+from geopp.base.text import count, number, p_equals
 from geopp.inference.envelopes import Envelope
 from geopp.inference.monte_carlo import MonteCarlo
 from geopp.nulls.labelling import RandomLabelling
 from geopp.nulls.model import NullModel
 
+from .gist import Gist, Span
+from .wording import NEIGHBOURS, Wording, departures, is_rebound
+
 NOT_TESTED = "No test was made, because there were no simulations."
 GLOBAL_TEST = "the extreme rank length global envelope test"
 ONLY_MIXING = (
-    "Random labelling tests only how the types are mixed: independent species give this result too "
-    "if each is clumped or regular. To test whether they attract or avoid each other, use the null "
-    "model independence, as in cross and multitype."
+    "Types that are each clumped or regular can give this result without interacting; to test "
+    "for attraction or avoidance, use cross or multitype with the null model independence."
 )
 _BALANCE = (
     "The simulations keep the local number of events, so the departure at the longer distances may "
     "only balance the one at the shorter."
 )
-_MOST_SPANS, _MOST_NAMED = 5, 3
+_MOST_NAMED = 3
 
 
-class Wording(NamedTuple):
-    """How a departure reads: "<subject> <above or below> than expected at ..."."""
+class Verdict(NamedTuple):
+    """The sentences of a test, and their gist."""
 
-    subject: str = "The pattern is"
-    above: str = "more clumped"
-    below: str = "more regular"
-    #: What the horizontal axis measures, in the plural.
-    scales: str = "distances"
-    #: Whether the statistic adds up all that lies within a distance, as K, L and G do.
-    cumulative: bool = False
-    #: Whether the curve says how two or more types lie towards each other.
-    between_types: bool = False
+    text: str
+    gist: Gist
 
-    def place(self, r: Floats, where: Bools, unit: str) -> str:
-        """Name the marked radii. A cumulative curve cannot show at which distance an effect lies.
-
-        >>> Wording(cumulative=True).place(np.arange(1.0, 4), np.array([0, 1, 1], bool), "m")
-        'within distances of 2 to 3 m'
-        >>> Wording().place(np.arange(1.0, 4), np.array([0, 1, 0], bool), "m")
-        'at a distance of 2 m'
-        """
-        scales = "a distance" if self.scales == "distances" and where.sum() == 1 else self.scales
-        return f"{'within' if self.cumulative else 'at'} {scales} of {spans(r, where)} {unit}"
-
-
-def curve_verdict(envelope: Envelope, null: NullModel[Any], unit: str, wording: Wording) -> str:
-    """State the direction, the distances, p, the null model and the number of simulations."""
-    if envelope.test.simulations and not envelope.tested.any():
-        return "No test could be made, because no radius has a value in every curve."
-    found = [
-        f"{direction} than expected {wording.place(envelope.r, where, unit)}"
-        for direction, where in sorted(
-            [(wording.above, envelope.finding > 0), (wording.below, envelope.finding < 0)],
-            key=lambda entry: int(np.argmax(entry[1])),
-        )
-        if where.any()
-    ]
-    largest = number(float(envelope.r[envelope.tested].max(initial=0)))
-    text = verdict(
-        envelope.p_value,
-        envelope.test,
-        null,
-        finding=f"{wording.subject} {', and '.join(found)}",
-        method="global envelope test",
-        scope=f" at {wording.scales} up to {largest} {unit}",
-        between_types=wording.between_types,
-    )
-    if len(found) > 1 and null.settings().get("heterogeneous_method") == "conditional":
-        return f"{text} {_BALANCE}"
-    return text
+    def cautioned(self, caution: str) -> "Verdict":
+        """Add a sentence that qualifies the finding."""
+        gist = self.gist._replace(caution=f"{self.gist.caution} {caution}".strip())
+        return Verdict(f"{self.text} {caution}", gist)
 
 
 def verdict(
@@ -84,31 +45,111 @@ def verdict(
     test: MonteCarlo,
     null: NullModel[Any],
     finding: str,
+    gist: Gist,
     method: str,
-    scope: str = "",
     *,
+    scope: str = "",
+    reach: str = "",
     between_types: bool = False,
-) -> str:
+) -> Verdict:
     """State the finding, a sentence without its full stop, if p is significant; else that there is
     none. ``between_types`` marks a finding that could be taken for attraction or avoidance.
+
+    How far the test looked is said by ``scope`` after the lack of a finding, and by ``reach`` after
+    the method of one.
     """
+    gist = gist._replace(null=null.description, reach=reach)
+    nothing = gist._replace(found={})
     if not test.simulations:
-        return NOT_TESTED
+        return Verdict(NOT_TESTED, nothing)
     if math.isnan(p_value):
-        return "No test could be made, because the statistic is undefined."
-    summary = f"{method}, p = {number(p_value)}, {count(test.simulations, 'simulation')}"
-    if not test.can_reject:
-        text = (
-            f"There were too few simulations to test {null.description} at α = {test.alpha:g} "
-            f"({summary})."
-        )
-    elif test.rejects(p_value):
-        text = f"{finding} ({summary} of {null.description})."
+        return Verdict("No test could be made, because the statistic is undefined.", nothing)
+    how = f"{p_equals(p_value)}, {count(test.simulations, 'simulation')} of {null.description}"
+    if test.rejects(p_value):
         is_mixing = between_types and null.name == RandomLabelling.name
-        text = f"{text} {ONLY_MIXING if is_mixing else null.doubt}".strip()
+        said = Verdict(f"{finding} ({method}{reach}, {how}).", gist)
+        if caution := ONLY_MIXING if is_mixing else null.doubt:
+            said = said.cautioned(caution)
+    elif test.rejects(gist.least_rank / (test.simulations + 1)):
+        said = Verdict(
+            f"There is no evidence that {gist.sought}{scope} ({method}, {how}).", nothing
+        )
     else:
-        text = f"There is no evidence of a departure from {null.description}{scope} ({summary})."
-    return f"{text} {null.caveat}" if null.fitted else text
+        too_few = f"There were too few simulations for a test at α = {test.alpha:g}"
+        said = Verdict(f"{too_few} ({method}, {how}).", nothing)
+    return said.cautioned(null.caveat) if null.fitted else said
+
+
+def curve_verdict(envelope: Envelope, null: NullModel[Any], unit: str, wording: Wording) -> Verdict:
+    """State the direction, the distances, p, the null model and the number of simulations."""
+    wording = wording.against(null.name)
+    gist = Gist(wording.either_way, higher=wording.higher)
+    if envelope.test.simulations and not envelope.tested.any():
+        return Verdict("No test could be made, because no radius has a value in every curve.", gist)
+    parts: list[str] = []
+    found = {}
+    for side, where in departures(envelope.finding):
+        way = wording.above if side > 0 else wording.below
+        part, clause = f"and {way}" if parts else f"{wording.subject} {way}", wording.clause(way)
+        if wording.counts_neighbours and is_rebound(envelope.finding, side):
+            part, clause = f"with {NEIGHBOURS[side]}", f"there are {NEIGHBOURS[side]} than expected"
+            clause += " further out"
+        parts.append(f"{part} than expected {wording.place(envelope.r, where, unit)}")
+        found[clause] = wording.span(envelope.r, where, unit)
+    said = _envelope_verdict(
+        [envelope], null, unit, wording, ", ".join(parts), gist._replace(found=found)
+    )
+    if len(found) > 1 and null.settings().get("heterogeneous_method") == "conditional":
+        return said.cautioned(_BALANCE)
+    return said
+
+
+def joint_verdict(
+    envelopes: Mapping[str, Envelope], null: NullModel[Any], unit: str, wording: Wording
+) -> Verdict:
+    """State the outcome of ``joint_envelopes``. Names are phrases, such as "towards the north"."""
+    wording, parts = wording.against(null.name), []
+    found: dict[str, Span | None] = {}
+    for side, way in [(1, wording.above), (-1, wording.below)]:
+        places = []
+        # The widest departure comes first, since it is read as the main one.
+        for name, one in sorted(envelopes.items(), key=lambda e: -np.sum(e[1].finding == side)):
+            if (where := one.finding == side).any():
+                places.append(f"{name} {wording.place(one.r, where, unit)}")
+                found[f"{wording.clause(way)} {name}"] = wording.span(one.r, where, unit)
+        if len(places) > _MOST_NAMED:
+            places[_MOST_NAMED:] = [f"and in {count(len(places) - _MOST_NAMED, 'more curve')}"]
+        if places:
+            parts.append(f"{way} than expected {'; '.join(places)}")
+    finding, gist = f"{wording.subject} {', and '.join(parts)}", Gist(wording.either_way, found)
+    return _envelope_verdict([*envelopes.values()], null, unit, wording, finding, gist)
+
+
+def _envelope_verdict(
+    envelopes: Sequence[Envelope],
+    null: NullModel[Any],
+    unit: str,
+    wording: Wording,
+    finding: str,
+    gist: Gist,
+) -> Verdict:
+    reach = up_to(envelopes, unit)
+    return verdict(
+        envelopes[0].p_value,
+        envelopes[0].test,
+        null,
+        finding,
+        gist,
+        "global envelope test" + (f" over {len(envelopes):,} curves" if envelopes[1:] else ""),
+        scope=f" at {wording.scales}{reach}",
+        reach=reach,
+        between_types=wording.between_types,
+    )
+
+
+def up_to(envelopes: Iterable[Envelope], unit: str) -> str:
+    """Name the largest radius that was tested, after a space."""
+    return f" up to {number(max(np.max(one.r[one.tested], initial=0) for one in envelopes))} {unit}"
 
 
 def tested_against(
@@ -127,23 +168,6 @@ def tested_against(
     )
 
 
-def spans(r: Floats, where: Bools, digits: int = 3) -> str:
-    """Name the runs of radii that are marked.
-
-    >>> spans(np.arange(1.0, 7), np.array([1, 1, 1, 0, 1, 0], bool))
-    '1 to 3 and 5'
-    """
-    starts, stops = np.flatnonzero(np.diff(where, prepend=False, append=False)).reshape(-1, 2).T
-    runs = [
-        " to ".join(number(r[k], digits) for k in sorted({a, b - 1}))
-        for a, b in zip(starts, stops, strict=True)
-    ]
-    if len(runs) > _MOST_SPANS:
-        last = number(r[stops[-1] - 1], digits)
-        return f"{', '.join(runs[: _MOST_SPANS - 1])} and some others up to {last}"
-    return " and ".join([", ".join(runs[:-1]), runs[-1]] if len(runs) > 1 else runs)
-
-
 def setup_summary(test: MonteCarlo, null: NullModel[Any]) -> dict[str, Any]:
     """Return the summary entries that say how a test was set up."""
     described = {"null": null.name, "question": null.question, **null.settings()}
@@ -160,31 +184,3 @@ def curve_summary(envelope: Envelope, null: NullModel[Any]) -> dict[str, Any]:
         "p_maximum_deviation": envelope.p_maximum_deviation,
         "p_integrated_deviation": envelope.p_integrated_deviation,
     }
-
-
-def joint_verdict(
-    envelopes: Mapping[str, Envelope], null: NullModel[Any], unit: str, wording: Wording
-) -> str:
-    """State the outcome of ``joint_envelopes``. Names are phrases, such as "towards the north"."""
-    found = []
-    for side, direction in [(1, wording.above), (-1, wording.below)]:
-        places = [
-            f"{name} {wording.place(one.r, one.finding == side, unit)}"
-            for name, one in envelopes.items()
-            if np.any(one.finding == side)
-        ]
-        if len(places) > _MOST_NAMED:
-            places[_MOST_NAMED:] = [f"and in {count(len(places) - _MOST_NAMED, 'more curve')}"]
-        if places:
-            found.append(f"{direction} than expected {'; '.join(places)}")
-    first = next(iter(envelopes.values()))
-    largest = max(float(one.r[one.tested].max(initial=0)) for one in envelopes.values())
-    return verdict(
-        first.p_value,
-        first.test,
-        null,
-        finding=f"{wording.subject} {', and '.join(found)}",
-        method=f"global envelope test over {count(len(envelopes), 'curve')}",
-        scope=f" at {wording.scales} up to {number(largest)} {unit}",
-        between_types=wording.between_types,
-    )

@@ -134,7 +134,7 @@ def test_random_labelling_is_worded_as_mixing_and_points_to_independence(tool):
     verdict = run(tool, points, UNIT, types="kind", simulations=39, seed=1, **settings).summary[
         "verdict"
     ]
-    assert "tests only how the types are mixed" in verdict
+    assert "can give this result without interacting" in verdict
     assert "independence" in verdict
 
 
@@ -185,7 +185,7 @@ def test_independence_in_a_volume_over_a_polygon_finds_shared_clumps():
     settings = {"z": "height", "types": "kind", "simulations": 39, "seed": 1}
     summary = run("volume", points, ELL, null="independence", **settings).summary
     assert summary["null"] == "independence"
-    assert "'b' is more frequent around 'a' than expected within" in summary["verdict"]
+    assert "Around 'a' there are more events of 'b' than expected within" in summary["verdict"]
 
 
 @pytest.mark.parametrize("is_clumped", [True, False])

@@ -33,10 +33,8 @@ def circle_result(
     }
     mapped = _class_to_map(analysis, best, map_radius)
     low, high = np.append(0, analysis.counter.radii)[mapped : mapped + 2]
-    verdict, summary["verdict_map"] = (
-        words.profile_verdict(analysis),
-        words.map_verdict(analysis, **best),
-    )
+    verdict, gist = words.profile_verdict(analysis)
+    summary["verdict_map"] = words.map_verdict(analysis, **best)
     words.add_notes(analysis, **best)
     if analysis.counter.types > 2:
         least = _mean_diversity(analysis) if min_diversity is None else min_diversity
@@ -60,6 +58,7 @@ def circle_result(
         area=analysis.pattern.region.area,
         tables=tables,
         draw=draw,
+        gist=gist,
         p_value=analysis.p_value,
         summary={**summary, "map_radius_from": low, "map_radius": high, **_setup(analysis)},
     )

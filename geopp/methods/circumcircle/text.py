@@ -4,9 +4,11 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.arrays import Bools, Floats
-from geopp.base.text import count, listing, number, quantity
+from geopp.base.text import count, listing, number, quantity, sentence_case
 from geopp.reporting.curves import events_in
-from geopp.reporting.verdict import GLOBAL_TEST, spans, tested_against, verdict
+from geopp.reporting.gist import Gist, Span
+from geopp.reporting.verdict import GLOBAL_TEST, Verdict, tested_against, up_to, verdict
+from geopp.reporting.wording import spans
 
 from .estimator.profiles import Subject
 from .inference import CircleAnalysis
@@ -50,24 +52,28 @@ _PHRASES = {
 }
 
 
-def profile_verdict(analysis: CircleAnalysis) -> str:
+def profile_verdict(analysis: CircleAnalysis) -> Verdict:
     """State the outcome of the global test, naming the departures that tell most."""
     tested = np.array([envelope.tested for envelope in analysis.envelopes.values()])
+    finding, gist = _finding(analysis)
     if analysis.test.simulations and not tested.any():
-        return "The profile was not tested, because no radius class has circles in every pattern."
-    largest = analysis.counter.radii[tested.any(axis=0)].max(initial=0)
+        text = "The profile was not tested, because no radius class has circles in every pattern."
+        return Verdict(text, gist)
+    reach = up_to(analysis.envelopes.values(), analysis.unit)
     return verdict(
         analysis.p_value,
         analysis.test,
         analysis.null,
-        finding=_finding(analysis),
-        method=f"global envelope test over {count(int(tested.any(axis=1).sum()), 'curve')}",
-        scope=f" in the mean scores of circles of radius up to {quantity(largest, analysis.unit)}",
+        finding,
+        gist,
+        f"global envelope test over {count(int(tested.any(axis=1).sum()), 'curve')}",
+        scope=f", in circles of radius{reach}",
+        reach=reach,
         between_types=analysis.counter.types > 1,
     )
 
 
-def _finding(analysis: CircleAnalysis) -> str:
+def _finding(analysis: CircleAnalysis) -> tuple[str, Gist]:
     departures = [
         (statistic, subject, side, where)
         for (statistic, subject), envelope in analysis.envelopes.items()
@@ -80,13 +86,13 @@ def _finding(analysis: CircleAnalysis) -> str:
         # The ten curves tell two things, of counts and of covariances: name the widest of each.
         widest = {"covariance" in entry[0]: entry for entry in reversed(departures)}
         named = [widest[key] for key in sorted(widest)]
-    found = [
-        f"{_phrase(analysis, statistic, subject, side)}, in circles of radius "
-        f"{_classes(analysis.counter.radii, where)} {analysis.unit}"
-        for statistic, subject, side, where in named
-    ]
-    finding = "; ".join(found)
-    return finding[:1].upper() + finding[1:]
+    radii, unit, parts, found = analysis.counter.radii, analysis.unit, [], {}
+    for statistic, subject, side, where in named:
+        phrase, start = _phrase(analysis, statistic, subject, side), np.append(0, radii)[:-1]
+        parts.append(f"{phrase}, in circles of radius {_classes(radii, where)} {unit}")
+        found[phrase] = Span("in circles of radius", start[where].min(), radii[where].max(), unit)
+    sought = "the patches and gaps differ on average from those expected"
+    return sentence_case("; ".join(parts)), Gist(sought, found)
 
 
 def _classes(radii: Floats, where: Bools) -> str:

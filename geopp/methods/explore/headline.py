@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-from geopp.base.text import number, quantity
+from geopp.base.text import number, p_equals, quantity
 from geopp.inference.monte_carlo import MonteCarlo
-from geopp.reporting.verdict import Wording
+from geopp.nulls.csr import CompleteRandomness
+from geopp.reporting.gist import Gist
+from geopp.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
 
 from .diagnosis import Unevenness
 from .steps import Step
@@ -13,6 +15,23 @@ from .steps import Step
 _MOSTLY_EMPTY = 0.7
 #: Beyond this ratio a trend is extrapolated into places without events.
 _HIGHEST_CONTRAST = 100
+
+
+#: Each reading of the steps, as a clause for the verdict of many groups.
+_READINGS = {
+    "regular": "the pattern is regular",
+    "hard_core": "the events keep a least distance (a hard core)",
+    "clustered": "the pattern is clumped",
+    "gradient": "the density follows a gradient",
+    "gap": "the density is uneven, with gaps or a sparse patch",
+    "heterogeneous": "the density is uneven, in large patches",
+}
+
+
+def gist_of(reading: str) -> Gist:
+    """Put a reading in a clause."""
+    found = {_READINGS[reading]: None} if reading in _READINGS else {}
+    return Gist("the pattern is other than random", found, CompleteRandomness.description)
 
 
 @dataclass(frozen=True)
@@ -27,19 +46,18 @@ class Headline:
         curve = step.table("curve")
         if curve is None or not self.test.rejects(step.p_value):
             return ""
-        r, sides, words = (
-            curve.columns["r"],
-            curve.columns["departure"],
-            {"above": above, "below": below},
-        )
-        return ", and ".join(
-            f"{words[side]} {Wording(cumulative=True).place(r, sides == side, self.unit)}"
-            for side in dict.fromkeys(sides[sides != ""])
-        )
+        r, sides = curve.columns["r"], curve.columns["departure"]
+        finding, parts = 1.0 * (sides == "above") - (sides == "below"), []
+        for turn, (side, where) in enumerate(departures(finding)):
+            way = f"{'and ' if turn else ''}{above if side > 0 else below}"
+            way = f"with {NEIGHBOURS[side]} than expected" if is_rebound(finding, side) else way
+            parts.append(f"{way} {Wording(cumulative=True).place(r, where, self.unit)}")
+        return ", ".join(parts)
 
     def against_randomness(self, overall: Step, rest: str = "") -> str:
         """Say how the pattern departs from a random one, and go on with ``rest``."""
-        return f"The pattern is {self.departures(overall) or 'not random'}{rest}."
+        found = self.departures(overall) or "not random"
+        return f"The pattern is {found} ({p_equals(overall.p_value)}){rest}."
 
     def random(self, overall: Step, rings: Step, reach: float) -> str:
         """Say that no first test was significant, and own up to any that came close."""
@@ -120,5 +138,5 @@ class Headline:
             return (
                 f"Allowing for {cause}, no clumping or regularity is found up to {reach} {p_value}."
             )
-        found = self.departures(step, "still clumped", "more regular than expected")
+        found = self.departures(step, "more clumped than expected", "more regular than expected")
         return f"Allowing for {cause}, the pattern is {found or 'still not random'} {p_value}."

@@ -21,6 +21,7 @@ from geopp.toolkit.declare import tool
 from . import text as wording
 from .covariates import check_covariates, covariate_steps
 from .figure import draw_overview
+from .headline import gist_of
 from .protocol import Protocol, attribute_steps
 from .steps import Finding, Steps
 
@@ -137,6 +138,7 @@ def explore(
             )
         ),
         p_value=conclusion.p_value,
+        gist=gist_of(conclusion.kind),
         summary=summary,
         sections=steps.sections,
     )

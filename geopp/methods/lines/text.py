@@ -7,7 +7,7 @@ from geopp.reporting.fields import (
 )
 from geopp.reporting.figures.style import with_unit
 from geopp.reporting.outputs import CURVE_SUMMARY, Output, Style
-from geopp.reporting.verdict import Wording
+from geopp.reporting.wording import Wording
 
 from .inputs import ChosenEvents
 
@@ -48,11 +48,14 @@ def line_text(
     chosen: ChosenEvents, space: str, statistic: str, y_name: str, how: str, unit: str
 ) -> CurveText:
     """Put words to the curve of one or two patterns; ``how`` follows the count of events."""
-    title, wording = f"{space} {statistic}", Wording()
+    title, wording = f"{space} {statistic}", Wording(higher="the pattern is more clumped")
     if chosen.labels:
-        first, second = chosen.labels
+        first, second = (f"'{label}'" for label in chosen.labels)
         wording = Wording(
-            f"Around {first} there are", f"more events of {second}", f"fewer events of {second}"
+            f"Around {first} there are",
+            f"more events of {second}",
+            f"fewer events of {second}",
+            higher=f"a larger share of {second} lies near {first}",
         )
     return CurveText(
         f"{title}: {chosen.labels[1]} around {chosen.labels[0]}" if chosen.labels else title,

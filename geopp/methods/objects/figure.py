@@ -10,8 +10,7 @@ from geopp.inference.envelopes import Envelope
 from geopp.inference.monte_carlo import Trials
 from geopp.reporting.figures.curves import draw_curve
 from geopp.reporting.figures.maps import draw_region
-from geopp.reporting.figures.style import caption, label, legend, literal, panels, with_unit
-from geopp.reporting.figures.table_tests import with_p
+from geopp.reporting.figures.style import caption, label, legend, literal, panels, with_p, with_unit
 from geopp.reporting.outputs import BAND, INK, PALETTE
 from geopp.space.region import Region
 

@@ -1,12 +1,16 @@
 """The verdict, the method and the warnings of ``space_time``."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from geopp.base.arrays import Floats
-from geopp.base.text import number
+from geopp.base.text import number, sentence_case
 from geopp.inference.envelopes import Envelope
+from geopp.nulls.model import NullModel
+from geopp.reporting.gist import Gist
+from geopp.reporting.verdict import Verdict, verdict
 
 from .inputs import Period
 
@@ -22,9 +26,14 @@ def within(r: float, lag: float, unit: str, period: Period) -> str:
     return f"within {number(r)} {unit} and {when}"
 
 
-def finding_of(
-    envelopes: Sequence[Envelope], lags: Floats, relative: Floats, unit: str, period: Period
-) -> str:
+def verdict_of(
+    envelopes: Sequence[Envelope],
+    lags: Floats,
+    relative: Floats,
+    null: NullModel[Any],
+    unit: str,
+    period: Period,
+) -> Verdict:
     """Name the largest departure from the envelope, and one the other way if it is not slight."""
     finding, peaks = np.array([one.finding for one in envelopes]), []
     for side, way in [(1, "more"), (-1, "fewer")]:
@@ -33,5 +42,17 @@ def finding_of(
         place = within(envelopes[0].r[column], lags[row], unit, period)
         peaks.append((sizes.max(), way, f"{number(100 * sizes.max(), 2)}% {way} {place}"))
     (lesser, _, other), (greater, way, main) = sorted(peaks)
-    text = f"There are {way} pairs close in both space and time than expected: up to {main}"
-    return f"{text}, but also {other}" if lesser > max(_SLIGHT * greater, 0) else text
+    clause = "there are {} pairs close in both space and time than expected"
+    also = f", but also {other}" if lesser > max(_SLIGHT * greater, 0) else ""
+    first = envelopes[0]
+    reach = f" {within(first.r[-1], lags[-1], unit, period)}"
+    return verdict(
+        first.p_value,
+        first.test,
+        null,
+        f"{sentence_case(clause.format(way))}: up to {main}{also}",
+        Gist(clause.format("more or fewer"), {clause.format(way): None}),
+        "global envelope test",
+        scope=f",{reach}",
+        reach=reach,
+    )

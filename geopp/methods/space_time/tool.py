@@ -20,7 +20,7 @@ from geopp.reporting.fields import (
 from geopp.reporting.figures.style import with_unit
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import curve_summary, tested_against, verdict
+from geopp.reporting.verdict import curve_summary, tested_against
 from geopp.statistics.corrections import PairCorrection, correction_phrase
 from geopp.statistics.radii import Radii
 from geopp.statistics.search import search_between
@@ -30,7 +30,7 @@ from .estimator import Lags, SpaceTimeK
 from .figure import draw_space_time
 from .inputs import Times
 from .nulls import TimeShuffling
-from .text import finding_of, within
+from .text import verdict_of, within
 
 _CURVE = replace(
     CURVE,
@@ -115,8 +115,7 @@ def space_time(
     surfaces = {"k_space": k_space, "k_time": k_time, "excess": excess, "relative_excess": relative}
     columns = curves_columns(envelopes, t=lags) | {k: v.ravel() for k, v in surfaces.items()}
     reach = within(r[-1], lags[-1], site.unit, period)
-    found = finding_of(envelopes, lags, relative, site.unit, period)
-    text = verdict(envelopes[0].p_value, test, model, found, "global envelope test", f" {reach}")
+    text, gist = verdict_of(envelopes, lags, relative, model, site.unit, period)
     return ToolResult(
         verdict=text,
         method=(
@@ -150,6 +149,7 @@ def space_time(
             )
         ),
         p_value=envelopes[0].p_value,
+        gist=gist,
         summary=(
             {
                 "correction": correction,

@@ -8,7 +8,7 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.arrays import Bools
-from geopp.base.text import count, number, quantity
+from geopp.base.text import and_list, count, number, quantity
 from geopp.inference.envelopes import Envelope
 from geopp.inference.monte_carlo import EnvelopeTest
 from geopp.inference.partition import run_partition
@@ -26,11 +26,11 @@ from geopp.reporting.fields import (
 from geopp.reporting.figures.curve_grid import draw_curve_grid
 from geopp.reporting.figures.curves import draw_curve
 from geopp.reporting.figures.style import with_unit
-from geopp.reporting.nearest import g_wording
 from geopp.reporting.outputs import CURVE, STUDY_REGION, Output
 from geopp.reporting.partition import PartitionAnalysis
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import Wording, setup_summary
+from geopp.reporting.verdict import setup_summary
+from geopp.reporting.wording import Wording, g_wording, product_wording
 
 from .estimator.curves import VolumeK, ordered_pairs
 from .figure import draw_volume
@@ -126,12 +126,12 @@ class VolumeAnalysis:
             tables["tests"] = parts.tests()
             method += (
                 " The verdict compares each pair of types, within "
-                f"{', '.join(map(number, estimator.scales))} {self.unit}, with the largest "
+                f"{and_list(map(number, estimator.scales))} {self.unit}, with the largest "
                 "standardised deviation in each simulation (Westfall and Young 1993)."
             )
         if np.isnan(tested.observed).any():
             runtime.warn("Some curves have no value; the column 'reason' says why.")
-        verdict, labels, pairs = (
+        (verdict, gist), labels, pairs = (
             parts.verdict(self.unit),
             (self._x_label(), self._y_label()),
             ordered_pairs(pattern),
@@ -159,6 +159,7 @@ class VolumeAnalysis:
                 )
             ),
             p_value=parts.p_value,
+            gist=gist,
             summary=(
                 self._summary()
                 | {
@@ -199,18 +200,22 @@ class VolumeAnalysis:
 
     def _directions(self, envelope: Envelope) -> Wording:
         if self.marks:
-            return Wording("The marks of neighbours are", "larger", "smaller")
+            return product_wording(self.marks)
         if self.pattern.labels:
             first, second = self.pattern.labels
             return Wording(
-                f"'{second}' is",
-                f"more frequent around '{first}'",
-                f"less frequent around '{first}'",
+                f"Around '{first}' there are",
+                f"more events of '{second}'",
+                f"fewer events of '{second}'",
                 between_types=True,
             )
         if self.statistic == "F":
-            return Wording(above="more regular", below="more clumped")
-        return g_wording(envelope) if self.statistic == "G" else Wording()
+            return Wording(
+                above="more regular", below="more clumped", higher="there is less empty space"
+            )
+        if self.statistic == "G":
+            return g_wording(envelope)
+        return Wording(higher="the pattern is more clumped")
 
     def _pooling(self) -> Pooling:
         if self.statistic == "F":

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.text import number
 from geopp.inference.envelopes import Envelope
 from geopp.reporting.outputs import ABOVE, BAND, BELOW, INK, MUTED
 
-from .style import caption, label, legend, panels
+from .style import caption, label, legend, panels, with_p
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,8 +79,7 @@ def draw_curve(
     for name, level in (guides or {}).items():
         axes.axhline(level, color=MUTED, linewidth=0.8, linestyle=":", label=name)
         axes.axhline(-level, color=MUTED, linewidth=0.8, linestyle=":")
-    p = f", p = {number(envelope.p_value)}" if np.isfinite(envelope.p_value) else ""
-    label(axes, x_label, y_label, title + p)
+    label(axes, x_label, y_label, with_p(title, envelope.p_value))
     legend(axes)
 
 

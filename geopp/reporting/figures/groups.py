@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from geopp.base.arrays import Column
-from geopp.base.text import number
 from geopp.reporting.outputs import ABOVE, BAND, BELOW, INK, MUTED, PALETTE
 
 from . import style
@@ -79,10 +78,7 @@ def _curves(
     for axes, panel in zip(grid[len(pools) :], panels, strict=False):
         if panel.curve is not None:
             draw_curve_table(axes, panel.curve)
-        _title(
-            axes,
-            panel.label + (f", p = {number(panel.p_value)}" if np.isfinite(panel.p_value) else ""),
-        )
+        _title(axes, style.with_p(panel.label, panel.p_value))
     for position, axes in enumerate(grid):
         axes.set_visible(position < used)
         axes.set_xlabel(

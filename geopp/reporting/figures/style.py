@@ -1,9 +1,10 @@
 """The look that all figures share, set on each axes because matplotlib's settings are global."""
 
+import math
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-from geopp.base.text import density_unit, number, unit_power
+from geopp.base.text import density_unit, number, p_equals, unit_power
 from geopp.reporting.outputs import INK
 
 if TYPE_CHECKING:
@@ -87,5 +88,11 @@ def legend(axes: "Axes", columns: int = 3) -> None:
 def caption(figure: "Figure", verdict: str, note: str = "") -> None:
     """Write the verdict under the figure, and a note of what the figure leaves out."""
     width = int(figure.get_figwidth() * 15)
-    text = literal(textwrap.fill(f"{verdict} {note}", width))
+    unbroken = f"{verdict} {note}".replace(" = ", "\xa0=\xa0")  # so that "p =" keeps its value
+    text = literal(textwrap.fill(unbroken, width).replace("\xa0", " "))
     figure.supxlabel(text, x=0.01, ha="left", fontsize=FONT_SIZE - 0.5, gid=CAPTION, label=note)
+
+
+def with_p(title: str, p_value: float) -> str:
+    """Add a p-value to a title, if there is one."""
+    return f"{title}, {p_equals(p_value)}" if math.isfinite(p_value) else title

@@ -19,11 +19,6 @@ _MOST_TYPES = 25
 _MOST_NUMBERED_TYPES = 8
 
 
-def with_p(title: str, p_value: float) -> str:
-    """Add a p-value to a title, if there is one."""
-    return f"{title}, p = {number(p_value)}" if np.isfinite(p_value) else title
-
-
 def commonest(sizes: Ints) -> tuple[Ints, str]:
     """Choose as many types as a figure can name, and say so if some are left out."""
     shown = np.sort(np.argsort(-sizes, kind="stable")[:_MOST_TYPES])

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from geopp.base import runtime
-from geopp.base.arrays import Column, Floats
-from geopp.base.text import count, listing, number
+from geopp.base.arrays import Column
 from geopp.inference.false_discovery import benjamini_hochberg
 from geopp.inference.pooling import Pooling, pooled
 from geopp.inputs.layer import Layer
@@ -20,8 +19,8 @@ from geopp.reporting.results import ToolResult
 
 from .splitting import Group
 from .tables import GroupResult, curve_of, plots_layer, stacked, stacked_tables
+from .text import pass_on_messages, verdict_of
 
-_MOST_MESSAGES = 12
 #: Entries that say how every group was analysed, and so belong in the overall summary too.
 _SETTINGS = (
     "statistic",
@@ -54,10 +53,9 @@ def combined(
     pools = _pools(done, replicate, alpha) if replicate else []
     if pools:
         tables[POOLED.name] = stacked([(group, Layer(columns)) for group, columns in pools])
-    _pass_on_messages(results)
+    pass_on_messages(results)
     first_group, first = done[0]
-    simulations = 0 if first.tested else simulations
-    verdict = _verdict(results, p_adjusted, significant, alpha, simulations, first.tested)
+    verdict = verdict_of(results, p_adjusted, significant, alpha, simulations)
     shared = {
         key: first.summary[key]
         for key in _SETTINGS
@@ -131,65 +129,3 @@ def _pools(
     if len(pools) < len(members):
         runtime.notice("Plots whose curves have different radii were not pooled. Give radii.")
     return pools
-
-
-def _pass_on_messages(results: list[GroupResult]) -> None:
-    """Repeat each distinct message once, with the groups that it concerns."""
-    concerned = defaultdict(list)
-    for each in results:
-        failure = [runtime.Message(f"Not analysed. {each.reason}", True)] if each.reason else []
-        for message in failure + each.messages:
-            concerned[message].append(each.group.label)
-    ranked = sorted(
-        concerned.items(),
-        key=lambda entry: (not entry[0].text.startswith("Not analysed"), -len(entry[1])),
-    )
-    for (text, is_warning), labels in ranked[:_MOST_MESSAGES]:
-        where = "every group" if len(labels) == len(results) else listing(labels, 5)
-        (runtime.warn if is_warning else runtime.notice)(f"In {where}: {text}")
-    if len(ranked) > _MOST_MESSAGES:
-        runtime.warn(
-            f"{len(ranked) - _MOST_MESSAGES:,} more messages are in the columns 'reason' and "
-            f"'warnings' of the table '{PLOTS.name}'."
-        )
-
-
-def _verdict(
-    results: list[GroupResult],
-    p_adjusted: Floats,
-    significant: Column,
-    alpha: float,
-    simulations: int,
-    effect: str,
-) -> str:
-    tested, failed = (
-        int(np.isfinite(p_adjusted).sum()),
-        sum(not each.result for each in results),
-    )
-    left = f" {count(failed, 'group')} could not be analysed." if failed else ""
-    if not tested:
-        analysed = f"Analysed {count(len(results) - failed, 'group')}, with no test."
-        return f"{analysed} The table '{PLOTS.name}' has each one's findings.{left}"
-    if simulations and tested / (simulations + 1) > alpha and significant.sum() < tested:
-        runtime.warn(
-            f"With {count(tested, 'test')} of {count(simulations, 'simulation')} each, a "
-            "departure in only a few groups cannot stay significant after adjustment. Use at "
-            f"least {math.ceil(tested / alpha) - 1:,} simulations to find a single one."
-        )
-    names = [each.group.label for each, found in zip(results, significant, strict=True) if found]
-    how = (
-        f"p-values adjusted for a false discovery rate of {alpha:g}; least adjusted p = "
-        f"{number(float(np.nanmin(p_adjusted)))}"
-    )
-    if not names and simulations and 1 / (simulations + 1) > alpha * (1 + 1e-9):
-        return f"There were too few simulations to test any group at α = {alpha:g} ({how}).{left}"
-    if not names:
-        return (
-            f"There is no evidence of {effect or 'a departure from the null model'} in the "
-            f"{count(tested, 'group')} tested ({how}).{left}"
-        )
-    found = f"There is evidence of {effect}" if effect else "The null model is rejected"
-    return (
-        f"{found} in {len(names):,} of {count(tested, 'group')}: "
-        f"{listing(names, 6)} ({how}). The table '{PLOTS.name}' has each one's verdict.{left}"
-    )

@@ -58,11 +58,13 @@ def with_comparison(
     ]
     p_adjusted = benjamini_hochberg(np.array([one.p_value for one in found]))
     found = [one.adjusted(float(p)) for one, p in zip(found, p_adjusted, strict=True)]
-    labels = next(each.result for each in results if each.result).axis_labels or ("r", "")
+    first = next(each.result for each in results if each.result)
+    labels = first.axis_labels or ("r", "")
     if axis != "r":
         labels = (labels[0], "Density / its mean over these values")
     # The axis names the unit of r, which for a graph's steps is no length.
-    verdict = verdict_of(found, treatments.name, unit if f"({unit})" in labels[0] else "")
+    unit = unit if f"({unit})" in labels[0] else ""
+    verdict = verdict_of(found, treatments.name, unit, first.gist.higher if first.gist else "")
     rows = [
         (stratum, Layer(one.columns(contrast)))
         for stratum, one in zip(strata, found, strict=True)
@@ -73,7 +75,7 @@ def with_comparison(
         summary |= {"hahn_t": test.hahn_t, "p_hahn": test.p_hahn}
     draw = partial(draw_comparison, found=found, axis_labels=labels, verdict=verdict)
     if not math.isnan(whole.p_value):
-        verdict += f" Plot by plot: {whole.verdict}"
+        verdict += f" {whole.verdict}"
     elif failed := sum(each.result is None for each in results):
         verdict += f" {count(failed, 'group')} could not be analysed."
     return replace(

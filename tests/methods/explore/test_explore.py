@@ -133,7 +133,7 @@ def test_the_headline_on_a_gradient_follows_the_test_that_allows_for_it(twins):
     assert found.summary["reading"] == "gradient"
     assert "heterogeneous" in last["step"]
     assert ("no clumping or regularity is found" in verdict) == (last["p_value"] > 0.05)
-    assert "still clumped" in verdict or not twins
+    assert "more clumped than expected" in verdict or not twins
     assert f"(p = {last['p_value']:.3g})" in verdict
     p_values = found["findings"].set_index("step")["p_value"]
     assert p_values["Is the density even?"] < 0.001
@@ -145,4 +145,4 @@ def test_independent_regular_species_are_not_called_attracted():
     kinds = np.repeat(["on", "off"], [len(side) for side in xy])
     cells = geopp.Pattern(np.vstack(xy), geopp.Region.box(*SQUARE), types=kinds)
     verdict = geopp.explore(cells, types="type", simulations=79, seed=1).summary["verdict"]
-    assert "no evidence of a departure from independence" in verdict
+    assert "no evidence that any pairs of types are more attracted" in verdict

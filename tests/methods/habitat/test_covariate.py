@@ -109,7 +109,7 @@ def test_a_plain_gradient_and_an_optimum_are_found():
         "covariate", rising, PLOT, covariate=raster(lambda x, y: x), simulations=399, seed=1
     )
     assert found.summary["p_value"] <= 0.05
-    assert "favour high values" in found.summary["verdict"]
+    assert "lie at higher values" in found.summary["verdict"]
     peaked = following(rng, lambda x, y: np.exp(-4 * waves(x, y) ** 2), 2000)
     found = run("covariate", peaked, PLOT, covariate=raster(waves), seed=1)
     assert found.summary["p_value"] <= 0.05 < found.summary["p_auc"]

@@ -127,7 +127,7 @@ def test_groups_are_judged_by_their_covariates_and_not_by_their_clumps():
     species = np.repeat(np.array(["a", "b"], dtype=object), [len(part) for part in parts])
     trees = Layer({"sp": species}, points=np.concatenate(parts))
     result = fit(trees, covariates=[raster(waves, 2)], by="sp", simulations=19, seed=1, r_max=10)
-    assert "an effect of the covariates in 1 of 2 groups: 'sp b'" in result.summary["verdict"]
+    assert "In 1 of 2 groups ('sp b'), density rises with z." in result.summary["verdict"]
 
 
 def test_cells_are_made_fine_enough_for_a_steep_effect():

@@ -79,7 +79,7 @@ def test_a_specialist_is_told_from_a_clumped_generalist(plot):
     settings = {"breaks": [0.2], "types": "sp", "simulations": 199, "seed": 1}
     result = run("habitat", trees, plot, habitats=raster(waves), **settings)
     assert column(result, "departure").tolist() == ["below", "above", "", ""]
-    assert "alder prefers '0.2 and above'" in result.summary["verdict"]
+    assert "'alder' prefers '0.2 and above'" in result.summary["verdict"]
     assert "forces an avoidance" in result.summary["verdict"]
 
 

@@ -232,7 +232,7 @@ def test_planted_clumps_are_found_and_so_are_types_that_keep_apart():
     trout = run("network", nests.take(nests.columns["species"] == "trout"), **settings)
     assert "more clumped" in trout.summary["verdict"]
     mixed = run("network", nests, types="species", null="random_labelling", **settings)
-    assert "Around salmon there are fewer events of trout" in mixed.summary["verdict"]
+    assert "Around 'salmon' there are fewer events of 'trout'" in mixed.summary["verdict"]
 
 
 @pytest.mark.parametrize("settings", [{}, {"types": "kind", "null": "random_labelling"}])

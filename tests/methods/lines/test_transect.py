@@ -114,7 +114,7 @@ def test_planted_structure_is_found():
     assert column(clumped, "departure", "indices")[0] == "above"
     assert "more gappy" in run("lacunarity", shrubs, **settings).summary["verdict"]
     two = run("transect", RECORDS, types="kind", null="antecedent", r_max=20, **settings)
-    assert "Around burrow there are more events of shrub" in two.summary["verdict"]
+    assert "Around 'burrow' there are more events of 'shrub'" in two.summary["verdict"]
     # Gaps that grow steadily are less unequal than random ones, but like lies next to like.
     graded = run("transect", np.arange(1, 100) ** 2, start=0, end=10_000, seed=1)
     assert column(graded, "departure", "indices").tolist() == ["below", "above"]

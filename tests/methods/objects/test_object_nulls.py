@@ -138,7 +138,7 @@ def test_random_labelling_shuffles_whole_objects_and_finds_segregation_in_a_mosa
     source = Layer.of_shapes(tiles, {"type": np.repeat(["live", "dead"], [60, 40])})
     given = {"types": "type", "second": "dead", "null": "random_labelling", "simulations": 39}
     outcome = run("objects", source, (0, 0, 10, 10), seed=1, **given)
-    assert "less cover of dead" in outcome.summary["verdict"]
+    assert "less cover of 'dead'" in outcome.summary["verdict"]
     assert Counter(column(outcome, "role", "simulated"))["pattern 2"] == 40
     assert column(outcome, "type", "simulated").tolist().count("dead") == 40
     simulated = outcome.tables["simulated"]

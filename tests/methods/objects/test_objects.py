@@ -237,7 +237,7 @@ def test_planted_facilitation_is_found_where_points_show_repulsion():
     assert (outcome.summary["columns"], outcome.summary["rows"]) == (274, 130)
     assert (outcome.summary["n_first"], outcome.summary["n_second"]) == (357, 4114)
     assert column(outcome, "departure")[:3].tolist() == ["above"] * 3
-    assert "more cover of grass" in outcome.summary["verdict"]
+    assert "more cover of 'grass'" in outcome.summary["verdict"]
     assert column(outcome, "departure", "centre_curve")[0] == "below"
 
 
@@ -245,7 +245,7 @@ def test_leaving_out_a_needed_mask_invents_repulsion():
     given = {"first": "shrub_c", "second": "grass", "null": "antecedent", "ring_width": 0.3}
     masked = steppe(mask=["shrub_a", "shrub_b", "dead"], **given)
     assert set(column(masked, "departure")) == {"above", ""}
-    assert "less cover of grass" in steppe(**given).summary["verdict"]
+    assert "less cover of 'grass'" in steppe(**given).summary["verdict"]
 
 
 def test_size_classes_split_one_type_into_two_patterns():

@@ -1,5 +1,7 @@
 """The curves of a fate, its shuffles within habitats, and its answers."""
 
+import re
+
 import numpy as np
 import pytest
 from shapely.affinity import translate
@@ -79,7 +81,7 @@ def test_habitats_explain_a_rate_that_varies():
     dead = np.random.default_rng(2).random(500) < np.where(xy[:, 0] < 5, 0.7, 0.1)
     assert "'dead' is clumped" in fate(xy, dead).summary["verdict"]
     within = fate(xy, dead, habitats=HALVES).summary
-    assert "no evidence of a departure from random labelling within habitats" in within["verdict"]
+    assert re.match("There is no evidence .* labelling within habitats", within["verdict"])
     as_one = fate(xy, dead, habitats=HALVES, habitats_value="soil").summary
     assert (within["n_habitats"], as_one["n_habitats"]) == (2, 1)
     assert "is clumped" in as_one["verdict"]

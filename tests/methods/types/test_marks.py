@@ -111,7 +111,7 @@ def test_longleaf_pines_with_neighbours_are_small_and_alike_as_in_spatstats_emar
     small = run("marks", *sample("longleaf"), statistic="r_mark", **settings)
     means = column(small) * small.summary["mean_mark"]
     np.testing.assert_allclose(means, spatstat("Emark", "plants"), rtol=2e-3)
-    assert "Events with a neighbour have a smaller diameter" in small.summary["verdict"]
+    assert "Events with a neighbour have a smaller 'diameter'" in small.summary["verdict"]
     alike = run("marks", *sample("longleaf"), statistic="moran", **settings)
     assert "are more alike in diameter" in alike.summary["verdict"]
 
@@ -142,7 +142,9 @@ def test_longleaf_neighbours_are_small_and_alike():
             steps=5,
             seed=1,
         )
-        assert f"{said} diameter than expected at distances of 2 to " in outcome.summary["verdict"]
+        assert (
+            f"{said} 'diameter' than expected at distances of 2 to " in outcome.summary["verdict"]
+        )
 
 
 def test_the_variogram_ignores_a_large_constant_in_the_marks():

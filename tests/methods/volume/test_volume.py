@@ -221,10 +221,10 @@ def test_null_models_keep_what_they_should():
         ({"statistic": "F"}, "more clumped"),
         ({"null": "layered", "correction": "volume", "steps": 5}, "more clumped"),
         ({"marks": "mass"}, "smaller"),
-        ({"types": "kind"}, "more mixed ('moss' and 'orchid')"),
+        ({"types": "kind"}, "more mixed than expected, namely 'moss' and 'orchid'"),
         (
             {"types": "kind", "first": "orchid", "second": "moss", "null": "toroidal_shift"},
-            "more frequent",
+            "more events of 'moss'",
         ),
     ],
 )

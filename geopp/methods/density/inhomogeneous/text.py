@@ -10,7 +10,8 @@ from geopp.inference.pooling import Pooling
 from geopp.nulls.model import NullModel
 from geopp.reporting.curves import CurveText, events_in
 from geopp.reporting.figures.style import with_unit
-from geopp.reporting.verdict import Wording, curve_verdict, joint_verdict, spans
+from geopp.reporting.verdict import Verdict, curve_verdict, joint_verdict
+from geopp.reporting.wording import Wording, product_wording, spans
 from geopp.space.pattern import Pattern
 
 from .estimator import sides_of
@@ -32,17 +33,18 @@ def text_of(
     """Put words to the curve."""
     title, axis, power = _NAMES[statistic]
     first, second = sides_of(pattern)
-    subject, wording = "", Wording("Allowing for its density, the pattern is")
+    subject, wording = "", Wording("The pattern, allowing for its density, is")
     if second is not None:
         subject = f" from '{pattern.labels[0]}' to '{pattern.labels[1]}'"
+        one, two = (f"'{label}'" for label in pattern.labels)
         wording = Wording(
-            f"Allowing for their density, '{pattern.labels[1]}' around '{pattern.labels[0]}' is",
-            "commoner",
-            "rarer",
+            f"Around {one}, allowing for the densities, there are",
+            f"more events of {two}",
+            f"fewer events of {two}",
         )
     if marks is not None:
         subject += f", weighted by '{marks}',"
-        wording = Wording(f"Products of the '{marks}' of neighbours are", "higher", "lower")
+        wording = product_wording(marks)
     wording = wording._replace(
         cumulative=statistic != "g", between_types=second is not None and marks is None
     )
@@ -70,22 +72,23 @@ def verdict_of(
     null: NullModel[Pattern],
     wording: Wording,
     unit: str,
-) -> str:
+) -> Verdict:
     """State the outcome, but not as a finding where estimating the intensity can cause it."""
     first = next(iter(sound.values()))
-    text = (
+    said = (
         joint_verdict(sound, null, unit, wording)
         if len(sound) > 1
         else curve_verdict(first, null, unit, wording)
     )
     if not doubted.any():
-        return text
+        return said
     dip = f"below the simulations at distances of {spans(first.r, doubted)} {unit}"
     cause = "which estimating the intensity from the same events is enough to cause"
     if any(one.finding.any() for one in sound.values()):
-        return f"{text} The curve also falls {dip}, {cause}."
-    return (
+        return said.cautioned(f"The curve also falls {dip}, {cause}.")
+    text = (
         f"The test against {null.description} is inconclusive, and has no p-value: the "
         f"curve departs only {dip}, {cause}. Use the conditional heterogeneous model, "
         "study shorter distances, or give an intensity map."
     )
+    return said._replace(text=text)

@@ -206,9 +206,9 @@ def inhomogeneous(
         doubted = setup.artefacts(envelope, drawn)
         (envelope,) = without_artefacts([envelope], [doubted])
         result = curve_result(envelope, drawn, curve_text, pattern, site.unit)
-        verdict = verdict_of({"": envelope}, doubted, drawn, curve_text.wording, site.unit)
+        verdict, gist = verdict_of({"": envelope}, doubted, drawn, curve_text.wording, site.unit)
         draw = partial(cast("Callable[..., None]", result.draw), verdict=verdict)
-        result = replace(result, verdict=verdict, draw=draw)
+        result = replace(result, verdict=verdict, gist=gist, draw=draw)
     named = dict(zip(("first", "second"), pattern.labels, strict=False))
     summary = {"statistic": statistic, **named, **result.summary, **setup.summary}
     return replace(result, summary=summary)
@@ -226,7 +226,7 @@ def _series(
     envelopes = list(series.values())
     named = {quantity(radius, unit): envelope for radius, envelope in series.items()}
     phrased = {f"with the regional radius {name}": one for name, one in named.items()}
-    verdict = verdict_of(phrased, doubted, null, curve_text.wording, unit)
+    verdict, gist = verdict_of(phrased, doubted, null, curve_text.wording, unit)
     result = curve_result(envelopes[0], null, curve_text, pattern, unit)
     draw = partial(
         draw_curve_grid,
@@ -237,4 +237,5 @@ def _series(
         draw_beside=partial(draw_pattern, pattern=pattern, unit=unit),
     )
     table = Layer(curves_columns(envelopes, bandwidth=list(series)))
-    return replace(result, verdict=verdict, tables={**result.tables, CURVE.name: table}, draw=draw)
+    tables = {**result.tables, CURVE.name: table}
+    return replace(result, verdict=verdict, gist=gist, tables=tables, draw=draw)

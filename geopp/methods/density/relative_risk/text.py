@@ -9,7 +9,8 @@ from geopp.inference.monte_carlo import MonteCarlo
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.nulls.model import NullModel
-from geopp.reporting.verdict import verdict
+from geopp.reporting.gist import Gist
+from geopp.reporting.verdict import Verdict, verdict
 from geopp.space.pattern import Pattern
 
 
@@ -21,20 +22,27 @@ def verdict_of(
     p_value: float,
     test: MonteCarlo,
     null: NullModel[Any],
-) -> str:
+) -> Verdict:
     """Give the range of the map, and then the zones that chance does not explain."""
+    chosen = {
+        way: where
+        for side, way in [("above", "higher"), ("below", "lower")]
+        if (where := zones.columns["departure"] == side).any()
+    }
     found = [
-        f"{direction} than expected in {count(int(chosen.sum()), 'zone')}, over "
-        f"{number(100 * zones.columns['area'][chosen].sum() / pattern.region.area)}% of the region"
-        for side, direction in [("above", "higher"), ("below", "lower")]
-        if (chosen := zones.columns["departure"] == side).any()
+        f"{way} than expected in {count(int(where.sum()), 'zone')}, over "
+        f"{number(100 * zones.columns['area'][where].sum() / pattern.region.area)}% of the region"
+        for way, where in chosen.items()
     ]
+    gist = Gist(
+        f"the {what} is anywhere higher or lower than expected",
+        {f"the {what} is {way} than expected in some zones": None for way in chosen},
+    )
+    said = verdict(p_value, test, null, f"It is {', and '.join(found)}", gist, "global test")
     # A Gaussian never quite reaches zero, which is not worth a figure such as 3e-17.
     ends = np.array([np.nanmin(surface.values), np.nanmax(surface.values)])
     low, high = np.where(np.abs(ends) < 1e-3 * np.abs(ends).max(), 0, ends)
-    return (
-        f"The {what} is {number(np.mean(np.asarray(pattern.marks)))} overall, and from "
-        f"{number(low)} to {number(high)} on the map. "
-    ) + verdict(
-        p_value, test, null, f"It is {', and '.join(found)}", "global test", " anywhere on it"
+    return said._replace(
+        text=f"The {what} is {number(np.mean(np.asarray(pattern.marks)))} overall, and from "
+        f"{number(low)} to {number(high)} on the map. {said.text}"
     )

@@ -143,7 +143,7 @@ def relative_risk(
     values, sides = np.full((2, *grid.cells.shape), np.nan)
     values[estimator.known], sides[estimator.known] = estimator.means(pattern), found.sides
     surface, zones = Raster.on(grid.cells, values, "estimate"), zones_layer(pattern, grid, sides)
-    verdict = verdict_of(what, pattern, surface, zones, found.p_value, test, model)
+    verdict, gist = verdict_of(what, pattern, surface, zones, found.p_value, test, model)
     how = "a global test of the highest and the lowest standardised value"
     return ToolResult(
         verdict=verdict,
@@ -170,6 +170,7 @@ def relative_risk(
             verdict=verdict,
         ),
         p_value=found.p_value,
+        gist=gist,
         summary={
             "overall": np.mean(np.asarray(pattern.marks)),
             "minimum": np.nanmin(values),

@@ -8,7 +8,7 @@ from shapely.geometry import Polygon
 
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
-from geopp.base.text import number, quantity
+from geopp.base.text import number, quantity, sentence_case
 from geopp.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.inference.ranks import p_values
 from geopp.inputs.site import Site
@@ -18,9 +18,10 @@ from geopp.reporting.fields import (
     COUNT,
     Field,
 )
+from geopp.reporting.gist import Gist
 from geopp.reporting.outputs import Output, Style
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary, verdict
+from geopp.reporting.verdict import Verdict, setup_summary, verdict
 from geopp.space.pattern import Pattern, changed
 from geopp.space.region import Region, shape_of
 from geopp.space.surface import CellSize
@@ -214,7 +215,7 @@ def subregions(
     marked = kinds[0] if find == "gaps" else kinds[1]
     share = parts.get(marked, Polygon()).area / pattern.region.area
     p_value, tested = _test(pattern, windows.radius, unit, test)
-    text = f"{finding_of(find, regions, share, p0, unit)} {tested}"
+    text = f"{finding_of(find, regions, share, p0, unit)} {tested.text}"
     sides = {
         name: regions.take(regions.columns["kind"] == kind)
         for name, kind in [("denser", kinds[1]), ("sparser", kinds[0])]
@@ -237,6 +238,7 @@ def subregions(
             )
         ),
         p_value=p_value,
+        gist=tested.gist,
         summary=summary,
     )
 
@@ -252,11 +254,14 @@ def _second_step(
     return [windows.small_gaps(rest, first, p0)] if len(rest) else []
 
 
-def _test(pattern: Pattern, radius: float, unit: str, test: MonteCarlo) -> tuple[float, str]:
+def _test(pattern: Pattern, radius: float, unit: str, test: MonteCarlo) -> tuple[float, Verdict]:
     p_value, null = math.nan, CompleteRandomness()
     if test.simulations:
         trials = run_trials(Dispersion.over(pattern.region, radius), null, pattern, test)
         p_value = float(p_values(trials.observed, trials.simulated, "above"))
-    scope = f" in windows of radius {quantity(radius, unit)}"
-    finding = f"The counts{scope} vary more than by chance"
-    return p_value, verdict(p_value, test, null, finding, "dispersion test", scope)
+    uneven = "the counts in windows{} vary more than by chance"
+    sized = uneven.format(f" of radius {quantity(radius, unit)}")
+    said = verdict(p_value, test, null, sentence_case(sized), Gist(sized), "dispersion test")
+    # Each group has a radius of its own.
+    gist = said.gist._replace(sought=uneven.format(""), found={uneven.format(""): None})
+    return p_value, said._replace(gist=gist)

@@ -4,11 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.text import number
 from geopp.methods.habitat.covariates import Covariate
 from geopp.methods.habitat.figure import draw_events, picture_of
 from geopp.reporting.figures.curves import draw_envelope
-from geopp.reporting.figures.style import caption, label, legend, panels, with_unit
+from geopp.reporting.figures.style import caption, label, legend, panels, with_p, with_unit
 from geopp.reporting.figures.surfaces import draw_surface
 from geopp.reporting.outputs import INK
 from geopp.space.pattern import Pattern
@@ -49,7 +48,6 @@ def draw_covariate(
     )
     margin = 0.02 * (z[-1] - z[0])
     right.set(xlim=(z[0] - margin, z[-1] + margin), ylim=(0, None))
-    p = f", p = {number(found.p_value)}" if np.isfinite(found.p_value) else ""
-    label(right, name, density, f"Density against {covariate.phrase}{p}")
+    label(right, name, density, with_p(f"Density against {covariate.phrase}", found.p_value))
     legend(right)
     caption(figure, verdict)

@@ -2,20 +2,21 @@
 
 import math
 
-from geopp.base.text import count, number
+from geopp.base.text import number, sentence_case
 from geopp.methods.habitat.covariates import Covariate
 from geopp.nulls.model import NullModel
-from geopp.nulls.shifts import SameClumping
-from geopp.reporting.verdict import NOT_TESTED, spans, tested_against
+from geopp.reporting.gist import Gist, Span
+from geopp.reporting.verdict import Verdict, tested_against, verdict
+from geopp.reporting.wording import spans
 from geopp.space.pattern import Pattern
 
 from .estimator import DensityCurve
 from .inference import CovariateTest
 
 
-def covariate_verdict(
+def verdict_of(
     found: CovariateTest, covariate: Covariate, means: tuple[float, float], null: NullModel[Pattern]
-) -> str:
+) -> Verdict:
     """Say how density follows the covariate, given its means at the events and in the region."""
     test, envelope, name = found.test, found.envelope, covariate.phrase
     unit = f" {covariate.unit}".rstrip()
@@ -24,35 +25,36 @@ def covariate_verdict(
         f"The mean {name} is {number(means[0], 4)}{unit} at the events and "
         f"{number(means[1], 4)}{unit} in the region{auc}."
     )
-    if not test.simulations:
-        return f"{described} {NOT_TESTED}"
-    how = (
-        f"p = {number(found.p_value)}, against {test.simulations:,} {null.description}"
-        if isinstance(null, SameClumping)
-        else f"p = {number(found.p_value)}, {count(test.simulations, 'random pattern')}"
-    )
-    if not envelope.test.can_reject:
-        return (
-            f"There were too few simulations for a test at α = {test.alpha:g} ({how}). {described}"
-        )
-    if not test.rejects(found.p_value):
-        return f"There is no evidence that density depends on {name} ({how}). {described}"
-    findings = []
+    parts: list[str] = []
+    spanned: dict[str, Span | None] = {}
     if found.has_trend:
-        findings.append(f"Events favour {'high' if found.auc > 0.5 else 'low'} values of {name}")
+        way = "higher" if found.auc > 0.5 else "lower"
+        trend = f"events lie at {way} values of {name} than expected"
+        parts, spanned = [sentence_case(trend)], {trend: None}
+    places = []
     z = envelope.r  # elevations in a flat plot differ only in their fourth or fifth digit
     digits = next((k for k in range(3, 9) if len({number(v, k) for v in z}) == len(z)), 9)
-    places = [
-        f"{side} than expected where {name} is {spans(z, where, digits)}{unit}"
-        for side, where in [("higher", envelope.finding > 0), ("lower", envelope.finding < 0)]
-        if where.any()
-    ]
+    for way, where in [("higher", envelope.finding > 0), ("lower", envelope.finding < 0)]:
+        if where.any():
+            places.append(f"{way} than expected where {name} is {spans(z, where, digits)}{unit}")
+            if not found.has_trend:
+                spanned[f"density is {way} than expected at some values of {name}"] = None
     if places:
-        findings.append(f"Density is {', and '.join(places)}")
-    return f"{'. '.join(findings)} ({how}). {described}"
+        parts.append(f"Density is {', and '.join(places)}")
+    has_auc = math.isfinite(found.auc)
+    said = verdict(
+        found.p_value,
+        test,
+        null,
+        ". ".join(parts),
+        Gist(f"density depends on {name}", spanned, least_rank=1 + has_auc),
+        "AUC and global envelope tests" if has_auc else "global envelope test",
+    )
+    text = f"{said.text} {described}" if test.simulations else f"{described} {said.text}"
+    return said._replace(text=text)
 
 
-def covariate_method(
+def method_of(
     found: CovariateTest, curve: DensityCurve, name: str, events: str, null: NullModel[Pattern]
 ) -> str:
     """Say what was estimated and how it was tested."""
@@ -63,6 +65,6 @@ def covariate_method(
     )
     tests = "an extreme rank length global envelope"
     if not curve.is_circular:
-        tests += " and the AUC's distance from 0.5, each at half the level (Bonferroni)"
+        tests += " and the AUC's distance from 0.5, each at half of α"
     tested = tested_against(found.test, null.description, tests)
     return f"The density of {events} was estimated against {name} {how}.{tested}"

@@ -36,7 +36,7 @@ from geopp.toolkit.declare import tool
 from .estimator import DensityCurve, mean_of
 from .figure import axis_labels, draw_covariate
 from .inference import CovariateTest
-from .text import covariate_method, covariate_verdict
+from .text import method_of, verdict_of
 
 CURVE = Output(
     "curve",
@@ -219,12 +219,12 @@ def covariate(
         mean_of(known, None, circular=which.circular),
         mean_of(*distribution, circular=which.circular),
     )
-    verdict = covariate_verdict(found, ground, means, model)
+    verdict, gist = verdict_of(found, ground, means, model)
     columns = found.envelope.columns()
     events = site.points.take(source_rows(pattern))
     return ToolResult(
         verdict=verdict,
-        method=covariate_method(found, curve, ground.phrase, events_in(pattern, unit), model),
+        method=method_of(found, curve, ground.phrase, events_in(pattern, unit), model),
         n=len(known),
         area=area,
         tables={
@@ -243,6 +243,7 @@ def covariate(
             verdict=verdict,
         ),
         p_value=found.p_value,
+        gist=gist,
         summary={
             "covariate": ground.phrase,
             "auc": found.auc,

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from geopp.base.text import count, density, number, quantity
+from geopp.base.text import and_list, count, density, number, p_equals, quantity
 from geopp.inference.envelopes import Envelope
-from geopp.reporting.verdict import Wording, tested_against
+from geopp.reporting.gist import Gist
+from geopp.reporting.verdict import tested_against, up_to
+from geopp.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
 
 from .inference import Coefficients
 from .residuals import FittedPoisson
@@ -68,13 +70,13 @@ def _times(logarithm: float) -> str:
     return f"{number(math.exp(min(logarithm, 700)), 2)} times"
 
 
-def fit_verdict(found: Coefficients, envelope: Envelope, unit: str, *, clumped: bool) -> str:
+def verdict_of(found: Coefficients, envelope: Envelope, unit: str, *, clumped: bool) -> str:
     """Give the covariates that matter, those that may not, and the clumping that is left."""
     clear, unclear = [], []
     for block in found.design.blocks:
         p_value = found.joint_p_value(block.terms)
         if p_value > found.alpha:
-            unclear.append(f"{block.predictor.source.phrase} ({_p(p_value)})")
+            unclear.append(f"{block.predictor.source.phrase} ({p_equals(p_value)})")
             continue
         words = _effects(block, found.estimates[block.terms])
         if block.classes:
@@ -84,9 +86,9 @@ def fit_verdict(found: Coefficients, envelope: Envelope, unit: str, *, clumped: 
             ]
             among = f"density differs among the classes of {block.predictor.name}"
             detail = f": {', and '.join(shown)}".replace("' is ", "' it is ") if shown else ""
-            clear.append(f"{among} ({_p(p_value)}){detail}")
+            clear.append(f"{among} ({p_equals(p_value)}){detail}")
         else:
-            clear.append(f"{words[0]} ({_p(p_value)})")
+            clear.append(f"{words[0]} ({p_equals(p_value)})")
     lead = "Allowing for clumping" if clumped else "Taking the events as independent"
     if len(found.design.blocks) > 1:
         lead += ", and with the other covariates held fixed"
@@ -95,13 +97,21 @@ def fit_verdict(found: Coefficients, envelope: Envelope, unit: str, *, clumped: 
     if clear and unclear:
         sentences.append(f"There {none}")
     if len(found.design.blocks) > 1:
-        sentences.append(f"For all covariates together, {_p(found.overall_p_value)}.")
+        sentences.append(f"For all covariates together, {p_equals(found.overall_p_value)}.")
     return " ".join([*sentences, _what_is_left(envelope, unit)])
 
 
-def _p(p_value: float) -> str:
-    """The far tail of Student's t is only a rough guide, and can round to 0."""
-    return "p < 0.0001" if p_value < 1e-4 else f"p = {number(p_value)}"
+def gist_of(found: Coefficients) -> Gist:
+    """Give the direction of each effect that has a single one."""
+    clauses = []
+    for block in found.design.blocks:
+        if found.joint_p_value(block.terms) <= found.alpha:
+            way = "rises" if found.estimates[block.terms[0]] > 0 else "falls"
+            is_linear = len(block.terms) == 1 and not block.classes
+            clauses.append(
+                f"density {way if is_linear else 'varies'} with {block.predictor.source.phrase}"
+            )
+    return Gist("density depends on the covariates", dict.fromkeys(clauses), least_rank=0)
 
 
 def _what_is_left(envelope: Envelope, unit: str) -> str:
@@ -110,29 +120,24 @@ def _what_is_left(envelope: Envelope, unit: str) -> str:
         few = "too few" if test.simulations else "no"
         return f"The clumping that is left was not tested, because there were {few} simulations."
     runs = count(test.simulations, "simulation")
-    how = f"a separate global envelope test, p = {number(envelope.p_value)}, {runs}"
-    found = [
-        f"{direction} than the covariates explain {wording.place(envelope.r, where, unit)}"
-        for direction, where in [
-            (wording.above, envelope.finding > 0),
-            (wording.below, envelope.finding < 0),
-        ]
-        if where.any()
-    ]
+    reach = up_to([envelope], unit)
+    how = f"a separate global envelope test{reach}, {p_equals(envelope.p_value)}, {runs}"
+    found: list[str] = []
+    for side, where in departures(envelope.finding):
+        way = f"{'and ' if found else ''}{wording.above if side > 0 else wording.below}"
+        way = f"with {NEIGHBOURS[side]}" if is_rebound(envelope.finding, side) else way
+        found.append(f"{way} than the covariates explain {wording.place(envelope.r, where, unit)}")
     if found:
-        return f"The events are {', and '.join(found)} ({how})."
-    return (
-        f"There is no evidence of clumping or regularity beyond the covariates, within distances "
-        f"up to {quantity(envelope.r[-1], unit)} ({how})."
-    )
+        return f"The events are {', '.join(found)} ({how})."
+    return f"There is no evidence of clumping or regularity beyond the covariates ({how})."
 
 
-def fit_method(
+def method_of(
     found: Coefficients, envelope: Envelope, events: str, unit: str, *, clumped: bool
 ) -> str:
     """Say how the model was fitted and tested."""
     design = found.design
-    names = ", ".join(block.predictor.source.phrase for block in design.blocks)
+    names = and_list(block.predictor.source.phrase for block in design.blocks)
     errors = (
         "Standard errors allow for clumping (Waagepetersen 2007), with Gaussian clusters of "
         "several sizes fitted to the residuals; intervals and p-values use Student's t."

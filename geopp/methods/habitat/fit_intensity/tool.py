@@ -38,7 +38,7 @@ from .residuals import (
 from .resolution import settled_cells, warn_if_unsettled
 from .tables import COEFFICIENTS, CURVE, RESIDUALS, SURFACE, coefficients_table
 from .terms import design_of
-from .text import fit_method, fit_verdict
+from .text import gist_of, method_of, verdict_of
 
 
 @tool(
@@ -153,10 +153,10 @@ def fit_intensity(
     SecondOrder("L", r).check_size(pattern, None, test.simulations)
     envelope = envelope_of(r, run_trials(ResidualL(model, r), null, pattern, test), 0 * r, test)
 
-    verdict = fit_verdict(found, envelope, unit, clumped=clumped)
+    verdict = verdict_of(found, envelope, unit, clumped=clumped)
     return ToolResult(
         verdict=verdict,
-        method=fit_method(found, envelope, events_in(pattern, unit), unit, clumped=clumped),
+        method=method_of(found, envelope, events_in(pattern, unit), unit, clumped=clumped),
         n=len(pattern),
         area=area,
         tables={
@@ -176,7 +176,7 @@ def fit_intensity(
             verdict=verdict,
         ),
         p_value=found.overall_p_value,
-        tested="an effect of the covariates",
+        gist=gist_of(found),
         summary={
             "p_clumping": envelope.p_value,
             "errors": errors,

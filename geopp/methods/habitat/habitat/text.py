@@ -5,56 +5,71 @@ import math
 import numpy as np
 
 from geopp.base import runtime
-from geopp.base.text import count, listing, number
+from geopp.base.text import count, listing, number, p_equals, sentence_case
 from geopp.inference.monte_carlo import MonteCarlo
-from geopp.reporting.verdict import NOT_TESTED
+from geopp.reporting.gist import Gist
+from geopp.reporting.verdict import NOT_TESTED, Verdict
 
 from .inference import Associations
 
-_MOST_NAMED = 4
+_MOST_NAMED = 3
 _FORCED = (
     "A preference for one habitat forces an avoidance of another, so these are not separate "
     "findings."
 )
 
 
-def habitat_verdict(found: Associations, has_types: bool) -> str:
+def verdict_of(found: Associations, has_types: bool) -> Verdict:
     """Name the strongest associations."""
-    if not found.tests.against:
-        habitats = len(found.classes.labels)
-        return f"The table has the events in each of {habitats} habitats. {NOT_TESTED}"
-    if math.isnan(found.p_value):
-        return "No test could be made, because no event lies in a habitat that the grid resolves."
-    how = f"least adjusted p = {number(found.p_value)}, against {found.tests.against}"
-    if found.tests.least_p_value > found.alpha * (1 + 1e-9):
-        return f"There were too few shifts for a test at α = {found.alpha:g} ({how})."
-    rows, columns = np.nonzero(found.sides)
-    if not len(rows):
-        who = f"any of {count(len(found.types), 'type')} prefers or avoids"
-        who = who if has_types else "the events prefer or avoid"
-        return f"There is no evidence that {who} a habitat ({how})."
-    order = np.lexsort((-found.ratios[rows, columns], found.tests.p_values[rows, columns]))
-    named = [_association(found, rows[k], columns[k], has_types) for k in order[:_MOST_NAMED]]
-    if len(rows) > _MOST_NAMED:
-        named.append(f"the table has {len(rows) - _MOST_NAMED:,} more")
-    lead = (
-        f"Habitat matters to {len(set(rows.tolist())):,} of {count(len(found.types), 'type')}:"
-        if has_types
-        else "The events"
+    tests, (rows, columns) = found.tests, np.nonzero(found.sides)
+    order = np.lexsort((-found.ratios[rows, columns], tests.p_values[rows, columns]))
+    cells = list(zip(rows[order].tolist(), columns[order].tolist(), strict=True))
+    clauses = [_association(found, *cell, has_types) for cell in cells]
+    is_drawn = tests.shifts > 0 and math.isnan(tests.cell_size)
+    gist = Gist(
+        f"{'any type prefers or avoids' if has_types else 'the events prefer or avoid'} a habitat",
+        dict.fromkeys(clauses),
+        null=tests.against,
+        least_rank=2 * int(np.isfinite(tests.p_values).sum()) if is_drawn else 0,
     )
-    return f"{lead} {'; '.join(named)} ({how}). {_FORCED}"
+    if not tests.against:
+        habitats = len(found.classes.labels)
+        return Verdict(
+            f"The table has the events in each of {habitats} habitats. {NOT_TESTED}", gist
+        )
+    if math.isnan(found.p_value):
+        text = "No test could be made, because no event lies in a habitat that the grid resolves."
+        return Verdict(text, gist)
+    how = f"least adjusted {p_equals(found.p_value)}, against {tests.against}"
+    if tests.least_p_value > found.alpha * (1 + 1e-9):
+        return Verdict(
+            f"There were too few shifts for a test at α = {found.alpha:g} ({how}).", gist
+        )
+    if not cells:
+        return Verdict(f"There is no evidence that {gist.sought} ({how}).", gist)
+    named = [
+        f"{clause}, with {count(int(found.counts[cell]), 'event')} for "
+        f"{number(found.expected[cell])} expected"
+        for clause, cell in zip(clauses[:_MOST_NAMED], cells, strict=False)
+    ]
+    if len(cells) > _MOST_NAMED:
+        named.append(f"the table has {count(len(cells) - _MOST_NAMED, 'more association')}")
+    types = len(set(rows.tolist()))
+    lead = (
+        f"Habitat matters to {types:,} of {count(len(found.types), 'type')}: " if has_types else ""
+    )
+    said = Verdict(sentence_case(f"{lead}{'; '.join(named)} ({how})."), gist)
+    has_both = np.any((found.sides.max(axis=1) > 0) & (found.sides.min(axis=1) < 0))
+    return said.cautioned(_FORCED) if has_both else said
 
 
 def _association(found: Associations, row: int, column: int, has_types: bool) -> str:
     verb = "prefer" if found.sides[row, column] > 0 else "avoid"
-    return (
-        f"{f'{found.types[row]} {verb}s' if has_types else verb} "
-        f"'{found.classes.labels[column]}', with {count(int(found.counts[row, column]), 'event')} "
-        f"for {number(found.expected[row, column])} expected"
-    )
+    who = f"'{found.types[row]}' {verb}s" if has_types else f"the events {verb}"
+    return f"{who} '{found.classes.labels[column]}'"
 
 
-def habitat_method(found: Associations, events: str, test: MonteCarlo) -> str:
+def method_of(found: Associations, events: str, test: MonteCarlo) -> str:
     """Say what was counted and how it was tested."""
     counted = (
         f"The {events} were counted in {len(found.classes.labels)} classes of "

@@ -36,7 +36,7 @@ from geopp.toolkit.declare import tool
 from .estimator import codes_of, counts_of
 from .figure import draw_habitat
 from .inference import Associations, tested
-from .text import habitat_method, habitat_verdict, warn_of_resolution
+from .text import method_of, verdict_of, warn_of_resolution
 
 _HABITAT = {"habitat": Field("Habitat", "The class of habitat.")}
 _DEPARTURE = {
@@ -200,10 +200,10 @@ def habitat(
     tests.p_values[counts.sum(axis=1) == 0] = np.nan
     found = Associations(tuple(pattern.labels) or ("all",), classes, counts, tests, test.alpha)
     warn_of_resolution(found)
-    verdict = habitat_verdict(found, types is not None)
+    verdict, gist = verdict_of(found, types is not None)
     return ToolResult(
         verdict=verdict,
-        method=habitat_method(found, events_in(pattern, unit), test),
+        method=method_of(found, events_in(pattern, unit), test),
         n=int(counts.sum()),
         area=pattern.region.area * (1 - missing["region_missing"]),
         tables={
@@ -213,6 +213,7 @@ def habitat(
         },
         draw=partial(draw_habitat, found=found, pattern=pattern, unit=unit, verdict=verdict),
         p_value=found.p_value,
+        gist=gist,
         summary={
             "preferences": int(np.sum(found.sides > 0)),
             "avoidances": int(np.sum(found.sides < 0)),

@@ -23,7 +23,7 @@ from geopp.reporting.fields import (
 from geopp.reporting.figures.style import with_unit
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import Wording
+from geopp.reporting.wording import Wording
 from geopp.statistics.radii import Radii
 from geopp.toolkit.declare import tool
 
@@ -138,7 +138,12 @@ def lacunarity(
         "Lacunarity Λ(r)",
         f"Lacunarity of {setting.described}, by a gliding box that moves in steps of "
         f"{quantity(box.cells.size, unit)}.",
-        Wording(above="more gappy (clumped)", below="more even", scales="box sizes"),
+        Wording(
+            above="more gappy (clumped)",
+            below="more even",
+            scales="box sizes",
+            higher="the pattern is more gappy",
+        ),
         "Box size r",
         scales=("box size", "box sizes"),
     )

@@ -24,7 +24,7 @@ from geopp.reporting.figures.maps import draw_pattern
 from geopp.reporting.figures.style import with_unit
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import Wording
+from geopp.reporting.wording import Wording
 from geopp.statistics.corrections import PairCorrection
 from geopp.statistics.density.cluster_fit import (
     anchor_of,

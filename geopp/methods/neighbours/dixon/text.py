@@ -3,7 +3,8 @@
 import numpy as np
 
 from geopp.base import runtime
-from geopp.base.text import count
+from geopp.base.text import count, sentence_case
+from geopp.reporting.gist import Gist
 
 from .estimator import NeighbourTable
 
@@ -28,13 +29,15 @@ def neighbour_name(k: int) -> str:
     return "nearest neighbour" if k == 1 else f"{k}{ending} nearest neighbour"
 
 
-def finding_of(share: float, expected: float, departs: bool, whom: str) -> str:
+def finding_of(share: float, expected: float, departs: bool, whom: str) -> tuple[str, Gist]:
     """Say whether the types are segregated or intermingled."""
     summary = (
         f"the {whom} is of the same type for {share:.1%} of events, against {expected:.1%} by "
         "chance"
     )
+    clause = sought = "some types are neighbours more or less often than expected"
     if departs:
         way = "segregated" if share > expected else "intermingled"
-        return f"The types are {way} among the mapped places: {summary}"
-    return f"Some types are neighbours more or less often than expected; overall, {summary}"
+        clause = f"the types are {way} among the mapped places"
+    text = f"{sentence_case(clause)}{': ' if departs else '; overall, '}{summary}"
+    return text, Gist(sought, {clause: None})

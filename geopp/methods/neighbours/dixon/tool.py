@@ -28,7 +28,8 @@ from geopp.reporting.fields import (
 )
 from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.table_tests import draw_neighbour_table, with_p
+from geopp.reporting.figures.style import with_p
+from geopp.reporting.figures.table_tests import draw_neighbour_table
 from geopp.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary, tested_against, verdict
@@ -159,11 +160,11 @@ def dixon(
     shares = own / len(pattern), float(np.trace(table.expected)) / len(pattern)
     own_departs = test.rejects(float(p_values(own, overall.simulated[:, 1])))
     whom = neighbour_name(neighbour)
-    verdict_text = verdict(
+    verdict_text, gist = verdict(
         p_value,
         test,
         null,
-        finding_of(*shares, own_departs, whom),
+        *finding_of(*shares, own_departs, whom),
         "Dixon's χ² test",
         between_types=True,
     )
@@ -200,6 +201,7 @@ def dixon(
             )
         ),
         p_value=p_value,
+        gist=gist,
         summary=(
             {
                 "chi_square": chi_square,

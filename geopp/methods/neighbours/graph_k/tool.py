@@ -26,7 +26,7 @@ from geopp.reporting.fields import (
 from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, PALETTE, STUDY_REGION, Output, Style
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import Wording
+from geopp.reporting.wording import Wording
 from geopp.space.shapes import shape_array
 from geopp.toolkit.declare import tool
 
@@ -147,7 +147,9 @@ def graph_k(
         "K(r): mean number of events within r edges",
         f"The mean number of events within r edges of an event, on the {name} graph of "
         f"{events_in(pattern, site.unit)}{less}.",
-        Wording("An event reaches", "more events", "fewer events", "path lengths", cumulative=True),
+        Wording(
+            "Events are linked to", "more others", "fewer others", "path lengths", cumulative=True
+        ),
         x_name="Path length r",
         scales=("path length", "path lengths"),
         pooling=Pooling(len(pattern)),

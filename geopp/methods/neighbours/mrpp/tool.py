@@ -26,8 +26,9 @@ from geopp.reporting.fields import (
 )
 from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.figures.table_tests import commonest, draw_ranges, with_p
+from geopp.reporting.figures.style import with_p, with_unit
+from geopp.reporting.figures.table_tests import commonest, draw_ranges
+from geopp.reporting.gist import Gist
 from geopp.reporting.outputs import STUDY_REGION, Output
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary, tested_against, verdict
@@ -64,6 +65,7 @@ GROUPS = Output(
         **REASON,
     },
 )
+_CLOSER = "events of one type lie closer together than by chance"
 
 
 @tool(
@@ -124,15 +126,15 @@ def mrpp(
     limit = (
         f", counting distances over {quantity(max_distance, unit)} as that" if max_distance else ""
     )
-    verdict_text = verdict(
+    verdict_text, gist = verdict(
         p_value,
         test,
         null,
         f"The types are segregated among the mapped places: events of one type lie "
         f"{quantity(delta, unit)} apart on average, against "
         f"{quantity(expected, unit)} by chance{limit}",
+        Gist(_CLOSER, {_CLOSER: None}),
         "MRPP",
-        " towards shorter distances within types",
         between_types=True,
     )
     tested = tested_against(test, null.description, "a one-sided test")
@@ -167,6 +169,7 @@ def mrpp(
             )
         ),
         p_value=p_value,
+        gist=gist,
         summary=(
             {
                 "delta": delta,

@@ -22,10 +22,9 @@ from geopp.reporting.fields import (
     VALUES,
     Field,
 )
-from geopp.reporting.nearest import g_wording
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION, Output
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import Wording
+from geopp.reporting.wording import Wording, g_wording
 from geopp.space.pattern import Pattern
 from geopp.statistics.neighbours.empty_space import EmptySpace, default_reach, poisson_share
 from geopp.statistics.neighbours.nearest import NearestCorrection
@@ -126,13 +125,14 @@ def nearest(
     cause = "no empty space is left, or " if statistic == "J" else ""
     warn_of_untested(envelope, f"{cause}no centre is so far from the edge. Lower r_max.")
     tests = deviation_tests(both, random if model.name == "csr" or not test.simulations else None)
+    higher = "there is less empty space" if statistic == "F" else "the pattern is more regular"
     curve_text = CurveText(
         _TITLES[statistic],
         _LABELS[statistic],
         f"{_TITLES[statistic]} of {events_in(pattern, site.unit)}, {space.described(site.unit)}.",
         g_wording(envelope)
         if statistic == "G"
-        else Wording(above="more regular", below="more clumped", cumulative=True),
+        else Wording(above="more regular", below="more clumped", cumulative=True, higher=higher),
         pooling=Pooling(pattern.region.area if statistic == "F" else len(pattern)),
     )
     summary = {"statistic": statistic, "correction": correction, "intensity": pattern.intensity}

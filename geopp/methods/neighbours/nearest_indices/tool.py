@@ -19,7 +19,8 @@ from geopp.reporting.fields import (
 )
 from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.table_tests import draw_ranges, with_p
+from geopp.reporting.figures.style import with_p
+from geopp.reporting.figures.table_tests import draw_ranges
 from geopp.reporting.outputs import STUDY_REGION, Output
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary, tested_against, verdict
@@ -97,8 +98,8 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
             "lengthen the distances, so a random pattern looks somewhat regular beside them."
         )
     columns = index_columns(envelope, trials, len(pattern))
-    verdict_text = verdict(
-        envelope.p_value, test, model, finding_of(envelope), "global envelope test"
+    verdict_text, gist = verdict(
+        envelope.p_value, test, model, *finding_of(envelope, model.name), "global envelope test"
     )
     tested = tested_against(test, model.description, subject="All together were")
     plot = partial(
@@ -127,6 +128,7 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
             )
         ),
         p_value=envelope.p_value,
+        gist=gist,
         summary=(
             {
                 **dict(zip(INDEX[RANK == 1], envelope.observed[RANK == 1], strict=True)),

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.base.options import Option
-from geopp.base.text import count, number
+from geopp.base.text import count, number, sentence_case
 from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, MonteCarlo, Trials, run_trials
 from geopp.inputs.layer import Layer
@@ -19,6 +19,7 @@ from geopp.reporting.fields import (
     P_VALUES,
     Field,
 )
+from geopp.reporting.gist import Gist
 from geopp.reporting.outputs import STUDY_REGION, Output
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary, verdict
@@ -132,12 +133,18 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
         for values, expected in zip(trials, theory, strict=True)
     ]
     columns = index_columns(rows)
-    finding = (
-        f"The discs are more {'regular' if columns['ratio'][0] > 1 else 'clumped'} than expected: "
-        f"nearest centres are {number(columns['ratio'][0])} times as far apart"
-    )
-    verdict_text = verdict(
-        rows[0].p_value, test, model, finding, "two-sided test of the mean distance"
+    ratio = columns["ratio"][0]
+    way = "regular" if ratio > 1 else "clumped"
+    clause = f"the discs are more {way} than expected"
+    verdict_text, gist = verdict(
+        rows[0].p_value,
+        test,
+        model,
+        f"{sentence_case(clause)}: nearest centres are {number(ratio)} times as far apart",
+        Gist(
+            "the discs are more clumped or more regular than expected", {clause: None}, least_rank=2
+        ),
+        "two-sided test of the mean distance",
     )
     tables = {TABLE.name: Layer(columns)}
     a_map = partial(draw_discs, region=region, unit=unit)
@@ -168,10 +175,11 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
         tables={**tables, STUDY_REGION.name: Layer.of_region(region)},
         draw=partial(maps_over_plots, region=region, maps=maps, plots=plots, verdict=verdict_text),
         p_value=rows[0].p_value,
+        gist=gist,
         summary=(
             {
                 "mean_distance": columns["observed"][0],
-                "ratio": columns["ratio"][0],
+                "ratio": ratio,
                 "p_value_centres": rows[2].p_value,
                 "mean_radius": radii.mean(),
                 "cover": np.pi * np.sum(radii**2) / region.area,

@@ -23,7 +23,8 @@ from geopp.reporting.fields import (
 from geopp.reporting.figures.style import with_unit
 from geopp.reporting.outputs import CURVE, PALETTE, STUDY_REGION, Output, Style
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import Wording, curve_summary, curve_verdict
+from geopp.reporting.verdict import Verdict, curve_summary, curve_verdict
+from geopp.reporting.wording import Wording
 from geopp.statistics.second_order import DIMENSIONS
 
 from .estimator import GridSecondOrder
@@ -89,7 +90,7 @@ class ObjectReport:
     def result(self) -> ToolResult:
         """Gather the verdict, the tables, the summary and the figure."""
         (mapped, estimator, model, envelope), region = self.main, self.mapped.region
-        verdict, test = self._verdict(self.main), envelope.test
+        (verdict, gist), test = self._verdict(self.main), envelope.test
         tables = {
             CURVE.name: Layer(envelope.columns()),
             CENTRE_CURVE.name: Layer(self.centres.envelope.columns()),
@@ -112,13 +113,14 @@ class ObjectReport:
             tables={**tables, STUDY_REGION.name: Layer.of_region(region)},
             draw=partial(maps_over_plots, region=region, maps=maps, plots=plots, verdict=verdict),
             p_value=envelope.p_value,
+            gist=gist,
             summary={**self._summary(), **curve_summary(envelope, model)},
             axis_labels=self._axis_labels(),
             pooling=Pooling(pairs, power=2 * (estimator.statistic == "L")),
         )
 
-    def _verdict(self, analysis: Analysis) -> str:
-        as_points, names = analysis is self.centres, self.cast.names
+    def _verdict(self, analysis: Analysis) -> Verdict:
+        as_points, names = analysis is self.centres, [f"'{name}'" for name in self.cast.names]
         if len(names) == 1:
             wording = Wording(f"The {'centres' if as_points else 'objects'} are")
         elif as_points:
@@ -153,7 +155,7 @@ class ObjectReport:
             "guard_width": self.rule.guard_width,
             "overlap": self.overlap and mapped.paired,
             "p_value_centres": self.centres.envelope.p_value,
-            "verdict_centres": self._verdict(self.centres),
+            "verdict_centres": self._verdict(self.centres).text,
         }
 
     def _method(self) -> str:

@@ -9,8 +9,15 @@ import numpy as np
 from geopp.inference.envelopes import Envelope
 from geopp.reporting.figures.curves import draw_envelope
 from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.style import FONT_SIZE, caption, label, legend, panels, with_unit
-from geopp.reporting.figures.table_tests import with_p
+from geopp.reporting.figures.style import (
+    FONT_SIZE,
+    caption,
+    label,
+    legend,
+    panels,
+    with_p,
+    with_unit,
+)
 from geopp.reporting.outputs import ABOVE, BAND, BELOW, MUTED, PALETTE
 from geopp.space.pattern import Pattern
 

@@ -7,13 +7,16 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.arrays import Floats
-from geopp.base.text import count, number, quantity
+from geopp.base.text import count, p_equals
 from geopp.inference.envelopes import Envelope
 from geopp.nulls.model import NullModel
-from geopp.reporting.verdict import Wording, joint_verdict, verdict
+from geopp.reporting.gist import Gist
+from geopp.reporting.verdict import Verdict, joint_verdict, up_to, verdict
+from geopp.reporting.wording import Wording
 from geopp.space.pattern import Pattern, grain_of
 from geopp.space.region import shape_of
 
+_SOUGHT = "the pattern has a direction"
 _COMPASS = {0.0: "N–S", 45.0: "NE–SW", 90.0: "E–W", 135.0: "SE–NW"}
 
 
@@ -28,8 +31,8 @@ def verdict_of(
     model: NullModel[Pattern],
     unit: str,
     statistic: str,
-) -> str:
-    """State the outcome of the test of the sectors."""
+) -> Verdict:
+    """State the outcome of the test of the sectors, and then that of the rose."""
     first = next(iter(contrasts.values()))
     if first.significant:
         # What one sector gains the others lose, so the gains say it all.
@@ -38,27 +41,22 @@ def verdict_of(
             f"along {name}": replace(one, finding=one.finding * (one.finding == side))
             for name, one in contrasts.items()
         }
-        verdict_text = joint_verdict(
-            found,
-            model,
-            unit,
-            Wording(
-                "The pattern has a direction: neighbours lie",
-                "more often",
-                "less often",
-                cumulative=statistic != "g",
-            ),
-        )
+        subject = "The pattern has a direction: neighbours lie"
+        wording = Wording(subject, "more often", "less often", cumulative=statistic != "g")
+        text, gist = joint_verdict(found, model, unit, wording)
     else:
-        scope = f" in the directions between events up to {quantity(first.r[-1], unit)} apart"
         method = f"global envelope test over {count(len(contrasts), 'curve')}"
-        verdict_text = verdict(first.p_value, first.test, model, "", method, scope)
-    if np.isnan(neighbours.p_value):
-        return verdict_text
-    return (
-        f"{verdict_text} A separate test of the directions to nearest neighbours gives p = "
-        f"{number(neighbours.p_value)}."
-    )
+        scope = f" at distances{up_to(contrasts.values(), unit)}"
+        text, gist = verdict(
+            first.p_value, first.test, model, "", Gist(_SOUGHT), method, scope=scope
+        )
+    if not np.isnan(neighbours.p_value):
+        outcome = "some directions" if neighbours.significant else "no direction"
+        text += (
+            f" A separate test of nearest neighbours alone finds {outcome} unusually common or "
+            f"rare ({p_equals(neighbours.p_value)})."
+        )
+    return Verdict(text, gist._replace(sought=_SOUGHT))
 
 
 def warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None:

@@ -146,9 +146,9 @@ def directional(
     warn_of_rounding(shifts, weights, pattern)
     names = [sector_name(azimuth) for azimuth in azimuths(sectors)]
     by_name = dict(zip(names, contrasts, strict=True))
-    verdict_text = verdict_of(by_name, neighbours, model, unit, statistic)
+    said = verdict_of(by_name, neighbours, model, unit, statistic)
     if _clumps_may_mislead(curves, contrasts[0], model):
-        verdict_text += f" {_CLUMPS}"
+        said = said.cautioned(_CLUMPS)
         runtime.warn(f"{_CLUMPS} {_CURE}")
     keys: dict[str, Any] = {"sector": names, "azimuth": azimuths(sectors)}
     tables = {
@@ -167,7 +167,7 @@ def directional(
         ", and each sector's standardised contrast with their mean" if test.simulations else ""
     )
     return ToolResult(
-        verdict=verdict_text,
+        verdict=said.text,
         method=(
             f"{statistic} in {count(sectors, 'sector')} for {events_in(pattern, unit)}, with the "
             f"translation edge correction{rings}{contrasted}. "
@@ -186,10 +186,11 @@ def directional(
                 contrasts=by_name if test.simulations else {},
                 y_label=with_unit(f"{statistic}(r)", unit, DIMENSIONS[statistic]),
                 unit=unit,
-                verdict=verdict_text,
+                verdict=said.text,
             )
         ),
         p_value=contrasts[0].p_value,
+        gist=said.gist,
         summary=(
             {
                 "statistic": statistic,

@@ -25,7 +25,7 @@ from geopp.reporting.fields import (
 )
 from geopp.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary, tested_against, verdict
+from geopp.reporting.verdict import setup_summary, tested_against
 from geopp.space.pattern import source_rows
 from geopp.space.surface import CellSize
 from geopp.statistics.corrections import CORRECTION_NAMES, correction_phrase
@@ -36,7 +36,7 @@ from geopp.toolkit.declare import tool
 from .estimator import PERCENTILES, LocalScores
 from .figure import draw_local_scores
 from .tables import event_columns, score_surface
-from .text import finding_of
+from .text import verdict_of
 
 LocalCorrection = Annotated[
     Literal["isotropic", "area", "border", "toroidal", "none"],
@@ -158,19 +158,7 @@ def local_ripley(
     crowded, isolated = (int(np.sum(events["departure"] == side)) for side in ("above", "below"))
     each_tested = not np.isnan(events["p_value"]).all()
     nearby = f"within {quantity(radius, unit)}"
-    verdict_text = verdict(
-        ranked.p_value,
-        test,
-        model,
-        finding_of(ranked, nearby),
-        "global envelope test",
-        f" in the numbers of neighbours {nearby}",
-    )
-    if ranked.significant and each_tested:
-        verdict_text += (
-            f" Tested one by one, {crowded:,} of the events are crowded and {isolated:,} isolated "
-            f"(adjusted p ≤ {test.alpha:g})."
-        )
+    verdict_text, gist = verdict_of(ranked, events, model, nearby)
     tested = tested_against(
         test, model.description, subject="The ranked scores, averaged in 12 classes, were"
     )
@@ -210,6 +198,7 @@ def local_ripley(
             )
         ),
         p_value=ranked.p_value,
+        gist=gist,
         summary=(
             {
                 "r_max": radius,

@@ -21,7 +21,7 @@ from geopp.reporting.curves import CurveText, curve_result, events_in
 from geopp.reporting.figures.style import with_unit
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import Wording
+from geopp.reporting.wording import Wording
 from geopp.space.pattern import Pattern, changed
 from geopp.statistics.buffer import with_buffer_zone
 from geopp.statistics.corrections import Correction
@@ -38,6 +38,10 @@ Statistic = Annotated[
         choices=STATISTIC_NAMES,
     ),
 ]
+_HIGHER = {
+    "g": "events have more neighbours at that distance, for their density",
+    "O": "events have more neighbours at that distance",
+}
 _TITLES = {"K": "Ripley's K", "L": "Besag's L", "g": "Pair correlation g", "O": "O-ring statistic"}
 
 
@@ -138,7 +142,10 @@ def ripley(
         ),
         f"{_TITLES[statistic]} of {events_in(pattern, site.unit)}, "
         f"{estimator.described(site.unit)}.",
-        Wording(cumulative=estimator.rings is None),
+        Wording(
+            cumulative=estimator.rings is None,
+            higher=_HIGHER.get(statistic, "the pattern is more clumped"),
+        ),
         pooling=Pooling(len(pattern) * (len(pattern) - 1), power=2 * (statistic == "L")),
         guides={}
         if test.simulations or statistic != "L"

@@ -9,7 +9,7 @@ from geopp.inputs.two_types import apart
 from geopp.nulls.independence import SHIFTS
 from geopp.reporting.curves import CurveText
 from geopp.reporting.figures.style import with_unit
-from geopp.reporting.verdict import Wording
+from geopp.reporting.wording import Wording
 from geopp.space.pattern import Pattern
 from geopp.statistics.second_order import DIMENSIONS
 
@@ -74,17 +74,31 @@ def text_of(
 def _wording(statistic: str, null: str, one: str, two: str) -> Wording:
     terms = TERMS.get(statistic, [(0, 1)])
     if terms == [(0, 0)]:
-        return Wording(f"The events of {one} are", "more clumped", "more evenly spread")
+        return Wording(
+            f"The events of {one} are",
+            "more clumped",
+            "more evenly spread",
+            higher=f"{one} is more clumped",
+        )
     if terms == [(0, 0), (1, 1)]:
         return Wording(f"Compared with {two}, {one} is", "more clumped", "less clumped")
     if len(terms) == 2:
         own, other = (one, two) if terms[0] == (0, 0) else (two, one)
         subject = f"Around {own}, the excess of its own kind over {other} is"
         return Wording(subject, "greater", "smaller")
+    higher = {
+        "G": f"{one} has a closer neighbour of {two}",
+        "J": "the two keep further apart",
+        "O": f"{one} has more neighbours of {two}",
+    }.get(statistic, f"a larger share of {two} lies near {one}")
     if statistic == "G" and null not in ("random_labelling", *SHIFTS):
         # G also falls if pattern 2 is merely more clumped than the model draws it.
-        return Wording(f"Events of {one} have a neighbour of {two}", "more often", "less often")
+        return Wording(
+            f"Events of {one} have a neighbour of {two}", "more often", "less often", higher=higher
+        )
     together = "more mixed" if null == "random_labelling" else "more attracted to each other"
     sides = [together, "more segregated"]
     above, below = sides[::-1] if statistic == "J" else sides
-    return Wording(f"The patterns {one} and {two} are", above, below, between_types=True)
+    return Wording(
+        f"The patterns {one} and {two} are", above, below, between_types=True, higher=higher
+    )

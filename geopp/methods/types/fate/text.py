@@ -1,15 +1,16 @@
 """The answers of ``fate`` in plain words."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from geopp.base.text import count, number
+from geopp.base.text import count, sentence_case
 from geopp.inference.envelopes import Envelope
 from geopp.nulls.model import NullModel
-from geopp.reporting.verdict import Wording, verdict
+from geopp.reporting.gist import Gist
+from geopp.reporting.verdict import Verdict, up_to, verdict
+from geopp.reporting.wording import Wording, departures
 
 from .inference import JointTest
 
@@ -62,6 +63,10 @@ QUESTIONS = {
         "related to the distance from {adults}",
     ),
 }
+_NO_CAUSE = (
+    "This names no cause: a fate that comes in patches for another reason can lie among such "
+    "plants by chance."
+)
 
 
 def verdict_of(
@@ -71,47 +76,42 @@ def verdict_of(
     fate: str,
     adults: str,
     unit: str,
-) -> str:
+) -> Verdict:
     """Answer each question. All answers come from the one joint test."""
-    first = next(iter(envelopes.values()))
-    test = first.test
-    if joint.least_p > test.alpha * (1 + 1e-9):
-        return (
-            f"There were too few simulations to test {count(len(envelopes), 'curve')} at α = "
-            f"{test.alpha:g}. Use at least {math.ceil(len(envelopes) / test.alpha - 1 - 1e-9):,}."
-        )
-    findings = {name: _finding(name, one, adults, unit) for name, one in envelopes.items()}
-    unanswered = [
-        QUESTIONS[name].asked.format(adults=adults)
+    test, subject = next(iter(envelopes.values())).test, f"the fate '{fate}' is"
+    asked = {
+        name: QUESTIONS[name].asked.format(adults=adults)
         for name, one in envelopes.items()
-        if QUESTIONS[name].asked and one.tested.any() and not findings[name]
-    ]
-    largest = max(float(one.r[one.tested].max(initial=0)) for one in envelopes.values())
-    text = verdict(
+        if QUESTIONS[name].asked and one.tested.any()
+    }
+    gist = Gist(f"{subject} {', or '.join(asked.values())}", least_rank=len(envelopes))
+    if joint.least_p > test.alpha * (1 + 1e-9):
+        return Verdict(
+            f"There were too few simulations to test {count(len(envelopes), 'curve')} at α = "
+            f"{test.alpha:g}. Use at least {math.ceil(len(envelopes) / test.alpha - 1 - 1e-9):,}.",
+            gist._replace(null=null.description),
+        )
+    findings, found = defaultdict(list), {}
+    for name, one in envelopes.items():
+        for side, where in departures(one.finding):
+            way = (QUESTIONS[name].above if side > 0 else QUESTIONS[name].below).format(
+                adults=adults
+            )
+            findings[name].append(f"{way} {Wording().place(one.r, where, unit)}")
+            found[f"{subject} {way}"] = Wording().span(one.r, where, unit)
+    answers = ". It is ".join(", and ".join(parts) for parts in findings.values())
+    reach = up_to(envelopes.values(), unit)
+    text, gist = verdict(
         joint.p_value,
         test,
         null,
-        finding=f"The fate '{fate}' is {'. It is '.join(filter(None, findings.values()))}",
-        method=f"global envelope test over {count(len(envelopes), 'curve')}",
-        scope=f" at distances up to {number(largest)} {unit}",
+        f"{sentence_case(subject)} {answers}",
+        gist._replace(found=found, least_rank=1),  # the joint test has its own least p
+        f"global envelope test over {count(len(envelopes), 'curve')}",
+        scope=f", at distances{reach}",
+        reach=reach,
     )
-    if np.isnan(joint.p_value):
-        return text
-    if unanswered:
-        subject = "it" if test.rejects(joint.p_value) else f"the fate '{fate}'"
-        text += f" Nothing shows that {subject} is {', or '.join(unanswered)}."
-    if findings["crowding"] or findings.get("around"):
-        text += (
-            " This names no cause: a fate that comes in patches for another reason can lie among "
-            "such plants by chance."
-        )
-    return text
-
-
-def _finding(name: str, envelope: Envelope, adults: str, unit: str) -> str:
-    sides = [(QUESTIONS[name].above, 1), (QUESTIONS[name].below, -1)]
-    return ", and ".join(
-        f"{words.format(adults=adults)} {Wording().place(envelope.r, where, unit)}"
-        for words, side in sorted(sides, key=lambda s: int(np.argmax(envelope.finding == s[1])))
-        if (where := envelope.finding == side).any()
-    )
+    if findings and (unanswered := [asked[name] for name in asked if name not in findings]):
+        text += f" Nothing shows that it is {', or '.join(unanswered)}."
+    said = Verdict(text, gist._replace(least_rank=len(envelopes)))
+    return said.cautioned(_NO_CAUSE) if {"crowding", "around"} & set(findings) else said

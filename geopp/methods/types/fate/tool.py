@@ -183,7 +183,7 @@ def fate(
     adults_name = "the adults"
     if around is not None and around.name not in ("", "around"):
         adults_name = f"'{around.name.rpartition(': ')[2]}'"  # the layer, without its file
-    verdict = verdict_of(envelopes, joint, model, name, adults_name, unit)
+    verdict, gist = verdict_of(envelopes, joint, model, name, adults_name, unit)
     near = "" if adults is None else f", and its share around {count(len(adults), 'adult')},"
     return ToolResult(
         verdict=verdict,
@@ -211,6 +211,7 @@ def fate(
             verdict=verdict,
         ),
         p_value=joint.p_value,
+        gist=gist,
         summary={
             "first": name,
             "n_first": n_fate,

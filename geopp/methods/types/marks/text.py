@@ -4,7 +4,7 @@ from geopp.base.text import quantity
 from geopp.inference.pooling import Pooling
 from geopp.reporting.curves import CurveText, events_in
 from geopp.reporting.figures.style import with_unit
-from geopp.reporting.verdict import Wording
+from geopp.reporting.wording import Wording, product_wording
 from geopp.space.pattern import Pattern
 from geopp.statistics.corrections import correction_phrase
 
@@ -40,16 +40,15 @@ def text_of(
 
 
 def _wording(statistic: str, labels: tuple[str, ...], name: str) -> Wording:
-    pairs = "Pairs of {} and {}".format(*labels) if labels else "Pairs of events"
-    if statistic == "variogram":
-        return Wording(f"{pairs} are", f"less alike in {name}", f"more alike in {name}")
-    if statistic == "moran":
-        return Wording(f"{pairs} are", f"more alike in {name}", f"less alike in {name}")
-    if statistic == "r_mark":
-        events = "Events of {} with a neighbour of {}" if labels else "Events with a neighbour"
-        return Wording(f"{events.format(*labels)} have", f"a larger {name}", f"a smaller {name}")
-    return Wording(
-        f"{pairs}, judged by the product of their two values, have",
-        f"a larger {name}",
-        f"a smaller {name}",
-    )
+    pairs = "Pairs of '{}' and '{}'".format(*labels) if labels else "Neighbours"
+    if statistic in ("K", "L"):  # these also rise with clumping, so "higher" has no one meaning
+        return product_wording(name, pairs)
+    if statistic == "correlation":
+        wording = product_wording(name, pairs)
+    elif statistic == "r_mark":
+        events = "Events of '{}' with a neighbour of '{}'" if labels else "Events with a neighbour"
+        wording = product_wording(name)._replace(subject=f"{events.format(*labels)} have")
+    else:
+        ways = f"more alike in '{name}'", f"less alike in '{name}'"
+        wording = Wording(f"{pairs} are", *(ways[::-1] if statistic == "variogram" else ways))
+    return wording._replace(higher=wording.clause(wording.above).removesuffix(" than expected"))

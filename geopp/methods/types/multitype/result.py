@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from geopp.base import runtime
-from geopp.base.text import count
+from geopp.base.text import and_list, count
 from geopp.inputs.layer import Layer
 from geopp.reporting.curves import events_in, how_tested
 from geopp.reporting.fields import (
@@ -22,7 +22,8 @@ from geopp.reporting.figures.style import with_unit
 from geopp.reporting.outputs import STUDY_REGION, Output
 from geopp.reporting.partition import PartitionAnalysis
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import Wording, curve_verdict
+from geopp.reporting.verdict import curve_verdict
+from geopp.reporting.wording import Wording
 from geopp.statistics.second_order import DIMENSIONS
 
 CURVES = Output("curves", "Curves of every part", columns=PART | CURVE_FIELDS | REASON)
@@ -55,13 +56,13 @@ def result_of(
         wording = Wording(
             "The types are", "more mixed", "more segregated", cumulative=True, between_types=True
         )
-        verdict, p_value = curve_verdict(whole, model, unit, wording), whole.p_value
+        (verdict, gist), p_value = curve_verdict(whole, model, unit, wording), whole.p_value
     else:
-        verdict, p_value = analysis.verdict(unit), analysis.p_value
+        (verdict, gist), p_value = analysis.verdict(unit), analysis.p_value
         tables[PAIRS.name] = Layer(analysis.pairs())
         method += (
             f" The verdict compares each {'type' if statistic == 'omega' else 'pair of types'}, "
-            f"within {', '.join(scales)} {unit}, with the largest standardised deviation in each "
+            f"within {and_list(scales)} {unit}, with the largest standardised deviation in each "
             "simulation (Westfall and Young 1993)."
             if test.simulations > 0
             else ""
@@ -96,5 +97,6 @@ def result_of(
         tables=tables,
         draw=draw,
         p_value=p_value,
+        gist=gist,
         summary=summary,
     )

@@ -71,7 +71,7 @@ class RandomPlacement(NullModel[ObjectMap]):
             source = null_intensity if isinstance(null_intensity, Window) else null_intensity.source
             if isinstance(source, Window):
                 self.fitted, self.caveat, self.doubt = True, source.caveat, source.doubt
-                self._summary, how = source.summary(), source.origin
+                self._summary, how = source.summary(), f"on uneven ground, {source.origin}"
             else:
                 self.fitted, self._summary = source.fitted, dict(source.summary)
                 how = f"by the intensity from {source.origin}"

@@ -1,0 +1,129 @@
+"""One verdict and one set of messages for many groups."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from geopp.base import runtime
+from geopp.base.arrays import Bools, Floats
+from geopp.base.text import count, listing, number, p_equals
+from geopp.reporting.gist import Gist, Span
+from geopp.reporting.outputs import PLOTS
+
+from .tables import GroupResult
+
+_MOST_MESSAGES, _MOST_FINDINGS, _MOST_NAMED = 12, 4, 3
+_ANY_DEPARTURE = "the data depart from the null model"
+
+
+def verdict_of(
+    results: list[GroupResult],
+    p_adjusted: Floats,
+    significant: Bools,
+    alpha: float,
+    simulations: int,
+) -> str:
+    """Say in how many groups each thing was found."""
+    failed = sum(not each.result for each in results)
+    left = f" {count(failed, 'group')} could not be analysed." if failed else ""
+    gists = {
+        k: each.result.gist or Gist(_ANY_DEPARTURE)
+        for k, each in enumerate(results)
+        if each.result and np.isfinite(p_adjusted[k])
+    }
+    if not gists:
+        analysed = f"Analysed {count(len(results) - failed, 'group')}, with no test."
+        return f"{analysed} The table '{PLOTS.name}' has each one's findings.{left}"
+    tested, found = (
+        [*gists.values()],
+        [(results[k].group.label, gists[k]) for k in gists if significant[k]],
+    )
+    least = f"least adjusted {p_equals(float(np.nanmin(p_adjusted)))}"
+    least_rank = min(gist.least_rank for gist in tested)
+    least_p = least_rank / (simulations + 1) * (1 - 1e-9)
+    if least_p * len(tested) > alpha and len(found) < len(tested):
+        wanted = math.ceil(least_rank * len(tested) / alpha - 1e-9) - 1
+        runtime.warn(
+            f"With {count(len(tested), 'group')} and {count(simulations, 'simulation')} each, a "
+            "departure in only a few groups cannot stay significant after adjustment. Use at "
+            f"least {wanted:,} simulations to find a single one."
+        )
+    if not found and least_p > alpha:
+        return f"There were too few simulations to test any group at α = {alpha:g} ({least}).{left}"
+    null = _shared(gist.null for gist in tested)
+    against = f" against {null or 'its own null model'}" if tested[0].null else ""
+    how = f"Each group was tested{against}{_shared(gist.reach for gist in tested)}"
+    rate = f"significant at a false discovery rate of {alpha:g} ({least})"
+    if not found:
+        sought = _shared(gist.sought for gist in tested) or _ANY_DEPARTURE
+        return f"There is no evidence in any group that {sought}. {how}, and none of {len(tested):,} is {rate}.{left}"
+    cautions = {gist.caution for _, gist in found}
+    caution = f" {cautions.pop()}".rstrip() if len(cautions) == 1 else ""
+    own = "verdict and cautions" if cautions else "verdict"
+    share = f"{len(found):,} of {len(tested):,} {'is' if len(found) == 1 else 'are'}"
+    return (
+        f"{_findings(found, len(tested))} {how}, and {'each is' if significant.all() else share} "
+        f"{rate}.{caution} The table '{PLOTS.name}' has each one's {own}.{left}"
+    )
+
+
+def _shared(texts: Iterable[str]) -> str:
+    """Return the text that all groups have; nothing if they differ."""
+    distinct = set(texts)
+    return distinct.pop() if len(distinct) == 1 else ""
+
+
+def _findings(found: Sequence[tuple[str, Gist]], tested: int) -> str:
+    """Give the commonest findings, with one sentence for those of the same groups."""
+    spans: dict[str, dict[str, Span | None]] = defaultdict(dict)
+    for label, gist in found:
+        for clause, span in (gist.found or {_ANY_DEPARTURE: None}).items():
+            spans[clause][label] = span
+    ranked, clauses = sorted(spans, key=lambda clause: -len(spans[clause])), defaultdict(list)
+    for clause in ranked[:_MOST_FINDINGS]:
+        scales = _scales([span for span in spans[clause].values() if span])
+        clauses[tuple(spans[clause])].append(f"{clause}{scales}")
+    sentences = [
+        f"In {_groups(labels, tested)}, {'; '.join(own)}." for labels, own in clauses.items()
+    ]
+    if rest := ranked[_MOST_FINDINGS:]:
+        sentences.append(f"That leaves out {count(len(rest), 'other finding')}.")
+    return " ".join(sentences)
+
+
+def _groups(labels: Sequence[str], tested: int) -> str:
+    if len(labels) == tested:
+        return {1: "the one group", 2: "both groups"}.get(tested, f"all {tested:,} groups")
+    return f"{len(labels):,} of {tested:,} groups ({listing(labels, _MOST_NAMED)})"
+
+
+def _scales(spans: Sequence[Span]) -> str:
+    """Bound the scales. Not every group departs at all of them."""
+    if not spans:
+        return ""
+    low, high = number(min(one.low for one in spans)), number(max(one.high for one in spans))
+    between = f"of {low}" if low == high else f"between {low} and {high}"
+    return f", {spans[0].words} {between} {spans[0].unit}".rstrip()
+
+
+def pass_on_messages(results: list[GroupResult]) -> None:
+    """Repeat each distinct message once, with the groups that it concerns."""
+    concerned = defaultdict(list)
+    for each in results:
+        failure = [runtime.Message(f"Not analysed. {each.reason}", True)] if each.reason else []
+        for message in failure + each.messages:
+            concerned[message].append(each.group.label)
+    ranked = sorted(
+        concerned.items(),
+        key=lambda entry: (not entry[0].text.startswith("Not analysed"), -len(entry[1])),
+    )
+    for (text, is_warning), labels in ranked[:_MOST_MESSAGES]:
+        where = "every group" if len(labels) == len(results) else listing(labels, 5)
+        (runtime.warn if is_warning else runtime.notice)(f"In {where}: {text}")
+    if len(ranked) > _MOST_MESSAGES:
+        runtime.warn(
+            f"{len(ranked) - _MOST_MESSAGES:,} more messages are in the columns 'reason' and "
+            f"'warnings' of the table '{PLOTS.name}'."
+        )
