@@ -7,7 +7,7 @@ import numpy as np
 from geopp.methods.habitat.classes import Classes
 from geopp.methods.habitat.figure import draw_events, picture_of, ratio_ticks
 from geopp.reporting.figures.maps import draw_region
-from geopp.reporting.figures.style import FONT_SIZE, caption, label, legend, literal, panels
+from geopp.reporting.figures.style import FONT_SIZE, caption, label, legend, literal, panels, with_p
 from geopp.reporting.outputs import ABOVE, BAND, BELOW, INK, PALETTE
 from geopp.space.pattern import Pattern
 
@@ -25,12 +25,13 @@ _REACH = 2
 def draw_habitat(
     figure: "Figure", found: Associations, pattern: Pattern, unit: str, verdict: str
 ) -> None:
-    """Draw the map and the table."""
-    height = max(4.8, 2.2 + 0.16 * min(len(found.types), _MOST_TYPES))
+    """Draw the map, and the table of types; for one type, bars."""
+    rows = len(found.types) if len(found.types) > 1 else len(found.classes.labels)
+    height = max(4.8, 2.2 + 0.16 * min(rows, _MOST_TYPES))
     left, right = panels(figure, 1, 2, (10.5, height), width_ratios=[1.1, 1])
     _draw_map(left, found.classes, unit)
     draw_events(left, pattern.xy)
-    _draw_table(right, found)
+    (_draw_table if len(found.types) > 1 else _draw_bars)(right, found)
     caption(figure, verdict)
 
 
@@ -60,6 +61,37 @@ def _draw_map(axes: "Axes", classes: Classes, unit: str) -> None:
     legend(axes, 4 if count > 6 else 3)
 
 
+def _draw_bars(axes: "Axes", found: Associations) -> None:
+    """Draw each habitat's count beside the count that its area would give."""
+    shown, title = np.arange(len(found.classes.labels)), "Events in each habitat"
+    if len(shown) > _MOST_TYPES:
+        least = np.nan_to_num(found.tests.p_values[0], nan=1)
+        shown = np.sort(np.lexsort((-found.expected[0], least))[:_MOST_TYPES])
+        title = f"The {_MOST_TYPES} clearest of {len(least):,} habitats"
+    counts, sides, rows = found.counts[0, shown], found.sides[0, shown], np.arange(len(shown))
+    for side, colour, name in [
+        (0, BAND, "Observed"),
+        (1, ABOVE, "Preferred"),
+        (-1, BELOW, "Avoided"),
+    ]:
+        if (where := sides == side).any():
+            axes.barh(rows[where], counts[where], 0.6, color=colour, label=name)
+    expected = found.expected[0, shown]
+    axes.vlines(expected, rows - 0.4, rows + 0.4, color=INK, label="Expected from its area")
+    for row, end, ratio in zip(
+        rows, np.maximum(counts, expected), found.ratios[0, shown], strict=True
+    ):
+        text = f"× {ratio:.2f}" if np.isfinite(ratio) else ""
+        axes.annotate(
+            text, (end, row), (4, 0), textcoords="offset points", va="center", size=FONT_SIZE - 1
+        )
+    axes.set_yticks(rows, [_short(found.classes.labels[k]) for k in shown])
+    axes.margins(x=0.14)
+    axes.invert_yaxis()
+    label(axes, "Events", title=with_p(title, found.p_value))
+    legend(axes, 2)
+
+
 def _draw_table(axes: "Axes", found: Associations) -> None:
     from matplotlib.colors import LinearSegmentedColormap
 
@@ -75,7 +107,7 @@ def _draw_table(axes: "Axes", found: Associations) -> None:
         cmap=colours.with_extremes(bad=BAND),
         vmin=-_REACH,
         vmax=_REACH,
-        aspect=min(0.6, 1.4 * ratios.shape[1] / len(rows)) if len(rows) < 6 else "auto",
+        aspect=min(0.8, 1.4 * ratios.shape[1] / len(rows)) if len(rows) < 6 else "auto",
         interpolation="none",
     )
     size = FONT_SIZE - 1 - (len(rows) > 25)
