@@ -58,7 +58,8 @@ def verdict_of(
     rate = f"significant at a false discovery rate of {alpha:g} ({least})"
     if not found:
         sought = _shared(gist.sought for gist in tested) or _ANY_DEPARTURE
-        return f"There is no evidence in any group that {sought}. {how}, and none of {len(tested):,} is {rate}.{left}"
+        none = f"none of {len(tested):,} is {rate}"
+        return f"There is no evidence in any group that {sought}. {how}, and {none}.{left}"
     cautions = {gist.caution for _, gist in found}
     caution = f" {cautions.pop()}".rstrip() if len(cautions) == 1 else ""
     own = "verdict and cautions" if cautions else "verdict"
