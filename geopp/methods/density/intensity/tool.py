@@ -9,7 +9,6 @@ from geopp.base.text import density_unit, number, quantity
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.inputs.site import FixedSite
-from geopp.methods.density.figure import draw_intensity
 from geopp.reporting.curves import events_in
 from geopp.reporting.fields import (
     Field,
@@ -20,6 +19,8 @@ from geopp.space.surface import CellSize
 from geopp.statistics.density.bandwidth import announced, cross_validate
 from geopp.statistics.density.intensity import Bandwidth, Kernel, smoother
 from geopp.toolkit.declare import tool
+
+from .figure import draw_intensity
 
 SURFACE = Output(
     "surface",

@@ -12,7 +12,6 @@ from geopp.base.text import number, quantity, sentence_case
 from geopp.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.inference.ranks import p_values
 from geopp.inputs.site import Site
-from geopp.methods.density.figure import KIND_COLOURS, draw_subregions
 from geopp.nulls.csr import CompleteRandomness
 from geopp.reporting.fields import (
     COUNT,
@@ -28,6 +27,7 @@ from geopp.space.surface import CellSize
 from geopp.toolkit.declare import tool
 
 from .estimator import SECOND_STEP_SHARE, Dispersion, Windows, WindowStep, default_radius
+from .figure import KIND_COLOURS, draw_subregions
 from .geometry import divided, traced
 from .tables import counts_table, regions_table
 from .text import KINDS, finding_of, method_of, warn_of_unused

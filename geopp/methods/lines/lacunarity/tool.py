@@ -12,7 +12,6 @@ from geopp.inference.envelopes import envelope_of, warn_of_untested
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Exclude, Outline, Site
-from geopp.methods.lines.figure import draw_lacunarity
 from geopp.methods.lines.text import TRANSECT_ENTRIES
 from geopp.methods.lines.transect.inputs import TransectSite
 from geopp.reporting.curves import CurveText, tested_curve
@@ -27,6 +26,7 @@ from geopp.reporting.wording import Wording
 from geopp.statistics.radii import Radii
 from geopp.toolkit.declare import tool
 
+from .figure import draw_lacunarity
 from .inputs import along_transect, chosen_space, over_region
 
 Space = Annotated[

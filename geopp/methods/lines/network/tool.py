@@ -13,7 +13,6 @@ from geopp.base.text import quantity
 from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.two_types import TwoTypes
-from geopp.methods.lines.figure import draw_network
 from geopp.methods.lines.inputs import choose_events
 from geopp.methods.lines.nulls import Lines, NetworkNull
 from geopp.methods.lines.rounding import OnNetwork
@@ -35,6 +34,7 @@ from geopp.statistics.radii import Radii
 from geopp.toolkit.declare import tool
 
 from .estimator import NetworkK, default_r_max
+from .figure import draw_network
 from .inputs import NetworkSite
 
 PARTS = Output(

@@ -12,7 +12,7 @@ from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, MonteCarlo, Trials, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import FixedSite
-from geopp.methods.objects.figure import draw_among_simulations, draw_discs, maps_over_plots
+from geopp.methods.objects.figure import maps_over_plots
 from geopp.nulls.csr import CompleteRandomness
 from geopp.reporting.fields import (
     ENVELOPE,
@@ -27,6 +27,7 @@ from geopp.space.pattern import changed
 from geopp.toolkit.declare import tool
 
 from .estimator import mean_spacing
+from .figure import draw_among_simulations, draw_discs
 from .inputs import disc_pattern, stays_inside
 from .nulls import DiscPlacement
 from .tables import index_columns

@@ -10,7 +10,7 @@ from geopp.base.text import count, quantity
 from geopp.inference.envelopes import Envelope
 from geopp.inference.pooling import Pooling
 from geopp.inputs.layer import Layer
-from geopp.methods.objects.figure import Drawing, draw_object_curve, draw_objects, maps_over_plots
+from geopp.methods.objects.figure import Drawing, maps_over_plots
 from geopp.methods.objects.geometry.object_map import ObjectMap
 from geopp.methods.objects.inputs import MappedObjects
 from geopp.nulls.model import NullModel
@@ -28,6 +28,7 @@ from geopp.reporting.wording import Wording
 from geopp.statistics.second_order import DIMENSIONS
 
 from .estimator import GridSecondOrder
+from .figure import draw_object_curve, draw_objects
 from .inputs.roles import ROLE_NAMES, RoleAssignment
 from .nulls.edges import EdgeRule
 from .tables import outlines, size_table
