@@ -9,7 +9,7 @@ from geopp.reporting.figures.style import with_unit
 from geopp.reporting.outputs import CURVE_SUMMARY, Output, Style
 from geopp.reporting.wording import Wording
 
-from .inputs import ChosenEvents
+from .inputs.events import ChosenEvents
 
 SNAP_DISTANCE = "snap_distance"
 SNAPPED_EVENTS = Output(

@@ -11,8 +11,8 @@ from geopp.inputs.layer import Layer
 from geopp.inputs.site import Site
 from geopp.inputs.two_types import TwoTypes
 from geopp.methods.lines.figure import draw_transect
+from geopp.methods.lines.inputs.transect import TransectSite
 from geopp.methods.lines.nulls import RandomAlong
-from geopp.methods.lines.transect.inputs import TransectSite
 from geopp.nulls.csr import CompleteRandomness
 from geopp.nulls.model import NullModel
 from geopp.reporting.curves import events_in

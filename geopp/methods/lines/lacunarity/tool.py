@@ -12,8 +12,8 @@ from geopp.inference.envelopes import envelope_of, warn_of_untested
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Exclude, Outline, Site
+from geopp.methods.lines.inputs.transect import TransectSite
 from geopp.methods.lines.text import TRANSECT_ENTRIES
-from geopp.methods.lines.transect.inputs import TransectSite
 from geopp.reporting.curves import CurveText, tested_curve
 from geopp.reporting.fields import (
     CURVE_FIELDS,

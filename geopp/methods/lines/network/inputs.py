@@ -17,7 +17,13 @@ from geopp.inputs.rounding import Rounding
 from geopp.inputs.site import Points
 from geopp.methods.lines.geometry.network import LineEvents, Network
 from geopp.methods.lines.geometry.noding import Links, merged_points, segments_of
-from geopp.methods.lines.inputs import PlacedRows, Snapper, Tolerance, paths_of, warn_of_doubling
+from geopp.methods.lines.inputs.events import (
+    PlacedRows,
+    Snapper,
+    Tolerance,
+    paths_of,
+    warn_of_doubling,
+)
 from geopp.space.shapes import shape_array
 
 

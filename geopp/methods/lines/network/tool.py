@@ -13,7 +13,7 @@ from geopp.base.text import quantity
 from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.two_types import TwoTypes
-from geopp.methods.lines.inputs import choose_events
+from geopp.methods.lines.inputs.events import choose_events
 from geopp.methods.lines.nulls import Lines, NetworkNull
 from geopp.methods.lines.rounding import OnNetwork
 from geopp.methods.lines.text import (

@@ -11,6 +11,7 @@ from geopp.base.text import quantity
 from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, Trials, run_trials
 from geopp.methods.lines.figure import draw_transect
+from geopp.methods.lines.inputs.transect import TransectSite, TwoOnTransect
 from geopp.methods.lines.nulls import TransectNull
 from geopp.methods.lines.text import (
     LINE_SUMMARY,
@@ -26,7 +27,6 @@ from geopp.statistics.radii import Radii
 from geopp.toolkit.declare import tool
 
 from .estimator import TransectK, WithGapIndices, default_r_max
-from .inputs import TransectSite, TwoOnTransect
 from .tables import INDICES, index_table
 
 Statistic = Annotated[

@@ -15,10 +15,10 @@ from geopp.space.surface import round_down
 from geopp.statistics.radii import default_r_max
 from geopp.toolkit.declare import tool
 
-from .columns import CELLS, EVENTS
 from .figure import draw_neighbourhoods
 from .inputs import diameter_scale, plants_of, second_plants
-from .tables import measured, with_measures
+from .tables.columns import CELLS, EVENTS
+from .tables.layers import measured, with_measures
 from .text import method_of, summary_of, verdict_of
 
 Radius = Annotated[

@@ -1,25 +1,19 @@
 """Curves of a pattern whose events have the codes 0 (pattern 1) and 1 (pattern 2)."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geopp.base.arrays import Floats, ratio
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing
 from geopp.inputs.two_types import apart
+from geopp.methods.types.corrections import PAIR_CORRECTIONS
 from geopp.space.pattern import Pattern
-from geopp.statistics.corrections import CORRECTION_NAMES
 from geopp.statistics.fixed_pairs import FixedPairs
 from geopp.statistics.neighbours.empty_space import EmptySpace, poisson_share
-from geopp.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES, j_function
+from geopp.statistics.neighbours.nearest import j_function
 from geopp.statistics.second_order import SecondOrder, l_from_k
 
-#: The corrections that weigh a pair once, whatever its types and the radius.
-PAIR_CORRECTIONS = ("isotropic", "toroidal", "translation", "none")
-#: The statistics that are made of distances to the nearest event.
-NEAREST_STATISTICS = ("G", "J", "I")
 #: The codes of the centres and neighbours of a statistic's term, and of any that it subtracts.
 TERMS = {
     **{name: [(0, 1)] for name in ("K", "L", "g", "O")},
@@ -42,19 +36,6 @@ def is_ring(statistic: str) -> bool:
 
 #: Below this share of all pairs, finding them anew costs less than going through all.
 _RARE = 0.04
-
-
-def correction_for(
-    statistic: str, chosen: str | None, for_pairs: Collection[str] = CORRECTION_NAMES
-) -> str:
-    """Return the edge correction of a statistic, and refuse one that is made for another kind."""
-    known = NEAREST_CORRECTION_NAMES if statistic in NEAREST_STATISTICS else for_pairs
-    if chosen is not None and chosen not in known:
-        raise GeoppError(
-            f"The {chosen} correction does not apply to {statistic}. Leave correction out, or "
-            f"choose from {listing(known)}."
-        )
-    return chosen or next(iter(known))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from geopp.inference.envelopes import envelope_of, warn_of_untested
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.site import Site
 from geopp.inputs.two_types import TwoTypes, apart
+from geopp.methods.types.corrections import NEAREST_STATISTICS, correction_for
 from geopp.nulls.bivariate import BivariateNull
 from geopp.nulls.independence import SHIFTS
 from geopp.nulls.labelling import RandomLabelling
@@ -27,14 +28,7 @@ from geopp.statistics.radii import Radii, RingWidth
 from geopp.statistics.second_order import STATISTIC_NAMES, SecondOrder
 from geopp.toolkit.declare import tool
 
-from .estimator import (
-    NEAREST_STATISTICS,
-    TERMS,
-    CrossNearest,
-    CrossSecondOrder,
-    correction_for,
-    is_ring,
-)
+from .estimator import TERMS, CrossNearest, CrossSecondOrder, is_ring
 from .text import text_of, warn_of_unused, why_undefined
 
 Statistic = Annotated[

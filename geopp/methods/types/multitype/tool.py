@@ -13,7 +13,7 @@ from geopp.base.text import number
 from geopp.inference.monte_carlo import EnvelopeTest
 from geopp.inference.partition import KEPT_PARTS, run_partition
 from geopp.inputs.site import Site, Types
-from geopp.methods.types.cross.estimator import NEAREST_STATISTICS, PAIR_CORRECTIONS, correction_for
+from geopp.methods.types.corrections import NEAREST_STATISTICS, PAIR_CORRECTIONS, correction_for
 from geopp.nulls.bivariate import BIVARIATE_NAMES, shift_model
 from geopp.nulls.csr import CompleteRandomness
 from geopp.nulls.independence import SHIFTS

@@ -16,12 +16,11 @@ from geopp.base.text import count, extent, quantity
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Site
 from geopp.inputs.two_types import TwoTypes
+from geopp.methods.lines.geometry.network import LineEvents
+from geopp.methods.lines.geometry.segments import Projections, Segments
 from geopp.space import shapes
 from geopp.space.pattern import source_rows
 from geopp.space.region import Region
-
-from .geometry.network import LineEvents
-from .geometry.segments import Projections, Segments
 
 Tolerance = Annotated[
     float | None,

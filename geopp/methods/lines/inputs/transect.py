@@ -19,7 +19,12 @@ from geopp.inputs.two_types import TwoTypes
 from geopp.inputs.units import lengths_in, stated_unit, symbol_of
 from geopp.methods.lines.geometry.noding import segments_of
 from geopp.methods.lines.geometry.segments import Segments
-from geopp.methods.lines.inputs import (
+from geopp.methods.lines.nulls import Lines
+from geopp.methods.lines.rounding import AlongTransect
+from geopp.space import shapes
+from geopp.space.lattice import Lattice
+
+from .events import (
     ChosenEvents,
     PlacedRows,
     Snapper,
@@ -29,10 +34,6 @@ from geopp.methods.lines.inputs import (
     paths_of,
     warn_of_doubling,
 )
-from geopp.methods.lines.nulls import Lines
-from geopp.methods.lines.rounding import AlongTransect
-from geopp.space import shapes
-from geopp.space.lattice import Lattice
 
 _USUAL_COLUMN = "position"
 

@@ -13,12 +13,17 @@ from geopp.base.arrays import Column, Floats, Ints
 from geopp.base.text import count, listing
 from geopp.inference.rows import reasons
 from geopp.inputs.layer import Layer
+from geopp.methods.neighbours.neighbourhood.estimator.competition import competition, counts_from
+from geopp.methods.neighbours.neighbourhood.estimator.structure import (
+    Nearest,
+    among_nearest,
+    first_neighbour,
+    indices,
+    uniform_angle,
+)
+from geopp.methods.neighbours.neighbourhood.geometry import voronoi_cells
+from geopp.methods.neighbours.neighbourhood.inputs import Plants
 from geopp.space.region import Region, shape_of
-
-from .estimator.competition import competition, counts_from
-from .estimator.structure import Nearest, among_nearest, first_neighbour, indices, uniform_angle
-from .geometry import voronoi_cells
-from .inputs import Plants
 
 
 def measured(
