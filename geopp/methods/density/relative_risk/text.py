@@ -1,9 +1,10 @@
-"""The verdict of ``relative_risk``."""
+"""The verdict and the warnings of ``relative_risk``."""
 
 from typing import Any
 
 import numpy as np
 
+from geopp.base import runtime
 from geopp.base.text import count, number
 from geopp.inference.monte_carlo import MonteCarlo
 from geopp.inputs.layer import Layer
@@ -46,3 +47,16 @@ def verdict_of(
         text=f"The {what} is {number(np.mean(np.asarray(pattern.marks)))} overall, and from "
         f"{number(low)} to {number(high)} on the map. {said.text}"
     )
+
+
+def warn_of_gaps(empty: float, cell_size: float, sigma: float) -> None:
+    if empty > 0.01:
+        (runtime.warn if empty > 0.5 else runtime.notice)(
+            f"{empty:.0%} of the region has too few events around it, and was left empty. A "
+            "larger bandwidth fills more of it."
+        )
+    if cell_size > 2 * sigma:
+        runtime.warn(
+            f"Cells {number(cell_size)} wide are too far apart for a bandwidth of {number(sigma)}, "
+            "so the map misses some events. Lower cell_size or raise bandwidth."
+        )

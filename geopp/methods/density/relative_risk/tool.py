@@ -6,15 +6,13 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.base import limits, runtime
-from geopp.base.errors import GeoppError
+from geopp.base import limits
 from geopp.base.options import Option
-from geopp.base.text import listing, number, quantity
+from geopp.base.text import quantity
 from geopp.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.inputs.site import FixedSite, Marks, Types
-from geopp.inputs.two_types import type_and_rest
 from geopp.nulls.labelling import RandomLabelling
 from geopp.nulls.mark_shuffling import MarkShuffling
 from geopp.reporting.curves import events_in
@@ -23,15 +21,15 @@ from geopp.reporting.outputs import ABOVE, BELOW, STUDY_REGION, Output, Style
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary, tested_against
 from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern, changed
 from geopp.space.surface import CellSize, SurfaceGrid
 from geopp.toolkit.declare import tool
 
 from .estimator import LocalMeans, default_bandwidth
 from .figure import draw_relative_risk
 from .inference import tested_map
+from .inputs import valued_events
 from .tables import zones_layer
-from .text import verdict_of
+from .text import verdict_of, warn_of_gaps
 
 Mapped = Annotated[
     Sequence[str] | None,
@@ -124,7 +122,7 @@ def relative_risk(
     >>> result["surface"]["estimate"].round(4).tolist()
     [0.25]
     """
-    pattern, unit = in_map_order(_events(site, types, first, marks)), site.unit
+    pattern, unit = in_map_order(valued_events(site, types, first, marks)), site.unit
     what = f"mean of '{marks}'" if marks else f"share of '{pattern.labels[0]}'"
     sigma = bandwidth or default_bandwidth(pattern)
     grid = SurfaceGrid.over(pattern.region, cell_size, at_most=sigma / 2)
@@ -134,7 +132,7 @@ def relative_risk(
     )
     estimator = LocalMeans(pattern, grid, sigma)
     empty = 1 - float(grid.coverage[estimator.known].sum() / grid.coverage[grid.mask].sum())
-    _warn_of_gaps(empty, grid.cells.size, sigma)
+    warn_of_gaps(empty, grid.cells.size, sigma)
     # A share is the mean of a mark of 0 or 1, so shuffling that mark is random labelling.
     shuffling = MarkShuffling(within_types=False)
     model = shuffling if marks else RandomLabelling()
@@ -181,34 +179,3 @@ def relative_risk(
             **setup_summary(test, model),
         },
     )
-
-
-def _events(
-    site: FixedSite, types: str | None, first: Sequence[str] | None, marks: str | None
-) -> Pattern:
-    """Return the events with the value to be averaged as their mark."""
-    if marks is not None and types is None and first is None:
-        pattern = site.pattern(marks=marks)
-        if not np.ptp(np.asarray(pattern.marks)):
-            raise GeoppError(f"'{marks}' does not vary, so its map is flat. Choose another mark.")
-        return pattern
-    if marks is not None or types is None:
-        raise GeoppError(
-            "Say what to map: either types and first, for the share of a type, or marks, for a "
-            f"mean. The attributes are: {listing(site.points.columns)}."
-        )
-    pattern = type_and_rest(site.pattern(types), first)
-    return changed(pattern, marks=np.where(pattern.codes == 0, 1.0, 0.0))
-
-
-def _warn_of_gaps(empty: float, cell_size: float, sigma: float) -> None:
-    if empty > 0.01:
-        (runtime.warn if empty > 0.5 else runtime.notice)(
-            f"{empty:.0%} of the region has too few events around it, and was left empty. A "
-            "larger bandwidth fills more of it."
-        )
-    if cell_size > 2 * sigma:
-        runtime.warn(
-            f"Cells {number(cell_size)} wide are too far apart for a bandwidth of {number(sigma)}, "
-            "so the map misses some events. Lower cell_size or raise bandwidth."
-        )

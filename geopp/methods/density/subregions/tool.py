@@ -8,27 +8,26 @@ from shapely.geometry import Polygon
 
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
-from geopp.base.text import number, quantity, sentence_case
-from geopp.inference.monte_carlo import MonteCarlo, run_trials
-from geopp.inference.ranks import p_values
+from geopp.base.text import number
+from geopp.inference.monte_carlo import MonteCarlo
 from geopp.inputs.site import Site
 from geopp.nulls.csr import CompleteRandomness
 from geopp.reporting.fields import (
     COUNT,
     Field,
 )
-from geopp.reporting.gist import Gist
 from geopp.reporting.outputs import Output, Style
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import Verdict, setup_summary, verdict
+from geopp.reporting.verdict import setup_summary
 from geopp.space.pattern import Pattern, changed
 from geopp.space.region import Region, shape_of
 from geopp.space.surface import CellSize
 from geopp.toolkit.declare import tool
 
-from .estimator import SECOND_STEP_SHARE, Dispersion, Windows, WindowStep, default_radius
+from .estimator import SECOND_STEP_SHARE, Windows, WindowStep, default_radius
 from .figure import KIND_COLOURS, draw_subregions
 from .geometry import divided, traced
+from .inference import dispersion_test
 from .tables import counts_table, regions_table
 from .text import KINDS, finding_of, method_of, warn_of_unused
 
@@ -214,7 +213,7 @@ def subregions(
     regions = regions_table(parts, pattern)
     marked = kinds[0] if find == "gaps" else kinds[1]
     share = parts.get(marked, Polygon()).area / pattern.region.area
-    p_value, tested = _test(pattern, windows.radius, unit, test)
+    p_value, tested = dispersion_test(pattern, windows.radius, unit, test)
     text = f"{finding_of(find, regions, share, p0, unit)} {tested.text}"
     sides = {
         name: regions.take(regions.columns["kind"] == kind)
@@ -252,16 +251,3 @@ def _second_step(
     region = Region(left)
     rest = changed(pattern.subset(region.contains(pattern.xy)), region=region)
     return [windows.small_gaps(rest, first, p0)] if len(rest) else []
-
-
-def _test(pattern: Pattern, radius: float, unit: str, test: MonteCarlo) -> tuple[float, Verdict]:
-    p_value, null = math.nan, CompleteRandomness()
-    if test.simulations:
-        trials = run_trials(Dispersion.over(pattern.region, radius), null, pattern, test)
-        p_value = float(p_values(trials.observed, trials.simulated, "above"))
-    uneven = "the counts in windows{} vary more than by chance"
-    sized = uneven.format(f" of radius {quantity(radius, unit)}")
-    said = verdict(p_value, test, null, sentence_case(sized), Gist(sized), "dispersion test")
-    # Each group has a radius of its own.
-    gist = said.gist._replace(sought=uneven.format(""), found={uneven.format(""): None})
-    return p_value, said._replace(gist=gist)

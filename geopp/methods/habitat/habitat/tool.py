@@ -29,13 +29,13 @@ from geopp.reporting.curves import events_in
 from geopp.reporting.fields import P_VALUES, TYPE, Field
 from geopp.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.reporting.results import ToolResult
-from geopp.space.pattern import Pattern, source_rows
 from geopp.space.region import Region
 from geopp.toolkit.declare import tool
 
-from .estimator import codes_of, counts_of
+from .estimator import counts_of
 from .figure import draw_habitat
 from .inference import Associations, tested
+from .tables import events_layer
 from .text import method_of, verdict_of, warn_of_resolution
 
 _HABITAT = {"habitat": Field("Habitat", "The class of habitat.")}
@@ -208,7 +208,7 @@ def habitat(
         area=pattern.region.area * (1 - missing["region_missing"]),
         tables={
             ASSOCIATIONS.name: Layer(found.columns()),
-            EVENTS.name: _events(site.points, pattern, habitats, found),
+            EVENTS.name: events_layer(site.points, pattern, habitats, found),
             STUDY_REGION.name: Layer.of_region(pattern.region),
         },
         draw=partial(draw_habitat, found=found, pattern=pattern, unit=unit, verdict=verdict),
@@ -225,16 +225,4 @@ def habitat(
             "simulations": tests.shifts or test.simulations,
             "alpha": test.alpha,
         },
-    )
-
-
-def _events(points: Layer, pattern: Pattern, habitats: np.ndarray, found: Associations) -> Layer:
-    """Give each event its habitat, and what was found of its type there."""
-    place = np.nan_to_num(habitats, nan=-1).astype(np.intp)
-    sides = np.where(place < 0, 0, found.sides[codes_of(pattern), place])
-    return points.take(source_rows(pattern)).with_columns(
-        {
-            "habitat": np.array([*found.classes.labels, ""], dtype=object)[place],
-            "departure": np.array(["below", "", "above"], dtype=object)[sides + 1],
-        }
     )

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from geopp.base.arrays import Floats, Ints, ratio
+from geopp.space.pattern import Pattern
 from geopp.statistics.search import Pairs
 
 #: A difference of large sums is zero if it is below this share of them.
@@ -174,3 +175,15 @@ def _falling(top: Ints | float, factors: int) -> Floats:
 
 def _less(whole: Floats, part: Floats) -> Floats:
     return np.where(whole - part > _CANCELLED * whole, whole - part, 0.0)
+
+
+@dataclass(frozen=True)
+class TableScores:
+    """The overall χ², the links within types, each type's χ², and the cells."""
+
+    table: NeighbourTable
+
+    def __call__(self, pattern: Pattern) -> Floats:
+        counts = self.table.counts(np.asarray(pattern.codes))
+        overall = [self.table.chi_square(counts), np.trace(counts)]
+        return np.concatenate([overall, self.table.type_chi_squares(counts), counts.ravel()])

@@ -1,6 +1,5 @@
 """Dixon's test: are events' nearest neighbours of their own type more often than by chance?"""
 
-from dataclasses import dataclass
 from functools import partial
 from typing import Annotated
 
@@ -8,7 +7,6 @@ import numpy as np
 from scipy.special import chdtrc
 
 from geopp.base import limits
-from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import count, listing
@@ -38,7 +36,7 @@ from geopp.space.pattern import Pattern
 from geopp.statistics.neighbours.links import neighbour_links
 from geopp.toolkit.declare import tool
 
-from .estimator import NeighbourTable
+from .estimator import NeighbourTable, TableScores
 from .tables import LINK_COLOURS, cell_columns, link_layer, segregation_columns
 from .text import explain, finding_of, neighbour_name
 
@@ -149,7 +147,7 @@ def dixon(
         neighbour_links(pattern, neighbour), np.bincount(np.asarray(pattern.codes))
     )
     null = RandomLabelling()
-    trials = run_trials(_Scores(table), null, pattern, test)
+    trials = run_trials(TableScores(table), null, pattern, test)
     overall, of_types, of_cells = map(
         Trials, *(np.split(v, [2, 2 + len(table.sizes)], -1) for v in trials)
     )
@@ -216,18 +214,6 @@ def dixon(
             }
         ),
     )
-
-
-@dataclass(frozen=True)
-class _Scores:
-    """The overall χ², the links within types, each type's χ², and the cells."""
-
-    table: NeighbourTable
-
-    def __call__(self, pattern: Pattern) -> Floats:
-        counts = self.table.counts(np.asarray(pattern.codes))
-        overall = [self.table.chi_square(counts), np.trace(counts)]
-        return np.concatenate([overall, self.table.type_chi_squares(counts), counts.ravel()])
 
 
 def _check_types(pattern: Pattern, attribute: str, test: MonteCarlo) -> None:

@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
-from shapely.geometry import LineString
 
 from geopp.base import limits, runtime
 from geopp.base.errors import GeoppError
@@ -27,12 +26,12 @@ from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, PALETTE, STUDY_REGION, Output, Style
 from geopp.reporting.results import ToolResult
 from geopp.reporting.wording import Wording
-from geopp.space.shapes import shape_array
 from geopp.toolkit.declare import tool
 
 from .estimator import GraphK
 from .figure import draw_graph, draw_path_counts
-from .geometry import Graph, graph_of
+from .geometry import graph_of
+from .tables import edges_layer
 
 GraphKind = Annotated[
     Literal["delaunay", "gabriel", "k_nearest"],
@@ -163,7 +162,10 @@ def graph_k(
         n=len(pattern),
         area=pattern.region.area,
         draw_map=draw_map,
-        tables={_EDGES.name: _lines(joined), STUDY_REGION.name: Layer.of_region(pattern.region)},
+        tables={
+            _EDGES.name: edges_layer(joined),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
         summary={
             "graph": graph,
             "neighbours": estimator.neighbours or None,
@@ -205,11 +207,3 @@ def _check_size(estimator: GraphK, n: int, simulations: int) -> None:
     limits.RADII.check(estimator.steps, "Lower steps.")
     reached = min(max(estimator.neighbours, 4) * estimator.steps**2, n)
     limits.PAIRS.check(n * reached * (simulations + 1), "Lower steps or simulations.")
-
-
-def _lines(graph: Graph) -> Layer:
-    ends, lines = graph.nodes[graph.edges], []
-    for line in ends:
-        runtime.check_cancelled()
-        lines.append(LineString(line))
-    return Layer({"length": np.hypot(*(ends[:, 0] - ends[:, 1]).T)}, shapes=shape_array(lines))

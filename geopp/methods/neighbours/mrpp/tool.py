@@ -5,11 +5,9 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Ints, ratio
-from geopp.base.errors import GeoppError
+from geopp.base.arrays import ratio
 from geopp.base.options import Option
-from geopp.base.text import count, listing, number, quantity
+from geopp.base.text import count, quantity
 from geopp.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.inference.ranks import p_values
 from geopp.inputs.layer import Layer
@@ -28,16 +26,16 @@ from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.figures.maps import draw_pattern
 from geopp.reporting.figures.style import with_p, with_unit
 from geopp.reporting.figures.table_tests import commonest, draw_ranges
-from geopp.reporting.gist import Gist
 from geopp.reporting.outputs import STUDY_REGION, Output
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary, tested_against, verdict
+from geopp.reporting.verdict import setup_summary, tested_against
 from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern, changed
 from geopp.toolkit.declare import tool
 
 from .estimator import GroupDistances, mean_distance
+from .inputs import without_lone_types
 from .tables import group_columns
+from .text import verdict_of, warn_of_limit
 
 MaxDistance = Annotated[
     float | None,
@@ -65,7 +63,6 @@ GROUPS = Output(
         **REASON,
     },
 )
-_CLOSER = "events of one type lie closer together than by chance"
 
 
 @tool(
@@ -109,7 +106,7 @@ def mrpp(
     """
     mapped, unit = in_map_order(site.pattern(types)), site.unit
     sizes = np.bincount(np.asarray(mapped.codes))
-    pattern = _without_lone_types(mapped, sizes, types)
+    pattern = without_lone_types(mapped, sizes, types)
     statistic, null = GroupDistances(max_distance), RandomLabelling()
     statistic.check_size(pattern, test.simulations)
     trials = run_trials(statistic, null, pattern, test)
@@ -120,23 +117,13 @@ def mrpp(
         if test.simulations
         else mean_distance(pattern.xy, max_distance)
     )
-    _check_limit(min(delta, expected), max_distance, sizes)
+    warn_of_limit(min(delta, expected), max_distance, sizes)
     p_value = float(p_values(delta, trials.simulated[:, -1], "below"))
     groups, level = group_columns(mapped, sizes, trials, expected, test)
     limit = (
         f", counting distances over {quantity(max_distance, unit)} as that" if max_distance else ""
     )
-    verdict_text, gist = verdict(
-        p_value,
-        test,
-        null,
-        f"The types are segregated among the mapped places: events of one type lie "
-        f"{quantity(delta, unit)} apart on average, against "
-        f"{quantity(expected, unit)} by chance{limit}",
-        Gist(_CLOSER, {_CLOSER: None}),
-        "MRPP",
-        between_types=True,
-    )
+    verdict_text, gist = verdict_of((delta, expected), limit, p_value, test, unit)
     tested = tested_against(test, null.description, "a one-sided test")
     shown, note = commonest(sizes)
     plot = partial(
@@ -180,32 +167,3 @@ def mrpp(
             }
         ),
     )
-
-
-def _without_lone_types(pattern: Pattern, sizes: Ints, attribute: str) -> Pattern:
-    labels, kept = np.array(pattern.labels), sizes > 1
-    if np.count_nonzero(kept) < 2:
-        raise GeoppError(
-            f"MRPP needs at least two types with two events each, and '{attribute}' has "
-            f"{np.count_nonzero(kept)} in the region: {listing(labels[kept])}. Choose another "
-            "attribute or a wider filter."
-        )
-    if not kept.all():
-        runtime.warn(
-            f"Left out {count(int(np.sum(~kept)), 'type')} with only one event: "
-            f"{listing(labels[~kept], 10)}."
-        )
-    rest = pattern.subset(kept[pattern.codes])
-    return changed(
-        rest, labels=tuple(labels[kept].tolist()), codes=(np.cumsum(kept) - 1)[rest.codes]
-    )
-
-
-def _check_limit(mean: float, limit: float | None, sizes: Ints) -> None:
-    """Warn if all pairs within types together fall short of the limit by less than two limits."""
-    pairs = np.sum(sizes * (sizes - 1.0)) / 2
-    if limit is not None and 1 - mean / limit < min(2 / pairs, 0.01):
-        runtime.warn(
-            f"Hardly any events lie within {number(limit)} of each other, so nearly every distance "
-            "counts the same and little can be found. Raise max_distance."
-        )

@@ -3,9 +3,11 @@
 import math
 
 from geopp.base import runtime
-from geopp.base.text import count, quantity
+from geopp.base.text import count, number, quantity, sentence_case
 from geopp.inference.monte_carlo import MonteCarlo
-from geopp.reporting.verdict import tested_against
+from geopp.reporting.gist import Gist
+from geopp.reporting.verdict import Verdict, tested_against, verdict
+from geopp.reporting.wording import Wording
 from geopp.space.pattern import Pattern
 
 from .nulls import DiscPlacement
@@ -18,6 +20,15 @@ def warn_of_few_simulations(test: MonteCarlo) -> None:
             f"With {count(test.simulations, 'simulation')} a two-sided test cannot be significant "
             f"at α = {test.alpha:g}. Use at least {math.ceil(2 / test.alpha - 1 - 1e-9):,}."
         )
+
+
+def verdict_of(ratio: float, p_value: float, test: MonteCarlo, model: DiscPlacement) -> Verdict:
+    """Say how far apart the nearest centres are, given their ratio to the expected distance."""
+    wording = Wording("The discs are")
+    clause = wording.clause(wording.below if ratio > 1 else wording.above)
+    finding = f"{sentence_case(clause)}: nearest centres are {number(ratio)} times as far apart"
+    gist = Gist(wording.either_way, {clause: None}, least_rank=2)
+    return verdict(p_value, test, model, finding, gist, "two-sided test of the mean distance")
 
 
 def method_of(pattern: Pattern, model: DiscPlacement, test: MonteCarlo, unit: str) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.base.options import Option
-from geopp.base.text import count, number, sentence_case
+from geopp.base.text import count
 from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, MonteCarlo, Trials, run_trials
 from geopp.inputs.layer import Layer
@@ -19,10 +19,9 @@ from geopp.reporting.fields import (
     P_VALUES,
     Field,
 )
-from geopp.reporting.gist import Gist
 from geopp.reporting.outputs import STUDY_REGION, Output
 from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary, verdict
+from geopp.reporting.verdict import setup_summary
 from geopp.space.pattern import changed
 from geopp.toolkit.declare import tool
 
@@ -31,7 +30,7 @@ from .figure import draw_among_simulations, draw_discs
 from .inputs import disc_pattern, stays_inside
 from .nulls import DiscPlacement
 from .tables import index_columns
-from .text import method_of, warn_of_few_simulations
+from .text import method_of, verdict_of, warn_of_few_simulations
 
 TABLE = Output(
     "indices",
@@ -135,18 +134,7 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
     ]
     columns = index_columns(rows)
     ratio = columns["ratio"][0]
-    way = "regular" if ratio > 1 else "clumped"
-    clause = f"the discs are more {way} than expected"
-    verdict_text, gist = verdict(
-        rows[0].p_value,
-        test,
-        model,
-        f"{sentence_case(clause)}: nearest centres are {number(ratio)} times as far apart",
-        Gist(
-            "the discs are more clumped or more regular than expected", {clause: None}, least_rank=2
-        ),
-        "two-sided test of the mean distance",
-    )
+    verdict_text, gist = verdict_of(ratio, rows[0].p_value, test, model)
     tables = {TABLE.name: Layer(columns)}
     a_map = partial(draw_discs, region=region, unit=unit)
     title = f"Mapped: {count(len(pattern), 'disc')}"

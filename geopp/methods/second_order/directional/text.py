@@ -1,6 +1,6 @@
 """The verdict, the method and the warnings of ``directional``."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +16,11 @@ from geopp.reporting.wording import Wording
 from geopp.space.pattern import Pattern, grain_of
 from geopp.space.region import shape_of
 
+_CLUMPS = (
+    "The direction is uncertain: the pattern is more clumped than the null model, and round clumps "
+    "line up by chance more often than p suggests."
+)
+_CURE = "Confirm it with the thomas null model, or with heterogeneous if there is a gradient."
 _SOUGHT = "the pattern has a direction"
 _COMPASS = {0.0: "N–S", 45.0: "NE–SW", 90.0: "E–W", 135.0: "SE–NW"}
 
@@ -76,3 +81,14 @@ def warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None:
             "axis. If that comes from rounded coordinates, it makes a false direction in the "
             "rose and at the shortest distances: give the step as rounding."
         )
+
+
+def with_doubt_of_clumps(
+    said: Verdict, curves: Sequence[Envelope], contrast: Envelope, model: NullModel[Pattern]
+) -> Verdict:
+    """Qualify a direction that was found against a model less clumped than the pattern."""
+    most_sectors_above = np.mean([curve.finding > 0 for curve in curves], axis=0) > 0.5
+    if not contrast.significant or not most_sectors_above.any() or model.name == "thomas":
+        return said
+    runtime.warn(f"{_CLUMPS} {_CURE}")
+    return said.cautioned(_CLUMPS)

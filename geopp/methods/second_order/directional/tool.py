@@ -1,20 +1,15 @@
 """K by sector and a rose of neighbours: does the pattern have a direction?"""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Annotated, Any, Literal
-
-import numpy as np
 
 from geopp.base import runtime
 from geopp.base.options import Option
 from geopp.base.text import count, quantity
-from geopp.inference.envelopes import Envelope
 from geopp.inference.joint_envelopes import curves_columns
 from geopp.inference.monte_carlo import EnvelopeTest
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Site
-from geopp.nulls.model import NullModel
 from geopp.nulls.window import default_ring_width, within
 from geopp.reporting.curves import events_in, how_tested
 from geopp.reporting.fields import (
@@ -26,7 +21,6 @@ from geopp.reporting.figures.style import with_unit
 from geopp.reporting.outputs import STUDY_REGION, Output
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary
-from geopp.space.pattern import Pattern
 from geopp.statistics.radii import Radii, RingWidth
 from geopp.statistics.search import search_between
 from geopp.statistics.second_order import DIMENSIONS, STATISTIC_NAMES
@@ -36,7 +30,7 @@ from .estimator import SectorCurves, azimuths, mean_axis, neighbour_shifts
 from .figure import draw_directions
 from .inference import tested_sectors
 from .nulls import IsotropicNull
-from .text import sector_name, verdict_of, warn_of_rounding
+from .text import sector_name, verdict_of, warn_of_rounding, with_doubt_of_clumps
 
 Sectors = Annotated[
     int,
@@ -74,11 +68,6 @@ DIRECTIONS = Output(
     },
 )
 _QUESTION = "Are neighbours more common in some directions than in others?"
-_CLUMPS = (
-    "The direction is uncertain: the pattern is more clumped than the null model, and round clumps "
-    "line up by chance more often than p suggests."
-)
-_CURE = "Confirm it with the thomas null model, or with heterogeneous if there is a gradient."
 
 
 @tool(
@@ -147,9 +136,7 @@ def directional(
     names = [sector_name(azimuth) for azimuth in azimuths(sectors)]
     by_name = dict(zip(names, contrasts, strict=True))
     said = verdict_of(by_name, neighbours, model, unit, statistic)
-    if _clumps_may_mislead(curves, contrasts[0], model):
-        said = said.cautioned(_CLUMPS)
-        runtime.warn(f"{_CLUMPS} {_CURE}")
+    said = with_doubt_of_clumps(said, curves, contrasts[0], model)
     keys: dict[str, Any] = {"sector": names, "azimuth": azimuths(sectors)}
     tables = {
         CURVES.name: Layer(curves_columns(curves, **keys)),
@@ -213,10 +200,3 @@ def directional(
             }
         ),
     )
-
-
-def _clumps_may_mislead(
-    curves: Sequence[Envelope], contrast: Envelope, model: NullModel[Pattern]
-) -> bool:
-    most_sectors_above = np.mean([curve.finding > 0 for curve in curves], axis=0) > 0.5
-    return contrast.significant and bool(most_sectors_above.any()) and model.name != "thomas"

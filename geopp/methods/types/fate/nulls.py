@@ -6,8 +6,13 @@ from typing import Any
 import numpy as np
 
 from geopp.base.arrays import Ints
+from geopp.base.errors import GeoppError
+from geopp.inputs.layer import Layer
+from geopp.nulls.labelling import RandomLabelling
 from geopp.nulls.model import NullModel
 from geopp.space.pattern import Pattern, changed
+
+from .inputs import habitat_of_each
 
 
 @dataclass(eq=False)
@@ -36,3 +41,11 @@ class LabellingWithinHabitats(NullModel[Pattern]):
     def settings(self) -> dict[str, Any]:
         """Return the number of habitats."""
         return {"n_habitats": int(self.habitats.max()) + 1}
+
+
+def null_model(plants: Pattern, habitats: Layer | None, value: str | None) -> NullModel[Pattern]:
+    if habitats is not None:
+        return LabellingWithinHabitats(habitat_of_each(habitats, value, plants))
+    if value is not None:
+        raise GeoppError("habitats_value needs habitats. Give the layer of polygons too.")
+    return RandomLabelling()

@@ -7,7 +7,6 @@ from typing import Annotated
 import numpy as np
 
 from geopp.base import runtime
-from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import count, listing, quantity
 from geopp.inference.joint_envelopes import curves_columns
@@ -15,15 +14,12 @@ from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import FixedSite
 from geopp.inputs.two_types import type_and_rest
-from geopp.nulls.labelling import RandomLabelling
-from geopp.nulls.model import NullModel
 from geopp.reporting.curves import events_in
 from geopp.reporting.fields import CURVE_FIELDS, Field
 from geopp.reporting.outputs import STUDY_REGION, Output
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary, tested_against
 from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern
 from geopp.statistics.corrections import PairCorrection, correction_phrase
 from geopp.statistics.radii import Radii, Rings, RingWidth, warn_of_reach
 from geopp.statistics.search import search_between
@@ -32,8 +28,8 @@ from geopp.toolkit.declare import tool
 from .estimator import FateCurves
 from .figure import draw_fates
 from .inference import joint_test
-from .inputs import adults_in, habitat_of_each
-from .nulls import LabellingWithinHabitats
+from .inputs import adults_in
+from .nulls import null_model
 from .text import QUESTIONS, verdict_of
 
 Fates = Annotated[
@@ -162,7 +158,7 @@ def fate(
     """
     plants, unit = in_map_order(type_and_rest(site.pattern(types), first)), site.unit
     adults = None if around is None else adults_in(around, plants)
-    model = _null_model(plants, habitats, habitats_value)
+    model = null_model(plants, habitats, habitats_value)
     r = radii.for_pattern(plants)
     rings = Rings.around(r, ring_width)
     warn_of_reach(plants, float(r[-1]), unit)
@@ -225,11 +221,3 @@ def fate(
             "envelope": test.envelope,
         },
     )
-
-
-def _null_model(plants: Pattern, habitats: Layer | None, value: str | None) -> NullModel[Pattern]:
-    if habitats is not None:
-        return LabellingWithinHabitats(habitat_of_each(habitats, value, plants))
-    if value is not None:
-        raise GeoppError("habitats_value needs habitats. Give the layer of polygons too.")
-    return RandomLabelling()

@@ -14,11 +14,7 @@ from geopp.inference.monte_carlo import EnvelopeTest
 from geopp.inference.partition import KEPT_PARTS, run_partition
 from geopp.inputs.site import Site, Types
 from geopp.methods.types.corrections import NEAREST_STATISTICS, PAIR_CORRECTIONS, correction_for
-from geopp.nulls.bivariate import BIVARIATE_NAMES, shift_model
-from geopp.nulls.csr import CompleteRandomness
-from geopp.nulls.independence import SHIFTS
-from geopp.nulls.labelling import RandomLabelling
-from geopp.nulls.model import NullModel, OwnModel
+from geopp.nulls.bivariate import BIVARIATE_NAMES
 from geopp.reporting.outputs import STUDY_REGION
 from geopp.reporting.partition import PartitionAnalysis, abundant_types
 from geopp.reporting.results import ToolResult
@@ -33,6 +29,7 @@ from geopp.statistics.radii import Radii, RingWidth
 from geopp.statistics.second_order import STATISTIC_NAMES, SecondOrder
 from geopp.toolkit.declare import tool
 
+from .nulls import null_model
 from .result import CURVES, PAIRS, TESTS, result_of
 
 Statistic = Annotated[
@@ -140,7 +137,7 @@ def multitype(
     pattern, unit = in_map_order(site.pattern(types)), site.unit
     least, abundant = abundant_types(pattern, least_abundance, statistic)
     edges = correction_for(statistic, correction, PAIR_CORRECTIONS)
-    model = _model(null, pattern, test.simulations)
+    model = null_model(null, pattern, test.simulations)
     if test.simulations and statistic == "omega" and "type" in KEPT_PARTS.get(model.name, ()):
         raise GeoppError(
             f"The null model {null} keeps each type as it is, so it cannot test Ω. Use csr or "
@@ -178,16 +175,6 @@ def multitype(
         "envelope": test.envelope,
     }
     return result_of(analysis, statistic, how, [number(r) for r in estimator.scales], unit, summary)
-
-
-def _model(
-    null: str | Callable[..., Any], pattern: Pattern, simulations: int
-) -> NullModel[Pattern]:
-    if callable(null):
-        return OwnModel(null)
-    if null in SHIFTS:
-        return shift_model(null, pattern, simulations)
-    return RandomLabelling() if null == RandomLabelling.name else CompleteRandomness()
 
 
 def _nearest(

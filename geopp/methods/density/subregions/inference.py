@@ -1,0 +1,28 @@
+"""The test of whether the counts in windows vary more than by chance."""
+
+import math
+
+from geopp.base.text import quantity, sentence_case
+from geopp.inference.monte_carlo import MonteCarlo, run_trials
+from geopp.inference.ranks import p_values
+from geopp.nulls.csr import CompleteRandomness
+from geopp.reporting.gist import Gist
+from geopp.reporting.verdict import Verdict, verdict
+from geopp.space.pattern import Pattern
+
+from .estimator import Dispersion
+
+
+def dispersion_test(
+    pattern: Pattern, radius: float, unit: str, test: MonteCarlo
+) -> tuple[float, Verdict]:
+    p_value, null = math.nan, CompleteRandomness()
+    if test.simulations:
+        trials = run_trials(Dispersion.over(pattern.region, radius), null, pattern, test)
+        p_value = float(p_values(trials.observed, trials.simulated, "above"))
+    uneven = "the counts in windows{} vary more than by chance"
+    sized = uneven.format(f" of radius {quantity(radius, unit)}")
+    said = verdict(p_value, test, null, sentence_case(sized), Gist(sized), "dispersion test")
+    # Each group has a radius of its own.
+    gist = said.gist._replace(sought=uneven.format(""), found={uneven.format(""): None})
+    return p_value, said._replace(gist=gist)

@@ -1,0 +1,18 @@
+"""The layer of the graph's edges."""
+
+import numpy as np
+from shapely.geometry import LineString
+
+from geopp.base import runtime
+from geopp.inputs.layer import Layer
+from geopp.space.shapes import shape_array
+
+from .geometry import Graph
+
+
+def edges_layer(graph: Graph) -> Layer:
+    ends, lines = graph.nodes[graph.edges], []
+    for line in ends:
+        runtime.check_cancelled()
+        lines.append(LineString(line))
+    return Layer({"length": np.hypot(*(ends[:, 0] - ends[:, 1]).T)}, shapes=shape_array(lines))

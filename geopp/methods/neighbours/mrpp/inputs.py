@@ -1,0 +1,28 @@
+"""The events whose types can be tested."""
+
+import numpy as np
+
+from geopp.base import runtime
+from geopp.base.arrays import Ints
+from geopp.base.errors import GeoppError
+from geopp.base.text import count, listing
+from geopp.space.pattern import Pattern, changed
+
+
+def without_lone_types(pattern: Pattern, sizes: Ints, attribute: str) -> Pattern:
+    labels, kept = np.array(pattern.labels), sizes > 1
+    if np.count_nonzero(kept) < 2:
+        raise GeoppError(
+            f"MRPP needs at least two types with two events each, and '{attribute}' has "
+            f"{np.count_nonzero(kept)} in the region: {listing(labels[kept])}. Choose another "
+            "attribute or a wider filter."
+        )
+    if not kept.all():
+        runtime.warn(
+            f"Left out {count(int(np.sum(~kept)), 'type')} with only one event: "
+            f"{listing(labels[~kept], 10)}."
+        )
+    rest = pattern.subset(kept[pattern.codes])
+    return changed(
+        rest, labels=tuple(labels[kept].tolist()), codes=(np.cumsum(kept) - 1)[rest.codes]
+    )

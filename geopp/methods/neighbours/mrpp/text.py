@@ -1,0 +1,36 @@
+"""The verdict and the warnings of ``mrpp``."""
+
+import numpy as np
+
+from geopp.base import runtime
+from geopp.base.arrays import Ints
+from geopp.base.text import number, quantity
+from geopp.inference.monte_carlo import MonteCarlo
+from geopp.nulls.labelling import RandomLabelling
+from geopp.reporting.gist import Gist
+from geopp.reporting.verdict import Verdict, verdict
+
+_CLOSER = "events of one type lie closer together than by chance"
+
+
+def verdict_of(
+    means: tuple[float, float], limit: str, p_value: float, test: MonteCarlo, unit: str
+) -> Verdict:
+    """Give the observed and the expected mean distance; ``limit`` says how they were capped."""
+    finding = (
+        "The types are segregated among the mapped places: events of one type lie "
+        f"{quantity(means[0], unit)} apart on average, against {quantity(means[1], unit)} by "
+        f"chance{limit}"
+    )
+    gist = Gist(_CLOSER, {_CLOSER: None})
+    return verdict(p_value, test, RandomLabelling(), finding, gist, "MRPP", between_types=True)
+
+
+def warn_of_limit(mean: float, limit: float | None, sizes: Ints) -> None:
+    """Warn if all pairs within types together fall short of the limit by less than two limits."""
+    pairs = np.sum(sizes * (sizes - 1.0)) / 2
+    if limit is not None and 1 - mean / limit < min(2 / pairs, 0.01):
+        runtime.warn(
+            f"Hardly any events lie within {number(limit)} of each other, so nearly every distance "
+            "counts the same and little can be found. Raise max_distance."
+        )
