@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geopp.base import runtime
-from geopp.base.arrays import Bools, Column, Floats
+from geopp.base.arrays import Bools, Column, Floats, Ints
 
 from .monte_carlo import EnvelopeTest, Trials
 from .ranks import extreme_rank_length, p_values, rounding_of
@@ -57,11 +57,18 @@ class Envelope:
 
     def columns(self) -> dict[str, Column]:
         """Return the columns of a ``curve`` table."""
-        departure = np.array(["below", "", "above"], dtype=object)[
-            self.departure.astype(np.int64) + 1
-        ]
+        departure = departure_words(self.departure)
         names = ("r", "observed", "expected", "lower", "upper")
         return {**{name: getattr(self, name) for name in names}, "departure": departure}
+
+
+def departure_words(sides: Floats | Ints) -> Column:
+    """Return the column ``departure`` for sides of 1, -1 or 0.
+
+    >>> departure_words(np.array([1, 0, -1])).tolist()
+    ['above', '', 'below']
+    """
+    return np.array(["below", "", "above"], dtype=object)[sides.astype(np.int64) + 1]
 
 
 def envelope_of(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) -> Envelope:

@@ -6,6 +6,7 @@ from geopp.base import runtime
 from geopp.base.arrays import Column, Floats
 from geopp.base.text import count
 
+from .envelopes import departure_words
 from .false_discovery import benjamini_hochberg
 from .monte_carlo import MonteCarlo, Trials
 from .ranks import Side, p_values
@@ -20,7 +21,7 @@ def adjusted_columns(p: Floats, excess: Floats, test: MonteCarlo) -> dict[str, C
     """
     p_adjusted = benjamini_hochberg(p)
     sides = np.where(p_adjusted <= test.alpha * (1 + 1e-9), np.sign(np.nan_to_num(excess)), 0)
-    departure = np.array(["below", "", "above"], dtype=object)[sides.astype(np.int64) + 1]
+    departure = departure_words(sides)
     return {"p_value": p, "p_adjusted": p_adjusted, "departure": departure}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from geopp.base.arrays import Column, Floats
 from geopp.base.text import and_list, count, number, p_equals
+from geopp.inference.envelopes import departure_words
 from geopp.inference.replicates import Comparison, least_p
 
 from .wording import spans
@@ -75,7 +76,7 @@ class ComparedPlots:
 
     def columns(self, contrast: Contrast) -> dict[str, Column]:
         """Return the rows of one pair of treatments in the table ``comparison``."""
-        size, words = len(self.r), np.array(["below", "", "above"], dtype=object)
+        size = len(self.r)
         return {
             "first": np.full(size, contrast.names[0], object),
             "second": np.full(size, contrast.names[1], object),
@@ -85,7 +86,7 @@ class ComparedPlots:
             "difference": contrast.first - contrast.second,
             "lower": -contrast.margin,
             "upper": contrast.margin,
-            "departure": words[self.sides(contrast).astype(np.int64) + 1],
+            "departure": departure_words(self.sides(contrast)),
             "p_value": np.full(size, self.p_value),
             "p_adjusted": np.full(size, self.p_adjusted),
         }

@@ -44,10 +44,3 @@ def inert(text: str) -> str:
     ("'=1+1", 'oak')
     """
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
-
-
-def restored(text: str) -> str:
-    """Undo ``inert``."""
-    return (
-        text[1:] if text.startswith("'") and text.lstrip("'").startswith(_FORMULA_STARTS) else text
-    )

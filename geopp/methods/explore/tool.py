@@ -128,14 +128,12 @@ def explore(
         n=len(pattern),
         area=pattern.region.area,
         tables={_STEPS.name: Layer(columns), STUDY_REGION.name: Layer.of_region(pattern.region)},
-        draw=(
-            partial(
-                draw_overview,
-                pattern=pattern,
-                unit=unit,
-                curves=curves,
-                verdict=" ".join(conclusion.sentences),
-            )
+        draw=partial(
+            draw_overview,
+            pattern=pattern,
+            unit=unit,
+            curves=curves,
+            verdict=" ".join(conclusion.sentences),
         ),
         p_value=conclusion.p_value,
         gist=gist_of(conclusion.kind),

@@ -130,35 +130,29 @@ def space_time(
             with_unit("K(r, t)", f"{site.unit}² × {period.unit}"),
         ),
         area=pattern.region.area,
-        tables=(
-            {
-                CURVE.name: Layer({"r": columns["r"], **columns}),
-                STUDY_REGION.name: Layer.of_region(pattern.region),
-            }
-        ),
-        draw=(
-            partial(
-                draw_space_time,
-                pattern=pattern,
-                period=period,
-                unit=site.unit,
-                lags=lags,
-                envelopes=envelopes,
-                relative_excess=relative,
-                verdict=text,
-            )
+        tables={
+            CURVE.name: Layer({"r": columns["r"], **columns}),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
+        draw=partial(
+            draw_space_time,
+            pattern=pattern,
+            period=period,
+            unit=site.unit,
+            lags=lags,
+            envelopes=envelopes,
+            relative_excess=relative,
+            verdict=text,
         ),
         p_value=envelopes[0].p_value,
         gist=gist,
-        summary=(
-            {
-                "correction": correction,
-                "start": period.start,
-                "end": period.end,
-                "duration": period.length,
-                "time_unit": period.unit,
-                "t_max": float(lags[-1]),
-                **curve_summary(envelopes[0], model),
-            }
-        ),
+        summary={
+            "correction": correction,
+            "start": period.start,
+            "end": period.end,
+            "duration": period.length,
+            "time_unit": period.unit,
+            "t_max": float(lags[-1]),
+            **curve_summary(envelopes[0], model),
+        },
     )

@@ -145,18 +145,14 @@ class VolumeAnalysis:
                 {name: Layer(columns) for name, columns in tables.items()}
                 | {STUDY_REGION.name: Layer.of_region(pattern.region)}
             ),
-            draw=(
-                partial(
-                    draw_curve_grid,
-                    envelopes=parts.panels(),
-                    x_label=labels[0],
-                    y_label=with_unit(
-                        f"{self.statistic}(r)", self.unit, _LABELS[self.statistic][1]
-                    ),
-                    verdict=verdict,
-                    draw_beside=parts.map_of_pairs(),
-                    share_y=False,
-                )
+            draw=partial(
+                draw_curve_grid,
+                envelopes=parts.panels(),
+                x_label=labels[0],
+                y_label=with_unit(f"{self.statistic}(r)", self.unit, _LABELS[self.statistic][1]),
+                verdict=verdict,
+                draw_beside=parts.map_of_pairs(),
+                share_y=False,
             ),
             p_value=parts.p_value,
             gist=gist,

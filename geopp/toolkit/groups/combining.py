@@ -75,34 +75,28 @@ def combined(
             f"{first_group.label}: {first.method}{pooling}"
         ),
         n=sum(tool_result.n for _, tool_result in done),
-        area=(
-            sum(
-                {
-                    tuple(group.key[name] for name in of_plots): tool_result.area
-                    for group, tool_result in done
-                }.values()
-            )
+        area=sum(
+            {
+                tuple(group.key[name] for name in of_plots): tool_result.area
+                for group, tool_result in done
+            }.values()
         ),
         tables=tables,
-        draw=(
-            partial(
-                draw_groups,
-                panels=panels,
-                pools=[(g.label, c) for g, c in pools],
-                axis_labels=first.axis_labels or (f"r ({unit})", ""),
-                alpha=alpha,
-                verdict=verdict,
-            )
+        draw=partial(
+            draw_groups,
+            panels=panels,
+            pools=[(g.label, c) for g, c in pools],
+            axis_labels=first.axis_labels or (f"r ({unit})", ""),
+            alpha=alpha,
+            verdict=verdict,
         ),
         p_value=float(np.nanmin(p_adjusted)) if np.isfinite(p_adjusted).any() else math.nan,
-        summary=(
-            {
-                **shared,
-                "groups": len(results),
-                "groups_analysed": len(done),
-                "groups_significant": int(significant.sum()),
-            }
-        ),
+        summary={
+            **shared,
+            "groups": len(results),
+            "groups_analysed": len(done),
+            "groups_significant": int(significant.sum()),
+        },
     )
 
 

@@ -114,24 +114,20 @@ def intensity(
         n=len(pattern),
         area=pattern.region.area,
         tables=tables | {STUDY_REGION.name: Layer.of_region(pattern.region)},
-        draw=(
-            partial(
-                draw_intensity,
-                surface=surface,
-                pattern=pattern,
-                unit=unit,
-                scores=scores,
-                verdict=verdict,
-            )
+        draw=partial(
+            draw_intensity,
+            surface=surface,
+            pattern=pattern,
+            unit=unit,
+            scores=scores,
+            verdict=verdict,
         ),
-        summary=(
-            {
-                "kernel": kernel,
-                "bandwidth": bandwidth,
-                "cell_size": surface.cell_width,
-                "intensity": pattern.intensity,
-                "minimum": low,
-                "maximum": high,
-            }
-        ),
+        summary={
+            "kernel": kernel,
+            "bandwidth": bandwidth,
+            "cell_size": surface.cell_width,
+            "intensity": pattern.intensity,
+            "minimum": low,
+            "maximum": high,
+        },
     )

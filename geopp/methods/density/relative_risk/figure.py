@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from geopp.base.text import sentence_case
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.reporting.figures.maps import (
@@ -40,7 +41,7 @@ def draw_relative_risk(
         marks, size = np.asarray(pattern.marks), 2 * dot_size(len(pattern))
         draw_region(left, pattern.region, unit, "The mark of each event")
         draw_colour_bar(left, draw_points(left, pattern.xy, c=marks, s=size), "")
-    title = quantity[0].upper() + quantity[1:]
+    title = sentence_case(quantity)
     image = draw_surface(right, surface, pattern.region, unit, "", title)
     image.set_clim(float(np.nanmin(surface.values)), float(np.nanmax(surface.values)))
     if has_gaps:

@@ -231,10 +231,8 @@ def subregions(
         n=len(pattern),
         area=pattern.region.area,
         tables={"regions": regions, "counts": counts_table(steps), **sides},
-        draw=(
-            partial(
-                draw_subregions, pattern=pattern, parts=parts, steps=steps, unit=unit, verdict=text
-            )
+        draw=partial(
+            draw_subregions, pattern=pattern, parts=parts, steps=steps, unit=unit, verdict=text
         ),
         p_value=p_value,
         gist=tested.gist,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geopp.inference.envelopes import departure_words
 from geopp.inputs.layer import Layer
 from geopp.reporting.fields import CURVE_FIELDS, Field
 from geopp.reporting.outputs import Output, Style
@@ -57,7 +58,7 @@ def coefficients_table(found: Coefficients, unit: str) -> Layer:
             "lower": found.estimates - found.margins,
             "upper": found.estimates + found.margins,
             "p_value": found.p_values,
-            "departure": np.array(["below", "", "above"], dtype=object)[found.sides + 1],
+            "departure": departure_words(found.sides),
             "p_covariate": joint,
             "df": np.where(np.isfinite(covariance.freedom), covariance.freedom, np.nan),
             "inflation": found.errors / np.sqrt(np.diag(covariance.poisson)),

@@ -11,6 +11,7 @@ from geopp.base import runtime
 from geopp.base.arrays import Column, Floats, Ints, ratio
 from geopp.base.errors import GeoppError
 from geopp.base.text import count, quantity
+from geopp.inference.envelopes import departure_words
 from geopp.inference.false_discovery import benjamini_hochberg
 from geopp.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.inference.ranks import p_values
@@ -123,5 +124,5 @@ class Associations:
             "ratio": self.ratios.ravel(),
             "p_value": self.tests.p_values.ravel(),
             "p_adjusted": self.adjusted.ravel(),
-            "departure": np.array(["below", "", "above"], dtype=object)[self.sides.ravel() + 1],
+            "departure": departure_words(self.sides.ravel()),
         }

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geopp.inference.envelopes import departure_words
 from geopp.inputs.layer import Layer
 from geopp.space.pattern import Pattern, source_rows
 
@@ -18,6 +19,6 @@ def events_layer(
     return points.take(source_rows(pattern)).with_columns(
         {
             "habitat": np.array([*found.classes.labels, ""], dtype=object)[place],
-            "departure": np.array(["below", "", "above"], dtype=object)[sides + 1],
+            "departure": departure_words(sides),
         }
     )

@@ -182,37 +182,31 @@ def dixon(
         ),
         n=len(pattern),
         area=pattern.region.area,
-        tables=(
-            {
-                CELLS.name: Layer(cells),
-                SEGREGATION.name: Layer(segregation_columns(pattern, table, of_types, test)),
-                LINKS.name: link_layer(pattern, table.links),
-                STUDY_REGION.name: Layer.of_region(pattern.region),
-            }
-        ),
-        draw=(
-            partial(
-                map_beside_curve,
-                draw_map=partial(draw_pattern, pattern=pattern, unit=site.unit),
-                draw_plot=plot,
-                verdict=verdict_text,
-            )
+        tables={
+            CELLS.name: Layer(cells),
+            SEGREGATION.name: Layer(segregation_columns(pattern, table, of_types, test)),
+            LINKS.name: link_layer(pattern, table.links),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
+        draw=partial(
+            map_beside_curve,
+            draw_map=partial(draw_pattern, pattern=pattern, unit=site.unit),
+            draw_plot=plot,
+            verdict=verdict_text,
         ),
         p_value=p_value,
         gist=gist,
-        summary=(
-            {
-                "chi_square": chi_square,
-                "df": table.df,
-                "p_asymptotic": chdtrc(table.df, chi_square),
-                "neighbour": neighbour,
-                "own_type_share": shares[0],
-                "own_type_share_expected": shares[1],
-                "reflexive_neighbours": table.overlaps.reflexive,
-                "shared_neighbours": table.overlaps.shared,
-                **setup_summary(test, null),
-            }
-        ),
+        summary={
+            "chi_square": chi_square,
+            "df": table.df,
+            "p_asymptotic": chdtrc(table.df, chi_square),
+            "neighbour": neighbour,
+            "own_type_share": shares[0],
+            "own_type_share_expected": shares[1],
+            "reflexive_neighbours": table.overlaps.reflexive,
+            "shared_neighbours": table.overlaps.shared,
+            **setup_summary(test, null),
+        },
     )
 
 

@@ -147,23 +147,19 @@ def mrpp(
         n=len(pattern),
         area=pattern.region.area,
         tables={GROUPS.name: Layer(groups), STUDY_REGION.name: Layer.of_region(pattern.region)},
-        draw=(
-            partial(
-                map_beside_curve,
-                draw_map=partial(draw_pattern, pattern=mapped, unit=unit),
-                draw_plot=plot,
-                verdict=verdict_text,
-            )
+        draw=partial(
+            map_beside_curve,
+            draw_map=partial(draw_pattern, pattern=mapped, unit=unit),
+            draw_plot=plot,
+            verdict=verdict_text,
         ),
         p_value=p_value,
         gist=gist,
-        summary=(
-            {
-                "delta": delta,
-                "expected_delta": expected,
-                "agreement": 1 - float(ratio(delta, expected)),
-                "max_distance": max_distance,
-                **setup_summary(test, null),
-            }
-        ),
+        summary={
+            "delta": delta,
+            "expected_delta": expected,
+            "agreement": 1 - float(ratio(delta, expected)),
+            "max_distance": max_distance,
+            **setup_summary(test, null),
+        },
     )

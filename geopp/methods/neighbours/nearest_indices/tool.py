@@ -119,24 +119,20 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
         n=len(pattern),
         area=pattern.region.area,
         tables={TABLE.name: Layer(columns), STUDY_REGION.name: Layer.of_region(pattern.region)},
-        draw=(
-            partial(
-                map_beside_curve,
-                draw_map=partial(draw_pattern, pattern=pattern, unit=site.unit),
-                draw_plot=plot,
-                verdict=verdict_text,
-            )
+        draw=partial(
+            map_beside_curve,
+            draw_map=partial(draw_pattern, pattern=pattern, unit=site.unit),
+            draw_plot=plot,
+            verdict=verdict_text,
         ),
         p_value=envelope.p_value,
         gist=gist,
-        summary=(
-            {
-                **dict(zip(INDEX[RANK == 1], envelope.observed[RANK == 1], strict=True)),
-                "clark_evans_corrected": columns["ratio"][0] if test.simulations else np.nan,
-                "intensity": pattern.intensity,
-                "test_points": len(indices.test_points),
-                **setup_summary(test, model),
-                "envelope": test.envelope,
-            }
-        ),
+        summary={
+            **dict(zip(INDEX[RANK == 1], envelope.observed[RANK == 1], strict=True)),
+            "clark_evans_corrected": columns["ratio"][0] if test.simulations else np.nan,
+            "intensity": pattern.intensity,
+            "test_points": len(indices.test_points),
+            **setup_summary(test, model),
+            "envelope": test.envelope,
+        },
     )

@@ -165,17 +165,15 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
         draw=partial(maps_over_plots, region=region, maps=maps, plots=plots, verdict=verdict_text),
         p_value=rows[0].p_value,
         gist=gist,
-        summary=(
-            {
-                "mean_distance": columns["observed"][0],
-                "ratio": ratio,
-                "p_value_centres": rows[2].p_value,
-                "mean_radius": radii.mean(),
-                "cover": np.pi * np.sum(radii**2) / region.area,
-                "edges": "inside" if model.inside else "overhang",
-                **setup_summary(test, model),
-            }
-        ),
+        summary={
+            "mean_distance": columns["observed"][0],
+            "ratio": ratio,
+            "p_value_centres": rows[2].p_value,
+            "mean_radius": radii.mean(),
+            "cover": np.pi * np.sum(radii**2) / region.area,
+            "edges": "inside" if model.inside else "overhang",
+            **setup_summary(test, model),
+        },
     )
 
 

@@ -164,39 +164,35 @@ def directional(
         pattern=pattern,
         area=pattern.region.area,
         tables=tables,
-        draw=(
-            partial(
-                draw_directions,
-                pattern=pattern,
-                rose=neighbours,
-                curves=dict(zip(names, curves, strict=True)),
-                contrasts=by_name if test.simulations else {},
-                y_label=with_unit(f"{statistic}(r)", unit, DIMENSIONS[statistic]),
-                unit=unit,
-                verdict=said.text,
-            )
+        draw=partial(
+            draw_directions,
+            pattern=pattern,
+            rose=neighbours,
+            curves=dict(zip(names, curves, strict=True)),
+            contrasts=by_name if test.simulations else {},
+            y_label=with_unit(f"{statistic}(r)", unit, DIMENSIONS[statistic]),
+            unit=unit,
+            verdict=said.text,
         ),
         p_value=contrasts[0].p_value,
         gist=said.gist,
-        summary=(
-            {
-                "statistic": statistic,
-                "sectors": sectors,
-                "correction": "translation",
-                "r_max": float(r[-1]),
-                **({"ring_width": estimator.rings.width} if estimator.rings else {}),
-                "p_curves": curves[0].p_value,
-                "p_neighbours": neighbours.p_value,
-                **dict(
-                    zip(
-                        ("mean_azimuth", "azimuth_strength"),
-                        mean_axis(shifts, weights),
-                        strict=True,
-                    )
-                ),
-                **setup_summary(test, model),
-                "question": _QUESTION,
-                "envelope": test.envelope,
-            }
-        ),
+        summary={
+            "statistic": statistic,
+            "sectors": sectors,
+            "correction": "translation",
+            "r_max": float(r[-1]),
+            **({"ring_width": estimator.rings.width} if estimator.rings else {}),
+            "p_curves": curves[0].p_value,
+            "p_neighbours": neighbours.p_value,
+            **dict(
+                zip(
+                    ("mean_azimuth", "azimuth_strength"),
+                    mean_axis(shifts, weights),
+                    strict=True,
+                )
+            ),
+            **setup_summary(test, model),
+            "question": _QUESTION,
+            "envelope": test.envelope,
+        },
     )

@@ -171,43 +171,37 @@ def local_ripley(
         ),
         n=len(pattern),
         area=pattern.region.area,
-        tables=(
-            {
-                EVENTS.name: site.points.take(source_rows(pattern)).with_columns(events),
-                SURFACE.name: surface,
-                RANKED.name: Layer(
-                    {
-                        "percentile" if name == "r" else name: values
-                        for name, values in ranked.columns().items()
-                    }
-                ),
-                STUDY_REGION.name: Layer.of_region(pattern.region),
-            }
-        ),
-        draw=(
-            partial(
-                draw_local_scores,
-                pattern=pattern,
-                scores=events["L"],
-                departing=events["departure"] != "",
-                surface=surface,
-                ranked=ranked,
-                radius=radius,
-                unit=unit,
-                verdict=verdict_text,
-            )
+        tables={
+            EVENTS.name: site.points.take(source_rows(pattern)).with_columns(events),
+            SURFACE.name: surface,
+            RANKED.name: Layer(
+                {
+                    "percentile" if name == "r" else name: values
+                    for name, values in ranked.columns().items()
+                }
+            ),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
+        draw=partial(
+            draw_local_scores,
+            pattern=pattern,
+            scores=events["L"],
+            departing=events["departure"] != "",
+            surface=surface,
+            ranked=ranked,
+            radius=radius,
+            unit=unit,
+            verdict=verdict_text,
         ),
         p_value=ranked.p_value,
         gist=gist,
-        summary=(
-            {
-                "r_max": radius,
-                "correction": correction,
-                "cell_size": surface.cell_width,
-                "crowded": crowded if each_tested else math.nan,
-                "isolated": isolated if each_tested else math.nan,
-                **setup_summary(test, model),
-                "envelope": test.envelope,
-            }
-        ),
+        summary={
+            "r_max": radius,
+            "correction": correction,
+            "cell_size": surface.cell_width,
+            "crowded": crowded if each_tested else math.nan,
+            "isolated": isolated if each_tested else math.nan,
+            **setup_summary(test, model),
+            "envelope": test.envelope,
+        },
     )
