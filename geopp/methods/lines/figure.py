@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geopp.base.text import count
-from geopp.methods.lines.network.figure import _MOST_VECTOR_LINES
 from geopp.reporting.figures.style import label, legend, literal, with_unit
 from geopp.reporting.outputs import INK, MUTED, PALETTE
 
@@ -14,6 +13,9 @@ from .geometry.network import LineEvents
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+#: More lines than this are drawn as a picture, which keeps an SVG or PDF small.
+MOST_VECTOR_LINES = 10_000
 
 
 def draw_transect(
@@ -32,7 +34,7 @@ def draw_transect(
             color=colour,
             markersize=9,
             markeredgewidth=0.5,
-            rasterized=len(x) > _MOST_VECTOR_LINES,
+            rasterized=len(x) > MOST_VECTOR_LINES,
         )
     axes.plot(ends, (0, 1), color=MUTED, linewidth=1, linestyle="--", label="Even spread")
     axes.set(xlim=ends, yticks=np.linspace(0, 1, 5))

@@ -50,6 +50,7 @@ def verdict_of(
 
 
 def warn_of_gaps(empty: float, cell_size: float, sigma: float) -> None:
+    """Say if parts of the map are empty, or its cells miss events."""
     if empty > 0.01:
         (runtime.warn if empty > 0.5 else runtime.notice)(
             f"{empty:.0%} of the region has too few events around it, and was left empty. A "

@@ -16,6 +16,7 @@ from .estimator import Dispersion
 def dispersion_test(
     pattern: Pattern, radius: float, unit: str, test: MonteCarlo
 ) -> tuple[float, Verdict]:
+    """Return p and its verdict."""
     p_value, null = math.nan, CompleteRandomness()
     if test.simulations:
         trials = run_trials(Dispersion.over(pattern.region, radius), null, pattern, test)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geopp.base.text import count
+from geopp.methods.lines.figure import MOST_VECTOR_LINES
 from geopp.methods.lines.geometry.network import LineEvents, Network
 from geopp.reporting.figures.maps import draw_groups, draw_points, frame_map
 from geopp.reporting.figures.style import legend
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: More lines than this are embedded as an image, or an SVG or PDF would be too heavy to open.
-_MOST_VECTOR_LINES = 10_000
 
 
 def draw_network(
@@ -30,7 +30,7 @@ def draw_network(
             [paths[edge] for edge in np.flatnonzero(chosen)],
             colors=colour,
             linewidths=float(np.clip(30 / np.sqrt(len(paths)), 0.1, 0.8)),
-            rasterized=len(network.segments.lengths) > _MOST_VECTOR_LINES,
+            rasterized=len(network.segments.lengths) > MOST_VECTOR_LINES,
         )
         axes.add_collection(lines, autolim=False)
     if others := len(network.part_lengths) - 1:

@@ -184,6 +184,7 @@ class TableScores:
     table: NeighbourTable
 
     def __call__(self, pattern: Pattern) -> Floats:
+        """Score one labelling."""
         counts = self.table.counts(np.asarray(pattern.codes))
         overall = [self.table.chi_square(counts), np.trace(counts)]
         return np.concatenate([overall, self.table.type_chi_squares(counts), counts.ravel()])

@@ -14,6 +14,7 @@ from geopp.inference.monte_carlo import MonteCarlo, Trials, run_trials
 from geopp.inference.ranks import p_values
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import FixedSite, Types
+from geopp.methods.neighbours.figure import draw_neighbour_table
 from geopp.nulls.labelling import RandomLabelling
 from geopp.reporting.curves import events_in
 from geopp.reporting.fields import (
@@ -27,7 +28,6 @@ from geopp.reporting.fields import (
 from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.figures.maps import draw_pattern
 from geopp.reporting.figures.style import with_p
-from geopp.reporting.figures.table_tests import draw_neighbour_table
 from geopp.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary, tested_against, verdict

@@ -11,6 +11,7 @@ from .geometry import Graph
 
 
 def edges_layer(graph: Graph) -> Layer:
+    """Return each edge as a line, with its length."""
     ends, lines = graph.nodes[graph.edges], []
     for line in ends:
         runtime.check_cancelled()

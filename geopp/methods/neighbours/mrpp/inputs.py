@@ -10,6 +10,7 @@ from geopp.space.pattern import Pattern, changed
 
 
 def without_lone_types(pattern: Pattern, sizes: Ints, attribute: str) -> Pattern:
+    """Leave out the types of one event, which have no distance of their own."""
     labels, kept = np.array(pattern.labels), sizes > 1
     if np.count_nonzero(kept) < 2:
         raise GeoppError(

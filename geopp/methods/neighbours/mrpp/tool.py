@@ -12,6 +12,7 @@ from geopp.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.inference.ranks import p_values
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import FixedSite, Types
+from geopp.methods.neighbours.figure import commonest, draw_ranges
 from geopp.nulls.labelling import RandomLabelling
 from geopp.reporting.curves import events_in
 from geopp.reporting.fields import (
@@ -25,7 +26,6 @@ from geopp.reporting.fields import (
 from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.figures.maps import draw_pattern
 from geopp.reporting.figures.style import with_p, with_unit
-from geopp.reporting.figures.table_tests import commonest, draw_ranges
 from geopp.reporting.outputs import STUDY_REGION, Output
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary, tested_against

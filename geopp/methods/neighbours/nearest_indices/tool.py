@@ -9,6 +9,7 @@ from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Site
+from geopp.methods.neighbours.figure import draw_ranges
 from geopp.nulls.univariate import UnivariateNull
 from geopp.reporting.curves import events_in
 from geopp.reporting.fields import (
@@ -20,7 +21,6 @@ from geopp.reporting.fields import (
 from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.figures.maps import draw_pattern
 from geopp.reporting.figures.style import with_p
-from geopp.reporting.figures.table_tests import draw_ranges
 from geopp.reporting.outputs import STUDY_REGION, Output
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary, tested_against, verdict

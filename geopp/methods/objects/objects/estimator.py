@@ -10,10 +10,11 @@ from geopp.base import limits, runtime
 from geopp.base.arrays import Bools, Floats, ratio
 from geopp.base.errors import GeoppError
 from geopp.base.text import quantity
-from geopp.methods.objects.geometry.object_map import ObjectMap
 from geopp.nulls.window import Window, within
 from geopp.statistics.radii import Radii, Rings
 from geopp.statistics.second_order import l_from_k
+
+from .geometry import ObjectMap
 
 #: Distances, in cells, that differ by less than this are equal.
 _TIE = 1e-6

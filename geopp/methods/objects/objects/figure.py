@@ -7,12 +7,13 @@ import numpy as np
 
 from geopp.base.arrays import Bools
 from geopp.inference.envelopes import Envelope
-from geopp.methods.objects.geometry.object_map import ObjectMap
 from geopp.reporting.figures.curves import draw_curve
 from geopp.reporting.figures.maps import draw_region
 from geopp.reporting.figures.style import legend, literal
 from geopp.reporting.outputs import INK, PALETTE
 from geopp.space.region import Region
+
+from .geometry import ObjectMap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

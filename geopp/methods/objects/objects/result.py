@@ -11,7 +11,6 @@ from geopp.inference.envelopes import Envelope
 from geopp.inference.pooling import Pooling
 from geopp.inputs.layer import Layer
 from geopp.methods.objects.figure import Drawing, maps_over_plots
-from geopp.methods.objects.geometry.object_map import ObjectMap
 from geopp.methods.objects.inputs import MappedObjects
 from geopp.nulls.model import NullModel
 from geopp.reporting.curves import how_tested
@@ -29,6 +28,7 @@ from geopp.statistics.second_order import DIMENSIONS
 
 from .estimator import GridSecondOrder
 from .figure import draw_object_curve, draw_objects
+from .geometry import ObjectMap
 from .inputs.roles import ROLE_NAMES, RoleAssignment
 from .nulls.edges import EdgeRule
 from .tables import outlines, size_table

@@ -7,11 +7,11 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.arrays import Column, Floats
 from geopp.inputs.layer import Layer
-from geopp.methods.objects.geometry.object_map import ObjectMap
 from geopp.methods.objects.inputs import MappedObjects
 from geopp.space.pattern import encoded
 from geopp.space.shapes import shape_array
 
+from .geometry import ObjectMap
 from .inputs.roles import MASK, ROLE_NAMES, RoleAssignment
 
 

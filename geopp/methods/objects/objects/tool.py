@@ -9,7 +9,6 @@ from geopp.base.errors import GeoppError
 from geopp.base.options import Option, in_order
 from geopp.inference.envelopes import envelope_of, warn_of_untested
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.methods.objects.geometry.object_map import ObjectMap
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.reporting.results import ToolResult
 from geopp.space.region import shape_of
@@ -18,6 +17,7 @@ from geopp.statistics.second_order import STATISTIC_NAMES
 from geopp.toolkit.declare import tool
 
 from .estimator import GridSecondOrder, grid_radii
+from .geometry import ObjectMap
 from .inputs.roles import ROLE_NAMES, RoleAssignment, Roles
 from .inputs.site import ObjectSite, object_map
 from .nulls.edges import EdgeRule, Edges

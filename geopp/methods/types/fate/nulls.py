@@ -44,6 +44,7 @@ class LabellingWithinHabitats(NullModel[Pattern]):
 
 
 def null_model(plants: Pattern, habitats: Layer | None, value: str | None) -> NullModel[Pattern]:
+    """Shuffle the fates among all plants, or within each habitat."""
     if habitats is not None:
         return LabellingWithinHabitats(habitat_of_each(habitats, value, plants))
     if value is not None:

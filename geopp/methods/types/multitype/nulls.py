@@ -14,6 +14,7 @@ from geopp.space.pattern import Pattern
 def null_model(
     null: str | Callable[..., Any], pattern: Pattern, simulations: int
 ) -> NullModel[Pattern]:
+    """Make the model that was chosen."""
     if callable(null):
         return OwnModel(null)
     if null in SHIFTS:

@@ -13,9 +13,9 @@ from geopp.base.text import count, quantity
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.inputs.site import Exclude, study_region
-from geopp.methods.objects.geometry.object_map import ObjectMap
 from geopp.methods.objects.geometry.subcells import CENTRE
 from geopp.methods.objects.inputs import Drawn, MappedObjects, objects_of_layer
+from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.space.region import Region
 
 from .rasters import objects_of_raster

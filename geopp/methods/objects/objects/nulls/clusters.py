@@ -12,7 +12,7 @@ from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.methods.objects.geometry.grid import ObjectGrid
-from geopp.methods.objects.geometry.object_map import ObjectMap
+from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.space.pattern import Pattern
 from geopp.space.region import Region
 from geopp.statistics.density.cluster_fit import Thomas, default_fit_reach, fit_thomas

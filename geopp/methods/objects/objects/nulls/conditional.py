@@ -4,7 +4,7 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.arrays import Floats, Ints
-from geopp.methods.objects.geometry.object_map import ObjectMap
+from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.nulls.blocks import FORBIDDEN, Blocks, accepted
 from geopp.nulls.window import Window
 from geopp.space.region import Region

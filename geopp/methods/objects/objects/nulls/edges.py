@@ -12,7 +12,7 @@ from geopp.base.arrays import Bools
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import quantity
-from geopp.methods.objects.geometry.object_map import ObjectMap
+from geopp.methods.objects.objects.geometry import ObjectMap
 
 #: The default guard zone clears the objects that make up this share of the cover.
 _GUARDED_COVER = 0.9

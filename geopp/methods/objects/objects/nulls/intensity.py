@@ -10,8 +10,8 @@ from scipy import fft
 from geopp.base import runtime
 from geopp.base.arrays import Bools, Floats, Ints, ratio
 from geopp.methods.objects.geometry.grid import ObjectGrid
-from geopp.methods.objects.geometry.object_map import ObjectMap
 from geopp.methods.objects.geometry.subcells import CENTRE
+from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.nulls.heterogeneous import NullIntensity
 from geopp.nulls.settings import IntensitySettings
 from geopp.space.region import Region

@@ -12,7 +12,7 @@ from geopp.base.arrays import Bools, Ints
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import quantity
-from geopp.methods.objects.geometry.object_map import ObjectMap
+from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
 from geopp.nulls.doubts import doubt_if_clumped
 from geopp.nulls.heterogeneous import Heterogeneous

@@ -12,8 +12,8 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.arrays import Floats, Ints, ranges
 from geopp.base.errors import GeoppError
-from geopp.methods.objects.geometry.object_map import ObjectMap
 from geopp.methods.objects.geometry.subcells import CENTRE, WHOLE, eight_turns, turned_bits
+from geopp.methods.objects.objects.geometry import ObjectMap
 
 #: After this many refused places, all the free ones are listed instead.
 _MOST_TRIES = 300

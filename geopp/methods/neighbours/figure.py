@@ -7,10 +7,9 @@ import numpy as np
 
 from geopp.base.arrays import Column, Floats, Ints, ratio
 from geopp.base.text import number
+from geopp.reporting.figures.style import FONT_SIZE, label, legend, literal
+from geopp.reporting.figures.surfaces import colour_scale, draw_colour_bar
 from geopp.reporting.outputs import ABOVE, BAND, BELOW, INK, MUTED
-
-from .style import FONT_SIZE, label, legend, literal
-from .surfaces import colour_scale, draw_colour_bar
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

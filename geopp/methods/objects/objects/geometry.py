@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geopp.base.arrays import Bools, Ints, ranges
-
-from .grid import ObjectGrid
-from .subcells import CENTRE, Traces
+from geopp.methods.objects.geometry.grid import ObjectGrid
+from geopp.methods.objects.geometry.subcells import CENTRE, Traces
 
 
 @dataclass(frozen=True, eq=False)
