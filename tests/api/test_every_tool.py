@@ -57,7 +57,9 @@ def test_a_tool_has_help_and_a_case(name):
     assert name in {tool for tool, _ in CASES}
     assert 20 < len(tool_line(name)) <= 94
     assert load_tool(name).help.splitlines()[0] in getattr(geopp, name).__doc__
-    assert CliRunner().invoke(main, [name.replace("_", "-"), "--help"]).exit_code == 0
+    shown = CliRunner().invoke(main, [name.replace("_", "-"), "--help"])
+    assert shown.exit_code == 0
+    assert 0 < shown.stdout.index("  --unit ") < shown.stdout.index("Saving the result:")
     for parameter in load_tool(name).parameters.values():
         assert set(parameter.choices) <= set(parameter.option.choices), parameter.name
 

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import geopp
 from geopp.reporting import report
 from geopp.reporting.figures.render import figure_bytes
-from tests.support import SAMPLES
+from tests.support import SAMPLES, tool_cases
 
 PINES = SAMPLES / "longleaf.gpkg"
 SHOWN = {"full": (True, True), "paper": (False, True), "curve": (False, False)}
@@ -34,6 +35,17 @@ def test_the_curve_takes_the_room_of_the_map(result, tmp_path):
     figure = result.plot(tmp_path / "a.svg", style="curve")
     figure_bytes(figure, "svg")
     assert figure.axes[0].get_position().width > 0.75
+
+
+@pytest.mark.parametrize("style", ["full", "curve"])
+@pytest.mark.parametrize(("tool", "case"), [("circumcircle", 1), ("habitat", 0), ("multitype", 1)])
+def test_crowded_figures_keep_their_words_on_the_page(tool, case, style, tmp_path):
+    settings = [own for name, own in tool_cases() if name == tool][case]
+    figure = getattr(geopp, tool)(**settings).plot(tmp_path / "a.svg", style=style)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    drawn, page = figure.get_tightbbox(canvas.get_renderer()), figure.bbox_inches.padded(0.02)
+    assert page.contains(*drawn.min) and page.contains(*drawn.max)
 
 
 def test_an_unknown_style_is_refused_before_a_file_is_written(result, tmp_path):

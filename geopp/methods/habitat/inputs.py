@@ -121,8 +121,10 @@ def missing_summary(
             f"value of {what}, and this analysis needs {least}. Check that it covers the site."
         )
     if share or events:
+        where = [f"{100 * share:.2g}% of the region"] if share else []
+        if events:
+            where.append(f"{count(events, 'event')} ({100 * events / len(known):.2g}%)")
         runtime.warn(
-            f"There is no value of {what} for {100 * share:.2g}% of the region and "
-            f"{count(events, 'event')} ({100 * events / len(known):.2g}%). Both were left out."
+            f"There is no value of {what} for {' and '.join(where)}, which the analysis leaves out."
         )
     return {"region_missing": share, "events_missing": events}

@@ -42,7 +42,7 @@ def draw_neighbour_table(
         text = "*" if departure[row, column] else ""
         if numbered:
             text = f"{number(observed[row, column])}{text}\n({number(expected[row, column])})"
-        colour = "white" if value < -0.7 * scale["vmax"] else INK
+        colour = "white" if abs(value) > 0.7 * scale["vmax"] else INK
         axes.text(column, row, text, ha="center", va="center", size=FONT_SIZE - 1.5, color=colour)
     names = [literal(labels[code]) for code in shown]
     axes.set_xticks(range(len(names)), names, rotation=45, ha="right", rotation_mode="anchor")

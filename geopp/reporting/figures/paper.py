@@ -48,7 +48,9 @@ def drop_maps(figure: "Figure") -> None:
     elif rows[0][0].get_legend():
         width = max(width, _SINGLE_INCHES[0] * len(rows[0]))
     size = max(width, _SINGLE_INCHES[0]), max(height, _SINGLE_INCHES[1])
-    figure.set_size_inches(*(size if len(others) > 1 else _SINGLE_INCHES))
+    if len(others) == 1:
+        size = _SHARED_LEGEND_INCHES if figure.legends else _SINGLE_INCHES[0], _SINGLE_INCHES[1]
+    figure.set_size_inches(*size)
 
 
 def _inches(axes: "Axes") -> Any:

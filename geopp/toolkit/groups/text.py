@@ -58,8 +58,8 @@ def verdict_of(
     rate = f"significant at a false discovery rate of {alpha:g} ({least})"
     if not found:
         sought = _shared(gist.sought for gist in tested) or _ANY_DEPARTURE
-        none = f"none of {len(tested):,} is {rate}"
-        return f"There is no evidence in any group that {sought}. {how}, and {none}.{left}"
+        where = f"any of the {len(tested):,} groups" if len(tested) > 1 else "the one group"
+        return f"There is no evidence in {where} that {sought}. {how}, and none is {rate}.{left}"
     cautions = {gist.caution for _, gist in found}
     caution = f" {cautions.pop()}".rstrip() if len(cautions) == 1 else ""
     own = "verdict and cautions" if cautions else "verdict"

@@ -106,8 +106,8 @@ def _two_types(analysis: CircleAnalysis, code: int) -> list[Panel]:
         ("mean_z", f"{second} in circles of {first}", "Mean residual z"),
         ("mean_z_in_empty", f"{second} in empty circles of {first}", "Mean residual z"),
         ("mean_z_in_gaps", f"{second} in gaps of {first}", "Mean residual z"),
-        ("covariance", f"Covariance in circles of {first}", "From the circle"),
-        ("contrast_covariance", f"Covariance in circles of {first}", "From the contrast"),
+        ("covariance", f"Counts in circles of {first}", "Covariance"),
+        ("contrast_covariance", f"Contrasts in circles of {first}", "Covariance"),
     ]
     row = [_panel(analysis, name, pair, *words) for name, *words in shown]
     row[1:3] = [

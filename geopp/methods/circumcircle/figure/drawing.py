@@ -50,7 +50,8 @@ def draw_circle_figure(
     grid = _placed(figure, strips[1], len(rows), len(rows[0]), size)
     entries: dict[str, Any] = {}
     for axes, panel in zip(grid, (panel for row in rows for panel in row), strict=True):
-        _draw_panel(axes, panel, 135 // len(rows[0]))
+        # A row has room for about 210 letters, of which each y axis takes 25.
+        _draw_panel(axes, panel, max(210 // len(rows[0]) - 25, 12))
         handles, names = axes.get_legend_handles_labels()
         entries |= dict(zip(names, handles, strict=True))
     key = figure.add_subplot(strips[2], frameon=False, xticks=[], yticks=[])

@@ -40,9 +40,9 @@ def draw_relative_risk(
     else:
         marks, size = np.asarray(pattern.marks), 2 * dot_size(len(pattern))
         draw_region(left, pattern.region, unit, "The mark of each event")
-        draw_colour_bar(left, draw_points(left, pattern.xy, c=marks, s=size), "")
+        draw_colour_bar(left, draw_points(left, pattern.xy, c=marks, s=size), "Mark")
     title = sentence_case(quantity)
-    image = draw_surface(right, surface, pattern.region, unit, "", title)
+    image = draw_surface(right, surface, pattern.region, unit, f"Local {quantity}", title)
     image.set_clim(float(np.nanmin(surface.values)), float(np.nanmax(surface.values)))
     if has_gaps:
         look = {"facecolor": BAND, "linewidth": 0, "zorder": 0.5}

@@ -27,7 +27,7 @@ def draw_habitat(
 ) -> None:
     """Draw the map, and the table of types; for one type, bars."""
     rows = len(found.types) if len(found.types) > 1 else len(found.classes.labels)
-    height = max(4.8, 2.2 + 0.16 * min(rows, _MOST_TYPES))
+    height = max(5.0, 2.2 + 0.16 * min(rows, _MOST_TYPES))
     left, right = panels(figure, 1, 2, (10.5, height), width_ratios=[1.1, 1])
     _draw_map(left, found.classes, unit)
     draw_events(left, pattern.xy)
@@ -107,9 +107,11 @@ def _draw_table(axes: "Axes", found: Associations) -> None:
         cmap=colours.with_extremes(bad=BAND),
         vmin=-_REACH,
         vmax=_REACH,
-        aspect=min(0.8, 1.4 * ratios.shape[1] / len(rows)) if len(rows) < 6 else "auto",
+        aspect="auto",
         interpolation="none",
     )
+    if len(rows) < 6:  # neither a thin strip nor a few tall bars
+        axes.set_box_aspect(0.3 + 0.12 * len(rows))
     size = FONT_SIZE - 1 - (len(rows) > 25)
     if ratios.size <= _MOST_WRITTEN and ratios.shape[1] <= 10:
         for (row, column), value in np.ndenumerate(ratios):

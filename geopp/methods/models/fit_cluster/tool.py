@@ -160,7 +160,7 @@ def fit_cluster(
     result = curve_result(envelope, model, curve_text, pattern, unit, summary=summary)
     verdict = (
         f"The fit gives {number(clusters)} clusters in the region, of {number(members)} events "
-        f"each and a size (2σ) of {quantity(2 * fit.sigma, unit)}. {result.verdict}"
+        f"each and a radius (2σ) of {quantity(2 * fit.sigma, unit)}. {result.verdict}"
     )
     draw = partial(
         map_beside_curve,

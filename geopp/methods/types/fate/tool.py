@@ -185,7 +185,7 @@ def fate(
         verdict=verdict,
         method=(
             f"Of {events_in(plants, unit)}, {n_fate:,} have the fate '{name}'. Its mark "
-            f"connections p11 and p12 and the difference g1,1+2 − g2,1+2{near} were estimated in "
+            f"connections p₁₁ and p₁₂ and the difference g₁,₁₊₂ − g₂,₁₊₂{near} were estimated in "
             f"rings {quantity(rings.width, unit)} wide up to {quantity(r[-1], unit)}, with "
             f"{correction_phrase(correction)}."
             f"{tested_against(test, model.description, _TEST, 'The curves were')}"
