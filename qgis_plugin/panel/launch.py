@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingFeedback
 from qgis.gui import QgsGui
+from qgis.PyQt import sip
+from qgis.utils import iface
 
 from geopp.base.forecast import duration
 from geopp.base.text import count
@@ -25,10 +26,11 @@ class Launch:
     def __init__(
         self, tool: str, parameters: Mapping[str, Any], on_ended: Callable[[], None]
     ) -> None:
-        self.analysis: Analysis | None = None
+        self._found: list[Analysis] = []
         self._on_ended: Callable[[], None] | None = on_ended
         self._context, self._feedback = project_context(), QgsProcessingFeedback()
-        self.watch = watch(self._feedback, partial(setattr, self, "analysis"))
+        # Nothing refers back to this, or the collector might free the context on any thread.
+        self.watch = watch(self._feedback, self._found.append)
         self._stage, self._began = "", (time.monotonic(), 0.0)
         algorithm = QgsApplication.processingRegistry().algorithmById(f"geopp:{tool}")
         _add_to_history(algorithm, dict(parameters), self._context)
@@ -38,6 +40,13 @@ class Launch:
         # The task owns neither its context nor its feedback, so it must keep this alive.
         task.executed.connect(lambda *outcome: self._end())
         QgsApplication.taskManager().addTask(task)
+        # Its handle now hangs on the manager's, which the collector may take with that slot.
+        sip.transferto(task, iface)
+
+    @property
+    def analysis(self) -> Analysis | None:
+        """What it found, unless it failed or was cancelled."""
+        return None if self._feedback.isCanceled() else next(iter(self._found), None)
 
     @property
     def error(self) -> str:
@@ -69,9 +78,6 @@ class Launch:
         return f"{stage}: about {_roughly(seconds * (1 - share) / done)} left", share
 
     def _end(self) -> None:
-        if self._feedback.isCanceled():
-            self.analysis = None
-        del self._feedback.geopp_watch  # which refers back to this
         if self._on_ended is not None:
             self._on_ended()
 

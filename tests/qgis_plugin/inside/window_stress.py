@@ -1,6 +1,8 @@
 """The panel in the real window, whatever happens during a run."""
 
+import gc
 import time
+import weakref
 from itertools import pairwise
 
 import numpy as np
@@ -71,6 +73,26 @@ def test_closing_the_project_during_a_run():
     wait_for_tasks()
     assert not dock().runs.listed and not QgsProject.instance().count()
     assert dock().chooser.isVisible()
+
+
+def test_collecting_garbage_does_not_take_a_runs_context_from_under_it():
+    start()
+    # Python ties a task to its handle on the manager, which any plugin may leave as garbage.
+    garbage = [QgsApplication.taskManager()]
+    garbage.append(garbage)
+    begin_long_run()
+    context = weakref.ref(dock().page.launch._context)
+    gc.collect()
+    utils.iface.newProject(False)
+    del garbage
+    gc.collect()
+    assert context() is not None
+    gc.disable()  # which might free it on any thread
+    try:
+        wait_for_tasks()
+        wait_until(lambda: context() is None, 5)
+    finally:
+        gc.enable()
 
 
 def test_unloading_with_the_panel_open_and_a_run_under_way():
