@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import time
 from importlib import import_module
 from pathlib import Path
 from traceback import format_exception
@@ -44,7 +45,9 @@ def no_uncaught_error(monkeypatch):
 def empty_project(no_uncaught_error):
     own = application.topLevelWidgets()
     yield
+    deadline = time.monotonic() + 60
     while application.taskManager().countActiveTasks():  # the exit would wait for them
+        assert time.monotonic() < deadline, "a task never ended"
         application.processEvents()
     # A dialog that outlived QGIS would crash the exit.
     for widget in application.topLevelWidgets():

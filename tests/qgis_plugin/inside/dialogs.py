@@ -2,16 +2,14 @@
 
 import ast
 import re
-import sys
-import time
 
 import pytest
-from driving import NESTS, TREES, added, algorithm, pause, run
+from driving import NESTS, TREES, added, algorithm, run, wait_until
 from geopp.engine.catalogue import load_tool, tool_names
 from geopp.values import settings_of
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
-from qgis.core import Qgis, QgsApplication, QgsProcessingContext, QgsProcessingException
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException
 from qgis.gui import QgsProcessingToolboxProxyModel
 from qgis.PyQt.QtCore import Qt
 
@@ -62,12 +60,9 @@ def test_the_guided_tools_come_first_in_the_toolbox():
     assert toolbox.toolboxModel().algorithmForIndex(first).group() == "Guided"
 
 
-@pytest.mark.skipif(
-    Qgis.QGIS_VERSION_INT // 100 == 344 and sys.version_info >= (3, 14),
-    reason="There, sip loops for ever after a batch of any Python algorithm, even without geopp.",
-)
 def test_a_batch_runs_each_row(tmp_path):
     dialog = BatchAlgorithmDialog(algorithm("ripley"))
+    dialog.show()  # QGIS 3.44 deletes a hidden one in mid-batch, and its task then never ends
     panel = dialog.mainWidget()
     panel.addRow()
     for row, points in enumerate([TREES, NESTS]):
@@ -79,11 +74,8 @@ def test_a_batch_runs_each_row(tmp_path):
         cell.setValue(str(tmp_path / f"{row}.csv"))
     dialog.runAlgorithm()
     # Newer versions of QGIS run the rows as background tasks, one after the other.
-    deadline = time.monotonic() + 60
-    while time.monotonic() < deadline and (
-        QgsApplication.taskManager().countActiveTasks() or not (tmp_path / "1.csv").exists()
-    ):
-        pause(20)
+    wait_until((tmp_path / "1.csv").exists)
+    wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
     radii = [(tmp_path / f"{row}.csv").read_text().splitlines()[1].split(",")[0] for row in (0, 1)]
     assert radii == ["10", "11"]
 
