@@ -22,7 +22,7 @@ import numpy as np
 
 from geopp.base import limits, runtime
 from geopp.base.arrays import Floats
-from geopp.base.forecast import clock
+from geopp.base.forecast import LONG_SECONDS, clock
 from geopp.base.options import Option
 from geopp.base.text import count
 
@@ -149,10 +149,12 @@ class _Simulator(Generic[Data]):
             batches = -(-self.test.simulations // len(block))
             with runtime.running(self.workload.split(batches).within(run)):
                 return batched.many([self.drawn(k) for k in block])
-        each, values = self.workload.split(self.test.simulations), []
+        each, values, started = self.workload.split(self.test.simulations), [], clock()
         for k in block:
             with runtime.running(each.within(run)):
                 values.append(self.statistic(self.drawn(k)))
+            # A slow null model makes a block far longer than the data foretold.
+            runtime.foresee(clock() - started, len(values) / len(block))
         return np.array(values, dtype=float)
 
     def drawn(self, k: int) -> Data:
@@ -182,10 +184,11 @@ def run_trials(
     simulator = _Simulator(statistic, null, data, test, not here, runtime.workload())
     if batched is not None and test.simulations and here:
         return _batch_by_batch(batched, simulator, observed)
-    started = clock()
+    started, is_timed = clock(), observed is None
     with runtime.repeated(test.simulations + 1, here=here):
         observed = np.asarray(statistic(data) if observed is None else observed, dtype=float)
-    seconds = clock() - started
+    # Where nothing was timed, take the run to be a long one, so that its progress moves.
+    seconds = clock() - started if is_timed else LONG_SECONDS / max(test.simulations, 1)
     simulated = _room_for(observed, test)
     if batched is None:
         blocks = _blocks(test.simulations, seconds, run)

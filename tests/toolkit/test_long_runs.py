@@ -6,7 +6,8 @@ import pytest
 from geopp import GeoppError
 from geopp.base import forecast, limits
 from geopp.base.errors import CancelledError
-from geopp.base.runtime import Run
+from geopp.base.runtime import Run, running
+from geopp.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.jobs.running import run_jobs
 from geopp.statistics.search import PairSearch
 from tests.support import layer, run
@@ -39,6 +40,23 @@ def test_a_long_run_says_so_once_and_early(monkeypatch):
     ((text, when),) = announced(monkeypatch, 1.5, simulations=199)
     assert text == "This run will take about 5 minutes. To shorten it, lower simulations or r_max."
     assert when < 10
+
+
+def test_a_slow_null_model_is_announced_early_too(monkeypatch):
+    def slow(pattern, generator):
+        forecast.discount(-1.5)
+        return pattern
+
+    ((text, when),) = announced(monkeypatch, 0, null=slow, simulations=199)
+    assert "about 5 minutes" in text and when < 10
+
+
+def test_progress_moves_when_the_observed_statistic_was_not_timed():
+    shares = []
+    watch = Run(workers=1, on_progress=lambda stage, share: shares.append(share))
+    with running(watch):
+        run_trials(np.mean, lambda xy, _: xy, XY, MonteCarlo(199, seed=1), observed=XY.mean())
+    assert max(np.diff(shares)) < 0.01
 
 
 def test_a_short_run_says_nothing(monkeypatch):

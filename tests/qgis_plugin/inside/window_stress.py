@@ -1,17 +1,19 @@
 """The panel in the real window, whatever happens during a run."""
 
 import gc
+import re
 import time
 import weakref
 from itertools import pairwise
 
 import numpy as np
+import processing
 from clicking import click, dock, form, panel, pick, put, quick_run, start, view
 from driving import memory_layer, pause, reload_plugin, wait_until
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit
 
 
 def begin_long_run():
@@ -51,6 +53,24 @@ def test_progress_gives_the_time_left_and_cancelling_leaves_nothing():
     wait_until(lambda: dock().page.launch is None)
     assert not dock().runs.listed and QgsProject.instance().count() == 2
     assert dock().page.run.text() == "Run"
+
+
+def test_a_long_run_says_so_early_in_the_panel_and_in_the_log():
+    notice = re.compile(r"This run will take about .*lower “Simulations” or “Largest distance”")
+    trees = start()
+    begin_long_run()
+    wait_until(lambda: notice.search(dock().page.reason.text()))
+    assert dock().page.launch.watch.share < 0.2
+    click(dock().page.run)
+    wait_for_tasks()
+    given = {"POINTS": trees.id(), "SIMULATIONS": 99_999, "STEPS": 5}
+    dialog = processing.createAlgorithmDialog("geopp:ripley", given)
+    dialog.show()
+    dialog.runButton().click()
+    wait_until(lambda: notice.search(dialog.findChild(QTextEdit, "txtLog").toPlainText()))
+    dialog.cancelButton().click()
+    wait_for_tasks()
+    assert not dock().runs.listed
 
 
 def test_removing_the_layers_during_a_run():
