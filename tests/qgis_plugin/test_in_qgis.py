@@ -86,6 +86,10 @@ def test_the_panel_in_the_real_window(host):
     assert geopp.read_result(host.folder / "surface.gpkg")["surface"].crs == "EPSG:32632"
 
 
+def test_the_tutorial_in_the_real_window(host):
+    host.check_in_window("window_tutorial.py")
+
+
 def test_rasters_read_as_in_the_package(host):
     expected = {}
     for name, path in awkward_rasters(host.folder).items():
