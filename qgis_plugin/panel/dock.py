@@ -18,6 +18,7 @@ from qgis.PyQt.QtCore import QSize, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QStackedWidget, QTabWidget
 from qgis.utils import iface
 
+from geopp.base.text import listing
 from geopp.catalogue import load_tool
 from qgis_plugin.analyses import watching
 from qgis_plugin.analyses.analysis import Analysis, Step
@@ -26,6 +27,7 @@ from qgis_plugin.analyses.reading import read_analysis
 from qgis_plugin.analyses.saving import runs_in
 from qgis_plugin.markup import tagless
 
+from .backdrop import switch_off_backdrop
 from .chooser import Chooser
 from .examples import load_example
 from .form_page import FormPage
@@ -156,6 +158,9 @@ class Dock(QgsDockWidget):
 
     def _present(self, analysis: Analysis) -> None:
         self.results.choose(analysis.id)
+        if hidden := switch_off_backdrop(analysis):
+            text = f"Switched off {listing(hidden)}, whose colours would mix with the result's."
+            iface.messageBar().pushInfo("geopp", tagless(text))
         self.tabs.setCurrentWidget(self.results)
         self.setUserVisible(True)
 

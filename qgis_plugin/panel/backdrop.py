@@ -1,0 +1,55 @@
+"""Clearing the ground under a result that is see-through."""
+
+from typing import Any
+
+from qgis.core import (
+    QgsFillSymbolLayer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRenderContext,
+    QgsSimpleFillSymbolLayer,
+)
+from qgis.PyQt.QtCore import Qt
+
+from geopp.catalogue import load_tool
+from geopp.reporting.outputs import Output
+from qgis_plugin.analyses.analysis import Analysis
+from qgis_plugin.analyses.given import layer_for
+
+
+def switch_off_backdrop(analysis: Analysis) -> list[str]:
+    """Switch off the inputs whose colours would mix with a run's own, and return their names.
+
+    QGIS fills a plot's outline with some colour, through which a blue surface may look green.
+    """
+    tool, names = load_tool(analysis.result.tool), []
+    if not any(_is_wash(each) for each in tool.outputs if each.name in analysis.result.tables):
+        return []
+    root = QgsProject.instance().layerTreeRoot()
+    for source in tool.sources:
+        given = analysis.given.get(source.name)
+        for layer in map(layer_for, given if isinstance(given, list) else [given]):
+            node = None if layer is None else root.findLayer(layer.id())
+            if node is not None and node.isVisible() and _is_filled(layer):
+                node.setItemVisibilityChecked(False)
+                names.append(layer.name())
+    return names
+
+
+def _is_wash(output: Output) -> bool:
+    is_outline = output.style.kind == "outline" or output.style.is_hollow
+    is_area = output.geometry == "raster" or (output.geometry == "polygon" and not is_outline)
+    return is_area and output.is_shown and output.by_default
+
+
+def _is_filled(layer: Any) -> bool:
+    if isinstance(layer, QgsRasterLayer):
+        return True
+    symbols = layer.renderer().symbols(QgsRenderContext()) if layer.renderer() else []
+    return any(
+        part.brushStyle() != Qt.BrushStyle.NoBrush and part.color().alpha()
+        if isinstance(part, QgsSimpleFillSymbolLayer)
+        else isinstance(part, QgsFillSymbolLayer)
+        for symbol in symbols
+        for part in symbol.symbolLayers()
+    )
