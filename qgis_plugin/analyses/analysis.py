@@ -11,6 +11,8 @@ from geopp.reporting.figures.render import Picture
 from geopp.reporting.results import RunResult
 from geopp.space.region import Region
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.forms import Form
+from qgis_plugin.wording import short_words
 
 
 class Events(NamedTuple):
@@ -78,7 +80,16 @@ def name_of(tool: Tool, result: RunResult, given: Mapping[str, Any]) -> str:
     statistic = summary.get("statistic")
     method = f"{tool.name} {statistic if isinstance(statistic, str) else ''}".strip()
     subject = subject if len(subject) <= 60 else f"{subject[:59]}…"
-    return f"{subject}, {method.replace('_', ' ')}"
+    return ", ".join([subject, method.replace("_", " "), *_own_null(tool, given)])
+
+
+def _own_null(tool: Tool, given: Mapping[str, Any]) -> list[str]:
+    """Name a null model that was used and is not the default, since runs often differ only so."""
+    null = given.get("null")
+    if not null or null == Form(tool, given).default("null") or given.get("simulations") == 0:
+        return []
+    words = short_words(tool.parameters["null"], null)
+    return [words if words.startswith("Thomas") else words[0].lower() + words[1:]]
 
 
 def _joined(names: Any) -> str:

@@ -191,6 +191,10 @@ class CurveView(QWidget):
             painter.setPen(pen)
             painter.drawLine(QPointF(x, y + line / 2), QPointF(x + 16, y + line / 2))
             painter.setPen(QColor(INK))
+            # Runs that are overlaid mostly differ at the end of their names.
+            text = self.fontMetrics().elidedText(
+                text, Qt.TextElideMode.ElideLeft, self.width() - 34
+            )
             painter.drawText(QRectF(x + 21, y, self.width(), line), _ALIGN.AlignLeft, text)
             x, y = (x + width_of(text) + 34, y) if len(self.curves) == 1 else (x, y + line)
 

@@ -19,7 +19,7 @@ from . import exports
 from .result_view import ResultView
 from .runs import Runs
 from .scale import MapScale
-from .series import axis_labels, can_overlay, series_of
+from .series import can_overlay, series_of
 from .widgets import Combo, Text, button, column, entry, row, scrolling, tamed
 from .worker import Worker
 
@@ -172,7 +172,7 @@ class ResultPage(QWidget):
                 figure = partial(exports.figure_content, result, style=style)
                 offer(f"Figure {PLOT_STYLES[style].lower()}", FORMATS, figure)
         if view.series:
-            curves = partial(exports.curves_content, view.shown_curves(), axis_labels(analysis))
+            curves = partial(exports.curves_content, view.shown_curves(), view.axis_labels())
             offer("Curves as shown", FORMATS, curves)
         menu.addSeparator()
         for output in load_tool(result.tool).outputs:

@@ -62,7 +62,7 @@ class ResultView(QWidget):
         self.parts.setVisible(len(self.series) > 1)
         self.curve.setVisible(bool(self.series))
         if analysis.picture is not None:
-            is_stacked = len(self.series) != 1
+            is_stacked = len(self.series) != 1 or not self._has_distances()
             # The verdict of a comparison is about its figure, not about one plot's curve.
             place = body.indexOf(self.parts) if COMPARISON.name in result.tables else -1
             body.insertWidget(
@@ -93,10 +93,14 @@ class ResultView(QWidget):
         for analysis in [self.analysis, *self.overlaid]:
             curves = self.series if analysis is self.analysis else series_of(analysis)
             curve = next((each for each in curves if each.label == own.label), curves[0])
-            shown.append(
-                curve._replace(label=": ".join(filter(None, [analysis.name, curve.label])))
-            )
+            if curve.quantity == own.quantity:
+                label = ": ".join(filter(None, [analysis.name, curve.label]))
+                shown.append(curve._replace(label=label))
         return shown
+
+    def axis_labels(self) -> tuple[str, str]:
+        """Return the labels of the axes of the curves on show."""
+        return axis_labels(self.analysis, self.series[self.parts.currentIndex()])
 
     def clear_map(self) -> None:
         """Take its marks off the map."""
@@ -115,7 +119,7 @@ class ResultView(QWidget):
 
     def _show_curves(self) -> None:
         self.curve.pick = None
-        self.curve.show_curves(self.shown_curves(), axis_labels(self.analysis))
+        self.curve.show_curves(self.shown_curves(), self.axis_labels())
         self._follow_pick()
 
     def _follow_pick(self) -> None:
@@ -143,7 +147,9 @@ class ResultView(QWidget):
             )
 
     def _has_distances(self) -> bool:
-        return "r_max" in load_tool(self.analysis.result.tool).parameters
+        """Tell whether r is a radius, and not the side of a box or a number of links."""
+        has_reach = "r_max" in load_tool(self.analysis.result.tool).parameters
+        return has_reach and not axis_labels(self.analysis)[0].startswith("Box")
 
     def _main_layer(self) -> Any:
         return layer_for(

@@ -1,6 +1,6 @@
 """The curves in a run's main table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from geopp.base.arrays import Column, Floats
 from geopp.base.text import number
 from geopp.catalogue import load_tool
 from geopp.inputs.layer import Layer, as_text
+from geopp.reporting.fields import Field, Fields
 from geopp.reporting.figures import style
 from geopp.reporting.outputs import INK, PALETTE
 from qgis_plugin.analyses.analysis import Analysis
@@ -16,6 +17,14 @@ from qgis_plugin.analyses.analysis import Analysis
 _VALUES = ("r", "observed", "expected", "lower", "upper")
 _MOST_CURVES = 500
 _UNNAMED = "Value"
+_PARTS = {
+    "all": "All pairs",
+    "conspecific": "Pairs of one type",
+    "interspecific": "Pairs of different types",
+    "type": "{0} around {0}",
+    "type_others": "Other types around {0}",
+    "pair": "{1} around {0}",
+}
 
 
 class Series(NamedTuple):
@@ -28,6 +37,8 @@ class Series(NamedTuple):
     lower: Floats
     upper: Floats
     departure: Column
+    #: What it measures, if the run's curves differ in that.
+    quantity: str
 
 
 def series_of(analysis: Analysis) -> list[Series]:
@@ -45,8 +56,12 @@ def series_of(analysis: Analysis) -> list[Series]:
     values = [*map(table.numbers, _VALUES), table.texts("departure")]
     found = []
     for places in list(rows.values() or [list(range(len(table)))])[:_MOST_CURVES]:
-        parts = (_part(main.columns.get(name), table.columns[name][places[0]]) for name in keys)
-        found.append(Series(", ".join(filter(None, parts)), *(each[places] for each in values)))
+        row = {name: table.columns[name][places[0]] for name in keys}
+        label = _label(row, main.columns, analysis.result.summary)
+        # A statistic is worded as its question and then its quantity.
+        asked, mark, quantity = label.rpartition("? ") if "statistic" in row else ("", "", "")
+        label, quantity = (f"{asked}?", quantity) if mark else (label, "")
+        found.append(Series._make([label, *(each[places] for each in values), quantity]))
     return [each for each in found if np.all(np.diff(each.r) > 0)]
 
 
@@ -56,19 +71,31 @@ def most_telling(curves: Sequence[Series]) -> int:
     return ranks.index(max(ranks)) if ranks else -1
 
 
-def _part(field: Any, value: Any) -> str:
+def _label(row: Mapping[str, Any], fields: Fields, summary: Mapping[str, Any]) -> str:
+    """Word the columns that tell a curve from the others in its table."""
+    words = {name: _words(fields.get(name), value, summary) for name, value in row.items()}
+    if (part := as_text(row.get("part"))) in _PARTS and {"first", "second"} <= set(row):
+        first, second = (as_text(row[name]) for name in ("first", "second"))
+        words |= {"part": _PARTS[part].format(first, second), "first": "", "second": ""}
+    return ", ".join(filter(None, words.values()))
+
+
+def _words(field: Field | None, value: Any, summary: Mapping[str, Any]) -> str:
     if isinstance(value, float | np.number) and field is not None and np.isfinite(value):
-        return f"{field.label} {number(value)}"
+        units = {"length": summary["unit"], "time": summary.get("time_unit"), "degrees": "°"}
+        unit = units.get(field.unit)
+        return f"{field.label}{f' ({unit})' if unit else ''}: {number(value)}"
     text = as_text(value)
     return field.words.get(text, text.replace("_", " ")) if field else text
 
 
-def axis_labels(analysis: Analysis) -> tuple[str, str]:
-    """Return the labels of the axes of a run's curves."""
+def axis_labels(analysis: Analysis, curve: Series | None = None) -> tuple[str, str]:
+    """Return the labels of the axes of a run's curves, or of one of them."""
     summary = analysis.result.summary
     statistic = summary.get("statistic")
     name = f"{statistic}(r)" if isinstance(statistic, str) else _UNNAMED
-    return analysis.result.axis_labels or (style.with_unit("Distance r", summary["unit"]), name)
+    x, y = analysis.result.axis_labels or (style.with_unit("Distance r", summary["unit"]), name)
+    return x, (curve and curve.quantity) or y
 
 
 def can_overlay(one: Analysis, other: Analysis) -> bool:
