@@ -24,6 +24,7 @@ from . import retirement
 from .analyses.analysis import Analysis, name_of
 from .analyses.given import given_to
 from .analyses.storing import events_of, private_file, stored
+from .crs import crs_of
 from .databases import check_database
 from .definitions import alternatives_of, destinations_of, inputs_of, summary_outputs_of
 from .delivery import Delivery
@@ -32,10 +33,10 @@ from .log import Log
 from .markup import help_html, tagless
 from .names import search_words
 from .retirement import RetiringAlgorithm
-from .sources import Inputs, as_files, each_input, inputs_given, read_inputs
+from .sources import Input, Inputs, as_files, each_input, inputs_given, read_inputs
 from .targets import Target, checked_targets
 from .values import plot_style_of, settings_of, texts_in
-from .wording import in_labels, result_in_labels
+from .wording import in_labels, in_titles, result_in_labels
 
 
 class ToolAlgorithm(RetiringAlgorithm):
@@ -168,6 +169,9 @@ class ToolAlgorithm(RetiringAlgorithm):
         for target in targets.values():  # here, since it may wait for a lock
             check_database(target)
         settings = settings_of(self._tool, parameters, context)
+        main = inputs.get(self._tool.sources[0].name)
+        if isinstance(main, Input) and crs_of(main.crs, context) is None:
+            settings["unit"] = settings["unit"] or main.unit
         style = plot_style_of(parameters, context)
         named = texts_in(settings)
         layers = read_inputs(self._tool, inputs, context, named)
@@ -180,7 +184,7 @@ class ToolAlgorithm(RetiringAlgorithm):
         result = result_in_labels(run_tool(self._tool, settings | layers, run), self._tool)
         log.show_messages()
         for line in result.statement():
-            feedback.pushInfo(line)
+            feedback.pushInfo(in_titles(line, self._tool))
         crs = next((given.crs for given in each_input(inputs)), None)
         name = name_of(self._tool, result, self._given)
         origin = Origin.of(uuid.uuid4().hex, name, self._tool, result)

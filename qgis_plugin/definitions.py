@@ -52,6 +52,15 @@ _SOURCE_TYPES = {
 _EITHER = {
     "covariate": ("covariate", "distance_to"),
     "fit_intensity": ("covariates", "distances_to"),
+    "relative_risk": ("types", "marks"),
+    "simulate": ("n", "observed"),
+}
+_INSTEAD = {
+    "distance_to": "a raster or a distance, below",
+    "distances_to": "distances, below",
+    "marks": "a mark attribute",
+    "observed": "observed points",
+    "second_points": "a layer of pattern 2",
 }
 _LARGEST_INTEGER = 2**31 - 1
 _UNIT_LABEL = " (layer units, or metres for degrees)"
@@ -60,6 +69,7 @@ _UNIT_HELP = " In the layer's unit, or in metres if the layer is in degrees."
 
 def inputs_of(tool: Tool) -> Iterator[Any]:
     """Yield the input parameters, in the order of declaration."""
+    either = either_of(tool)
     for parameter in tool.parameters.values():
         option = parameter.option
         for definition in _sources(parameter) if parameter.is_source else [_value(parameter, tool)]:
@@ -69,6 +79,8 @@ def inputs_of(tool: Tool) -> Iterator[Any]:
                     quote=False,
                 )
             )
+            if definition.name().lower() in either[:1]:  # the modeller calls both optional
+                definition.setDescription(f"{option.label}, or else {_INSTEAD[either[1]]}")
             if option.advanced:
                 flags = QgsProcessingParameterDefinition.Flag
                 definition.setFlags(definition.flags() | flags.FlagAdvanced)
@@ -90,7 +102,7 @@ def inputs_of(tool: Tool) -> Iterator[Any]:
 
 def alternatives_of(tool: Tool) -> set[str]:
     """Name the inputs of which one is needed, and which QGIS must therefore take as optional."""
-    names = {name.upper() for name in _either(tool)}
+    names = {name.upper() for name in either_of(tool)}
     for source in tool.sources:
         is_needed = source.required or source.name.upper() in names
         if is_needed and source.kind == "source" and source.takes_layer and source.takes_raster:
@@ -98,9 +110,10 @@ def alternatives_of(tool: Tool) -> set[str]:
     return names
 
 
-def _either(tool: Tool) -> tuple[str, ...]:
-    if "types" in tool.parameters and "second_points" in tool.parameters:
-        return ("types", "second_points") if Form(tool, {}).needs("types") else ()
+def either_of(tool: Tool) -> tuple[str, ...]:
+    """Name the two parameters of which a tool needs one, if it has such."""
+    if {"types", "second_points"} <= set(tool.parameters) and Form(tool, {}).needs("types"):
+        return "types", "second_points"
     return _EITHER.get(tool.name, ())
 
 
@@ -164,8 +177,6 @@ def _value(parameter: Parameter, tool: Tool) -> Any:
             )
             return Choice(name, label, words | {UNSET: unset}, UNSET, optional=False)
         return Choice(name, label, words, default, optional)
-    if parameter.name == "types" and optional and Form(tool, {}).needs("types"):
-        label += ", or else a layer of pattern 2"
     if parameter.kind == "flag":
         if optional:
             return Choice(name, label, YES_OR_NO, None, optional)
@@ -196,7 +207,8 @@ def _number(parameter: Parameter, optional: bool) -> Any:
         label = option.label + (_UNIT_LABEL if option.distance else "")
         number = QgsProcessingParameterNumber(name, label, types.Double, default, optional)
         # A density may be far below 1e-6.
-        if not option.distance and (default is None or round(default, 6) != default):
+        is_length = option.distance or parameter.name in ("z_min", "z_max")
+        if not is_length and (default is None or round(default, 6) != default):
             number.setMetadata({"widget_wrapper": {"decimals": 12}})
     for bound, setter in [
         (option.above, number.setMinimum),

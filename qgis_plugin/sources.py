@@ -33,6 +33,8 @@ from .names import WHERE, raster_name
 from .rasters import RasterSnapshot
 from .values import evaluated
 
+#: A layer without a CRS keeps here the unit that was typed for it in the panel.
+UNIT_KEY = "geopp/unit"
 _GEOMETRIES = {
     "line": QgsWkbTypes.GeometryType.LineGeometry,
     "polygon": QgsWkbTypes.GeometryType.PolygonGeometry,
@@ -44,6 +46,7 @@ class Input:
 
     def __init__(self, layer: Any, choice: Any = None, where: str = "") -> None:
         self.crs, self.origin = layer.crs(), origin_of(layer)
+        self.unit: str | None = layer.customProperty(UNIT_KEY) or None
         provider = layer.dataProvider()
         self.provider: str = provider.name()
         #: Whether reading the layer's file outside QGIS would give the same.

@@ -24,13 +24,16 @@ _JOINED = re.compile(r"(?:,| and| or) ([a-z_]+)")
 _EVERYDAY = ("points", "region", "objects", "lines", "by", "n", "z")
 #: A name that ends a clause after one of these is a parameter's: "cut them with breaks."
 _POINTS_TO = re.compile(
-    r"\b(attribute (as|for|with)|heights with|classes with|step as|(it|plots') in|' to|Leave out) $"
+    r"\b(attribute (as|for|with)|heights with|classes with|step as|(it|plots') in|' to|Leave out|"
+    r"needs|of a type, or) $"
 )
 _ASSIGNED = re.compile(r"(?<![\w'])([a-z_]+)='([^']*)'")
 _COLUMN = re.compile(r"\b(column|so) ([a-z]+_[a-z_]+)\b")
 #: Most tools are named by everyday words, which count only in a list after one of these.
 _TOOLS = re.compile(
-    r"\b(use|in|with) (ripley|cross|multitype|dixon|mrpp)(?:( or | and )([a-z_]+))?(?![\w'-])"
+    r"\b(use|in|with) "
+    r"(ripley|cross|multitype|dixon|mrpp|(?<=, use )(?:habitat|objects|subregions)(?=\.))"
+    r"(?:( or | and )([a-z_]+))?(?![\w'-])"
 )
 _REWRITTEN = {
     "radii are given": "there is a list of distances",
@@ -42,6 +45,7 @@ _REWRITTEN = {
     "the command that repeats each": "the settings that repeat each",
     "give by='region'": "choose 'region' there",
     "Use fewer steps": "Lower steps",
+    "or observed points to": "or “Observed points” to",
     "Use fewer sectors": "Lower sectors",
 }
 
@@ -115,7 +119,7 @@ def _label(name: str, tool: Tool) -> str:
 
 def _is_meant(name: str, before: str, after: str, tool: Tool) -> bool:
     """Tell a parameter's name from the same word in its everyday sense."""
-    if "_" in name or (_POINTS_TO.search(before) and re.match(r"[.,;]| too\b", after)):
+    if "_" in name or (_POINTS_TO.search(before) and re.match(r"[.,;]| too\b| and \w+,", after)):
         return True
     begins = not before or before.endswith((". ", ": ", "so "))
     if begins and _FOLLOWS.match(after):

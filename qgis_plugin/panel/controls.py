@@ -21,6 +21,14 @@ from qgis_plugin.wording import short_words
 from .widgets import Combo, Text, button, column, row, tamed, tooltip
 
 _USUAL_QUESTIONS = 3
+#: For the entries that nothing fills in when they are left empty.
+_HINTS = {
+    "unit": "such as m",
+    "breaks": "none, or a list: 100, 150",
+    "max_distance": "no limit",
+    "size_limit": "",
+    "n": "as many as observed",
+}
 
 
 class Control(QWidget):
@@ -59,10 +67,9 @@ class Entry(Control):
             hint = _spelt(parameter.default)
         elif found is not None:
             hint = f"{number(found).replace(',', '')} (automatic)"
-        elif parameter.kind == "numbers":
-            hint = "automatic, or a list: 1, 2, 5"
         else:
-            hint = {"unit": "such as m"}.get(parameter.name, "automatic")
+            is_list = parameter.kind == "numbers"
+            hint = _HINTS.get(parameter.name, "automatic" + ", or a list: 1, 2, 5" * is_list)
         self.line.setPlaceholderText("" if parameter.required else hint)
         self.unit.setText(unit)
         self.unit.setVisible(parameter.option.distance and bool(unit))
@@ -166,9 +173,15 @@ class Question(Control):
             self._group.addButton(answer.radio)
             answer.radio.clicked.connect(lambda _, name=name: self.set_value(name))
             answer.setToolTip(tooltip(parameter.option.choices.get(name, name)))
+        self.automatic = _Answer()
+        self.automatic.text.say("Choose the model that suits the pattern. (Automatic)")
+        self.automatic.radio.setAccessibleName(self.automatic.text.text())
+        self.automatic.radio.clicked.connect(lambda: self.set_value(None))
+        self._group.addButton(self.automatic.radio)
         self.more = button("▸  Other questions", self._show_all)
         self.more.setAutoRaise(True)
-        self._layout = column(self, *self.answers.values(), row(None, self.more, None), spacing=3)
+        answers = [self.automatic, *self.answers.values()]
+        self._layout = column(self, *answers, row(None, self.more, None), spacing=3)
 
     def follow(self, form: Form) -> None:
         """Offer the models that suit the data."""
@@ -183,7 +196,11 @@ class Question(Control):
         for name, answer in self.answers.items():
             answer.setVisible(name in usual or name == current)
             answer.radio.setChecked(name == current)
-        for place, name in enumerate(names):
+        self.automatic.setVisible(
+            self._parameter.default is None and not self._parameter.option.suited
+        )
+        self.automatic.radio.setChecked(current is None)
+        for place, name in enumerate(names, start=1):
             answer, model = self.answers[name], short_words(self._parameter, name)
             answer.text.say(
                 f"{questions[name]} ({model})"

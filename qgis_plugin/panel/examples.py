@@ -10,9 +10,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, 
 from geopp.reporting.fields import Field
 from geopp.reporting.outputs import Output, Style
 from qgis_plugin.analyses.reading import opened
+from qgis_plugin.sources import UNIT_KEY
 from qgis_plugin.styles import Legend, vector_renderer
 
-from .form import UNIT_KEY
 from .runs import KEPT_KEY
 
 _FOLDER = Path(__file__).parents[1] / "examples"

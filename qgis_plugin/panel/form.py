@@ -19,9 +19,10 @@ from geopp.toolkit.forms import Form
 from geopp.toolkit.parameters import Parameter
 from qgis_plugin.analyses.analysis import ticked_in
 from qgis_plugin.crs import crs_of
+from qgis_plugin.definitions import either_of
 from qgis_plugin.loading import RUN_KEY
 from qgis_plugin.names import WHERE, raster_name
-from qgis_plugin.sources import origin_of
+from qgis_plugin.sources import UNIT_KEY, origin_of
 
 from .census import MOST_TYPES, Census, Censuses
 from .controls import Entry, Question
@@ -32,8 +33,6 @@ from .ticks import Ticks
 from .widgets import Text, button, column, row
 from .worker import Worker
 
-#: A layer without a CRS keeps here the unit that was typed for it.
-UNIT_KEY = "geopp/unit"
 _FILTER = Parameter(FILTER, "text", Option("Only where", "An expression of QGIS."), "", False)
 
 
@@ -159,8 +158,10 @@ class ToolForm(QWidget):
 
     def remember_unit(self) -> None:
         """Keep the unit with its layer, so that it is typed only once."""
-        if (unit := self._value("unit")) and (main := self._value(self._main)):
-            main.layer.setCustomProperty(UNIT_KEY, unit)
+        if self._lacks_crs():
+            layer, unit = self._value(self._main).layer, self._value("unit") or ""
+            if unit != layer.customProperty(UNIT_KEY, ""):
+                layer.setCustomProperty(UNIT_KEY, unit)
 
     def close_down(self) -> None:
         """Stop all that could call it after it is deleted."""
@@ -183,6 +184,8 @@ class ToolForm(QWidget):
     def _lay_out(self) -> None:
         own = [name for name in ("unit", ONLY_ATTRIBUTE, ONLY_TYPES, FILTER) if name in self.rows]
         names = [name for name in self.tool.parameters if name not in [*self._folded, *own]]
+        if "region" in names[1:]:
+            names.insert(1, names.pop(names.index("region")))
         after = 1 + ("region" in names[1:2])
         parts: list[Any] = []
         for name in [*names[:after], *own, *names[after:]]:
@@ -234,7 +237,7 @@ class ToolForm(QWidget):
         for name, parameter in self.tool.parameters.items():
             control, parent = self.control(name), parameter.option.attribute_of
             if isinstance(control, LayerList):
-                control.refresh()
+                control.refresh(self._site_layers())
             elif isinstance(control, AttributeBox):
                 is_needed = Form(self.tool, {}).needs(name) and not self._value("second_points")
                 layer = self._value(parent) if parent else self._value("region") or main
@@ -263,6 +266,12 @@ class ToolForm(QWidget):
             if self._unit_of or not self._value("unit"):
                 self.control("unit").set_value(main.layer.customProperty(UNIT_KEY) or None)
             self._unit_of = main.layer.id()
+
+    def _site_layers(self) -> list[Any]:
+        """List what is no covariate: the events, and an outline that is not of several plots."""
+        main, region = self._value(self._main), self._value("region")
+        is_single = region and region.is_vector and region.layer.featureCount() == 1
+        return [each.layer for each in (main, is_single and region) if each]
 
     def _offer(self, name: str, census: Census | None) -> None:
         if census is not None:
@@ -312,7 +321,7 @@ class ToolForm(QWidget):
                 shown[name] = False
         for name, each in self.rows.items():
             if isinstance(each.control, Ticks) and not each.control.items and not self._is_counting:
-                shown[name] &= name in self.form.missing() or name == ONLY_TYPES
+                shown[name] &= name in (*self.form.missing(), *either_of(self.tool), ONLY_TYPES)
             # A folded row with a value stays in sight, since it changes the result.
             is_away = name in self._folded and not self._is_unfolded and self._value(name) is None
             each.setVisible(shown[name] and not is_away)

@@ -144,13 +144,13 @@ class LayerList(Ticks):
         self._model = QgsMapLayerProxyModel(self)
         self._model.setFilters(_filters(parameter))
 
-    def refresh(self) -> None:
-        """List the project's layers that fit, less the results of runs that are not ticked."""
+    def refresh(self, unlikely: list[Any]) -> None:
+        """List the layers that fit. Unlikely ones and the results of runs show only if ticked."""
         layers = [
             layer
             for layer in QgsProject.instance().mapLayers().values()
             if self._model.acceptsLayer(layer)
-            and (not layer.customProperty(RUN_KEY) or layer.id() in self.ticked)
+            if layer.id() in self.ticked or not (layer.customProperty(RUN_KEY) or layer in unlikely)
         ]
         self.offer({layer.id(): (layer.name(), None) for layer in layers})
 

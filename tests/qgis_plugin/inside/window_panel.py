@@ -80,6 +80,22 @@ def test_rows_follow_the_choices_and_distances_show_their_defaults():
     assert reason() == "“Largest distance” must be above 0, not -3."
 
 
+def test_forms_offer_only_what_could_apply():
+    start("gorillas")
+    open_tool("lacunarity")
+    assert not {"start", "end", "tolerance"} & set(shown_rows())
+    open_tool("fit_intensity")
+    offered = {item.text(0) for item in form().control("distances_to").items.values()}
+    assert offered == {"vegetation"}
+    open_tool("directional")
+    null = form().control("null")
+    assert null.automatic.radio.isChecked()
+    click(null.answers["csr"])
+    assert not null.automatic.radio.isChecked()
+    click(null.automatic)
+    assert "NULL" not in form().parameters()
+
+
 def test_a_layer_in_degrees_is_measured_in_metres():
     utils.iface.setActiveLayer(reprojected(NESTS, "EPSG:4326"))
     dock().setUserVisible(True)

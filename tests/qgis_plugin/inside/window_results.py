@@ -21,7 +21,18 @@ from clicking import (
     start,
     view,
 )
-from driving import NESTS, SAMPLES, cells, column, loaded, pause, reprojected, wait_until
+from driving import (
+    NESTS,
+    SAMPLES,
+    SANCTUARY,
+    added,
+    cells,
+    column,
+    loaded,
+    pause,
+    reprojected,
+    wait_until,
+)
 from qgis import utils
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QApplication
@@ -79,6 +90,39 @@ def test_a_curve_of_all_events_does_not_call_them_one_type():
     assert "Of 647 events" in view().reading.text()
 
 
+def test_curves_are_named_for_what_they_show():
+    start("gorillas")
+    fate = quick_run("fate", types="season", first=["dry"], steps=5)
+    fate.parts.setCurrentIndex(1)
+    assert fate.parts.currentText() == "Is it mixed with the rest?"
+    assert fate.axis_labels()[1].startswith("p₁₂")
+    labels = [each.label for each in quick_run("multitype", types="group", steps=3).series]
+    assert {"All pairs", "major around major", "minor around major"} <= set(labels)
+
+
+def test_the_toolbox_uses_the_unit_that_a_layer_remembers():
+    from_toolbox("ripley", {"POINTS": start().id(), "SIMULATIONS": 0, "STEPS": 3})
+    assert view().analysis.result.summary["unit"] == "ft"
+
+
+def test_the_side_of_a_box_is_not_drawn_as_a_radius():
+    start()
+    quick_run("lacunarity", steps=5)
+    pick(2)
+    assert "the curve is" in view().reading.text() and not dock().scale.bands
+
+
+def test_a_filled_outline_is_switched_off_under_a_surface():
+    nests, plot = added(NESTS), added(SANCTUARY, "plot")
+    root = QgsProject.instance().layerTreeRoot()
+    dock().setUserVisible(True)
+    quick_run(steps=3)
+    assert root.findLayer(plot).isVisible()
+    quick_run("intensity", bandwidth=400, cell_size=200)
+    assert not root.findLayer(plot).isVisible() and root.findLayer(nests).isVisible()
+    assert "'plot'" in last_message()
+
+
 def test_the_circle_is_true_for_a_layer_in_degrees():
     nests = reprojected(NESTS, "EPSG:4326")
     pause(50)
@@ -100,6 +144,10 @@ def test_runs_are_named_overlaid_exported_and_removed(monkeypatch, tmp_path):
         "trees, ripley L",
         "trees, ripley L (2)",
     ]
+    other = quick_run(null="heterogeneous", simulations=1, steps=3).analysis
+    assert other.name == "trees, ripley L, heterogeneous Poisson"
+    dock().runs.remove(other.id)
+    dock().results.choose(runs[2].id)
     project, page = QgsProject.instance(), dock().results
     groups = project.layerTreeRoot().children()[:3]
     assert [group.itemVisibilityChecked() for group in groups] == [True, False, False]

@@ -66,6 +66,10 @@ _CURVE = replace(
     [_CURVE, replace(STUDY_REGION, optional=True)],
     tags=["gliding box", "gaps", "texture", "transect", "moving window"],
     summary=CURVE_SUMMARY,
+    when={
+        name: {"region": False, "lines": True, "position": True, "space": ["transect"]}
+        for name in ("start", "end", "tolerance")
+    },
     reworded={
         "r_max": (
             "Largest box",
