@@ -23,6 +23,12 @@ def start_qgis() -> None:
             here, GEOPP_IMAGES=str(here.parent), PYTHONPATH=str(INSIDE)
         )
     print(done.stdout or done.stderr)
+    from PIL import Image
+
+    for name in ("qgis.png", "qgis_form.png"):  # a palette makes them a third of the size
+        with Image.open(path := here.with_name(name)) as taken:
+            small = taken.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+        small.save(path, optimize=True)
 
 
 def take_pictures() -> None:
@@ -37,7 +43,7 @@ def take_pictures() -> None:
     window.setGeometry(0, 0, 1366, 768)
     window.findChild(QDockWidget, "Browser").hide()
     clicking.start()
-    window.resizeDocks([clicking.dock()], [430], clicking.Qt.Orientation.Horizontal)
+    window.resizeDocks([clicking.dock()], [460], clicking.Qt.Orientation.Horizontal)
     clicking.open_tool("cross")
     clicking.tick("first", "maple")
     clicking.tick("second", "hickory")
