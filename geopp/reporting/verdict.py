@@ -91,7 +91,7 @@ def curve_verdict(envelope: Envelope, null: NullModel[Any], unit: str, wording: 
     for side, where in departures(envelope.finding):
         way = wording.above if side > 0 else wording.below
         part, clause = f"and {way}" if parts else f"{wording.subject} {way}", wording.clause(way)
-        if wording.counts_neighbours and is_rebound(envelope.finding, side):
+        if wording.counts_neighbours and is_rebound(envelope.r, envelope.finding, side):
             part, clause = f"with {NEIGHBOURS[side]}", f"there are {NEIGHBOURS[side]} than expected"
             clause += " further out"
         parts.append(f"{part} than expected {wording.place(envelope.r, where, unit)}")

@@ -97,18 +97,20 @@ def departures(finding: Floats) -> list[tuple[int, Bools]]:
     return [(int(side), finding == side) for side in dict.fromkeys(finding[finding != 0].tolist())]
 
 
-def is_rebound(finding: Floats, side: int) -> bool:
+def is_rebound(r: Floats, finding: Floats, side: int) -> bool:
     """Tell whether a count of neighbours only swings back to this side after a first departure.
 
     The many neighbours at the spacing of an orchard are no clump, and the few around a clump are
     no regularity. Clumping around a small hard core is real, and lasts longer than the core.
 
-    >>> is_rebound(np.array([-1, -1, -1, 1, 0]), 1), is_rebound(np.array([-1, 0, 1, 1, 1]), 1)
-    (True, False)
+    >>> r = np.arange(1.0, 6)
+    >>> [is_rebound(r, np.array(sides), 1) for sides in ([-1, -1, -1, 1, 0], [-1, 0, 1, 1, 1])]
+    [True, False]
     """
     if departures(finding)[0][0] == side:
         return False
-    above, below = (np.diff(_runs(finding == each)).max() for each in (1, -1))
+    runs = (_runs(finding == each) for each in (1, -1))
+    above, below = (max(r[stop - 1] - r[start] for start, stop in own) for own in runs)
     return bool(side < 0 or above <= below)
 
 

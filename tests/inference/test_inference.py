@@ -120,8 +120,8 @@ def test_verdict_names_both_directions_in_order():
         "The pattern is more regular than expected within distances of 0.5 to 1.4 m"
     )
     assert verdict.endswith(
-        "more clumped than expected within distances of 3 to 5 m (global envelope test, p = 0.005, "
-        "199 simulations of complete spatial randomness)."
+        "more clumped than expected within distances of 3 to 5 m (global envelope test up to 5 m, "
+        "p = 0.005, 199 simulations of complete spatial randomness)."
     )
 
 

@@ -50,7 +50,7 @@ class Headline:
         finding, parts = 1.0 * (sides == "above") - (sides == "below"), []
         for turn, (side, where) in enumerate(departures(finding)):
             way = f"{'and ' if turn else ''}{above if side > 0 else below}"
-            way = f"with {NEIGHBOURS[side]} than expected" if is_rebound(finding, side) else way
+            way = f"with {NEIGHBOURS[side]} than expected" if is_rebound(r, finding, side) else way
             parts.append(f"{way} {Wording(cumulative=True).place(r, where, self.unit)}")
         return ", ".join(parts)
 

@@ -1,7 +1,7 @@
 """The layout of two maps over two plots."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Drawing = Callable[["Axes"], None]
+Drawing: TypeAlias = Callable[["Axes"], None]
 
 
 def maps_over_plots(

@@ -245,9 +245,9 @@ def test_the_expected_index_allows_for_the_edge_as_donnelly_does():
 def test_the_indices_name_the_direction_and_survive_few_events():
     orchard = np.array(list(itertools.product(np.arange(10) + 0.5, repeat=2)))
     said = run("nearest_indices", orchard, BOX, simulations=39, seed=1).summary["verdict"]
-    assert "more regular than expected by Clark–Evans R, Pielou's Q, Pollard's" in said
+    assert "regular than expected, judged by Clark–Evans R, Pielou's Q, Pollard's" in said
     said = run("nearest_indices", *sample("longleaf"), simulations=39, seed=1).summary["verdict"]
-    assert "more clumped than expected by Clark–Evans R" in said
+    assert "more clumped than expected, judged by Clark–Evans R" in said
     assert "regular" not in said
     lone_clump = random_points(Region.circle(5, 5, 0.1), 30, 1)
     said = run("nearest_indices", lone_clump, BOX, simulations=39, seed=1).summary["verdict"]

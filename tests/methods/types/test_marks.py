@@ -113,7 +113,7 @@ def test_longleaf_pines_with_neighbours_are_small_and_alike_as_in_spatstats_emar
     np.testing.assert_allclose(means, spatstat("Emark", "plants"), rtol=2e-3)
     assert "Events with a neighbour have a smaller 'diameter'" in small.summary["verdict"]
     alike = run("marks", *sample("longleaf"), statistic="moran", **settings)
-    assert "are more alike in diameter" in alike.summary["verdict"]
+    assert "are more alike in 'diameter'" in alike.summary["verdict"]
 
 
 def test_spatstat_agrees_on_longleaf():

@@ -125,7 +125,7 @@ def _what_is_left(envelope: Envelope, unit: str) -> str:
     found: list[str] = []
     for side, where in departures(envelope.finding):
         way = f"{'and ' if found else ''}{wording.above if side > 0 else wording.below}"
-        way = f"with {NEIGHBOURS[side]}" if is_rebound(envelope.finding, side) else way
+        way = f"with {NEIGHBOURS[side]}" if is_rebound(envelope.r, envelope.finding, side) else way
         found.append(f"{way} than the covariates explain {wording.place(envelope.r, where, unit)}")
     if found:
         return f"The events are {', '.join(found)} ({how})."
