@@ -9,8 +9,9 @@ import numpy as np
 from geopp.base.arrays import Bools, Floats, Ints
 from geopp.base.runtime import check_cancelled
 
+from .circles import Circles
 from .scores import Scored
-from .trios import Circles, Trios
+from .trios import Trios
 
 #: Gives the positions of the circles in a block that qualify, and how good each is.
 Merit = Callable[[Scored], tuple[Ints, Floats]]

@@ -10,7 +10,7 @@ from geopp.base.arrays import Bools, Floats, Ints
 from geopp.kernels.backend import trio_kernels
 from geopp.space.region import shape_of
 
-from .trios import Circles, Events
+from .circles import Circles, Events
 
 #: A residual beyond this describes a patch or a gap. It is no test, as circles overlap heavily.
 NOTABLE = 1.96

@@ -12,8 +12,9 @@ from geopp.base.arrays import Column, Floats, Ints, ratio
 from geopp.space.pattern import Pattern
 
 from .best import Entries, Merit, Shortlist
+from .circles import Circles, Events
 from .scores import NO_CONTRAST, NOTABLE, Score, Scored
-from .trios import Circles, Events, Trios
+from .trios import Trios
 
 #: Stands for all types but the circles' own, where a type's code could stand.
 OTHERS = "others"
