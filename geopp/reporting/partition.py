@@ -203,7 +203,8 @@ class PartitionAnalysis:
             if total == 1 and len(codes) == 2:
                 return f"The types {names} are {way} than expected, most clearly {within}"
             verb, whose = ("is", "its") if len(rows) == 1 else ("are", "their")
-            part = f"{len(rows):,} {verb} {way.format(whose)}{'' if parts else ' than expected'}"
+            some = "all" if len(rows) == total > 1 else f"{len(rows):,}"
+            part = f"{some} {verb} {way.format(whose)}{'' if parts else ' than expected'}"
             if len(rows) == 1:
                 part += f", namely {names}, most clearly {within}"
             elif not parts:

@@ -5,11 +5,9 @@ from functools import partial
 import numpy as np
 
 from geopp.base import runtime
-from geopp.base.text import density_unit, number, quantity
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.inputs.site import FixedSite
-from geopp.reporting.curves import events_in
 from geopp.reporting.fields import (
     Field,
 )
@@ -21,6 +19,7 @@ from geopp.statistics.density.intensity import Bandwidth, Kernel, smoother
 from geopp.toolkit.declare import tool
 
 from .figure import draw_intensity
+from .text import method_of, verdict_of
 
 SURFACE = Output(
     "surface",
@@ -90,27 +89,15 @@ def intensity(
     if fault := smoothing.too_small_for(pattern.xy):
         runtime.warn(fault)
     low, high = float(np.nanmin(surface.values)), float(np.nanmax(surface.values))
-    area, per_area = density_unit(high, unit)
-    # A Gaussian never quite reaches zero, which is not worth a figure such as 3e-17.
-    verdict = (
-        f"With {smoothing.described(unit)}, the density of events ranges from "
-        f"{number(area * low if low > 1e-4 * high else 0)} to {number(area * high)} {per_area}, "
-        f"around a mean of {number(area * pattern.intensity)}."
-    )
-    method = (
-        f"The intensity of {events_in(pattern, unit)} was estimated on cells of "
-        f"{quantity(surface.cell_width, unit)} with {smoothing.described(unit)}, divided by its "
-        "share in the region."
-    )
+    verdict = verdict_of(pattern, smoothing, low, high, unit)
     tables: dict[str, Layer | Raster] = {SURFACE.name: surface}
     if scores is not None:
-        method += " The bandwidth was chosen by likelihood cross-validation."
         tables[SCORES.name] = Layer(
             {"bandwidth": scores.bandwidths, "log_likelihood": scores.log_likelihoods}
         )
     return ToolResult(
         verdict=verdict,
-        method=method,
+        method=method_of(pattern, smoothing, surface, unit, is_chosen=scores is not None),
         n=len(pattern),
         area=pattern.region.area,
         tables=tables | {STUDY_REGION.name: Layer.of_region(pattern.region)},

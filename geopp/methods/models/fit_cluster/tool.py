@@ -7,24 +7,20 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.base.options import Option
-from geopp.base.text import number, quantity
 from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, Trials, run_trials
-from geopp.inference.pooling import Pooling
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Site
 from geopp.nulls.clusters import ThomasClusters
-from geopp.reporting.curves import CurveText, curve_result, events_in
+from geopp.reporting.curves import curve_result
 from geopp.reporting.fields import (
     CURVE_FIELDS,
     Field,
 )
 from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.style import with_unit
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.reporting.results import ToolResult
-from geopp.reporting.wording import Wording
 from geopp.statistics.corrections import PairCorrection
 from geopp.statistics.density.cluster_fit import (
     anchor_of,
@@ -33,11 +29,12 @@ from geopp.statistics.density.cluster_fit import (
     fit_thomas,
 )
 from geopp.statistics.radii import Radii, RingWidth
-from geopp.statistics.second_order import DIMENSIONS, SecondOrder, l_from_k
+from geopp.statistics.second_order import SecondOrder, l_from_k
 from geopp.toolkit.declare import tool
 
 from .figure import draw_fit
 from .inference import about_own_fits
+from .text import caveat_of, fit_sentence, text_of
 
 Statistic = Annotated[
     Literal["L", "K", "g"],
@@ -136,32 +133,14 @@ def fit_cluster(
     if statistic == "L":
         trials, fitted = Trials(*(l_from_k(k, r) for k in trials)), l_from_k(fitted, r)
     envelope = envelope_of(r, trials, estimator.under_randomness(pattern), test)
-    model.caveat = "The test allows for the fit."
-    if not envelope.significant:
-        model.caveat += " Other kinds of clumping may describe the pattern as well."
+    model.caveat = caveat_of(envelope)
     estimator.warn_of_oddities(envelope.observed)
-    curve_text = CurveText(
-        "Thomas model",
-        with_unit(
-            "L(r) = √(K/π) − r" if statistic == "L" else f"{statistic}(r)",
-            unit,
-            DIMENSIONS[statistic],
-        ),
-        f"A Thomas process was fitted to {events_in(pattern, unit)} by minimum contrast on "
-        f"{contrast.statistic} from {number(used[0])} to {quantity(used[-1], unit)}, "
-        f"{estimator.described(unit)}. The curve shows {statistic}. Each simulation was "
-        "taken as its residual from a model fitted to it.",
-        Wording(cumulative=statistic != "g"),
-        pooling=Pooling(len(pattern) * (len(pattern) - 1), 2 if statistic == "L" else 0),
-    )
+    curve_text = text_of(pattern, estimator, contrast.statistic, used, unit)
     clusters, members = fit.rho * pattern.region.area, pattern.intensity / fit.rho
     summary = {"statistic": statistic, "correction": correction, "r_min": r_min}
     summary |= {"fit_r_max": float(used[-1]), "clusters": clusters, "events_per_cluster": members}
     result = curve_result(envelope, model, curve_text, pattern, unit, summary=summary)
-    verdict = (
-        f"The fit gives {number(clusters)} clusters in the region, of {number(members)} events "
-        f"each and a radius (2σ) of {quantity(2 * fit.sigma, unit)}. {result.verdict}"
-    )
+    verdict = f"{fit_sentence(clusters, members, fit.sigma, unit)} {result.verdict}"
     draw = partial(
         map_beside_curve,
         draw_map=partial(draw_pattern, pattern=pattern, unit=unit),
