@@ -58,7 +58,7 @@ def test_each_count_is_in_one_class():
 def test_the_curve_on_show_is_a_tested_one_and_is_named_in_words():
     start("gorillas")
     shown = quick_run("multitype", types="group", null="random_labelling", simulations=19, steps=5)
-    assert shown.series[0].label == "all" != shown.parts.currentText()
+    assert shown.series[0].label == "All pairs" != shown.parts.currentText()
     shown = quick_run("fate", types="season", first=["dry"], steps=5)
     assert shown.parts.currentText().startswith("Is the fate clumped?")
 
