@@ -68,3 +68,6 @@ def cases() -> Iterator[Case]:
             partial(_tufts_among_shrubs, second_null=name),
         )
     yield Case("`explore`, any reading but random", "200, flat, square", _is_misread)
+    for name, settings in [("", {}), (", csr", {"null": "csr"})]:
+        trial = partial(_trial, geopp.directional, _one_size, **settings)
+        yield Case(f"`directional`{name}", "200 in clusters, square", trial)

@@ -114,8 +114,10 @@ def draw_curve_table(axes: "Axes", curve: Curve) -> None:
     """Draw a curve and its envelope from its table."""
     r = curve["r"]
     axes.plot(r, curve["observed"], color=INK, linewidth=1.1, label="Observed", zorder=3)
-    axes.plot(r, curve["expected"], color=MUTED, linewidth=0.8, linestyle="--", label="Expected")
-    if np.isfinite(curve["lower"]).any():
+    is_tested = np.isfinite(curve["lower"]).any()
+    name = "Mean of simulations" if is_tested else "Expected"
+    axes.plot(r, curve["expected"], color=MUTED, linewidth=0.8, linestyle="--", label=name)
+    if is_tested:
         axes.fill_between(
             r, curve["lower"], curve["upper"], color=BAND, linewidth=0, label="Null envelope"
         )
