@@ -18,7 +18,7 @@ def main() -> None:
     if unknown := set(arguments.suites) - set(suite_names()):
         parser.error(f"no suite {', '.join(unknown)}; there are {', '.join(suite_names())}")
     for name in arguments.suites or suite_names():
-        print(f"\n## {name}\n\n{load(name).__doc__}\n\n{HEADER}", flush=True)
+        print(f"\n## {name.capitalize()}\n\n{load(name).__doc__}\n\n{HEADER}", flush=True)
         for index, case in enumerate(cases_of(name)):
             if arguments.only in f"{case.test} | {case.patterns}":
                 rate = measure(name, index, arguments.patterns, arguments.processes, arguments.seed)

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from .text import and_list
+
 #: A run that will take longer than this is announced.
 LONG_SECONDS = 60.0
 #: Shorter work says too little about the whole, as it includes imports and other first steps.
@@ -61,7 +63,7 @@ class Forecast:
             if total <= self._threshold or total - elapsed < LONG_SECONDS / 6:
                 return
             self._threshold = 2 * total
-        cure = f"lower {' or '.join(self._cures)}" if self._cures else "analyse less at a time"
+        cure = f"lower {and_list(self._cures, 'or')}" if self._cures else "analyse less at a time"
         estimate = f"This {self._what} will take about {duration(total)}."
         self._announce(f"{estimate} To shorten it, {cure}.")
 

@@ -24,10 +24,11 @@ def number(value: SupportsFloat, digits: int = 3) -> str:
 def quantity(value: SupportsFloat, unit: str, power: int = 1) -> str:
     """Write a length, area or volume with its unit.
 
-    >>> quantity(12.5, "m", 2)
-    '12.5 m²'
+    >>> quantity(12.5, "m", 2), quantity(1, "units")
+    ('12.5 m²', '1 unit')
     """
-    return f"{number(value)} {unit_power(unit, power)}"
+    figure = number(value)
+    return f"{figure} {unit_power('unit' if (figure, unit) == ('1', 'units') else unit, power)}"
 
 
 def unit_power(unit: str, power: int) -> str:
@@ -72,14 +73,14 @@ def listing(names: Iterable[object], most: int = 30) -> str:
     return ", ".join(quoted[:most]) + rest if quoted else "none"
 
 
-def and_list(parts: Iterable[str]) -> str:
+def and_list(parts: Iterable[str], word: str = "and") -> str:
     """Join words as a sentence would.
 
     >>> and_list(["a", "b", "c"]), and_list(["a"])
     ('a, b and c', 'a')
     """
     *rest, last = list(parts) or [""]
-    return f"{', '.join(rest)} and {last}" if rest else last
+    return f"{', '.join(rest)} {word} {last}" if rest else last
 
 
 def sentence_case(text: str) -> str:

@@ -19,7 +19,7 @@ NOT_TESTED = "No test was made, because there were no simulations."
 GLOBAL_TEST = "the extreme rank length global envelope test"
 ONLY_MIXING = (
     "Types that are each clumped or regular can give this result without interacting; to test "
-    "for attraction or avoidance, use cross or multitype with the null model independence."
+    "for attraction or avoidance, use the null model independence, in cross or multitype."
 )
 _BALANCE = (
     "The simulations keep the local number of events, so the departure at the longer distances may "

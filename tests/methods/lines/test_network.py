@@ -159,7 +159,7 @@ def test_crossing_and_touching_lines_are_joined_only_on_request(angle):
     assert "3 disconnected parts" in messages(apart) and "at 2 places" in messages(apart)
     joined = run("network", list(events.geoms[0].coords), join_crossings=True, **settings)
     assert column(joined) == pytest.approx([0, 19])
-    assert joined.summary["n_parts"] == 1 and "1 units of line was drawn" in messages(joined)
+    assert joined.summary["n_parts"] == 1 and "1 unit of line was drawn" in messages(joined)
 
 
 def test_joining_agrees_with_geos_on_random_lines():

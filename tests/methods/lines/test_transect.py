@@ -69,7 +69,7 @@ def test_points_are_projected_onto_the_line_and_those_past_its_ends_left_out(lin
     outcome = run("transect", points, lines=line, tolerance=1, simulations=0)
     assert column(outcome, "position", "events") == pytest.approx([1, 9, 4, 10])
     assert column(outcome, "snap_distance", "events") == pytest.approx([0.5, 0.2, 0.1, 0])
-    assert "1 point more than 1 units" in messages(outcome)
+    assert "1 point more than 1 unit" in messages(outcome)
     assert "1 point with a position beyond the ends" in messages(outcome)
     measured = run("transect", [1, 9, 4, 10], start=0, end=10, simulations=0)
     assert column(outcome) == pytest.approx(column(measured))

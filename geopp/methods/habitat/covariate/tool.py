@@ -88,7 +88,7 @@ class OneCovariate:
     distance_to: Annotated[
         Layer | None,
         Option(
-            "Or the distance to",
+            "Layer to take distances to",
             "Streams, roads, trees or any other layer: the covariate is the exact distance to its "
             "nearest feature, inside the region or not.",
             geometry=("point", "line", "polygon"),
