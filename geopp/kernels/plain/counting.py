@@ -17,11 +17,9 @@ from geopp.base.runtime import check_cancelled
 
 #: Circles that lie close together and share one list of events.
 _GROUP = 256
-#: Circles whose radii are within this ratio are grouped together.
-_SIZE_RATIO, _MOST_SIZES = 1.4, 12
 #: Few enough for a byte to count them, and for BLAS to start no threads beside ours.
 _EVENTS_AT_ONCE = 128
-_CELLS_AT_ONCE = 1 << 20
+_CELLS_AT_ONCE = 1 << 18
 #: More than the worst error of a power, as a share of the square of the distances in it.
 _ERROR = 1e-6
 
@@ -41,8 +39,8 @@ def count_events(x: Floats, y: Floats, types: Ints, circles: Floats, tiles: Ints
     three of them. The circles are grouped anew, so ``tiles`` is not needed.
     """
     counts = np.zeros((2, len(types) - 1, circles.shape[1]), np.int32)
-    order = _along_a_path(*circles[:3])
-    step = _GROUP * int(np.clip((1 << 22) // max(len(x), 1), 4, 512))
+    order = _along_a_path(circles[0], circles[1])
+    step = _GROUP * int(np.clip((1 << 22) // max(len(x), 1), 4, 128))
     for start in range(0, len(order), step):
         rows = order[start : start + step]
         rows = np.append(rows, np.full(-len(rows) % _GROUP, rows[-1]))
@@ -52,23 +50,17 @@ def count_events(x: Floats, y: Floats, types: Ints, circles: Floats, tiles: Ints
     return counts
 
 
-def _along_a_path(x: Floats, y: Floats, r: Floats) -> Ints:
-    """Order circles so that any run of them is compact, and of much the same radius.
-
-    The path takes each size in turn, up one strip and down the next, and back for the next size.
-    """
-    if len(x) < 4 * _GROUP:
+def _along_a_path(x: Floats, y: Floats) -> Ints:
+    """Order points up one strip and down the next, so that any run of them is compact."""
+    strips = min(round(math.sqrt(len(x) / _GROUP)), 255)
+    if strips < 2:
         return np.arange(len(x))
-    sizes = np.minimum(np.log(r.max() / r) / math.log(_SIZE_RATIO), _MOST_SIZES - 1).astype(np.intp)
-    strips = np.sqrt(np.bincount(sizes) / _GROUP)
-    strips = np.maximum(np.rint(strips * min(200 / strips.sum(), 1)), 1)
-    across, up = ((values - values.min()) * (0.999 / (np.ptp(values) or 1)) for values in (x, y))
-    is_back = np.arange(len(strips)) % 2
-    across *= (strips * (1 - 2 * is_back)).take(sizes)
-    across += (np.cumsum(strips) - strips + 0.9999 * is_back * strips).take(sizes)
-    strip, step = across.astype(np.uint16), (up * 256).astype(np.uint16)
-    step ^= (strip & 1) * np.uint16(255)
-    return np.argsort(strip * np.uint16(256) + step, kind="stable")
+    across, up = (
+        ((values - values.min()) * (0.999 * steps / (np.ptp(values) or 1))).astype(np.uint16)
+        for values, steps in [(x, strips), (y, 256)]
+    )
+    up ^= (across & 1) * np.uint16(255)
+    return np.argsort(across * np.uint16(256) + up, kind="stable")
 
 
 def _count(x: Floats, y: Floats, types: Ints, circles: Floats) -> Ints:

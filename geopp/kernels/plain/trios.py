@@ -11,7 +11,7 @@ from .counting import count_events
 
 __all__ = ["areas_in_box", "circles_through", "count_events", "tiled", "trios_between"]
 
-_TRIOS_AT_ONCE = 1 << 17
+_TRIOS_AT_ONCE = 1 << 15
 
 
 def trios_between(candidates: Candidates, numbers: Ints, low: float, high: float) -> Ints:

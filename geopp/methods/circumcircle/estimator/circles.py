@@ -57,23 +57,14 @@ class Circles(NamedTuple):
     classes: Ints
     #: Where each run of circles that lie close together begins, and where the last ends.
     tiles: Ints
-    #: The chance that a circle of each class had of being drawn, or one chance for all.
-    rate: Floats | float
+    #: The chance that each had of being drawn.
+    rate: float
 
     @classmethod
     def none(cls) -> "Circles":
         """Make a block without circles."""
         nothing = np.empty((3, 0), np.intp)
         return cls(np.empty((4, 0)), nothing, nothing[0], np.zeros(1, np.intp), 1.0)
-
-    @classmethod
-    def joined(cls, parts: list["Circles"], rate: Floats) -> "Circles":
-        """Make one block of several."""
-        geometry = np.hstack([part.geometry for part in parts])
-        trios = np.hstack([part.trios for part in parts])
-        classes = np.hstack([part.classes for part in parts])
-        tiles = np.cumsum(np.hstack([0, *(np.diff(part.tiles) for part in parts)]))
-        return cls(geometry, trios, classes, tiles, rate)
 
     def subset(self, rows: Ints) -> "Circles":
         """Return the circles at some rising positions."""

@@ -140,11 +140,10 @@ def mixture_of(counts: Floats) -> Mixture:
 
 def _areas(events: Events, x: Floats, y: Floats, r: Floats) -> tuple[Floats, Floats]:
     """Return the area in the region of each disc, and of the disc with its ring."""
-    region, radii = events.region, np.array([r, math.sqrt(2) * r])
+    region, radii = events.region, (r, math.sqrt(2) * r)
     if shape_of(region).fills_bounds:
         box = np.array(region.bounds) - np.tile(events.origin, 2)
-        areas = trio_kernels.areas_in_box(box, np.tile(x, 2), np.tile(y, 2), radii.ravel())
-        inner, outer = areas.reshape(2, -1)
+        inner, outer = (trio_kernels.areas_in_box(box, x, y, radius) for radius in radii)
         return np.maximum(inner, 0), outer
-    inner, outer = region.disc_area(np.column_stack([x, y]) + events.origin, radii.T).T
+    inner, outer = region.disc_area(np.column_stack([x, y]) + events.origin, np.array(radii).T).T
     return inner, outer

@@ -55,7 +55,7 @@ class Sums(NamedTuple):
     totals: Floats
 
     @classmethod
-    def of(cls, classes: Ints, size: int, rate: Floats | float, *values: Column) -> "Sums":
+    def of(cls, classes: Ints, size: int, rate: float, *values: Column) -> "Sums":
         """Add up values by class, each circle standing for the trios that were not drawn."""
         circles = np.bincount(classes, minlength=size).astype(float)
         totals = np.array([np.bincount(classes, value, size) for value in values])
@@ -201,8 +201,7 @@ class CircleCounter:
         size, contrast = len(self.radii), score.contrast
         sign = (contrast >= -NO_CONTRAST).view(np.uint8) + (contrast > NO_CONTRAST).view(np.uint8)
         values = score.z, score.z**2, contrast**2
-        rate = np.broadcast_to(circles.rate, size).repeat(3)
-        sums = Sums.of(circles.classes * 3 + sign, 3 * size, rate, *values)
+        sums = Sums.of(circles.classes * 3 + sign, 3 * size, circles.rate, *values)
         return Sums(*(part.reshape(*part.shape[:-1], size, 3).swapaxes(-1, -2) for part in sums))
 
     def _response(self, scored: Scored, rows: Ints) -> Sums:

@@ -23,8 +23,6 @@ from .circles import Circles, Events
 Value = TypeVar("Value")
 
 _TRIOS_PER_BLOCK = 1 << 17
-#: A sample of up to so many blocks is scored as one.
-_JOINED = 3
 #: How many trios are tried to estimate the share that is eligible.
 _PILOT = 2048
 #: The seconds that NumPy needs to find and score a circle.
@@ -71,23 +69,10 @@ class Trios:
         per_block = _TRIOS_PER_BLOCK // max(len(self.events.sizes) // 4, 1)
         if is_undecided("trios"):
             expect_work("trios", self.expected_count() * _A_CIRCLE)
-        bands, rates = list(self._bands()), np.ones(len(self.radii))
-        for band in bands:
-            rates[band.first : band.last + 1] = band.rate
-        runs = [
-            (band, range(0, band.candidates.total, int(per_block / band.rate))) for band in bands
-        ]
-        if 0 < sum(band.candidates.total * band.rate for band in bands) <= _JOINED * per_block:
-            # Each block has a cost of its own, which would be much of a small sample's.
-            parts = [self._block(band, run.step, start) for band, run in runs for start in run]
-            yield function(Circles.joined(parts, rates))
-            return
-
-        def scored(band: _Band, length: int, start: int) -> Value:
-            return function(self._block(band, length, start))
-
-        for band, run in runs:
-            yield from runtime.parallel_map(partial(scored, band, run.step), run, "Scoring circles")
+        for band in self._bands():
+            starts = range(0, band.candidates.total, int(per_block / band.rate))
+            work = partial(self._on_block, function, band, starts.step)
+            yield from runtime.parallel_map(work, starts, "Scoring circles")
 
     def expected_count(self) -> float:
         """Estimate how many circles ``map`` will give."""
@@ -171,7 +156,9 @@ class Trios:
         found = len(self._in_band(geometry, band)[0])
         return total * max(found / max(tried, 1), _LEAST_SHARE)
 
-    def _block(self, band: _Band, length: int, start: int) -> Circles:
+    def _on_block(
+        self, function: Callable[[Circles], Value], band: _Band, length: int, start: int
+    ) -> Value:
         stop = min(start + length, band.candidates.total)
         numbers: Ints
         if band.rate == 1:
@@ -181,7 +168,7 @@ class Trios:
             rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
             numbers = start + _drawn(stop - start, band.rate, rng)
         geometry, trios = self._find(band, numbers)
-        return self._circles(geometry, trios, self._members[band.candidates.order], band)
+        return function(self._circles(geometry, trios, self._members[band.candidates.order], band))
 
     def _find(self, band: _Band, numbers: Ints) -> tuple[Floats, Ints]:
         """Return the circles of the numbered trios that are in the band or very near it."""
