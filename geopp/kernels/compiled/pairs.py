@@ -48,7 +48,7 @@ def pair_list(
     grid: Grid, boundary: Boundary, x: Floats, y: Floats, own: Ints, reach: float
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Return the centre, neighbour, distance and isotropic weight of each pair within reach."""
-    space, size = new_workspace(grid, boundary.edges.shape[1]), 0
+    space, size = new_workspace(grid, boundary.edges.shape[1], True), 0
     for i in range(len(x)):
         for k in range(_gather(grid, x[i], y[i], own[i], -math.inf, space)[0]):
             size += space.squares[k] <= reach * reach
@@ -110,7 +110,7 @@ def pair_sums(
     some block and ``u`` equals ``v``, so only the total of all blocks has to be right.
     """
     counts, sums = np.zeros(len(bins.limits), np.intp), np.zeros(len(bins.limits))
-    space = new_workspace(grid, boundary.edges.shape[1])
+    space = new_workspace(grid, boundary.edges.shape[1], len(v) > 0)
     capped = _add_up(grid, boundary, x, y, own, bins, u, v, mutual, space, counts, sums)
     return sums[:-1], capped
 
@@ -146,14 +146,18 @@ def _add_up(
         else:
             for j in range(first, stop):
                 counts[class_of(space.squares[j], limits, table, scale)] += 1
-        for k in range(
+        far = np.uint64(
             weigh_edge_pairs(
                 boundary, x[i], y[i], bins.reach, space, found, seen, to_edges, edge_from
             )
-        ):
-            weight, value = space.weights[k], u[i] * v[space.edge_indices[k]] if len(v) else 1.0
-            sums[class_of(space.edge_pairs[k], limits, table, scale)] += (weight - 1) * value
-            capped += weight >= WEIGHT_CAP
+        )
+        for j in range(far):
+            capped += space.weights[j] >= WEIGHT_CAP
+            space.weights[j] -= 1
+        for j in range(far if len(v) else np.uint64(0)):
+            space.weights[j] *= u[i] * v[space.edge_indices[j]]
+        for j in range(far):
+            sums[class_of(space.edge_pairs[j], limits, table, scale)] += space.weights[j]
     for k in range(len(sums)):
         sums[k] += counts[k] * (2 if mutual else 1)
     return capped
@@ -167,7 +171,7 @@ def type_sums(
     ``codes`` is in the grid's order. Centres in order of type keep to one part of the table.
     """
     once, excess = np.zeros((2, types, types, len(bins.limits)))
-    space = new_workspace(grid, boundary.edges.shape[1])
+    space = new_workspace(grid, boundary.edges.shape[1], True)
     capped = _add_by_type(grid, boundary, own, bins, codes.astype(np.uint16), space, once, excess)
     excess += once
     excess += once.transpose(1, 0, 2)
@@ -205,7 +209,8 @@ def _add_by_type(
 @kernel
 def neighbour_counts(grid: Grid, x: Floats, y: Floats, own: Ints, bins: Bins, v: Floats) -> Floats:
     """Sum v[neighbour] by centre and class; an empty ``v`` stands for ones."""
-    space, limits, table, scale = new_workspace(grid, 0), bins.limits, bins.table, bins.scale
+    space = new_workspace(grid, 0, len(v) > 0)
+    limits, table, scale = bins.limits, bins.table, bins.scale
     squares, indices, counts = space.squares, space.indices, np.zeros((len(x), len(limits)))
     for i in range(len(x)):
         for k in range(_gather(grid, x[i], y[i], own[i], -math.inf, space)[0]):
@@ -246,7 +251,8 @@ def _gather(
         source, target = np.uint64(first), np.uint64(found)
         for j in range(np.uint64(min(in_vectors(stop - first), len(xs) - first))):
             squares[target + j] = (xs[source + j] - x) ** 2 + (ys[source + j] - y) ** 2
-            indices[target + j] = source + j
+            if space.named:
+                indices[target + j] = source + j
         if first <= own < stop:
             later = found + own - first + 1
             squares[later - 1] = 4 * layout.search**2

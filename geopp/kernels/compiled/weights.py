@@ -65,10 +65,12 @@ class Workspace(NamedTuple):
     passed: Floats
     #: The edges within reach, of shape (8, edges); ``circles`` names the rows.
     edges: Floats
+    #: Whether the indices are kept. Plain counts need none.
+    named: bool
 
 
 @kernel
-def new_workspace(grid: Grid, edges: int) -> Workspace:
+def new_workspace(grid: Grid, edges: int, named: bool) -> Workspace:
     """Make room for as many pairs as there are points."""
     size = len(grid.x) + 2 * LANES
     return Workspace(
@@ -85,6 +87,7 @@ def new_workspace(grid: Grid, edges: int) -> Workspace:
         np.empty(_MOST_SLOTS + 3, np.uint32),
         np.empty(_MOST_SLOTS + 2),
         new_view(edges),
+        named,
     )
 
 
@@ -116,7 +119,9 @@ def weigh_edge_pairs(
     edge_pairs = np.uint64(0)
     for k in range(0 if edge_from == math.inf else found):
         square = space.squares[k]
-        space.edge_pairs[edge_pairs], space.edge_indices[edge_pairs] = square, space.indices[k]
+        space.edge_pairs[edge_pairs] = square
+        if space.named:
+            space.edge_indices[edge_pairs] = space.indices[k]
         edge_pairs += np.uint64((square >= edge_from) & (square <= reach * reach))
     if edge_pairs:
         complete(boundary, space.edges, seen)
