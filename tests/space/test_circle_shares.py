@@ -121,6 +121,12 @@ def test_circular_plot_with_a_hole_has_exact_areas():
     np.testing.assert_allclose(region.disc_area(centres, radii), expected, atol=1e-5)
 
 
+@pytest.mark.parametrize("centre", [(0, 0), (512345.6, 6123456.7)])
+def test_a_disc_that_is_the_circular_plot_has_its_area(centre):
+    region = Region.circle(*centre, 5)
+    np.testing.assert_allclose(region.disc_area([centre], [5 - 1e-12, 5, 5 + 1e-12]), 25 * pi)
+
+
 def test_many_edges():
     angle = np.linspace(0, 2 * pi, 700, endpoint=False)
     shape = Polygon(

@@ -54,7 +54,8 @@ def _lens(boundary: Boundary, offset: Floats, r: Floats) -> tuple[Floats, Floats
     heron = np.sqrt(crosses * (r - gap) * (r + gap) * (plot + offset - r) * (plot + offset + r))
     own = np.arctan2(heron, r * r - gap * (plot + offset))
     other = np.arctan2(heron, plot * plot + offset * offset - r * r)
-    within, around = (r <= gap + boundary.tie) & (gap > 0), r >= plot + offset
+    within = (r <= gap + boundary.tie) & (gap > 0)
+    around = (r >= plot + offset) & ~within  # the plot's own rim would be both
     angle = np.where(crosses, 2 * own, TURN * within + np.pi * ((gap == 0) & ~around))
     lens = r * r * own + plot * plot * other - heron / 2
     return angle, np.where(crosses, lens, np.pi * (r * r * within + plot * plot * around))
