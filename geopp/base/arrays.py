@@ -1,7 +1,8 @@
 """Array types, and helpers for ragged data."""
 
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +11,7 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Column = NDArray[Any]
+Part = TypeVar("Part")
 
 _HAS_FAST_REPEAT = np.lib.NumpyVersion(np.__version__) >= "1.25.0"
 _STEPS = np.arange(1 << 19)
@@ -61,6 +63,22 @@ def split_by_cost(costs: Floats | Ints, budget: float) -> list[slice]:
     spent = np.cumsum(costs)
     cuts = np.searchsorted(spent, np.arange(budget, spent[-1], budget), side="right")
     return [slice(a, b) for a, b in pairwise(sorted({0, *cuts.tolist(), len(costs)}))]
+
+
+def batches(parts: Iterable[Part], size: Callable[[Part], int], least: int) -> Iterator[list[Part]]:
+    """Gather successive parts until their sizes reach a total; the last batch may fall short.
+
+    >>> list(batches(["a", "bc", "def", "g"], len, 3))
+    [['a', 'bc'], ['def'], ['g']]
+    """
+    waiting: list[Part] = []
+    for part in parts:
+        waiting.append(part)
+        if sum(map(size, waiting)) >= least:
+            yield waiting
+            waiting = []
+    if waiting:
+        yield waiting
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:

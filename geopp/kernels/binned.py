@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base.arrays import Bools, Floats, Ints
+from geopp.base.arrays import Bools, Floats, Ints, batches
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +54,7 @@ class BinnedPairs:
 
 def in_larger_blocks(blocks: Iterable[BinnedPairs], least: int) -> Iterator[BinnedPairs]:
     """Join successive blocks until each has at least so many pairs."""
-    waiting: list[BinnedPairs] = []
-    for block in blocks:
-        waiting.append(block)
-        if sum(len(part.j) for part in waiting) >= least:
-            yield joined(waiting)
-            waiting = []
-    if waiting:
-        yield joined(waiting)
+    return map(joined, batches(blocks, lambda block: len(block.j), least))
 
 
 def joined(blocks: list[BinnedPairs]) -> BinnedPairs:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Floats, Ints, repeat, stable_order
+from geopp.base.arrays import Floats, Ints, batches, repeat, stable_order
 from geopp.kernels.bins import Bins
 from geopp.kernels.boundary import WEIGHT_CAP, Boundary
 from geopp.kernels.grid import Grid, Layout
@@ -161,14 +161,7 @@ def _edge_pairs(grid: Grid, own: Ints, clear: Floats, reach: float) -> Iterator[
 
 def _gathered(parts: Iterable[_EdgePairs], least: int) -> Iterator[_EdgePairs]:
     """Join successive pairs until there are so many, since each look at the boundary has a cost."""
-    waiting: list[_EdgePairs] = []
-    for part in parts:
-        waiting.append(part)
-        if sum(len(some.i) for some in waiting) >= least:
-            yield _joined(waiting)
-            waiting = []
-    if waiting:
-        yield _joined(waiting)
+    return map(_joined, batches(parts, lambda part: len(part.i), least))
 
 
 def _joined(parts: list[_EdgePairs]) -> _EdgePairs:
