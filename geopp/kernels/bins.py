@@ -13,6 +13,8 @@ SPLIT = 1 << 15
 _LEAST_SLICES = 6000
 #: From so many pairs, counting two at a time repays its larger table.
 _MANY = 1 << 16
+#: Up to so many steps from zero, single precision places a distance to within 1e-4 of a step.
+_MOST_STEPS = 256
 
 
 class Bins(NamedTuple):
@@ -28,6 +30,10 @@ class Bins(NamedTuple):
     #: A power of two. A square times this, rounded to a whole number, is its slice.
     scale: float
     reach: float
+    #: If the limits are evenly spaced, a distance times ``slope`` plus ``offset``, rounded down, is
+    #: its class. Both are 0 otherwise.
+    slope: float
+    offset: float
 
     @property
     def size(self) -> int:
@@ -94,4 +100,15 @@ def _bins_for(radii: tuple[float, ...], tie: float) -> Bins:
     )
     lowest = np.minimum(lowest, SPLIT - 1)
     table = np.where(lowest == highest, lowest, lowest + SPLIT)
-    return Bins(limits, table.astype(np.uint16), scale, radii[-1] + tie)
+    return Bins(limits, table.astype(np.uint16), scale, radii[-1] + tie, *_line_through(limits))
+
+
+def _line_through(limits: Floats) -> tuple[float, float]:
+    """Return the slope and the offset of ``Bins``, where single precision can follow them."""
+    ends = np.sqrt(limits[:-1])
+    slope = (len(ends) - 1) / ((ends[-1] - ends[0]) or np.inf)
+    offset = 1 - slope * ends[0]
+    is_even = np.abs(slope * ends + offset - np.arange(1, len(ends) + 1)).max() < 1e-6
+    if is_even and 0 < slope * ends[-1] < _MOST_STEPS:
+        return float(slope), float(offset)
+    return 0.0, 0.0

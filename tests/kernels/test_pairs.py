@@ -106,6 +106,18 @@ def test_classes_are_those_of_a_search(classes, longest):
         assert np.array_equal(bins.sums(squares[some]), counts)
 
 
+@pytest.mark.usefixtures("back_end")
+@pytest.mark.parametrize("first, last", [(0, 9), (1, 1), (1, 50), (1, 255), (200, 255), (1, 900)])
+@pytest.mark.parametrize("step", [1e-6, 0.3, 7e4])
+def test_pairs_beside_an_even_limit_fall_on_its_right_side(first, last, step):
+    radii = np.arange(first, last + 1) * step
+    beside = np.outer(radii, [1 + sign * 10.0**-k for k in range(2, 14) for sign in (-1, 1)])
+    distances = np.concatenate([beside.ravel(), radii, np.linspace(0, 1.2 * radii[-1], 999)])
+    neighbours, bins = np.column_stack([distances, 0 * distances]), bins_for(radii, 0.0)
+    counts, _ = PairSearch(np.zeros((1, 2)), neighbours, bins.reach, shared=False).sums(bins)
+    assert np.array_equal(np.cumsum(counts), (distances <= radii[:, None]).sum(axis=1))
+
+
 @pytest.mark.parametrize("sectors", [2, 3, 4, 7, 36])
 def test_a_slope_gives_its_sector_or_is_doubtful(sectors):
     table = sector_tables(bins_for(np.ones(1), 0.0), sectors, 0.0, (0, 0, 1, 1, 1)).sectors

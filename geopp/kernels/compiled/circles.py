@@ -19,18 +19,27 @@ TURN = 2 * math.pi
 HEIGHT, SIGN, START, END, NEAREST, FARTHEST, LOW, HIGH = range(8)
 
 _SERIES = Chebyshev.interpolate(lambda x: np.arccos(x) / np.sqrt(1 - x), 17, domain=[0, 1])
-_EVEN, _ODD = (tuple(cheb2poly(_SERIES.coef)[parity::2][::-1].tolist()) for parity in (0, 1))
+_TERMS = tuple(cheb2poly(_SERIES.coef).tolist())
 
 
 @inlined
 def arccos_factor(x: float) -> float:
-    """Return arccos(x) / √(1 − x) on [0, 1] to 1e-14. Unlike the library's, it vectorises."""
+    """Return arccos(x) / √(1 − x) on [0, 1] to 1e-14. Unlike the library's, it vectorises.
+
+    The terms are joined as a tree (Estrin's scheme), so that few steps wait for each other.
+    """
     z = 2 * x - 1
-    square, even, odd = z * z, 0.0, 0.0
-    for k in range(9):
-        even = even * square + _EVEN[k]
-        odd = odd * square + _ODD[k]
-    return even + z * odd
+    z2 = z * z
+    z4 = z2 * z2
+    z8 = z4 * z4
+    low = _cubic(_TERMS[:4], z, z2) + z4 * _cubic(_TERMS[4:8], z, z2)
+    high = _cubic(_TERMS[8:12], z, z2) + z4 * _cubic(_TERMS[12:16], z, z2)
+    return low + z8 * (high + z8 * (_TERMS[16] + _TERMS[17] * z))
+
+
+@inlined
+def _cubic(terms: tuple[float, ...], z: float, z2: float) -> float:
+    return (terms[0] + terms[1] * z) + z2 * (terms[2] + terms[3] * z)
 
 
 @inlined

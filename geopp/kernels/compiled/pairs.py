@@ -13,8 +13,8 @@ from geopp.kernels.bins import Bins
 from geopp.kernels.boundary import WEIGHT_CAP, Boundary
 from geopp.kernels.grid import Grid, Layout
 
-from .bins import clamped, class_of
-from .jit import in_vectors, kernel, loop
+from .bins import clamped, class_of, guess_classes, settled
+from .jit import in_vectors, inlined, kernel, loop, signed
 from .weights import Workspace, edges_in_reach, new_workspace, weigh_edge_pairs
 
 #: Pairs and candidates in a block: enough to hide the cost of the call.
@@ -85,7 +85,10 @@ def _list(
         for k in range(
             weigh_edge_pairs(boundary, x[i], y[i], reach, space, found, seen, to_edges, edge_from)
         ):
-            neighbour[place], distance[place] = space.edge_indices[k], space.distances[k]
+            neighbour[place], distance[place] = (
+                space.edge_indices[k],
+                math.sqrt(space.edge_pairs[k]),
+            )
             weight[place] = space.weights[k]
             place += np.uint64(1)
         for j in range(first, place):
@@ -131,21 +134,20 @@ def _add_up(
     sums: Floats,
 ) -> int:
     """Count every pair once, then add what the far ones weigh above one."""
-    limits, table, scale, capped = bins.limits, bins.table, bins.scale, 0
+    guesses, capped = space.guesses, 0
     for i in range(len(x)):
         seen, to_edges, edge_from = edges_in_reach(boundary, x[i], y[i], bins.reach, space)
         lowest = y[i] if mutual and edge_from == math.inf else -math.inf
         found, later = _gather(grid, x[i], y[i], own[i], lowest, space)
         first, stop = np.uint64(later if mutual else 0), np.uint64(found)
+        guess_classes(space.squares, later if mutual else 0, found, bins, guesses)
         if len(v):
             factor = u[i] * (2 if mutual else 1)
             for j in range(first, stop):
-                sums[class_of(space.squares[j], limits, table, scale)] += (
-                    factor * v[space.indices[j]]
-                )
+                sums[settled(guesses, space.squares, j, bins)] += factor * v[space.indices[j]]
         else:
             for j in range(first, stop):
-                counts[class_of(space.squares[j], limits, table, scale)] += 1
+                counts[settled(guesses, space.squares, j, bins)] += 1
         far = np.uint64(
             weigh_edge_pairs(
                 boundary, x[i], y[i], bins.reach, space, found, seen, to_edges, edge_from
@@ -156,8 +158,9 @@ def _add_up(
             space.weights[j] -= 1
         for j in range(far if len(v) else np.uint64(0)):
             space.weights[j] *= u[i] * v[space.edge_indices[j]]
+        guess_classes(space.edge_pairs, 0, signed(far), bins, guesses)
         for j in range(far):
-            sums[class_of(space.edge_pairs[j], limits, table, scale)] += space.weights[j]
+            sums[settled(guesses, space.edge_pairs, j, bins)] += space.weights[j]
     for k in range(len(sums)):
         sums[k] += counts[k] * (2 if mutual else 1)
     return capped
@@ -218,7 +221,7 @@ def neighbour_counts(grid: Grid, x: Floats, y: Floats, own: Ints, bins: Bins, v:
     return counts[:, :-1]
 
 
-@loop
+@inlined
 def _gather(
     grid: Grid, x: float, y: float, own: int, lowest: float, space: Workspace
 ) -> tuple[int, int]:
@@ -227,34 +230,36 @@ def _gather(
     Return how many there are, and how many come no later than the centre itself. Keeping those
     that are too far is cheaper than a branch, as the loop then vectorises.
     """
-    layout, xs, ys, starts, squares, indices = (
-        grid.layout,
-        grid.x,
-        grid.y,
-        grid.starts,
-        space.squares,
-        space.indices,
-    )
-    across, up, per_width = x - layout.left, y - layout.bottom, 1 / layout.width
-    bottom = max(up - layout.search, lowest - layout.bottom)
-    found, later = 0, 0
-    for row in range(
-        clamped(bottom / layout.height, layout.rows),
-        clamped((up + layout.search) / layout.height, layout.rows) + 1,
-    ):
-        gap = max(row * layout.height - up, up - (row + 1) * layout.height, 0.0)
-        half = math.sqrt(max(layout.search**2 - gap * gap, 0.0))
-        first = starts[row * layout.columns + clamped((across - half) * per_width, layout.columns)]
-        stop = starts[
-            row * layout.columns + clamped((across + half) * per_width, layout.columns) + 1
-        ]
+    runs, found, later = space.runs, 0, 0
+    for k in range(_find_runs(grid.layout, grid.starts, x, y, lowest, runs)):
+        first, stop = runs[k, 0], runs[k, 1]
+        size = np.uint64(min(in_vectors(stop - first), len(grid.x) - first))
         source, target = np.uint64(first), np.uint64(found)
-        for j in range(np.uint64(min(in_vectors(stop - first), len(xs) - first))):
-            squares[target + j] = (xs[source + j] - x) ** 2 + (ys[source + j] - y) ** 2
-            if space.named:
-                indices[target + j] = source + j
+        for j in range(size):
+            space.squares[target + j] = (grid.x[source + j] - x) ** 2 + (
+                grid.y[source + j] - y
+            ) ** 2
+        for j in range(size if space.named else np.uint64(0)):
+            space.indices[target + j] = source + j
         if first <= own < stop:
             later = found + own - first + 1
-            squares[later - 1] = 4 * layout.search**2
+            space.squares[later - 1] = 4 * grid.layout.search**2
         found += stop - first
     return found, later
+
+
+@loop
+def _find_runs(layout: Layout, starts: Ints, x: float, y: float, lowest: float, runs: Ints) -> int:
+    """Note the two ends of the points in each row. Done apart, the rows' roots overlap in time."""
+    across, up, per_width = x - layout.left, y - layout.bottom, 1 / layout.width
+    bottom = clamped(max(up - layout.search, lowest - layout.bottom) / layout.height, layout.rows)
+    rows = clamped((up + layout.search) / layout.height, layout.rows) + 1 - bottom
+    for k in range(rows):
+        row = bottom + k
+        gap = max(row * layout.height - up, up - (row + 1) * layout.height, 0.0)
+        half = math.sqrt(max(layout.search**2 - gap * gap, 0.0))
+        left = clamped((across - half) * per_width, layout.columns)
+        right = clamped((across + half) * per_width, layout.columns)
+        runs[k, 0] = starts[np.uint64(row * layout.columns + left)]
+        runs[k, 1] = starts[np.uint64(row * layout.columns + right + 1)]
+    return rows

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Floats, Ints
+from geopp.base.arrays import Column, Floats, Ints
 from geopp.kernels.boundary import WEIGHT_CAP, Boundary
 from geopp.kernels.grid import Grid
 
@@ -46,6 +46,8 @@ _EDGES_WITHOUT_SLOTS = 3
 class Workspace(NamedTuple):
     """Arrays that are reused for each centre. Unless said, each has a place for every point."""
 
+    #: The two ends of the candidates in each row of cells.
+    runs: Ints
     #: The squared distance and the index of each candidate neighbour.
     squares: Floats
     indices: Ints
@@ -53,8 +55,9 @@ class Workspace(NamedTuple):
     edge_pairs: Floats
     edge_indices: Ints
     weights: Floats
-    distances: Floats
     inverses: Floats
+    #: The guessed class of each candidate, or of each edge pair.
+    guesses: Ints
     #: Copies, for sorting the edge pairs into slots of equal width in squared distance.
     spare: Floats
     spare_indices: Ints
@@ -74,13 +77,14 @@ def new_workspace(grid: Grid, edges: int, named: bool) -> Workspace:
     """Make room for as many pairs as there are points."""
     size = len(grid.x) + 2 * LANES
     return Workspace(
+        np.empty((grid.layout.rows, 2), np.intp),
         np.empty(size),
         np.empty(size, np.uint32),
         np.empty(size),
         np.empty(size, np.uint32),
         np.empty(size),
         np.empty(size),
-        np.empty(size),
+        np.empty(size, np.uint32),
         np.empty(size),
         np.empty(size, np.uint32),
         np.empty(size, np.uint32),
@@ -116,26 +120,32 @@ def weigh_edge_pairs(
     edge_from: float,
 ) -> int:
     """Set apart and weigh the pairs whose circle meets the boundary; return their number."""
-    edge_pairs = np.uint64(0)
-    for k in range(0 if edge_from == math.inf else found):
-        square = space.squares[k]
-        space.edge_pairs[edge_pairs] = square
-        if space.named:
-            space.edge_indices[edge_pairs] = space.indices[k]
-        edge_pairs += np.uint64((square >= edge_from) & (square <= reach * reach))
+    squares, limit = space.squares, reach * reach
+    if edge_from > limit:
+        return 0
+    edge_pairs = _select(squares, found, edge_from, limit, squares, space.edge_pairs)
+    if space.named:
+        _select(squares, found, edge_from, limit, space.indices, space.edge_indices)
     if edge_pairs:
         complete(boundary, space.edges, seen)
-        _weigh(
-            boundary,
-            x,
-            y,
-            full_angle(boundary, x, y, True, to_edges),
-            reach,
-            space,
-            seen,
-            signed(edge_pairs),
-        )
-    return signed(edge_pairs)
+        full = full_angle(boundary, x, y, True, to_edges)
+        _weigh(boundary, x, y, full, reach, space, seen, edge_pairs)
+    return edge_pairs
+
+
+@loop
+def _select(squares: Floats, size: int, low: float, high: float, source: Column, to: Column) -> int:
+    """Copy the values whose square is within limits, and return their number.
+
+    The bits of floats from zero up are in their order, so one test of whole numbers does for two.
+    """
+    kept, least = np.uint64(0), np.float64(low).view(np.uint64)
+    width = np.float64(high).view(np.uint64) - least
+    for k in range(np.uint64(size)):
+        is_within = np.float64(squares[k]).view(np.uint64) - least <= width
+        to[kept] = source[k]
+        kept += np.uint64(is_within)
+    return signed(kept)
 
 
 @loop
@@ -154,7 +164,7 @@ def _weigh(
     With many edges the pairs are first sorted into slots of distance. An edge is a constant in
     the slots that lie beyond it, so only the pairs in its own slots cost an arccosine.
     """
-    view, angles, distances, inverses = space.edges, space.weights, space.distances, space.inverses
+    view, angles, inverses = space.edges, space.weights, space.inverses
     starts, passed, slot_of, squares = (
         space.slot_starts,
         space.passed,
@@ -171,22 +181,18 @@ def _weigh(
         _sort_by_slot(space, edge_pairs, slots, scale)
     for k in range(edge_pairs, edge_pairs + LANES):
         squares[k] = 1.0
-    _roots(squares, distances, inverses, in_vectors(edge_pairs))
-    for k in range(in_vectors(edge_pairs)):
-        angles[k] = full
+    _begin(squares, inverses, angles, full, in_vectors(edge_pairs))
     for k in range(slots + 2):
         passed[k] = 0.0
     for edge in range(seen):
         h, sign, low, high = view[HEIGHT, edge], view[SIGN, edge], view[LOW, edge], view[HIGH, edge]
-        begin, end, touching = signed(0), edge_pairs, h + boundary.tie
+        begin, end, touching = signed(0), edge_pairs, (h + boundary.tie) ** 2
         if slots:
             last = clamped(view[FARTHEST, edge] ** 2 * scale, slots + 1)
             begin = starts[clamped(view[NEAREST, edge] ** 2 * scale, slots + 1)]
             end = starts[last + 1]
             passed[last + 1] += sign * (high - low)
-        _cross(
-            distances, inverses, angles, signed(begin), signed(end), h, touching, sign, low, high
-        )
+        _cross(squares, inverses, angles, signed(begin), signed(end), h, touching, sign, low, high)
     if slots:
         for k in range(slots):
             passed[k + 1] += passed[k]
@@ -195,22 +201,26 @@ def _weigh(
     if boundary.circle_radius > 0:
         offset = plot_offset(boundary, x, y)
         for k in range(edge_pairs):
-            angles[k] += lens(boundary, offset, distances[k])[0]
-    for k in range(in_vectors(edge_pairs)):
-        angles[k] = min(TURN / max(angles[k], 1e-9), WEIGHT_CAP)
+            angles[k] += lens(boundary, offset, math.sqrt(squares[k]))[0]
+    _to_weights(angles, in_vectors(edge_pairs))
 
 
 @loop
-def _roots(squares: Floats, distances: Floats, inverses: Floats, size: int) -> None:
+def _begin(squares: Floats, inverses: Floats, angles: Floats, full: float, size: int) -> None:
     """A loop vectorises more readily in a function of its own."""
     for j in range(np.uint64(size)):
-        distance = math.sqrt(squares[j])
-        distances[j], inverses[j] = distance, 1 / max(distance, 1e-150)
+        inverses[j], angles[j] = 1 / max(squares[j], 1e-300), full
+
+
+@loop
+def _to_weights(angles: Floats, size: int) -> None:
+    for j in range(np.uint64(size)):
+        angles[j] = min(TURN / max(angles[j], 1e-9), WEIGHT_CAP)
 
 
 @loop
 def _cross(
-    distances: Floats,
+    squares: Floats,
     inverses: Floats,
     angles: Floats,
     begin: int,
@@ -221,13 +231,18 @@ def _cross(
     low: float,
     high: float,
 ) -> None:
-    """Take the angle of one edge's part inside each circle from that circle's angle."""
-    stop = np.uint64(end)
+    """Take the angle of one edge's part inside each circle from that circle's angle.
+
+    cos 2β = 2h² / d² − 1 needs no root of d², and roots are most of the cost.
+    """
+    stop, height = np.uint64(end), h * h
     for j in range(np.uint64(begin), np.uint64(begin + in_vectors(end - begin))):
-        sag = max(distances[j] - h, 0.0) * inverses[j]
-        half = math.sqrt(sag) * arccos_factor(1 - sag)
+        chord = max(squares[j] - height, 0.0)
+        sag = 2 * min(chord, height) * inverses[j]
+        half = math.sqrt(sag) * arccos_factor(1 - sag) / 2
+        half = half if chord < height else math.pi / 2 - half
         span = max(min(high, half) - max(low, -half), 0.0)
-        angles[j] -= sign * span if (j < stop) & (distances[j] > touching) else 0.0
+        angles[j] -= sign * span if (j < stop) & (squares[j] > touching) else 0.0
 
 
 @loop
