@@ -30,7 +30,7 @@ generated: $(VENV)/installed
 
 # pytest also runs the plugin in real QGIS, and Bandit on its ZIP.
 test: lint test-host test-lowest
-	$(BIN)/pytest -q -rs -n auto
+	$(BIN)/pytest -q -rs -n auto --dist worksteal
 
 test-host:
 	@if [ -n "$$CI" ] || $(QGIS_PYTHON) -c "import matplotlib, pytest, scipy, shapely" 2>/dev/null; then \

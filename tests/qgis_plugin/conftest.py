@@ -7,6 +7,11 @@ from tests.qgis_plugin.host import Host
 collect_ignore = ["inside"]
 
 
+def pytest_collection_modifyitems(items):
+    """Start QGIS's long tests first, so that other workers can share out the rest meanwhile."""
+    items.sort(key=lambda item: item.path.name != "test_in_qgis.py")
+
+
 @pytest.fixture(scope="session")
 def plugin_zip(tmp_path_factory):
     path = tmp_path_factory.mktemp("plugin") / "geopp.zip"
