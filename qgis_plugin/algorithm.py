@@ -30,6 +30,7 @@ from .definitions import alternatives_of, destinations_of, inputs_of, summary_ou
 from .delivery import Delivery
 from .loading import Origin
 from .log import Log
+from .manual import manual_url
 from .markup import help_html, tagless
 from .names import search_words
 from .retirement import RetiringAlgorithm
@@ -90,6 +91,10 @@ class ToolAlgorithm(RetiringAlgorithm):
     def shortHelpString(self) -> str:
         """Say when to use the tool and how to read it."""
         return help_html(in_labels(self._tool.help, self._tool))
+
+    def helpUrl(self) -> str:
+        """Return what the dialog's Help button opens: the tool in the manual, if there is one."""
+        return manual_url("docs/tools", self._tool.name)
 
     def icon(self) -> QIcon:
         """Return the icon in the toolbox."""

@@ -11,12 +11,12 @@ from geopp.catalogue import tool_line
 from geopp.reporting.report import element, page
 from geopp.toolkit.declare import Tool
 from qgis_plugin.analyses.storing import private_file
+from qgis_plugin.manual import manual_url, tool_links
 from qgis_plugin.markup import help_html
 from qgis_plugin.wording import in_labels
 
 from .chooser import tools_by_question
 
-_MANUAL = Path(__file__).parents[1] / "help" / "index.html"
 _FIRST_STEPS = (
     "Add a layer of points and the outline of the plot, or choose geopp ▸ Load example.",
     "In the geopp panel, click your question and then a tool. If in doubt, take Explore a pattern.",
@@ -29,8 +29,8 @@ _FIRST_STEPS = (
 
 def open_help(tool: str = "") -> None:
     """Open the manual, or a tool's page, in the browser."""
-    path = _MANUAL if not tool and _MANUAL.is_file() else write_pages() / f"{tool or 'index'}.html"
-    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+    manual = "" if tool else manual_url()
+    QDesktopServices.openUrl(QUrl(manual or (write_pages() / f"{tool or 'index'}.html").as_uri()))
 
 
 def write_pages() -> Path:
@@ -49,7 +49,10 @@ def write_pages() -> Path:
 
 
 def _about(tool: Tool) -> Iterator[str]:
-    yield '<p><a href="index.html">All tools</a></p>'
+    """A tool's page has the form's own labels, where the manual has the names used in Python."""
+    links = {"All tools": "index.html", **tool_links(tool.name)}
+    anchors = (f'<a href="{escape(url)}">{words}</a>' for words, url in links.items())
+    yield f"<p>{' · '.join(anchors)}</p>"
     yield element("h1", tool.title)
     yield from (f"<p>{line}</p>" for line in help_html(in_labels(tool.help, tool)).splitlines())
     yield element("h2", "Settings")

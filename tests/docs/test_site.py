@@ -3,11 +3,15 @@
 import json
 import re
 import runpy
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest
 
 from geopp.catalogue import tool_names
 from geopp.cli.main import main
+from qgis_plugin import manual
 from tests.support import ROOT
 
 
@@ -26,6 +30,17 @@ def test_it_has_a_home_page_a_search_and_formulas(site):
     assert "docs/gallery.html" in (site / "index.html").read_text(encoding="utf-8")
     assert "lacunar" in (site / "searchindex.js").read_text(encoding="utf-8")
     assert "<msqrt>" in (site / "docs/tutorials/python.html").read_text(encoding="utf-8")
+
+
+def test_the_plugin_links_every_tool_to_sections_that_exist(site, monkeypatch):
+    assert manual.tool_links("ripley") == {}
+    monkeypatch.setattr(manual, "_SITE", site)
+    for tool in tool_names():
+        *sections, home = map(urlsplit, manual.tool_links(tool).values())
+        assert len(sections) == 2 and Path(url2pathname(home.path)).samefile(site / "index.html")
+        for url in sections:
+            text = Path(url2pathname(url.path)).read_text(encoding="utf-8")
+            assert f'<section id="{url.fragment}">' in text, url
 
 
 def test_a_search_has_the_text_of_every_page_for_its_excerpts(site):

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import processing
 import pytest
 from cases import FIRST_CASES, parameters_of
 from clicking import (
@@ -33,6 +34,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QPoint
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDialogButtonBox
 
 
 def reason():
@@ -267,3 +269,11 @@ def test_help_opens_pages_on_the_disk(monkeypatch):
     manual.write_text("The manual")
     choose_in(panel().menu, "Help")
     assert opened[1] == manual
+    reference = manual.parent / "docs" / "tools.html"
+    reference.parent.mkdir()
+    reference.write_text("The tools")
+    dialog = processing.createAlgorithmDialog("geopp:cross")
+    buttons = dialog.buttonBox()
+    assert not buttons.button(QDialogButtonBox.StandardButton.Help).isHidden()
+    assert dialog.algorithm().helpUrl() == f"{reference.as_uri()}#cross"
+    dialog.close()
