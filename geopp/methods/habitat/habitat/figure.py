@@ -8,7 +8,7 @@ from geopp.methods.habitat.classes import Classes
 from geopp.methods.habitat.figure import draw_events, picture_of, ratio_ticks
 from geopp.reporting.figures.maps import draw_region
 from geopp.reporting.figures.style import FONT_SIZE, caption, label, legend, literal, panels, with_p
-from geopp.reporting.outputs import ABOVE, BAND, BELOW, INK, PALETTE
+from geopp.reporting.outputs import ABOVE, BAND, BELOW, INK
 from geopp.space.pattern import Pattern
 
 from .inference import Associations
@@ -20,6 +20,21 @@ if TYPE_CHECKING:
 _MOST_TYPES, _LONGEST_NAME, _MOST_WRITTEN = 40, 24, 120
 #: Colours saturate at a fourfold difference from the expected count.
 _REACH = 2
+#: They differ in lightness as well as hue, and black events show on all of them.
+_GROUNDS = (
+    "#3D7FD0",
+    "#F7EDAE",
+    "#5DB87E",
+    "#F7C6DC",
+    "#9467BD",
+    "#E8701A",
+    "#A5E8F0",
+    "#8C8C8C",
+    "#C2D12E",
+    "#D6336C",
+    "#DEDEDE",
+    "#96652F",
+)
 
 
 def draw_habitat(
@@ -39,10 +54,10 @@ def _draw_map(axes: "Axes", classes: Classes, unit: str) -> None:
     from matplotlib.colors import ListedColormap, to_rgb
 
     count, picture = len(classes.labels), picture_of(classes)
-    # Pale, so that the events show; each further round of the palette is paler still.
+    # Each further round of the palette is paler.
     colours = [
-        tuple(1 - (1 - np.array(to_rgb(PALETTE[k % 8]))) * 0.55 / (1 + k // 8))
-        for k in range(count)
+        tuple(1 - (1 - np.array(to_rgb(_GROUNDS[place]))) / (1 + rounds))
+        for rounds, place in (divmod(k, len(_GROUNDS)) for k in range(count))
     ]
     left, bottom, right, top = picture.bounds
     image = axes.imshow(
