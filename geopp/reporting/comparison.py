@@ -46,6 +46,8 @@ class ComparedPlots:
     contrasts: Sequence[Contrast] = ()
     test: Comparison | None = None
     p_adjusted: float = math.nan
+    #: The label as a figure gives it.
+    title: str = ""
 
     @property
     def p_value(self) -> float:

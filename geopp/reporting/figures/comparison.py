@@ -29,7 +29,7 @@ def draw_comparison(
     grid = np.reshape(np.array(panels(figure, len(shown), pairs + 1, size)), (len(shown), -1))
     for (left, *others), one in zip(grid, shown, strict=True):
         _draw_plots(left, one)
-        title = f"{one.label or 'Plots and their means'}, p = {number(one.p_adjusted)}"
+        title = f"{one.title or 'Plots and their means'}, p = {number(one.p_adjusted)}"
         label(left, *axis_labels, title)
         contrasts = sorted(one.contrasts, key=lambda c: -np.nanmax(np.abs(c.excess)))
         for axes, contrast in zip(others, contrasts, strict=False):

@@ -74,7 +74,8 @@ def _curves(
             label=name,
         )
         axes.plot(curve["r"], curve["pooled"], color=PALETTE[2], linewidth=1.8, label="Pooled")
-        _title(axes, f"Pooled over {curve['plots'].max()} plots" + (f": {label}" if label else ""))
+        pooled = f"pooled over {curve['plots'].max()} plots"
+        _title(axes, f"{label}, {pooled}" if label else pooled.capitalize())
     for axes, panel in zip(grid[len(pools) :], panels, strict=False):
         if panel.curve is not None:
             draw_curve_table(axes, panel.curve)

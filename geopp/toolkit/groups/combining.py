@@ -67,7 +67,7 @@ def combined(
         if pools
         else ""
     )
-    panels = [Panel(group.label, f.p_value, curve_of(f), f.draw) for group, f in done]
+    panels = [Panel(group.title, f.p_value, curve_of(f), f.draw) for group, f in done]
     return ToolResult(
         verdict=verdict,
         method=(
@@ -85,7 +85,7 @@ def combined(
         draw=partial(
             draw_groups,
             panels=panels,
-            pools=[(g.label, c) for g, c in pools],
+            pools=[(g.title, c) for g, c in pools],
             axis_labels=first.axis_labels or (f"r ({unit})", ""),
             alpha=alpha,
             verdict=verdict,

@@ -57,7 +57,10 @@ def with_comparison(
         for stratum, (key, plots) in zip(strata, members.items(), strict=True)
     ]
     p_adjusted = benjamini_hochberg(np.array([one.p_value for one in found]))
-    found = [one.adjusted(float(p)) for one, p in zip(found, p_adjusted, strict=True)]
+    found = [
+        replace(one.adjusted(float(p)), title=stratum.title)
+        for one, p, stratum in zip(found, p_adjusted, strata, strict=True)
+    ]
     first = next(each.result for each in results if each.result)
     labels = first.axis_labels or ("r", "")
     if axis != "r":

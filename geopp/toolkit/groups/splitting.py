@@ -36,8 +36,17 @@ class Group(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Its name in messages and figures."""
+        """Its name in messages."""
         return ", ".join(f"{name} {value}" for name, value in self.key.items())
+
+    @property
+    def title(self) -> str:
+        """Its name in figures.
+
+        >>> Group({"plot": "3", "species": "birch"}, {}).title
+        'plot: 3, species: birch'
+        """
+        return ", ".join(f"{name}: {value}" for name, value in self.key.items())
 
 
 @dataclass(frozen=True)
