@@ -81,7 +81,7 @@ class Window:
             )
         return (
             "A sharp edge of habitat, or patches of it less than about "
-            f"{quantity(2 * self.radius, self.unit)} across, would pass for clumping or attraction."
+            f"{quantity(2 * self.radius, self.unit)} across, could also give this result."
         )
 
     @property

@@ -18,8 +18,8 @@ from .wording import NEIGHBOURS, Wording, departures, is_rebound
 NOT_TESTED = "No test was made, because there were no simulations."
 GLOBAL_TEST = "the extreme rank length global envelope test"
 ONLY_MIXING = (
-    "Types that are each clumped or regular can give this result without interacting; to test "
-    "for attraction or avoidance, use the null model independence, in cross or multitype."
+    "This need not mean attraction or avoidance: to test for those, use the null model "
+    "independence in cross or multitype."
 )
 _BALANCE = (
     "The simulations keep the local number of events, so the departure at the longer distances may "
@@ -51,9 +51,11 @@ def verdict(
     scope: str = "",
     reach: str = "",
     between_types: bool = False,
+    only_regular: bool = False,
 ) -> Verdict:
     """State the finding, a sentence without its full stop, if p is significant; else that there is
-    none. ``between_types`` marks a finding that could be taken for attraction or avoidance.
+    none. ``between_types`` marks a finding that could be taken for attraction or avoidance, and
+    ``only_regular`` one of even spacing, which no habitat or clumping that the model missed gives.
 
     How far the test looked is said by ``scope`` after the lack of a finding, and by ``reach`` after
     the method of one.
@@ -68,7 +70,8 @@ def verdict(
     if test.rejects(p_value):
         is_mixing = between_types and null.name == RandomLabelling.name
         said = Verdict(f"{finding} ({method}{reach}, {how}).", gist)
-        if caution := ONLY_MIXING if is_mixing else null.doubt:
+        doubt = "" if only_regular else null.doubt
+        if caution := ONLY_MIXING if is_mixing else doubt:
             said = said.cautioned(caution)
     elif test.rejects(gist.least_rank / (test.simulations + 1)):
         said = Verdict(
@@ -144,6 +147,7 @@ def _envelope_verdict(
         scope=f" at {wording.scales}{reach}",
         reach=reach,
         between_types=wording.between_types,
+        only_regular=all(wording.only_regular(one.r, one.finding) for one in envelopes),
     )
 
 

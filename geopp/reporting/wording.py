@@ -13,6 +13,8 @@ from .gist import Span
 #: How a rebound reads, by its side.
 NEIGHBOURS = {1: "more neighbours", -1: "fewer neighbours"}
 _MOST_SPANS = 5
+#: The ways of saying that events keep apart. An orchard also has few isolated events.
+_REGULAR = ("more regular", "is more regular", "more evenly spread", "has fewer isolated events")
 #: Data that fall short of a model of clusters may still be strongly clumped.
 _CLUSTER_MODELS = ("thomas", "linked_cluster")
 _SHORT_OF_CLUSTERS = {
@@ -54,6 +56,19 @@ class Wording(NamedTuple):
     def counts_neighbours(self) -> bool:
         """Whether the curve rises with clumping and falls with regularity, as K and g do."""
         return (self.above, self.below) == ("more clumped", "more regular")
+
+    def only_regular(self, r: Floats, finding: Floats) -> bool:
+        """Tell whether a curve's departures show even spacing, and at most its rebound.
+
+        >>> r = np.arange(1.0, 5)
+        >>> [Wording().only_regular(r, np.array(s)) for s in ([-1, -1, 1, 0], [1, 0, -1, -1])]
+        [True, False]
+        """
+        return all(
+            (self.above if side > 0 else self.below) in _REGULAR
+            or (self.counts_neighbours and is_rebound(r, finding, side))
+            for side, _ in departures(finding)
+        )
 
     def clause(self, way: str) -> str:
         """State a departure, to stand inside a sentence."""

@@ -134,7 +134,7 @@ def test_random_labelling_is_worded_as_mixing_and_points_to_independence(tool):
     verdict = run(tool, points, UNIT, types="kind", simulations=39, seed=1, **settings).summary[
         "verdict"
     ]
-    assert "can give this result without interacting" in verdict
+    assert "need not mean attraction or avoidance" in verdict
     assert "independence" in verdict
 
 

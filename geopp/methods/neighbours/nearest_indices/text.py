@@ -18,6 +18,13 @@ NAMES = {
 }
 INDEX = np.array([name for name, _ in INDICES], dtype=object)
 RANK = np.array([rank for _, rank in INDICES])
+_TOWARDS_CLUMPING = np.where(INDEX == "pollard", 1, -1)
+
+
+def leading_side(envelope: Envelope) -> float:
+    """Return 1 if the first index that departs shows clumping, -1 if regularity, and 0 if none."""
+    clumped = envelope.finding * _TOWARDS_CLUMPING
+    return float(clumped[np.argmax(clumped != 0)])
 
 
 def finding_of(envelope: Envelope, null: str) -> tuple[str, Gist]:
@@ -25,8 +32,7 @@ def finding_of(envelope: Envelope, null: str) -> tuple[str, Gist]:
 
     One lone clump lowers Pollard's index, and a few strays raise Q; neither is regularity.
     """
-    clumped = envelope.finding * np.where(INDEX == "pollard", 1, -1)
-    side = clumped[np.argmax(clumped != 0)]
+    clumped, side = envelope.finding * _TOWARDS_CLUMPING, leading_side(envelope)
     wording = Wording().against(null)
     if not side:
         return "", Gist(wording.either_way)
@@ -43,12 +49,15 @@ def _listed(where: Bools) -> str:
     """Name the indices that are marked."""
     named = {
         **NAMES,
-        "pollard": "Pollard's index for neighbour {}",
-        "mean_distance": "the mean distance to neighbour {}",
+        "pollard": "Pollard's index for {neighbours} {}",
+        "mean_distance": "the mean distance to {neighbours} {}",
     }
     parts = [
-        text.format(spans(RANK[name == INDEX].astype(float), where[name == INDEX]))
+        text.format(
+            spans(RANK[name == INDEX].astype(float), own),
+            neighbours="neighbours" if own.sum() > 1 else "neighbour",
+        )
         for name, text in named.items()
-        if where[name == INDEX].any()
+        if (own := where[name == INDEX]).any()
     ]
     return and_list(parts)

@@ -28,7 +28,7 @@ from geopp.toolkit.declare import tool
 
 from .estimator import INDICES, NeighbourIndices
 from .tables import index_columns
-from .text import INDEX, NAMES, RANK, finding_of
+from .text import INDEX, NAMES, RANK, finding_of, leading_side
 
 TABLE = Output(
     "indices",
@@ -99,7 +99,12 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
         )
     columns = index_columns(envelope, trials, len(pattern))
     verdict_text, gist = verdict(
-        envelope.p_value, test, model, *finding_of(envelope, model.name), "global envelope test"
+        envelope.p_value,
+        test,
+        model,
+        *finding_of(envelope, model.name),
+        "global envelope test",
+        only_regular=leading_side(envelope) < 0,
     )
     tested = tested_against(test, model.description, subject="All together were")
     plot = partial(
