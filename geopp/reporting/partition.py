@@ -156,30 +156,36 @@ class PartitionAnalysis:
         return float(np.fmin.reduce(self.tested.family.p_adjusted, initial=np.nan))
 
     def verdict(self, unit: str) -> Verdict:
-        """Count the significant pairs and types, and name the clearest with their distances."""
+        """Count the significant pairs, or else types, and name the clearest with its distance.
+
+        The verdict is on whichever gave the p-value, and a note counts the other.
+        """
         own, is_tested = np.equal(*self.tested.pairs), ~np.isnan(self.tested.family.z)
         is_mixing = self.model.name == RandomLabelling.name
         parts = [
             (is_tested & ~own, "pairs of types", _MIXING if is_mixing else _ATTRACTION),
             (is_tested & own, "types", _OWN_KIND if is_mixing else _CLUMPING),
         ]
-        sentences, sought = [], []
+        finding, sought = "", []
         found: dict[str, None] = {}
         for among, noun, ways in (part for part in parts if part[0].any()):
             above, below = (way.format("their") for way in ways)
             either = Wording(f"Any {noun} are", above, below).either_way
             sought.append(either.removesuffix(" than expected"))
-            if hits := self._hits(among, ways):
-                sentences.append(self._sentence(hits, int(among.sum()), noun, unit))
-                found |= {
-                    f"some {noun} are {way.format('their')} than expected": None for way in hits
-                }
+            if not (hits := self._hits(among, ways)):
+                continue
+            found |= {f"some {noun} are {way.format('their')} than expected": None for way in hits}
+            if not finding and self.p_value in self.tested.family.p_adjusted[among]:
+                finding = self._finding(hits, int(among.sum()), noun, unit)
+            else:
+                counted = _counted(hits, int(among.sum()), noun)
+                runtime.notice(f"{counted}; see the table 'pairs'.")
         reach = f" up to {quantity(self.r[-1], unit)}"
         return verdict(
             self.p_value,
             self.test,
             self.model,
-            ". ".join(sentences),
+            finding,
             Gist(f"{', or that '.join(sought)} than expected", found),
             f"largest deviation of {count(int(is_tested.sum()), 'test')}",
             scope=f" at distances{reach}",
@@ -194,23 +200,20 @@ class PartitionAnalysis:
             hits[ways[int(z[row] < 0)]].append(int(row))
         return hits
 
-    def _sentence(self, hits: dict[str, list[int]], total: int, noun: str, unit: str) -> str:
-        parts: list[str] = []
-        for way, rows in hits.items():
-            codes = dict.fromkeys(side[rows[0]] for side in self.tested.pairs)
-            names = " and ".join(f"'{self._names[code]}'" for code in codes)
-            within = f"within {quantity(self.tested.scales[rows[0]], unit)}"
-            if total == 1 and len(codes) == 2:
-                return f"The types {names} are {way} than expected, most clearly {within}"
-            verb, whose = ("is", "its") if len(rows) == 1 else ("are", "their")
-            some = "all" if len(rows) == total > 1 else f"{len(rows):,}"
-            part = f"{some} {verb} {way.format(whose)}{'' if parts else ' than expected'}"
-            if len(rows) == 1:
-                part += f", namely {names}, most clearly {within}"
-            elif not parts:
-                part += f", above all {names} {within}"
-            parts.append(part)
-        return f"Of {total:,} {noun}, {', and '.join(parts)}"
+    def _finding(self, hits: dict[str, list[int]], total: int, noun: str, unit: str) -> str:
+        way, rows = next(iter(hits.items()))
+        codes = dict.fromkeys(side[rows[0]] for side in self.tested.pairs)
+        names = " and ".join(f"'{self._names[code]}'" for code in codes)
+        within = f"within {quantity(self.tested.scales[rows[0]], unit)}"
+        counted = _counted(hits, total, noun)
+        if total == 1 and len(codes) == 2:
+            return f"The types {names} are {way} than expected, most clearly {within}"
+        if len(hits) > 1:
+            clearest = f"are {way}" if len(codes) == 2 else f"is {way.format('its')}"
+            return f"{counted}. Most clearly, {names} {clearest} {within}"
+        if len(rows) == 1:
+            return f"{counted}: {names}, most clearly {within}"
+        return f"{counted}, above all {names} {within}"
 
     def panels(self) -> dict[str, Envelope]:
         """Choose the curves to draw: the wholes, the commonest types and the strongest pairs."""
@@ -280,6 +283,24 @@ class PartitionAnalysis:
         found = self.significant[np.all(np.transpose(self.tested.pairs) == codes, axis=1)]
         is_chance = part == "pair" and self.test.simulations > 0 and not found.any()
         return titles.get(part, f"All {part} pairs") + (" (not significant)" if is_chance else "")
+
+
+def _counted(hits: dict[str, list[int]], total: int, noun: str) -> str:
+    """Say how many depart in each direction.
+
+    >>> _counted({"more mixed": [0, 2], "more segregated": [1]}, 6, "pairs of types")
+    'Of 6 pairs of types, 2 are more mixed than expected and 1 is more segregated'
+    """
+    if total == 1 and noun != "types":
+        return f"The two types are {next(iter(hits))} than expected"
+    parts: list[str] = []
+    for way, rows in hits.items():
+        verb, whose = ("is", "its") if len(rows) == 1 else ("are", "their")
+        some = f"{len(rows):,}"
+        if len(rows) == total > 1:
+            some = "both" if total == 2 else "all"
+        parts.append(f"{some} {verb} {way.format(whose)}{'' if parts else ' than expected'}")
+    return f"Of {total:,} {noun}, {' and '.join(parts)}"
 
 
 def _repeated(text: str, shape: tuple[int, ...]) -> Column:

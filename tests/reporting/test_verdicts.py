@@ -104,9 +104,33 @@ def test_many_types_are_counted_as_in_the_table_of_pairs():
     assert way[first != second].tolist() == ["attraction", "repulsion", "repulsion"]
     k = np.argmin(z)
     assert outcome.summary["verdict"].startswith(
-        "Of 3 pairs of types, 2 are more segregated than expected, above all "
-        f"'{first[k]}' and 'oak' within {r[k]:g} m, and 1 is more mixed, namely 'ash' and 'elm'"
+        "Of 3 pairs of types, 2 are more segregated than expected and 1 is more mixed. Most "
+        f"clearly, '{first[k]}' and 'oak' are more segregated within {r[k]:g} m ("
     )
+    assert "Of 3 types, all are more often beside their own kind" in messages(outcome)
+
+
+def test_one_clumped_type_among_unrelated_ones_is_the_verdict():
+    trees = layer(np.vstack([CLUMPS, RANDOM]), species=np.repeat(["ash", "oak"], 200))
+    assert said("multitype", trees, types="species", null="csr", r_max=5).startswith(
+        "Of 2 types, 1 is more clumped than expected: 'ash', most clearly within"
+    )
+
+
+def test_circles_give_patches_and_gaps_one_sentence_and_the_rest_a_note():
+    outcome = run("circumcircle", CLUMPS, PLOT, max_circles=2000, **TEST | {"simulations": 39})
+    assert re.fullmatch(r"Patches [^;]*stand out more [^;]*gaps[^;]*", outcome.summary["verdict"])
+    assert "ground between events is more crowded" in messages(outcome)
+
+
+@pytest.mark.parametrize(
+    "tool", ["ripley", "nearest", "nearest_indices", "local_ripley", "inhomogeneous"]
+)
+@pytest.mark.parametrize("kind", ["clumps", "orchard"])
+def test_habitat_is_offered_as_a_cause_of_clumps_but_not_of_regularity(tool, kind):
+    verdict = said(tool, KINDS[kind], null="heterogeneous", simulations=39)
+    assert not verdict.startswith("There is no evidence")
+    assert ("sharp edge of habitat" in verdict) == (kind == "clumps")
 
 
 def test_groups_are_counted_by_direction():

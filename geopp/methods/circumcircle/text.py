@@ -1,5 +1,7 @@
 """The verdict, the method and the notes of a circumcircle analysis."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from geopp.base import runtime
@@ -14,28 +16,29 @@ from .estimator.profiles import Subject
 from .inference import CircleAnalysis
 from .tables.profiles import Columns
 
-_MOST_NAMED = 3
+_MOST_NOTED = 2
+_CONTRASTS = ("contrast_variance_patches", "contrast_variance_gaps")
 #: For each statistic, what a departure above the envelope says, and what one below says.
 _PHRASES = {
     "mean_z": (
-        "there are more {counted} than expected {among}",
-        "there are fewer {counted} than expected {among}",
+        "{counted} more common than expected {among}",
+        "{counted} less common than expected {among}",
     ),
     "mean_z_in_empty": (
-        "openings among '{first}' hold more {counted} than expected",
-        "openings among '{first}' hold fewer {counted} than expected",
+        "openings among '{first}' hold more '{second}' than expected",
+        "openings among '{first}' hold fewer '{second}' than expected",
     ),
     "mean_z_in_gaps": (
-        "clear gaps among '{first}' hold more {counted} than expected",
-        "clear gaps among '{first}' hold fewer {counted} than expected",
+        "clear gaps among '{first}' hold more '{second}' than expected",
+        "clear gaps among '{first}' hold fewer '{second}' than expected",
     ),
     "contrast_variance_patches": (
-        "dense patches stand out from their surroundings more than expected",
-        "dense patches stand out from their surroundings less than expected",
+        "patches stand out more than expected",
+        "patches stand out less than expected",
     ),
     "contrast_variance_gaps": (
-        "gaps stand out from their surroundings more than expected",
-        "gaps stand out from their surroundings less than expected",
+        "gaps stand out more than expected",
+        "gaps stand out less than expected",
     ),
     "covariance": (
         "{both} are dense in the same places more than expected",
@@ -50,6 +53,15 @@ _PHRASES = {
         "neighbourhoods hold a poorer mix of types than expected",
     ),
 }
+
+
+class _Departure(NamedTuple):
+    """The radius classes in which one curve lies on one side of its envelope."""
+
+    statistic: str
+    subject: Subject
+    side: int
+    where: Bools
 
 
 def profile_verdict(analysis: CircleAnalysis) -> Verdict:
@@ -70,29 +82,70 @@ def profile_verdict(analysis: CircleAnalysis) -> Verdict:
         scope=f", in circles of radius{reach}",
         reach=reach,
         between_types=analysis.counter.types > 1,
+        only_regular=analysis.counter.types <= 1
+        and all(one.finding.max() <= 0 for one in analysis.envelopes.values()),
     )
 
 
-def _finding(analysis: CircleAnalysis) -> tuple[str, Gist]:
-    departures = [
-        (statistic, subject, side, where)
+def _departures(analysis: CircleAnalysis) -> tuple[list[_Departure], list[_Departure]]:
+    """Return the one or two departures for the verdict, and the rest; the widest first."""
+    every = [
+        _Departure(statistic, subject, side, where)
         for (statistic, subject), envelope in analysis.envelopes.items()
         for side in (1, -1)
         if (where := envelope.finding == side).any()
     ]
-    departures.sort(key=lambda entry: -np.count_nonzero(entry[3]))
-    named = departures[:_MOST_NAMED]
-    if analysis.counter.types == 2:
-        # The ten curves tell two things, of counts and of covariances: name the widest of each.
-        widest = {"covariance" in entry[0]: entry for entry in reversed(departures)}
-        named = [widest[key] for key in sorted(widest)]
-    radii, unit, parts, found = analysis.counter.radii, analysis.unit, [], {}
-    for statistic, subject, side, where in named:
-        phrase, start = _phrase(analysis, statistic, subject, side), np.append(0, radii)[:-1]
-        parts.append(f"{phrase}, in circles of radius {_classes(radii, where)} {unit}")
-        found[phrase] = Span("in circles of radius", start[where].min(), radii[where].max(), unit)
+    every.sort(key=lambda one: (-np.count_nonzero(one.where), -_strength(analysis, one)))
+    if analysis.counter.types > 2:
+        kinds = [
+            [one for one in every if one.subject.first is None],
+            [one for one in every if one.subject.part == "pair"],
+        ]
+    elif analysis.counter.types == 2:
+        # Counts come before covariances, which also follow each type's own clumping.
+        kinds = [[one for one in every if "covariance" not in one.statistic]]
+    else:
+        kinds = [[one for one in every if one.statistic == name] for name in _CONTRASTS]
+    main = [kind[0] for kind in kinds if kind] or every[:1]
+    return main, [one for one in every if all(one is not named for named in main)]
+
+
+def _strength(analysis: CircleAnalysis, one: _Departure) -> float:
+    """Rank equally wide departures of pairs of types by their size; others keep their order."""
+    if analysis.counter.types <= 2 or one.subject.part != "pair":
+        return np.inf
+    envelope = analysis.envelopes[one.statistic, one.subject]
+    return float(np.abs(envelope.observed - envelope.expected)[one.where].mean())
+
+
+def _finding(analysis: CircleAnalysis) -> tuple[str, Gist]:
+    main, radii = _departures(analysis)[0], analysis.counter.radii
+    starts = np.append(0, radii)[:-1]
+    found = {
+        _phrase(analysis, one): Span(
+            "in circles of radius", starts[one.where].min(), radii[one.where].max(), analysis.unit
+        )
+        for one in main
+    }
     sought = "the patches and gaps differ on average from those expected"
-    return sentence_case("; ".join(parts)), Gist(sought, found)
+    return _sentences(analysis, main), Gist(sought, found)
+
+
+def _sentences(analysis: CircleAnalysis, named: list[_Departure]) -> str:
+    """Give each departure a sentence, or one to patches and gaps that agree. The last is open."""
+    phrases = [_phrase(analysis, one) for one in named]
+    sizes = [f"{_classes(analysis.counter.radii, one.where)} {analysis.unit}" for one in named]
+    if tuple(one.statistic for one in named) == _CONTRASTS and named[0].side == named[1].side:
+        if sizes[0] != sizes[1]:
+            return sentence_case(
+                f"{phrases[0]} in circles of radius {sizes[0]}, and so do gaps in those of radius "
+                f"{sizes[1]}"
+            )
+        phrases, sizes = [f"patches and {phrases[1]}"], sizes[:1]
+    return ". ".join(
+        sentence_case(f"{phrase}, in circles of radius {size}")
+        for phrase, size in zip(phrases, sizes, strict=True)
+    )
 
 
 def _classes(radii: Floats, where: Bools) -> str:
@@ -100,22 +153,42 @@ def _classes(radii: Floats, where: Bools) -> str:
 
     >>> _classes(np.arange(1.0, 5), np.array([1, 1, 0, 1], bool))
     '0 to 2 and 3 to 4'
+    >>> _classes(np.arange(1.0, 5), np.array([1, 1, 0, 0], bool))
+    'up to 2'
     """
-    return spans(np.repeat(np.append(0, radii), 2)[1:-1], np.repeat(where, 2))
+    named = spans(np.repeat(np.append(0, radii), 2)[1:-1], np.repeat(where, 2))
+    return f"up{named[1:]}" if where[0] and where[: where.sum()].all() else named
 
 
-def _phrase(analysis: CircleAnalysis, statistic: str, subject: Subject, side: int) -> str:
-    first, second = analysis.name(subject.first), analysis.name(subject.second)
-    among, counted = {
-        "all": ("between trios of events", "events"),
-        "conspecific": ("between trios of one type", "events of that type"),
-        "interspecific": ("between trios of one type", "events of other types"),
-        "type_others": (f"among '{first}'", "events of other types"),
-    }.get(subject.part, (f"among '{first}'", f"events of '{second}'"))
+def _phrase(analysis: CircleAnalysis, one: _Departure) -> str:
+    if (one.statistic, one.subject.part) == ("mean_z", "all"):
+        way = "more" if one.side > 0 else "less"
+        return f"the ground between events is {way} crowded than expected"
+    first, second = analysis.name(one.subject.first), analysis.name(one.subject.second)
+    counted, among = {
+        "conspecific": ("on average, a type is", "among its own kind"),
+        "interspecific": ("on average, other types are", "among the events of one type"),
+        "type": (f"'{first}' is", "among its own kind"),
+        "type_others": ("other types are", f"among '{first}'"),
+    }.get(one.subject.part, (f"'{second}' is", f"among '{first}'"))
     both = " and ".join(f"'{label}'" for label in analysis.pattern.labels[:2])
-    return _PHRASES[statistic][side < 0].format(
-        among=among, counted=counted, first=first, both=both
+    return _PHRASES[one.statistic][one.side < 0].format(
+        among=among, counted=counted, first=first, second=second, both=both
     )
+
+
+def _note_rest(analysis: CircleAnalysis) -> None:
+    """Give the widest departures that the verdict leaves out."""
+    main, rest = _departures(analysis)
+    # A covariance is measured in the circles of each type, and reads the same in both.
+    said = {_phrase(analysis, one) for one in main}
+    noted: list[_Departure] = []
+    for one in rest:
+        if len(noted) < _MOST_NOTED and (phrase := _phrase(analysis, one)) not in said:
+            said.add(phrase)
+            noted.append(one)
+    if noted:
+        runtime.notice(f"{_sentences(analysis, noted)}. The table 'curves' has every departure.")
 
 
 def map_verdict(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> str:
@@ -203,6 +276,7 @@ def _rounded(trios: int) -> str:
 def add_notes(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> None:
     """Tell the user what was sampled, what was left out, and what may be cut short."""
     (scored, eligible), r = circle_counts(analysis), analysis.counter.radii
+    _note_rest(analysis)
     _note_map(analysis, patches, gaps)
     if scored != eligible:
         runtime.notice(

@@ -169,7 +169,7 @@ def test_maple_and_hickory_are_segregated_in_lansing_woods(statistic):
         "repulsion"
     ]
     assert rows_of(outcome, "ratio", "pairs", first="hickory", second="maple") < 1
-    assert "segregated than expected, above all 'hickory' and 'maple'" in outcome.summary["verdict"]
+    assert "Most clearly, 'hickory' and 'maple' are more segregated" in outcome.summary["verdict"]
 
 
 def test_the_i_function_sees_types_that_keep_apart():
