@@ -34,7 +34,7 @@ def verdict_of(summary: Mapping[str, Any], n: int, radius: float, unit: str) -> 
             "neighbours that were not mapped. Lower r_max."
         )
     hegyi = summary.get("mean_hegyi", math.nan)
-    index = "" if math.isnan(hegyi) else f", and a Hegyi's index of {quantity(hegyi, unit, -1)}"
+    index = "" if math.isnan(hegyi) else f", and a Hegyi index of {quantity(hegyi, unit, -1)}"
     means = f"on average {number(summary['mean_neighbours'])} neighbours within {within}{index}."
     if not at_edge:
         return f"The {count(n, 'plant')} have {means} No plant is that near the edge."
