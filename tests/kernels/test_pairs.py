@@ -128,3 +128,13 @@ def test_a_slope_gives_its_sector_or_is_doubtful(sectors):
     assert not is_sure[: len(lines)].any()
     assert is_sure.mean() > 0.95
     assert np.array_equal(found[is_sure], np.rint(azimuths * sectors / np.pi)[is_sure] % sectors)
+
+
+@pytest.mark.usefixtures("back_end", "_sizes")
+def test_a_tiny_disc_keeps_its_digits_beside_large_ones():
+    """The area correction measures such a disc for duplicates at the radius 0."""
+    region, r = Region(box(0, 0, 20, 16).difference(box(6, 5, 11, 9))), 3e-6
+    inner = region.sample(100, np.random.default_rng(1))
+    xy = np.vstack([inner, [(0, 0), (7.3, 0), (6, 5)]])
+    shares = region.disc_area(xy, [r, 13])[:, 0] / (np.pi * r * r)
+    assert shares == pytest.approx([1] * len(inner) + [0.25, 0.5, 0.75], rel=1e-12)

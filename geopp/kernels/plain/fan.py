@@ -84,19 +84,22 @@ class Fan:
     def _summed(
         self, reached: Callable[[Floats, Floats], Floats], low: Floats, high: Floats, factor: Floats
     ) -> Floats:
-        """Sum factor · (reached(h, r) − low) over the pieces; none reaches past ``high``."""
+        """Sum factor · (reached(h, r) − low) over the pieces; none reaches past ``high``.
+
+        A piece beyond a circle must add exactly 0, or its rounding would swamp a small disc.
+        """
         size = self._shape[0] * self._shape[1]
-        steps = np.bincount(self._after, factor * high, size)
-        steps = steps - np.bincount(self._first, factor * low, size)
+        steps = np.bincount(self._after, factor * (high - low), size)
         sums = np.cumsum(steps.reshape(self._shape), axis=1, dtype=float).take(self._slot)
         h, low, high, factor = (
             column.take(self._entries) for column in (self._pieces.h, low, high, factor)
         )
 
         def term(entries: Ints, r: Floats) -> Floats:
-            value = reached(h.take(entries), r)
-            np.maximum(value, low.take(entries), out=value)
+            value, least = reached(h.take(entries), r), low.take(entries)
+            np.maximum(value, least, out=value)
             np.minimum(value, high.take(entries), out=value)
+            value -= least
             value *= factor.take(entries)
             return value
 
