@@ -65,11 +65,16 @@ class Headline:
             "The pattern cannot be told from a random one at distances up to "
             f"{quantity(reach, self.unit)}."
         )
-        steps = {"L": overall, "O": rings}
-        if hints := [name for name, step in steps.items() if self.test.rejects(step.p_value)]:
+        steps = {"L": overall, "the O-ring statistic": rings}
+        hints = [
+            f"{name} ({p_equals(step.p_value)})"
+            for name, step in steps.items()
+            if self.test.rejects(step.p_value)
+        ]
+        if hints:
             text += (
-                f" The test of {' and of '.join(hints)} is significant on its own, but is too "
-                "weak a sign among so many tests."
+                f" Taken alone, {' or '.join(hints)} would be significant. Among several tests "
+                "that can be chance, so take it as a hint and look at the curve."
             )
         return text
 
