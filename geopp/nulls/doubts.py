@@ -1,5 +1,6 @@
 """What can make a test between types reject although they do not interact."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from .model import NullModel
 
 #: About one random pattern in fifty has so large an excess of close pairs.
 _CLEARLY_CLUMPED = 3.3
+#: That chance falls by the factor e with about so much more, which allows for trying many types.
+_A_FACTOR_OF_E = 0.6
 _QUADRATS_A_SIDE, _FEWEST_FOR_TREND = 7, 20
 #: Two types must each pass it, so a pair without trends seldom does.
 _TREND_LEVEL = 0.03
@@ -37,8 +40,24 @@ def doubt_if_clumped(
     """Warn if a pattern that the model draws at random is clearly clumped."""
     scale, z = Clumping.of(redrawn)
     if z > _CLEARLY_CLUMPED:
-        within = quantity(float(f"{scale:.2g}"), unit)
-        doubt_clumped(model, f"{name} is itself clumped (within {within})", cure)
+        doubt_clumped(model, _clumped(name, scale, unit), cure)
+
+
+def doubt_if_any_clumped(model: NullModel[Any], pattern: Pattern, unit: str, cure: str) -> None:
+    """Warn if a model draws every type at random, and name the commonest that is clumped."""
+    sizes = np.bincount(np.asarray(pattern.codes))
+    least = _CLEARLY_CLUMPED + _A_FACTOR_OF_E * math.log(len(sizes))
+    for code in np.argsort(-sizes, kind="stable").tolist():
+        runtime.check_cancelled()
+        scale, z = Clumping.of(pattern.of_type(pattern.labels[code]))
+        if z > least:
+            name = f"At least one type, '{pattern.labels[code]}',"
+            doubt_clumped(model, _clumped(name, scale, unit), cure)
+            return
+
+
+def _clumped(name: str, scale: float, unit: str) -> str:
+    return f"{name} is itself clumped (within {quantity(float(f'{scale:.2g}'), unit)})"
 
 
 def doubt_if_trends(model: NullModel[Any], pattern: Pattern) -> None:

@@ -166,7 +166,7 @@ class PartitionAnalysis:
             (is_tested & ~own, "pairs of types", _MIXING if is_mixing else _ATTRACTION),
             (is_tested & own, "types", _OWN_KIND if is_mixing else _CLUMPING),
         ]
-        finding, sought = "", []
+        finding, subject, sought = "", "", []
         found: dict[str, None] = {}
         for among, noun, ways in (part for part in parts if part[0].any()):
             above, below = (way.format("their") for way in ways)
@@ -176,7 +176,7 @@ class PartitionAnalysis:
                 continue
             found |= {f"some {noun} are {way.format('their')} than expected": None for way in hits}
             if not finding and self.p_value in self.tested.family.p_adjusted[among]:
-                finding = self._finding(hits, int(among.sum()), noun, unit)
+                finding, subject = self._finding(hits, int(among.sum()), noun, unit), noun
             else:
                 counted = _counted(hits, int(among.sum()), noun)
                 runtime.notice(f"{counted}; see the table 'pairs'.")
@@ -191,6 +191,7 @@ class PartitionAnalysis:
             scope=f" at distances{reach}",
             reach=reach,
             between_types=bool(np.any(~own)),
+            despite_doubt=subject == "types",
         )
 
     def _hits(self, among: Bools, ways: tuple[str, str]) -> dict[str, list[int]]:

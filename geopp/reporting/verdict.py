@@ -51,11 +51,11 @@ def verdict(
     scope: str = "",
     reach: str = "",
     between_types: bool = False,
-    only_regular: bool = False,
+    despite_doubt: bool = False,
 ) -> Verdict:
     """State the finding, a sentence without its full stop, if p is significant; else that there is
     none. ``between_types`` marks a finding that could be taken for attraction or avoidance, and
-    ``only_regular`` one of even spacing, which no habitat or clumping that the model missed gives.
+    ``despite_doubt`` one that the model's doubt does not touch, such as even spacing.
 
     How far the test looked is said by ``scope`` after the lack of a finding, and by ``reach`` after
     the method of one.
@@ -70,7 +70,7 @@ def verdict(
     if test.rejects(p_value):
         is_mixing = between_types and null.name == RandomLabelling.name
         said = Verdict(f"{finding} ({method}{reach}, {how}).", gist)
-        doubt = "" if only_regular else null.doubt
+        doubt = "" if despite_doubt else null.doubt
         if caution := ONLY_MIXING if is_mixing else doubt:
             said = said.cautioned(caution)
     elif test.rejects(gist.least_rank / (test.simulations + 1)):
@@ -147,7 +147,7 @@ def _envelope_verdict(
         scope=f" at {wording.scales}{reach}",
         reach=reach,
         between_types=wording.between_types,
-        only_regular=all(wording.only_regular(one.r, one.finding) for one in envelopes),
+        despite_doubt=all(wording.only_regular(one.r, one.finding) for one in envelopes),
     )
 
 

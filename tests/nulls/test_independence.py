@@ -13,6 +13,8 @@ from geopp.base import runtime
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.methods.lines.nulls import Lines
 from geopp.nulls.clumps import Clumping, clump_centres
+from geopp.nulls.csr import CompleteRandomness
+from geopp.nulls.doubts import doubt_if_any_clumped
 from geopp.nulls.independence import Independence
 from geopp.nulls.shifts import SameClumping
 from tests.support import AWKWARD, column, layer, messages, plausible_false_alarms, run
@@ -151,6 +153,35 @@ def test_antecedent_warns_if_it_draws_a_clumped_pattern_at_random(is_clumped):
     points = typed(clumps(rng), clumps(rng) if is_clumped else rng.random((60, 2)))
     found = run("cross", points, UNIT, types="kind", null="antecedent", simulations=19, seed=1)
     assert ("'b' is itself clumped" in str(messages(found))) == is_clumped
+
+
+@pytest.mark.parametrize(
+    "tool, settings",
+    [
+        ("multitype", {"null": "csr"}),
+        ("circumcircle", {"null": "csr", "max_circles": 500}),
+        ("volume", {"null": "csr", "z": "z", "z_min": 0, "z_max": 1}),
+        ("volume", {"null": "layered", "z": "z", "z_min": 0, "z_max": 1}),
+    ],
+)
+@pytest.mark.parametrize("is_clumped", [True, False])
+def test_drawing_many_types_at_random_warns_if_one_is_clumped(tool, settings, is_clumped):
+    rng = np.random.default_rng(11)
+    xy = np.vstack([rng.random((120, 2)), clumps(rng) if is_clumped else rng.random((60, 2))])
+    points = layer(xy, kind=np.repeat(list("abc"), 60), z=rng.random(180))
+    found = run(tool, points, UNIT, types="kind", simulations=19, seed=1, **settings)
+    assert ("one type, 'c', is itself clumped" in str(messages(found))) == is_clumped
+
+
+def test_many_random_types_seldom_raise_that_doubt():
+    rng, doubts = np.random.default_rng(12), 0
+    for _ in range(20):
+        model = CompleteRandomness()
+        pattern = Pattern(rng.random((800, 2)), Region.box(*UNIT), types=np.arange(800) % 40)
+        with runtime.muted():
+            doubt_if_any_clumped(model, pattern, "m", "")
+        doubts += bool(model.doubt)
+    assert doubts <= 2  # the bar for one type would give about ten
 
 
 @pytest.mark.parametrize("tool", ["cross", "multitype"])

@@ -82,7 +82,7 @@ def profile_verdict(analysis: CircleAnalysis) -> Verdict:
         scope=f", in circles of radius{reach}",
         reach=reach,
         between_types=analysis.counter.types > 1,
-        only_regular=analysis.counter.types <= 1
+        despite_doubt=analysis.counter.types <= 1
         and all(one.finding.max() <= 0 for one in analysis.envelopes.values()),
     )
 

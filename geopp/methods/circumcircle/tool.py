@@ -11,6 +11,7 @@ from geopp.inference.monte_carlo import EnvelopeTest
 from geopp.inputs.site import Site
 from geopp.inputs.two_types import TwoTypes
 from geopp.nulls.any_model import AnyModel
+from geopp.nulls.doubts import doubt_if_any_clumped
 from geopp.nulls.univariate import with_noise_warning
 from geopp.nulls.window import within
 from geopp.reporting.outputs import ABOVE, BAND, BELOW, STUDY_REGION, Output, Style
@@ -235,6 +236,9 @@ def circumcircle(
             sum(trios.expected_count() for trios in listed), "Lower r_max, or set max_circles."
         )
     model = with_noise_warning(models.model(null, pattern, site.unit, test.simulations))
+    if test.simulations and null == "csr" and counter.types > 2:
+        cure = "To test two types, set first and second, and set null to independence."
+        doubt_if_any_clumped(model, pattern, site.unit, cure)
     analysis = analyse_circles(pattern, site.unit, counter, model, test)
     return circle_result(analysis, map_radius, min_diversity, list_circles)
 

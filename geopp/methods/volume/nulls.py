@@ -11,7 +11,7 @@ from geopp.base.options import Option, in_order
 from geopp.nulls.bivariate import BIVARIATE_NAMES, shift_model
 from geopp.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
 from geopp.nulls.csr import CompleteRandomness
-from geopp.nulls.doubts import doubt_if_clumped
+from geopp.nulls.doubts import doubt_if_any_clumped, doubt_if_clumped
 from geopp.nulls.independence import SHIFTS, Antecedent
 from geopp.nulls.labelling import RandomLabelling
 from geopp.nulls.mark_shuffling import MarkShuffling
@@ -154,14 +154,11 @@ class VolumeNull:
             AntecedentInVolume(),
         ]
         model = next(model for model in models if model.name == name)
+        # Clumps in space are clumps on the ground too.
+        cure = "Set null to independence."
         if simulations and name == Antecedent.name:
-            # Clumps in space are clumps on the ground too.
             second = pattern.labels[1]
-            doubt_if_clumped(
-                model,
-                pattern.of_type(second),
-                f"The pattern '{second}'",
-                unit,
-                "Set null to independence.",
-            )
+            doubt_if_clumped(model, pattern.of_type(second), f"The pattern '{second}'", unit, cure)
+        elif simulations and name != labelling.name and len(pattern.labels) > 1:
+            doubt_if_any_clumped(model, pattern, unit, cure)
         return model

@@ -104,7 +104,7 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
         model,
         *finding_of(envelope, model.name),
         "global envelope test",
-        only_regular=leading_side(envelope) < 0,
+        despite_doubt=leading_side(envelope) < 0,
     )
     tested = tested_against(test, model.description, subject="All together were")
     plot = partial(

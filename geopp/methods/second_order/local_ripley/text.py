@@ -27,7 +27,7 @@ def verdict_of(
         Gist(sought.format(f" {within}")),
         "global envelope test",
         # Bare ground leaves some events lonely, but does not thin out the most crowded.
-        only_regular=bool(ranked.finding[-1] < 0 and ranked.finding.max() <= 0),
+        despite_doubt=bool(ranked.finding[-1] < 0 and ranked.finding.max() <= 0),
     )
     if ranked.significant and not np.isnan(events["p_value"]).all():
         crowded, isolated = (

@@ -15,6 +15,7 @@ from geopp.inference.partition import KEPT_PARTS, run_partition
 from geopp.inputs.site import Site, Types
 from geopp.methods.types.corrections import NEAREST_STATISTICS, PAIR_CORRECTIONS, correction_for
 from geopp.nulls.bivariate import BIVARIATE_NAMES
+from geopp.nulls.doubts import doubt_if_any_clumped
 from geopp.reporting.outputs import STUDY_REGION
 from geopp.reporting.partition import PartitionAnalysis, abundant_types
 from geopp.reporting.results import ToolResult
@@ -143,6 +144,8 @@ def multitype(
             f"The null model {null} keeps each type as it is, so it cannot test Ω. Use csr or "
             "random_labelling."
         )
+    if test.simulations and null == "csr" and statistic != "omega":
+        doubt_if_any_clumped(model, pattern, unit, "Set null to independence.")
     if ring_width is not None and statistic not in ("g", "omega"):
         runtime.warn(f"ring_width has no effect on {statistic}; it is for g and omega.")
     estimator: NearestPartition | PairPartition
