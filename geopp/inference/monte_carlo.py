@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import (
@@ -162,6 +162,15 @@ class _Simulator(Generic[Data]):
         return self.null(self.data, self.test.generator(k))
 
 
+def like_simulations(test: MonteCarlo, patterns: float = 1) -> AbstractContextManager[None]:
+    """Mark a first step that costs about as much as so many simulations.
+
+    The forecast of a long run, and the back end, then allow for all the simulations to come.
+    """
+    here = runtime.current().executor is None
+    return runtime.repeated(1 + test.simulations / patterns, here=here)
+
+
 def run_trials(
     statistic: Callable[[Data], Any],
     null: Callable[[Data, np.random.Generator], Data],
@@ -185,7 +194,7 @@ def run_trials(
     if batched is not None and test.simulations and here:
         return _batch_by_batch(batched, simulator, observed)
     started, is_timed = clock(), observed is None
-    with runtime.repeated(test.simulations + 1, here=here):
+    with like_simulations(test):
         observed = np.asarray(statistic(data) if observed is None else observed, dtype=float)
     # Where nothing was timed, take the run to be a long one, so that its progress moves.
     seconds = clock() - started if is_timed else LONG_SECONDS / max(test.simulations, 1)

@@ -14,7 +14,7 @@ from geopp.space.pattern import Pattern
 from geopp.statistics.partition import Measures, Partition, Rows
 
 from .envelopes import Envelope, envelope_of
-from .monte_carlo import EnvelopeTest, Trials, run_trials
+from .monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
 from .westfall_young import MultipleTests, westfall_young
 
 #: The parts that a null model leaves as they are, but for the edge, and so cannot test.
@@ -99,7 +99,9 @@ def run_partition(
         sum(a * b for a, b in simulated.shapes) * test.simulations,
         "Raise least_abundance, or lower simulations or steps.",
     )
-    seen = estimator(pattern, rows)
+    # Shuffles that share one search for pairs cost far less than the first pass.
+    with like_simulations(test, simulated.batch_size):
+        seen = estimator(pattern, rows)
     flat = simulated.flat(seen._replace(curves=seen.curves[enveloped]))
     curves, scores = simulated.apart(run_trials(simulated, model, pattern, test, flat))
     if "type" in kept_parts:

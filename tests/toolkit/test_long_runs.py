@@ -9,10 +9,14 @@ from geopp.base.errors import CancelledError
 from geopp.base.runtime import Run, running
 from geopp.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.jobs.running import run_jobs
+from geopp.kernels.plain import pairs, sectors
+from geopp.methods.second_order.directional import estimator as directional
 from geopp.statistics.search import PairSearch
 from tests.support import layer, run
+from tests.two_patterns import clumps, typed
 
 BOX = (0, 0, 1, 1)
+SEARCHES = ("pair_sums", "type_sums", "pair_list", "neighbour_counts")
 XY = np.random.default_rng(1).random((40, 2))
 
 
@@ -49,6 +53,37 @@ def test_a_slow_null_model_is_announced_early_too(monkeypatch):
 
     ((text, when),) = announced(monkeypatch, 0, null=slow, simulations=199)
     assert "about 5 minutes" in text and when < 10
+
+
+@pytest.mark.parametrize(
+    ("tool", "settings"),
+    [
+        ("ripley", {}),
+        ("cross", {"types": "kind", "null": "toroidal_shift"}),
+        ("multitype", {"types": "kind", "null": "toroidal_shift"}),
+        ("local_ripley", {"cell_size": 0.05}),
+        ("directional", {"null": "csr"}),
+        ("fit_cluster", {}),
+    ],
+)
+def test_the_first_estimate_is_early_and_allows_for_the_simulations(monkeypatch, tool, settings):
+    """Each block of pairs takes a false second, and a pattern has ten blocks or more."""
+    monkeypatch.setattr(forecast, "_waited", [0.0])
+    monkeypatch.setattr(pairs, "BLOCK_COST", 3000)
+    monkeypatch.setattr(directional, "_BLOCK_COST", 3000)
+    for module, name in [(pairs, name) for name in SEARCHES] + [(sectors, "sums_in_box")]:
+        kernel = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *a, k=kernel: forecast.discount(-1) or k(*a))
+    xy, estimates = clumps(np.random.default_rng(2), 40, 15), []
+    watch = Run(
+        workers=1,
+        on_estimate=lambda total: estimates.append((total, -forecast._waited[0])),
+        is_cancelled=lambda: bool(estimates),
+    )
+    with pytest.raises(CancelledError):
+        run(tool, typed(xy[::2], xy[1::2]), BOX, r_max=0.25, seed=1, watch=watch, **settings)
+    total, when = estimates[0]
+    assert when < 4 and total > 5 * 199
 
 
 def test_progress_moves_when_the_observed_statistic_was_not_timed():

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import limits, runtime
+from geopp.base import limits
 from geopp.base.arrays import Floats
 from geopp.inference.envelopes import Envelope
 from geopp.inference.joint_envelopes import joint_envelopes
-from geopp.inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from geopp.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
 from geopp.inference.ranks import p_values
 from geopp.nulls.independence import SHIFTS
 from geopp.nulls.model import NullModel
@@ -85,7 +85,7 @@ def analyse_circles(
     limits.CIRCLES.check(
         circles * (test.simulations + 1), "Lower r_max or simulations, or set max_circles."
     )
-    with runtime.repeated(test.simulations + 1):
+    with like_simulations(test):
         tallies, statistic = counter.tallies(pattern), CircleStatistic(counter)
     trials = run_trials(statistic, null, pattern, test, observed=statistic.of(tallies))
     (observed, _), (simulated, extremes) = map(statistic.split, trials)

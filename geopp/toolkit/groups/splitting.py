@@ -24,6 +24,8 @@ from geopp.toolkit.layers import layers_in
 EACH_POLYGON, _POLYGON_NUMBER = "region", "plot"
 #: Fewer points than this may lie apart from the others by chance.
 _FEWEST_TO_OUTLINE = 10
+#: So many groups show whether they lie apart, and joining more outlines takes seconds.
+_MOST_OUTLINED = 500
 
 
 class Group(NamedTuple):
@@ -132,7 +134,7 @@ class Splitter:
         if self.of_plots or points is None:
             return
         hulls = []
-        for group in runtime.cancellable(groups):
+        for group in groups[:_MOST_OUTLINED]:
             xy = points[group.rows[self.main], :2]
             if len(xy := xy[np.isfinite(xy).all(axis=1)]) >= _FEWEST_TO_OUTLINE:
                 hulls.append(MultiPoint(xy[:: len(xy) // 100 + 1]).convex_hull)

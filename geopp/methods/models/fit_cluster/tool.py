@@ -8,7 +8,7 @@ import numpy as np
 
 from geopp.base.options import Option
 from geopp.inference.envelopes import envelope_of
-from geopp.inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from geopp.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Site
 from geopp.nulls.clusters import ThomasClusters
@@ -121,7 +121,8 @@ def fit_cluster(
     estimator = SecondOrder(statistic, r, correction, ring_width)
     estimator.check_size(pattern, None, test.simulations)
     contrast = replace(estimator, statistic="g" if statistic == "g" else "K")
-    fit, used = fit_thomas(pattern, contrast, r_min, narrow=is_free)
+    with like_simulations(test):
+        fit, used = fit_thomas(pattern, contrast, r_min, narrow=is_free)
     model = ThomasClusters(fit, pattern.region, unit, fitted=True)
     anchor = anchor_of(contrast, r_min)
     trials = about_own_fits(run_trials(contrast, model, pattern, test), fit, contrast, used, anchor)

@@ -30,7 +30,7 @@ ROSE_CLASSES = 12
 _BLOCKS, _MOST_BLOCKS_A_SIDE = 100, 40
 #: The side, in blocks, of the moving window over which contrasts are summed.
 _WINDOW = 3
-_REFERENCE_PATTERNS = 20
+REFERENCE_PATTERNS = 20
 #: The candidates in a block, and the seconds that NumPy needs for each ordered pair.
 _BLOCK_COST, _A_PAIR = 1 << 22, 1e-8
 # A stream of its own, so that the reference is the same in every run and unlike any simulation.
@@ -112,7 +112,7 @@ class SectorCurves:
 
         with runtime.muted():
             sums = sum(
-                runtime.parallel_map(reference, range(_REFERENCE_PATTERNS), "Measuring the edges"),
+                runtime.parallel_map(reference, range(REFERENCE_PATTERNS), "Measuring the edges"),
                 np.zeros(1),
             )
         shares = ratio(sums, sums.sum(axis=1, keepdims=True))

@@ -7,11 +7,11 @@ import numpy as np
 from geopp.base.arrays import Floats
 from geopp.inference.envelopes import Envelope, envelope_of
 from geopp.inference.joint_envelopes import joint_envelopes
-from geopp.inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from geopp.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
 from geopp.nulls.model import NullModel
 from geopp.space.pattern import Pattern
 
-from .estimator import ROSE_CLASSES, SectorCurves, azimuths, rose
+from .estimator import REFERENCE_PATTERNS, ROSE_CLASSES, SectorCurves, azimuths, rose
 
 
 def _measured(estimator: SectorCurves, pattern: Pattern) -> Floats:
@@ -25,7 +25,8 @@ def tested_sectors(
     simulations.
     """
     if test.simulations:
-        estimator = estimator.calibrated(len(pattern))
+        with like_simulations(test, REFERENCE_PATTERNS):
+            estimator = estimator.calibrated(len(pattern))
     r, shape = estimator.radii, (estimator.sectors, len(estimator.radii))
     trials = run_trials(partial(_measured, estimator), model, pattern, test)
     size = shape[0] * shape[1]

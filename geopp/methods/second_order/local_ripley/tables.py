@@ -8,7 +8,7 @@ from geopp.base import runtime
 from geopp.base.arrays import Column, Floats
 from geopp.base.errors import GeoppError
 from geopp.base.text import count, number
-from geopp.inference.monte_carlo import EnvelopeTest
+from geopp.inference.monte_carlo import EnvelopeTest, like_simulations
 from geopp.inference.rows import adjusted_columns, reasons
 from geopp.inputs.raster import Raster
 from geopp.nulls.model import NullModel
@@ -20,7 +20,9 @@ from .estimator import LocalScores
 from .inference import POISSON_MODELS, crowding
 
 
-def score_surface(pattern: Pattern, estimator: LocalScores, cell_size: float | None) -> Raster:
+def score_surface(
+    pattern: Pattern, estimator: LocalScores, cell_size: float | None, test: EnvelopeTest
+) -> Raster:
     """Score the cells whose centres lie in the region."""
     radius = float(estimator.radii[-1])
     grid = SurfaceGrid.over(pattern.region, cell_size, at_most=radius / 2)
@@ -38,7 +40,8 @@ def score_surface(pattern: Pattern, estimator: LocalScores, cell_size: float | N
     search_between(centres[inside], pattern.xy, radius).check_size(
         0, "Raise cell_size or lower r_max."
     )
-    values[inside] = estimator.at_points(centres[inside], pattern)[:, 0]
+    with like_simulations(test, int(inside.sum()) / len(pattern)):
+        values[inside] = estimator.at_points(centres[inside], pattern)[:, 0]
     return Raster.on(grid.cells, grid.spread(values), "L")
 
 
@@ -46,7 +49,8 @@ def event_columns(
     pattern: Pattern, estimator: LocalScores, model: NullModel[Pattern], test: EnvelopeTest
 ) -> dict[str, Column]:
     """Give each event its scores and its own test."""
-    scores, r = estimator.at_events(pattern), estimator.radii
+    with like_simulations(test):
+        scores, r = estimator.at_events(pattern), estimator.radii
     if missing := int(np.isnan(scores[:, -1]).sum()):
         runtime.warn(
             f"The border correction gives no score to {count(missing, 'event')} of "

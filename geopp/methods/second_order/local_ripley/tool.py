@@ -146,7 +146,7 @@ def local_ripley(
     limits.LOCAL_RADII.check(len(r), "Use fewer steps or radii.")
     radius, largest = float(r[-1]), LocalScores(r[-1:], correction)
     search_between(pattern.xy, None, radius).check_size(test.simulations + 1)
-    surface = score_surface(pattern, largest, cell_size)
+    surface = score_surface(pattern, largest, cell_size, test)
     model = null.model(pattern, unit)
     events = event_columns(pattern, LocalScores(r, correction), model, test)
     ranked = envelope_of(

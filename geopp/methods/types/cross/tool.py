@@ -1,12 +1,13 @@
 """Two types or two layers: do they attract or repel each other, and at what scale?"""
 
+from contextlib import nullcontext
 from typing import Annotated, Literal
 
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option, in_order
 from geopp.inference.envelopes import envelope_of, warn_of_untested
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.inference.monte_carlo import EnvelopeTest, like_simulations, run_trials
 from geopp.inputs.site import Site
 from geopp.inputs.two_types import TwoTypes, apart
 from geopp.methods.types.corrections import NEAREST_STATISTICS, correction_for
@@ -185,7 +186,9 @@ def cross(
     model = null.model(pattern, site.unit, test.simulations)
     if test.simulations:
         _check_model(statistic, model)
-    observed = estimator(pattern)
+    # Shuffles share one search for pairs, and so cost far less than this pass.
+    with nullcontext() if isinstance(model, RandomLabelling) else like_simulations(test):
+        observed = estimator(pattern)
     if isinstance(estimator, CrossSecondOrder):
         if estimator.base.rings is not None:
             estimator.base.warn_of_oddities(observed)
