@@ -14,7 +14,7 @@ def census(n, species=10, width=None):
     types = np.repeat(np.arange(species), sizes)
     return geopp.Pattern(plot.sample(n, rng), plot, types=types, marks=rng.gamma(2, 5, n))
 def run(tool, trees, simulations, r_max=28, **settings):
-    settings |= {"r_max": r_max, "simulations": simulations, "seed": 1, "workers": 2}
+    settings = {"r_max": r_max, "simulations": simulations, "seed": 1, "workers": 2} | settings
     return getattr(geopp, tool)(trees, **settings)
 few, small, large = census(600), census(5000), census(50_000)
 """
@@ -78,7 +78,10 @@ def _explore(name: str) -> Iterator[Row]:
     both, steps = f"{_TYPES}, {_MARKS}", len(_STEPS)
     works = [_call(tool, "large", k, own) for k in (0, 1) for tool, own in _STEPS]
     setup = _SETUP + _call("explore", "few", 19, both)
-    (*new, whole), _, peak = timings(setup, [*works[:steps], _call("explore", "large", 19, both)])
+    # A false alarm, which seed 1 gives, would add a cluster model to the steps of the peer.
+    explore = _call("explore", "large", 19, f"{both}, seed=2")
+    explore = f"assert {explore}.summary['reading'] == 'random'"
+    (*new, whole), _, peak = timings(setup, [*works[:steps], explore])
     warm = "\n".join(_call(tool, "few", 1, settings) for tool, settings in _STEPS)
     old, _, _ = timings(_SETUP + warm, works, released=True)
     bare, old_bare = sum(new), sum(old[:steps])
