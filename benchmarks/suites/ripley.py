@@ -34,13 +34,10 @@ def _envelope(name: str, shape: str, r_max: float, peer_simulations: int) -> Ite
         "correction='isotropic', fix.n=TRUE, verbose=FALSE)"
     )
     peer = seconds_in_r(f"{name} <- unmark({name})", call, 2) / (peer_simulations + 1)
+    run = partial(geopp.ripley, *dataset(name), r_max=r_max, simulations=199, seed=1)
     for backend in BACK_ENDS:
-        simulations = 199 if backend == "numba" else 39
-        run = partial(geopp.ripley, *dataset(name), r_max=r_max, simulations=simulations, seed=1)
         with back_end(backend):
-            two, one = (
-                best_seconds(partial(run, workers=k), 2) / (simulations + 1) for k in (2, 1)
-            )
+            two, one = (best_seconds(partial(run, workers=k), 2) / 200 for k in (2, 1))
         yield Row(
             f"`{name}`, {shape}, r to {r_max}, envelope, {backend}",
             two,
