@@ -44,7 +44,7 @@ test-host:
 test-lowest: $(VENV)/installed-dev
 	@if $(BIN)/python -c "import sys; sys.exit(sys.version_info >= (3, 12))"; then \
 		$(BIN)/uv venv -q --allow-existing --python $(BIN)/python $(LOWEST) && \
-		$(BIN)/uv pip install -q --python $(LOWEST) --resolution lowest-direct -e ".[raster,parquet]" \
+		$(BIN)/uv pip install -q --python $(LOWEST) --resolution lowest-direct -e ".[parquet]" \
 			"pytest>=8" "pytest-xdist>=3.5" && \
 		GEOPP_BACKEND=numpy $(LOWEST)/bin/python -m pytest -q -n auto --disable-warnings \
 			tests/api/test_every_tool.py tests/io/test_outputs.py tests/io/test_reading_layers.py \
