@@ -56,6 +56,7 @@ def circumcircle(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -202,6 +203,10 @@ def circumcircle(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -291,6 +296,7 @@ def covariate(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -381,6 +387,10 @@ def covariate(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -484,6 +494,7 @@ def cross(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -627,6 +638,10 @@ def cross(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -723,6 +738,7 @@ def directional(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -842,6 +858,10 @@ def directional(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -916,6 +936,7 @@ def discs(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -979,6 +1000,10 @@ def discs(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -1052,6 +1077,7 @@ def dixon(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -1115,6 +1141,10 @@ def dixon(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -1196,6 +1226,7 @@ def explore(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -1281,6 +1312,10 @@ def explore(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -1367,6 +1402,7 @@ def fate(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -1456,6 +1492,10 @@ def fate(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -1542,6 +1582,7 @@ def fit_cluster(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -1631,6 +1672,10 @@ def fit_cluster(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -1716,6 +1761,7 @@ def fit_intensity(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -1814,6 +1860,10 @@ def fit_intensity(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -1911,6 +1961,7 @@ def graph_k(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -2022,6 +2073,10 @@ def graph_k(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -2102,6 +2157,7 @@ def habitat(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -2182,6 +2238,10 @@ def habitat(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -2285,6 +2345,7 @@ def inhomogeneous(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -2428,6 +2489,10 @@ def inhomogeneous(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -2503,6 +2568,7 @@ def intensity(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -2566,6 +2632,10 @@ def intensity(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -2649,6 +2719,7 @@ def lacunarity(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     lines_layer: str | float | date | None = None,
@@ -2743,6 +2814,10 @@ def lacunarity(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -2834,6 +2909,7 @@ def local_ripley(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -2947,6 +3023,10 @@ def local_ripley(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -3034,6 +3114,7 @@ def marks(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -3134,6 +3215,10 @@ def marks(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -3209,6 +3294,7 @@ def mrpp(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -3273,6 +3359,10 @@ def mrpp(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -3355,6 +3445,7 @@ def multitype(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -3451,6 +3542,10 @@ def multitype(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -3541,6 +3636,7 @@ def nearest(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -3658,6 +3754,10 @@ def nearest(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -3743,6 +3843,7 @@ def nearest_indices(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -3844,6 +3945,10 @@ def nearest_indices(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -3920,6 +4025,7 @@ def neighbourhood(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -3992,6 +4098,10 @@ def neighbourhood(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -4079,6 +4189,7 @@ def network(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     lines_layer: str | float | date | None = None,
@@ -4175,6 +4286,10 @@ def network(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -4279,6 +4394,7 @@ def objects(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -4428,6 +4544,10 @@ def objects(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     layer : str
         The layer or sheet to read objects from, if its file has several.
     region_layer : str
@@ -4504,6 +4624,7 @@ def relative_risk(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -4574,6 +4695,10 @@ def relative_risk(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -4668,6 +4793,7 @@ def ripley(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -4792,6 +4918,10 @@ def ripley(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -4882,6 +5012,7 @@ def simulate(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -4992,6 +5123,10 @@ def simulate(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -5079,6 +5214,7 @@ def space_time(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -5170,6 +5306,10 @@ def space_time(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -5247,6 +5387,7 @@ def subregions(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -5329,6 +5470,10 @@ def subregions(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -5415,6 +5560,7 @@ def transect(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     lines_layer: str | float | date | None = None,
@@ -5516,6 +5662,10 @@ def transect(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.
@@ -5606,6 +5756,7 @@ def volume(
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     duplicates: Literal['keep', 'merge'] | None = 'keep',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -5719,6 +5870,10 @@ def volume(
         The name of the unit of layers that have no CRS, such as m. It labels the results.
     workers : int
         How many threads to use; by default, one a core. The result does not depend on it.
+    accept : str or list of str
+        Inputs that do not fit together stop the run, and the message names the mismatch. Name it
+        here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
+        datum.
     duplicates : {'keep', 'merge'}
         Merging makes one event of the stems of one plant. Events of different types stay apart.
         The row with the largest mark stands for the plant, or without marks the first row.

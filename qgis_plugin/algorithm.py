@@ -14,6 +14,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from geopp.base import runtime
 from geopp.base.errors import CancelledError, GeoppError
+from geopp.base.mismatches import accepting
 from geopp.base.paths import explained_file_errors
 from geopp.base.text import suggestion
 from geopp.catalogue import tool_line
@@ -179,7 +180,8 @@ class ToolAlgorithm(RetiringAlgorithm):
             settings["unit"] = settings["unit"] or main.unit
         style = plot_style_of(parameters, context)
         named = texts_in(settings)
-        layers = read_inputs(self._tool, inputs, context, named)
+        with accepting(settings["accept"]):
+            layers = read_inputs(self._tool, inputs, context, named)
         patterns: list[tuple[Any, Any]] = []
         run = replace(
             log.run,

@@ -65,6 +65,8 @@ class Run:
     messages: list[Message] = field(default_factory=list)
     #: How the user named the inputs: paths, layers and reading options.
     inputs: Mapping[str, Any] = field(default_factory=dict)
+    #: The mismatches between inputs that the user says are meant.
+    accepted: frozenset[str] = frozenset()
     #: How often the run does work like that in hand, and on how many threads side by side.
     repeats: float = 1
     lanes: float = 1

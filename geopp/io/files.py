@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geopp.base import runtime
+from geopp.base.mismatches import accepting
 from geopp.base.paths import explained_file_errors
 from geopp.inputs.outlines import OUTLINES
 from geopp.inputs.projection import into_one_plane
@@ -48,7 +49,7 @@ class Prepared(NamedTuple):
         )
         if not any(isinstance(source, RasterFile) for source in sources.values()):
             return self
-        with runtime.running(runtime.Run()):
+        with runtime.running(runtime.Run()), accepting(self.values.get("accept")):
             placed = into_one_plane(with_outlines(sources), self.values.get("unit"))
         xy = (placed.get("region") or next(iter(placed.values()))).vertices()
         if not len(xy):
@@ -67,7 +68,7 @@ class Prepared(NamedTuple):
 @explained_file_errors()
 def prepared(tool: Tool, given: Mapping[str, Any]) -> Prepared:
     """Read the inputs among a tool's arguments."""
-    with runtime.running(runtime.Run()) as reading:
+    with runtime.running(runtime.Run()) as reading, accepting(given.get("accept")):
         values, origins = read_sources(tool, given)
     names = [*(source.name for source in tool.sources), *reading_parameters(tool)]
     how_read = {

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import MISMATCHES
 from geopp.base.options import Condition, Option
 from geopp.base.text import listing, suggestion
 from geopp.inputs.duplicates import Duplicates
@@ -102,6 +103,15 @@ class RunOptions:
             "How many threads to use; by default, one a core. The result does not depend on it.",
             at_least=1,
             at_most=1024,
+            advanced=True,
+        ),
+    ] = None
+    accept: Annotated[
+        Sequence[str] | None,
+        Option(
+            "Mismatches that are meant",
+            "Inputs that do not fit together stop the run, and the message names the mismatch. "
+            f"Name it here if it is meant: {', '.join(MISMATCHES)}.",
             advanced=True,
         ),
     ] = None

@@ -10,6 +10,7 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.forecast import Forecast
+from geopp.base.mismatches import accepting
 from geopp.inference.monte_carlo import LARGEST_SEED
 from geopp.inputs.crs import Crs, Plane
 from geopp.inputs.layer import Layer
@@ -30,7 +31,7 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
     """
     tool.check_names(list(given))
     run = run or runtime.Run()
-    with runtime.running(run):
+    with runtime.running(run), accepting(given.get("accept")):
         given = with_outlines(given)
     values = {
         name: parameter.checked(given.get(name)) for name, parameter in tool.parameters.items()
@@ -46,7 +47,8 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
         values["seed"] = secrets.randbelow(LARGEST_SEED)
     forecast = Forecast(run.on_status, values, on_estimate=run.on_estimate)
     workers = values["workers"] or run.workers
-    with runtime.running(replace(run, workers=workers, forecast=forecast, spent={})):
+    started = replace(run, workers=workers, forecast=forecast, spent={})
+    with runtime.running(started), accepting(values["accept"]):
         sources = layers_in(values)
         placed = placed_sources(sources, values)
         plane = next((source.plane for source in placed.values()), Plane())

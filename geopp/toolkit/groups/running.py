@@ -9,6 +9,7 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import accepting
 from geopp.base.text import listing
 from geopp.inference.monte_carlo import derived_seed
 from geopp.inputs.layer import Layer
@@ -161,7 +162,7 @@ def _each(
 def _run_one(task: _Task) -> GroupResult:
     run = runtime.Run(workers=1) if task.on_executor else replace(runtime.current(), messages=[])
     run, result, reason = task.workload.within(replace(run, sizes={})), None, ""
-    with runtime.running(run):
+    with runtime.running(run), accepting(task.values["accept"]):
         try:
             result = task.tool.analyse(task.values)
         except GeoppError as error:
