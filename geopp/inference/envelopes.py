@@ -8,7 +8,7 @@ from geopp.base import runtime
 from geopp.base.arrays import Bools, Column, Floats, Ints
 
 from .monte_carlo import EnvelopeTest, Trials
-from .ranks import extreme_rank_length, p_values, rounding_of
+from .ranks import global_p_values, p_values, rounding_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ def envelope_of(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) -
     if not len(simulated) or not tested.any():
         return Envelope(r, observed, theory, lower, upper, zeros, zeros, tested, test)
     curves = curves[:, tested]
-    shares = extreme_rank_length(curves)
+    shares = global_p_values(curves)
     kept = curves[shares > test.alpha * (1 + 1e-9)]
     band, level = (kept.min(axis=0), kept.max(axis=0)), test.alpha
     finding, departure, expected = zeros.copy(), zeros.copy(), np.full(len(r), np.nan)

@@ -19,19 +19,31 @@ def rounding_of(values: Floats) -> Floats:
     return np.asarray(_ROUNDING * np.abs(np.nan_to_num(values, posinf=0, neginf=0)).max(axis=0))
 
 
-def mid_ranks(values: Floats) -> Floats:
-    """Rank each column from 1 upwards, averaging ties.
+def continuous_ranks(values: Floats) -> Floats:
+    """Rank each column on a scale from 0 to its length that also shows the gaps between values.
 
-    >>> mid_ranks(np.array([[3.0], [1.0], [3.0]])).ravel().tolist()
-    [2.5, 1.0, 2.5]
+    The j-th lowest value, counting from 0, lies between j and j + 1, as it lies between its two
+    neighbours. The lowest nears 0 as it leaves the rest behind. Ties share their middle.
+
+    >>> continuous_ranks(np.array([[9.0], [1.0], [9.0], [3.0]])).ravel().round(2).tolist()
+    [3.0, 0.72, 3.0, 1.25]
     """
-    order = np.argsort(values, axis=0)
-    rises = np.diff(np.take_along_axis(values, order, 0), axis=0) > rounding_of(values)
-    edge, place = np.ones_like(values[:1], bool), np.arange(1.0, len(values) + 1)[:, None]
+    size, order = len(values), np.argsort(values, axis=0)
+    ordered = np.take_along_axis(values, order, 0)
+    gaps = np.diff(ordered, axis=0)
+    rises = gaps > rounding_of(values)
+    edge, place = np.ones_like(values[:1], bool), np.arange(float(size))[:, None]
     first = np.maximum.accumulate(np.where(np.vstack([edge, rises]), place, 0), axis=0)
-    last = np.minimum.accumulate(np.where(np.vstack([rises, edge]), place, np.inf)[::-1], axis=0)
+    last = np.minimum.accumulate(np.where(np.vstack([rises, edge]), place, size)[::-1], axis=0)[
+        ::-1
+    ]
+    gaps *= rises
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lowest = np.exp(-gaps[:1] / gaps[1:].sum(axis=0))
+        highest = size - np.exp(-gaps[-1:] / gaps[:-1].sum(axis=0))
+        untied = np.vstack([lowest, place[1:-1] + gaps[:-1] / (gaps[:-1] + gaps[1:]), highest])
     ranks = np.empty(values.shape)
-    np.put_along_axis(ranks, order, (first + last[::-1]) / 2, 0)
+    np.put_along_axis(ranks, order, np.where(first == last, untied, (first + last + 1) / 2), 0)
     return ranks
 
 
@@ -53,14 +65,15 @@ def p_values(observed: Floats | float, simulated: Floats, side: Side = "both") -
     return np.where(np.isnan(seen) | (total == 1), np.nan, p)
 
 
-def extreme_rank_length(curves: Floats, side: Side = "both") -> Floats:
-    """Return, for each curve, the share of curves at least as extreme by extreme rank length.
+def global_p_values(curves: Floats, side: Side = "both") -> Floats:
+    """Return, for each of two or more curves, the share of them that are at least as extreme.
 
-    This is the measure of Myllymäki et al. (2017) and Mrkvička et al. (2020).
+    They are ordered by the area measure of Mrkvička et al. (2022): by their most extreme rank, and
+    then by how far, summed over the radii, their continuous ranks lie beyond that whole rank.
     """
-    low = mid_ranks(curves)
-    high = len(curves) + 1 - low
-    ranks = np.sort({"above": high, "below": low, "both": np.minimum(low, high)}[side], axis=1)
-    # Big-endian whole numbers compare byte by byte in lexicographic order.
-    keys = np.ascontiguousarray(2 * ranks, dtype=">u4").view(f"S{4 * ranks.shape[1]}").ravel()
-    return np.asarray(np.searchsorted(np.sort(keys), keys, side="right") / len(curves))
+    low = continuous_ranks(curves)
+    high = len(curves) - low
+    ranks = {"above": high, "below": low, "both": np.minimum(low, high)}[side]
+    extreme = np.maximum(np.ceil(ranks.min(axis=1)), 1)
+    measure = extreme - np.maximum(extreme[:, None] - ranks, 0).mean(axis=1)
+    return np.asarray(np.searchsorted(np.sort(measure), measure + _ROUNDING, "right") / len(curves))

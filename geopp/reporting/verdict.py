@@ -16,7 +16,7 @@ from .gist import Gist, Span
 from .wording import NEIGHBOURS, Wording, departures, is_rebound
 
 NOT_TESTED = "No test was made, because there were no simulations."
-GLOBAL_TEST = "the extreme rank length global envelope test"
+GLOBAL_TEST = "the area-rank global envelope test"
 ONLY_MIXING = (
     "This need not mean attraction or avoidance: to test for those, use the null model "
     "independence in cross or multitype."

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from geopp.base import runtime
 from geopp.base.arrays import Floats
 from geopp.inference.monte_carlo import MonteCarlo, run_trials
-from geopp.inference.ranks import extreme_rank_length
+from geopp.inference.ranks import global_p_values
 from geopp.nulls.model import placed
 from geopp.space.fixed_points import scattered_points
 from geopp.space.pattern import Pattern
@@ -155,7 +155,7 @@ def _tested(account: _Account, pattern: Pattern, test: MonteCarlo) -> Unevenness
         )
     seen = float(observed[2] / (math.pi * radii[2] ** 2) - 1)
     return account.found._replace(
-        p_beyond=float(extreme_rank_length(np.vstack([observed, simulated]), "above")[0]),
+        p_beyond=float(global_p_values(np.vstack([observed, simulated]), "above")[0]),
         explained=min(account.excess / max(seen, 1e-9), 1.0),
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from geopp.base.arrays import Floats
 from geopp.inference.monte_carlo import MonteCarlo, Trials
-from geopp.inference.ranks import extreme_rank_length, p_values, rounding_of
+from geopp.inference.ranks import global_p_values, p_values, rounding_of
 
 
 class MapTest(NamedTuple):
@@ -25,7 +25,7 @@ def tested_map(z: Floats, extremes: Trials, test: MonteCarlo) -> MapTest:
     if not test.simulations:
         return MapTest(np.nan, np.zeros(len(z)))
     maps = np.vstack(extremes)
-    shares = extreme_rank_length(maps, "above")
+    shares = global_p_values(maps, "above")
     if not test.rejects(shares[0]):
         return MapTest(float(shares[0]), np.zeros(len(z)))
     rounding = rounding_of(maps)

@@ -63,7 +63,7 @@ def method_of(
         if curve.bandwidth
         else f"at each of its {len(curve.z)} values"
     )
-    tests = "an extreme rank length global envelope"
+    tests = "an area-rank global envelope"
     if not curve.is_circular:
         tests += " and the AUC's distance from 0.5, each at half of α"
     tested = tested_against(found.test, null.description, tests)

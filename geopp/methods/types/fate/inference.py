@@ -13,7 +13,7 @@ import numpy as np
 from geopp.base.arrays import Floats
 from geopp.inference.envelopes import Envelope, envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, Trials
-from geopp.inference.ranks import extreme_rank_length
+from geopp.inference.ranks import global_p_values
 
 
 class JointTest(NamedTuple):
@@ -33,7 +33,7 @@ def joint_test(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) ->
         for one, level in zip(each, theory, strict=True)
     ]
     shares = {
-        k: extreme_rank_length(np.vstack(each[k])[:, envelope.tested])
+        k: global_p_values(np.vstack(each[k])[:, envelope.tested])
         for k, envelope in enumerate(shown)
         if not np.isnan(envelope.p_value)
     }

@@ -89,7 +89,7 @@ CURVES = Output(
     },
 )
 _TEST = (
-    "extreme rank length global envelopes, adjusted for the number of curves by the least p in "
+    "area-rank global envelopes, adjusted for the number of curves by the least p in "
     "each simulation"
 )
 
