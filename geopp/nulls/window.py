@@ -152,4 +152,5 @@ def default_ring_width(radii: Radii, r: Floats) -> float | None:
     """Widen rings to an eighth of the window's radius, where one step would hold too few pairs."""
     if not isinstance(radii, _WindowRadii) or radii.window is None or radii.radii is not None:
         return None
-    return max(float(r[0]), min(radii.window.radius / 8, float(r[-1]) / 4))
+    width = min(radii.window.radius / 8, float(r[-1]) / 4)
+    return width if width >= 2 * r[0] else None  # a narrower first ring would not reach 0

@@ -31,8 +31,8 @@ RingWidth = Annotated[
     Option(
         "Ring width",
         "The width of the ring around each radius, for the ring statistics. Wider rings give a "
-        "smoother curve. By default, the step between radii; under the heterogeneous model, up to "
-        "an eighth of the window's radius.",
+        "smoother curve. By default, the step between radii, and the first ring starts at 0; "
+        "under the heterogeneous model, up to an eighth of the window's radius.",
         distance=True,
         above=0,
         advanced=True,
@@ -126,7 +126,7 @@ def warn_of_reach(pattern: Pattern, reach: float, unit: str) -> None:
 
 
 class Rings(NamedTuple):
-    """The rings (r − w/2, r + w/2], cut at 0."""
+    """The rings (r − w/2, r + w/2]. One that reaches 0 is a disc, and holds the distance 0 too."""
 
     width: float
     #: Every inner and outer radius, in order; ``inner`` and ``outer`` index it.
@@ -138,13 +138,17 @@ class Rings(NamedTuple):
     def around(cls, radii: Floats, width: float | None) -> "Rings":
         """Put a ring on each radius; the default width is the median step.
 
+        By default the first ring also takes the hole within it, if no other would fit there.
+
         >>> Rings.around(np.array([1.0, 2.0]), None).edges.tolist()
-        [0.5, 1.5, 2.5]
+        [0.0, 1.5, 2.5]
         """
+        is_default = width is None
         width = width or float(np.median(np.diff(radii)) if len(radii) > 1 else radii[0])
-        edges, place = np.unique(
-            np.maximum([radii - width / 2, radii + width / 2], 0), return_inverse=True
-        )
+        ends = np.maximum([radii - width / 2, radii + width / 2], 0)
+        if is_default and ends[0, 0] < width:
+            ends[0, 0] = 0
+        edges, place = np.unique(ends, return_inverse=True)
         # Where one ring ends and the next begins, rounding must not leave a gap or an overlap.
         distinct = np.diff(edges, prepend=-np.inf) > 1e-14 * edges[-1]
         inner, outer = (np.cumsum(distinct) - 1)[place].reshape(2, -1)
@@ -154,7 +158,13 @@ class Rings(NamedTuple):
 
     def across(self, cumulative: Floats) -> Floats:
         """Take the growth across each ring of values given at ``edges`` on the last axis."""
-        return np.asarray(cumulative[..., self.outer] - cumulative[..., self.inner])
+        holes = np.where(self.edges[self.inner] > 0, cumulative[..., self.inner], 0)
+        return np.asarray(cumulative[..., self.outer] - holes)
+
+    def described(self, unit: str) -> str:
+        """Give the width in a sentence, and say if the first ring was widened."""
+        is_widened = self.edges[self.outer[0]] - self.edges[0] > self.width * (1 + 1e-9)
+        return f"rings {quantity(self.width, unit)} wide{' (the first from 0)' * bool(is_widened)}"
 
     @property
     def areas(self) -> Floats:

@@ -9,7 +9,6 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.arrays import Floats, Ints, ratio
 from geopp.base.options import Option
-from geopp.base.text import quantity
 from geopp.kernels.bins import bins_for
 from geopp.space.pattern import Pattern, buffer_of
 from geopp.space.region import shape_of
@@ -101,7 +100,7 @@ class SecondOrder:
         """Describe the settings, to follow the name of the statistic."""
         text = f"with {correction_phrase(self.correction)}"
         if self.rings is not None:
-            text += f" and rings {quantity(self.rings.width, unit)} wide"
+            text += f" and {self.rings.described(unit)}"
         return text + (", normalised by n²" if self.normalisation == "n2" else "")
 
     def warn_of_oddities(self, observed: Floats) -> None:

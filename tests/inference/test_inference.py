@@ -1,6 +1,7 @@
+import math
+
 import numpy as np
 import pytest
-from scipy.stats import rankdata
 from shapely.geometry import box
 
 from geopp import CancelledError, GeoppError
@@ -21,16 +22,57 @@ def adjusted_columns(curves, **settings):
     )
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_global_envelope_follows_its_definition(seed):
-    curves = np.random.default_rng(seed).poisson(np.arange(1, 9) * 3, (100, 8)).astype(float)
-    ranks = rankdata(curves, axis=0)
-    keys = [tuple(sorted(row)) for row in np.minimum(ranks, 101 - ranks)]
+def rank_from_below(value, among):
+    t = sorted(among)
+    j, tied = t.index(value), t.count(value)
+    if tied > 1 or j == len(t) - 1:
+        return j + tied / 2
+    if j:
+        return j + (t[j] - t[j - 1]) / (t[j + 1] - t[j - 1])
+    return math.exp(-(t[1] - t[0]) / (t[-1] - t[1])) if t[-1] > t[1] else 0
+
+
+def area_measure(curve, curves):
+    ranks = [
+        min(rank_from_below(v, among), rank_from_below(-v, -among))
+        for v, among in zip(curve, curves.T, strict=True)
+    ]
+    extreme = max(math.ceil(min(ranks)), 1)
+    return round(extreme - np.mean([max(extreme - rank, 0) for rank in ranks]), 9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("noise", [0, 1])
+def test_global_envelope_follows_its_definition(seed, noise):
+    rng = np.random.default_rng(seed)
+    curves = rng.poisson([0.01, 0.3, 2, 6, 20, 90], (100, 6)) + noise * rng.random((100, 6))
+    keys = [area_measure(curve, curves) for curve in curves]
     shares = np.array([sum(other <= key for other in keys) / 100 for key in keys])
     envelope = adjusted_columns(curves)
     assert envelope.p_value == shares[0]
     np.testing.assert_array_equal(envelope.lower, curves[shares > 0.05].min(axis=0))
     np.testing.assert_array_equal(envelope.upper, curves[shares > 0.05].max(axis=0))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_one_ring_far_out_is_found_among_many(seed):
+    curves = np.random.default_rng(seed).normal(size=(200, 50))
+    curves[0, 17] = 30
+    envelope = adjusted_columns(curves)
+    assert envelope.p_value == 0.005
+    assert envelope.finding[17] == 1
+
+
+@pytest.mark.parametrize("statistic", ["g", "O"])
+@pytest.mark.parametrize("apart", [0, 0.3])
+def test_the_default_rings_see_the_closest_pairs(statistic, apart):
+    trees = random_points(box(1, 1, 399, 399), 150, 3)
+    paired = np.vstack([trees, trees[:50] + apart])
+    outcome = run(
+        "ripley", paired, (0, 0, 400, 400), statistic=statistic, duplicates="keep", seed=1
+    )
+    assert column(outcome, "departure")[0] == "above"
+    assert outcome.summary["p_value"] <= 0.01
 
 
 def test_rounding_does_not_break_ties():

@@ -88,7 +88,7 @@ def test_corrections_that_weigh_centres():
 
 def test_rings_and_transformations():
     k = by_pair(isotropic_weight, [0, 0.9, 0.6, 1.6, 1.1])
-    g = np.array([(k[1] - k[0]) / 0.81, (k[3] - k[2]) / (1.6**2 - 0.36)]) / np.pi
+    g = np.array([k[1] / 0.81, (k[3] - k[2]) / (1.6**2 - 0.36)]) / np.pi
     rings = {"radii": [0.4, 1.1], "ring_width": 1}
     np.testing.assert_allclose(curve(statistic="g", **rings), g, rtol=1e-10)
     np.testing.assert_allclose(curve(statistic="O", **rings), g * (N - 1) / AREA, rtol=1e-10)

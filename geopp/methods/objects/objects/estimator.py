@@ -103,6 +103,7 @@ class GridSecondOrder:
         first = objects.cover(0) & self.window
         unmoved = np.array_equal(first, self._observed.cover)
         centres = self._observed if unmoved else self._centres(first)
+        ground = centres.ground
         if objects.paired:
             second = objects.cover(1) & self.window
             pairs = self._counter.within(centres.spectrum, self._counter.spectrum(second))
@@ -110,7 +111,9 @@ class GridSecondOrder:
         else:
             others = np.count_nonzero(first) - 1
             pairs = self._counter.within(centres.spectrum, centres.spectrum) - (others + 1)
-        share = ratio(self._per_class(pairs), self._per_class(centres.ground))
+            if self.rings is not None:  # a cell is no ground for its own neighbours
+                ground = ground - (others + 1)
+        share = ratio(self._per_class(pairs), self._per_class(ground))
         if self.statistic == "O":
             return share / self._cell_area
         relative = ratio(share * self._cells, max(int(others), 0))

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from geopp.base import runtime
 from geopp.base.options import Option
-from geopp.base.text import count, quantity
+from geopp.base.text import count
 from geopp.inference.joint_envelopes import curves_columns
 from geopp.inference.monte_carlo import EnvelopeTest
 from geopp.inputs.layer import Layer
@@ -149,7 +149,7 @@ def directional(
         ),
         STUDY_REGION.name: Layer.of_region(pattern.region),
     }
-    rings = f" and rings {quantity(estimator.rings.width, unit)} wide" if estimator.rings else ""
+    rings = f" and {estimator.rings.described(unit)}" if estimator.rings else ""
     contrasted = (
         ", and each sector's standardised contrast with their mean" if test.simulations else ""
     )
