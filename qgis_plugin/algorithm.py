@@ -25,7 +25,7 @@ from . import retirement
 from .analyses.analysis import Analysis, name_of
 from .analyses.given import given_to
 from .analyses.storing import events_of, private_file, stored
-from .crs import crs_of
+from .crs import crs_of, prepare_for_layers
 from .databases import check_database
 from .definitions import alternatives_of, destinations_of, inputs_of, summary_outputs_of
 from .delivery import Delivery
@@ -196,6 +196,8 @@ class ToolAlgorithm(RetiringAlgorithm):
         name = name_of(self._tool, result, self._given)
         origin = Origin.of(uuid.uuid4().hex, name, self._tool, result)
         delivery = Delivery(self, self._tool, parameters, context, targets, crs, origin, style)
+        for each in {table.crs for table in result.tables.values()}:
+            prepare_for_layers(each)
         results = delivery.deliver(result)
         if log.watch is not None:
             analysis = Analysis(

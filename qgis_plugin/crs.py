@@ -13,13 +13,18 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
+    QgsFields,
     QgsGeometry,
+    QgsMemoryProviderUtils,
+    QgsWkbTypes,
 )
 
 from geopp.base import runtime
 from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
 from geopp.inputs.crs import height_unit_of, is_placeholder
+
+from . import lasting
 
 _LINE_HEADER = struct.Struct("<BII")
 
@@ -79,7 +84,8 @@ class QgisCrs:
 
     def from_proj(self, definition: str) -> "QgisCrs":
         """Make a CRS from a PROJ string."""
-        return QgisCrs(QgsCoordinateReferenceSystem.fromProj(definition), self.transform_context)
+        made = lasting.call(QgsCoordinateReferenceSystem.fromProj, definition)
+        return QgisCrs(made, self.transform_context)
 
 
 def crs_of(definition: QgsCoordinateReferenceSystem, context: Any) -> QgisCrs | None:
@@ -103,6 +109,18 @@ def height_unit_in(path: Path | None, layer: str | None) -> float | None:
 def definition_of(crs: Any) -> QgsCoordinateReferenceSystem:
     """Unwrap the CRS of a result, which is invalid for plot coordinates."""
     return QgsCoordinateReferenceSystem() if crs is None else crs.definition
+
+
+def prepare_for_layers(crs: Any) -> None:
+    """A temporary layer makes its CRS anew from text. Get in first, on a thread that lasts."""
+
+    def make_one() -> None:
+        QgsMemoryProviderUtils.createMemoryLayer(
+            "", QgsFields(), QgsWkbTypes.Type.Point, crs.definition
+        )
+
+    if crs is not None:
+        lasting.call(make_one)
 
 
 def _transformed(xy: Floats, way: QgsCoordinateTransform) -> Floats:

@@ -17,6 +17,7 @@ from geopp.reporting.report import report_of
 from geopp.reporting.results import RunResult, plain
 from geopp.toolkit.declare import Tool
 
+from . import lasting
 from .crs import definition_of
 from .databases import database_sink
 from .loading import Origin, Outfit, dress_on_loading
@@ -83,7 +84,7 @@ class Delivery:
         stored: dict[str, str] = {}
         if isinstance(table, Raster) and output.geometry == "raster":
             identifier = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
-            write_raster(table, identifier)
+            lasting.call(write_raster, table, identifier)  # which reads its CRS back
         else:
             table = table.as_layer() if isinstance(table, Raster) else table
             identifier, stored = self._sink(name, output, table)

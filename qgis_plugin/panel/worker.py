@@ -3,6 +3,7 @@
 import threading
 import traceback
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from typing import Any
 
 from qgis.core import QgsMessageLog
@@ -11,6 +12,7 @@ from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 from geopp.base import runtime
 from geopp.base.errors import CancelledError, GeoppError
 from geopp.base.paths import explained_file_errors
+from qgis_plugin import lasting
 
 _LONGEST_WAIT_SECONDS = 10
 
@@ -24,7 +26,7 @@ class Worker(QObject):
         super().__init__(parent)
         self._on_error = on_error
         self._stops: dict[Any, threading.Event] = {}
-        self._threads: list[threading.Thread] = []
+        self._begun: list[Future[None]] = []
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -36,15 +38,14 @@ class Worker(QObject):
         """Begin a job. ``on_done`` gets its value on the window's thread."""
         self.cancel(name)
         self._stops[name] = stop = threading.Event()
+        # The job may hold Qt objects of the window's thread, so it goes back there to be freed.
+        held = [job]
 
         def work() -> None:
-            outcome = _outcome_of(job, stop, on_done, self._on_error)
-            if not stop.is_set():
-                self._ended.emit((name, stop, *outcome))
+            outcome = _outcome_of(held[0], stop, on_done, self._on_error)
+            self._ended.emit((name, stop, held, *outcome))
 
-        thread = threading.Thread(target=work, name="geopp", daemon=True)
-        self._threads = [*(other for other in self._threads if other.is_alive()), thread]
-        thread.start()
+        self._begun = [*(other for other in self._begun if not other.done()), lasting.start(work)]
 
     def cancel(self, name: Any) -> None:
         """Stop a job, if it is running."""
@@ -55,11 +56,11 @@ class Worker(QObject):
         """Stop all jobs, and wait for them: QGIS may be about to quit."""
         for name in list(self._stops):
             self.cancel(name)
-        for thread in self._threads:
-            thread.join(_LONGEST_WAIT_SECONDS)
+        wait(self._begun, _LONGEST_WAIT_SECONDS)
 
     def _deliver(self, ended: tuple[Any, ...]) -> None:
-        name, stop, receiver, value = ended
+        name, stop, held, receiver, value = ended
+        held.clear()
         if not stop.is_set():
             del self._stops[name]
             receiver(value)

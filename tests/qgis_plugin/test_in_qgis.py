@@ -43,7 +43,7 @@ def test_layers_outputs_dialogs_and_models(host):
 
 
 def test_field_data(host):
-    host.check("field_data.py")
+    host.check("field_data.py", "threads.py")
 
 
 def test_qgis_process(host):
