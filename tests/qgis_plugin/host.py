@@ -16,6 +16,9 @@ from tests.support import ROOT, SAMPLES
 
 INSIDE = Path(__file__).parent / "inside"
 PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
+PREFIX = Path(shutil.which(PYTHON) or PYTHON).absolute().parents[1]
+#: Not the caller's, or an embedded Python would find the virtual environment.
+PATH = os.pathsep.join([str(PREFIX / "bin"), os.defpath])
 
 #: Freed memory is overwritten, so that using it crashes at once and not by chance.
 DEBUG_MEMORY = {"PYTHONMALLOC": "debug", "MALLOC_PERTURB_": "165"}
@@ -39,12 +42,33 @@ news-feed\\items\\httpsfeedqgisorg\\disabled=true
 """
 
 
+def qgis_variables():
+    """Return what QGIS needs in its environment: for conda's, what activating it would set."""
+    own = {"PATH": PATH, "PYTHONPATH": str(ROOT)}  # another geopp, as if pip had installed it
+    if not (PREFIX / "conda-meta").is_dir():
+        return own
+    return own | {
+        "PYTHONPATH": os.pathsep.join([str(PREFIX / "share/qgis/python"), str(ROOT)]),
+        "QGIS_PREFIX_PATH": str(PREFIX),
+        "QT_PLUGIN_PATH": str(PREFIX / "plugins"),
+        "GDAL_DATA": str(PREFIX / "share/gdal"),
+        "PROJ_DATA": str(PREFIX / "share/proj"),
+    }
+
+
+def program(name):
+    """Find a program of this QGIS. Debian 12's wrappers pass a flag that the programs reject."""
+    return shutil.which(f"{name}.bin", path=PREFIX / "bin") or shutil.which(name, path=PATH)
+
+
 @cache
 def has_qgis():
     needs = "('qgis', 'pytest', 'scipy', 'shapely', 'matplotlib')"
     check = f"from importlib.util import find_spec; assert all(map(find_spec, {needs}))"
-    found = shutil.which(PYTHON)
-    return bool(found) and not subprocess.run([PYTHON, "-c", check], capture_output=True).returncode
+    if not shutil.which(PYTHON):
+        return False
+    variables = os.environ | qgis_variables()
+    return not subprocess.run([PYTHON, "-c", check], capture_output=True, env=variables).returncode
 
 
 class Host:
@@ -75,9 +99,7 @@ class Host:
             for key, value in os.environ.items()
             if key != "VIRTUAL_ENV" and not key.startswith(("PYTEST", "PROJ_", "GDAL_"))
         }
-        own = {
-            "PATH": os.defpath,  # or an embedded Python would find the virtual environment
-            "PYTHONPATH": str(ROOT),  # another geopp, as if pip had installed it
+        own = qgis_variables() | {
             "PYTHONUTF8": "1",
             "QT_QPA_PLATFORM": "offscreen",
             "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
@@ -111,7 +133,7 @@ class Host:
         """Start the real application on a small virtual screen, with a file to run."""
         return self.run(
             *["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24"],
-            shutil.which("qgis.bin") or shutil.which("qgis"),
+            program("qgis"),
             *["--nologo", "--noversioncheck", "--profiles-path", self.folder, "--code", code],
             QT_QPA_PLATFORM="xcb",
             **variables,
@@ -132,7 +154,4 @@ class Host:
             pytest.fail(f"Exit {done.returncode}\n{done.stdout}\n{trace[:3000]}", pytrace=False)
 
     def qgis_process(self, *arguments):
-        # Debian 12's wrapper passes a flag that the program rejects.
-        return self.run(
-            shutil.which("qgis_process.bin") or shutil.which("qgis_process"), *arguments
-        )
+        return self.run(program("qgis_process"), *arguments)
