@@ -66,7 +66,8 @@ class RunOptions:
         Option(
             "Repeat for each",
             "Attributes of the region, of the points or of both: the analysis is repeated for "
-            "each plot or value, on common radii. 'region' stands for each polygon of the region.",
+            "each plot or value, as if it were alone. 'region' stands for each polygon of the "
+            "region.",
         ),
     ] = None
     compare: Annotated[
@@ -115,6 +116,17 @@ class RunOptions:
             advanced=True,
         ),
     ] = None
+    least_abundance: Annotated[
+        int,
+        Option(
+            "Fewest events for a test",
+            "A group in by with fewer events gets a curve and no test, and does not count in the "
+            "adjusted p-values.",
+            at_least=0,
+            advanced=True,
+            when={"by": True},
+        ),
+    ] = 10
 
 
 @dataclass(frozen=True)

@@ -143,7 +143,7 @@ def along_x(second, *, values=None):
 def test_the_response_to_a_covariate_is_compared_whatever_the_density_and_the_range():
     outcome = along_x((3000, 30, 0.03))
     table = outcome.tables["comparison"].columns
-    (bandwidth,) = set(column(outcome, "bandwidth", "plots"))
+    bandwidth = np.median(column(outcome, "bandwidth", "plots"))
     ends = [30.5 + 2 * bandwidth, 99.5 - 2 * bandwidth]
     assert table["value"][[0, -1]] == pytest.approx(ends, abs=1)
     decay = np.exp(-0.03 * table["value"])
@@ -162,6 +162,21 @@ def test_a_covariate_is_compared_only_at_the_values_that_all_plots_have():
     steps = along_x((400, 30, 0.03), values=np.arange(250) // 25 * 1.0)
     assert column(steps, "value", "comparison").tolist() == [1, 2, 3]
     assert "too little of the covariate's range" in along_x((400, 120, 0.03)).summary["verdict"]
+
+
+def test_plots_are_compared_on_the_shortest_of_their_own_radii():
+    own = compare(tool="nearest", r_max=None)
+    reaches = column(own, "r_max", "plots")
+    common = compare(tool="nearest", r_max=reaches.min())
+    assert np.ptp(reaches) > 0
+    assert own.summary["hahn_t"] == pytest.approx(common.summary["hahn_t"])
+
+
+def test_two_censuses_of_the_same_plots_are_not_taken_for_replicates():
+    xy = np.tile(np.random.default_rng(1).uniform(0, 40, (120, 2)), (2, 1))
+    points = layer(xy, plot=np.arange(240) % 4, treatment=np.arange(240) // 120)
+    with pytest.raises(GeoppError, match="no independent replicates"):
+        compare(points, (0, 0, 40, 40), by=["treatment", "plot"])
 
 
 def test_a_curve_that_follows_density_gets_a_warning():

@@ -45,22 +45,29 @@ def combined(
     """Put the groups' results together; at least one must have one."""
     done = [(each.group, each.result) for each in results if each.result]
     alpha, simulations = values.get("alpha", 0.05), values.get("simulations") or 0
+    least = values["least_abundance"]
     p_adjusted = benjamini_hochberg(
         np.array([r.result.p_value if r.result else np.nan for r in results])
     )
     significant = p_adjusted <= alpha * (1 + 1e-9)
     tables = stacked_tables(done) | {PLOTS.name: plots_layer(results, p_adjusted, significant)}
-    pools = _pools(done, replicate, alpha) if replicate else []
+    comparable = [(each.group, each.comparable) for each in results if each.comparable]
+    pools = _pools(comparable, replicate, alpha) if replicate else []
     if pools:
         tables[POOLED.name] = stacked([(group, Layer(columns)) for group, columns in pools])
     pass_on_messages(results)
     first_group, first = done[0]
-    verdict = verdict_of(results, p_adjusted, significant, alpha, simulations)
+    verdict = verdict_of(results, p_adjusted, significant, alpha, simulations, least)
+    # A group that was too small to test was run with other settings.
+    tested = [result for _, result in done if result.n >= least] or [first]
+    first_group, first = next((group, result) for group, result in done if result is tested[0])
     shared = {
         key: first.summary[key]
         for key in _SETTINGS
-        if key in first.summary and all(f.summary.get(key) == first.summary[key] for _, f in done)
+        if key in first.summary and all(f.summary.get(key) == first.summary[key] for f in tested)
     }
+    if reaches := [reach for _, f in done if (reach := f.summary.get("r_max") or 0) > 0]:
+        shared["r_max"] = min(reaches)
     pooling = (
         f" Curves were pooled over '{replicate}', weighted by their pairs; that band shows the "
         "uncertainty between plots and is not a null envelope."

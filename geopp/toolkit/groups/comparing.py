@@ -48,9 +48,9 @@ def with_comparison(
     alpha, seed = values.get("alpha", 0.05), values.get("seed", 0)
     members: dict[tuple[str, ...], list[tuple[str, ToolResult]]] = defaultdict(list)
     for each, value in zip(results, treatments.values, strict=True):
-        if value and each.result and (axis != "r" or curve_of(each.result) is not None):
+        if value and (plot := each.comparable) and (axis != "r" or curve_of(plot) is not None):
             key = tuple(each.group.key[name] for name in treatments.strata)
-            members[key].append((value, each.result))
+            members[key].append((value, plot))
     strata = [Group(dict(zip(treatments.strata, key, strict=True)), {}) for key in members]
     found = [
         _compared(stratum.label, plots, axis, alpha, derived_seed(seed, "compare", *key))

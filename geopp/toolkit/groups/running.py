@@ -1,6 +1,7 @@
-"""Running a tool on each group, on common radii."""
+"""Running a tool on each group, as if it were alone."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.mismatches import accepting
-from geopp.base.text import listing
+from geopp.base.text import count, listing
 from geopp.inference.monte_carlo import derived_seed
 from geopp.inputs.layer import Layer
 from geopp.reporting.figures.groups import MOST_PANELS
@@ -23,7 +24,7 @@ from .combining import combined
 from .comparing import with_comparison
 from .sizes import check_simulations, within_limits
 from .splitting import Group, Splitter, outline_of
-from .tables import GroupResult
+from .tables import GroupResult, curve_of
 from .treatments import treatments_of
 
 _STAGE = "Analysing groups"
@@ -68,21 +69,20 @@ def run_by_group(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
     uncut = layers_in({p.name: values[p.name] for p in tool.sources if p.option.keep_outside})
     splitter = replace(Splitter.of(values, tool.sources[0].name), uncut=tuple(uncut))
     replicate = _replicate_attribute(splitter, values["pool"], values.get("compare"))
-    groups = splitter.groups(splitter.names)
+    groups = splitter.groups()
     compare = values.get("compare")
     treatments = treatments_of(splitter, groups, compare, replicate) if compare else None
-    splitter.warn_if_apart(groups)
+    splitter.check_apart(groups, replicate)
     check_simulations(groups, values.get("simulations", 0))
-    if "r_max" in values and values["r_max"] is None and values.get("radii") is None:
-        values["r_max"] = _common_r_max(tool, splitter, values, replicate)
-    axis = "value" if COVARIATE_COMPARISON in tool.outputs else "r"
-    if compare and axis == "value" and values["bandwidth"] is None:
-        values["bandwidth"] = _common_bandwidth(tool, splitter, groups, values)
     results = list(within_limits(_each(tool, splitter, groups, values), groups))
     if not any(each.result for each in results):
         raise GeoppError(
             f"No group could be analysed. For {results[0].group.label}: {results[0].reason}"
         )
+    axis = "value" if COVARIATE_COMPARISON in tool.outputs else "r"
+    if replicate and (axis == "r" or compare):
+        kinds = treatments.strata if treatments else [n for n in splitter.names if n != replicate]
+        results = _with_common_curves(tool, splitter, groups, results, values, kinds, axis)
     unit = next(iter(splitter.layers.values())).plane.unit
     if treatments is None:
         return combined(results, values, unit, splitter.of_plots, replicate)
@@ -111,35 +111,46 @@ def _replicate_attribute(splitter: Splitter, pool: str | None, compare: str | No
     return named[0]
 
 
-def _common_r_max(
-    tool: Tool, splitter: Splitter, values: Mapping[str, Any], replicate: str | None
-) -> float | None:
-    """Return the least of the plots' own defaults. The subsets of a plot inherit its radii."""
-    for simulations in dict.fromkeys([0, values.get("simulations", 0)]):  # some tools must test
-        trial = {**values, "simulations": simulations}
-        for names in ([replicate] if replicate else [], splitter.names):
-            with runtime.muted():
-                groups = splitter.groups(names)
-                results = within_limits(_each(tool, splitter, groups, trial), groups)
-                reaches = [
-                    each.result.summary.get("r_max", math.nan) for each in results if each.result
-                ]
-            if known := [reach for reach in reaches if reach > 0]:
-                return float(min(known))
-        if reaches:
-            break
-    return None
+def _with_common_curves(
+    tool: Tool,
+    splitter: Splitter,
+    groups: list[Group],
+    results: list[GroupResult],
+    values: Mapping[str, Any],
+    kinds: Sequence[str],
+    axis: str,
+) -> list[GroupResult]:
+    """Estimate the curves of replicate plots again, where their own defaults keep them apart.
+
+    Replicates share their values of the attributes in ``kinds``. Their tests stay as they are.
+    """
+    replicates: dict[tuple[str, ...], dict[int, ToolResult]] = defaultdict(dict)
+    for k, each in enumerate(results):
+        if each.result and (axis != "r" or curve_of(each.result) is not None):
+            replicates[tuple(each.group.key[name] for name in kinds)][k] = each.result
+    results = list(results)
+    for plots in replicates.values():
+        if not (common := _common_setting(list(plots.values()), values, axis)):
+            continue
+        untested = {**values, **common, "simulations": 0}
+        again = _each(tool, splitter, [groups[k] for k in plots], untested)
+        for k, each in zip(plots, again, strict=True):
+            results[k] = results[k]._replace(common=each.result)
+    return results
 
 
-def _common_bandwidth(
-    tool: Tool, splitter: Splitter, groups: list[Group], values: Mapping[str, Any]
-) -> float | None:
-    """Return the median of the plots' own defaults, which would smooth sparse plots flatter."""
-    with runtime.muted():
-        results = within_limits(_each(tool, splitter, groups, {**values, "simulations": 0}), groups)
-        own = [each.result.summary["bandwidth"] for each in results if each.result]
-    known = [bandwidth for bandwidth in own if bandwidth > 0]
-    return float(np.median(known)) if known else None
+def _common_setting(
+    plots: list[ToolResult], values: Mapping[str, Any], axis: str
+) -> dict[str, float]:
+    """Return what gives curves one axis; nothing if they have one, or if the user has set it."""
+    name = "r_max" if axis == "r" else "bandwidth"
+    own = {value for plot in plots if (value := plot.summary.get(name, math.nan)) > 0}
+    if len(own) < 2 or values.get(name, 0) is not None or values.get("radii") is not None:
+        return {}
+    if axis == "r":
+        return {name: float(min(own))}
+    # Their own bandwidths would smooth sparse plots flatter.
+    return {name: float(np.nanmedian([plot.summary[name] for plot in plots]))}
 
 
 def _each(
@@ -159,12 +170,43 @@ def _each(
     return runtime.parallel_map(_run_one, tasks, _STAGE)
 
 
+def _analysed(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
+    """Analyse a group, with no test if it has too few events."""
+    if "alpha" not in values:  # the tool makes no test
+        return tool.analyse(values)
+    least, main = values["least_abundance"], values[tool.sources[0].name]
+    result, messages = None, runtime.current().messages
+    if not isinstance(main, Layer) or main.points is None or len(main) >= least:
+        result = tool.analyse(values)
+        if result.n >= least:
+            return result
+    if result is None or values.get("simulations"):
+        messages.clear()
+        try:
+            result = tool.analyse({**values, "simulations": 0})
+        except GeoppError:  # some tools must simulate
+            messages.clear()
+            result = result or tool.analyse(values)
+    if result.n >= least or (not values.get("simulations") and math.isnan(result.p_value)):
+        return result
+    return replace(
+        result,
+        verdict=f"Not tested: {count(result.n, 'event')}, and least_abundance is {least:,}.",
+        p_value=math.nan,
+        gist=None,
+        summary={
+            key: None if key.startswith(("p_", "verdict_")) else value
+            for key, value in result.summary.items()
+        },
+    )
+
+
 def _run_one(task: _Task) -> GroupResult:
     run = runtime.Run(workers=1) if task.on_executor else replace(runtime.current(), messages=[])
     run, result, reason = task.workload.within(replace(run, sizes={})), None, ""
     with runtime.running(run), accepting(task.values["accept"]):
         try:
-            result = task.tool.analyse(task.values)
+            result = _analysed(task.tool, task.values)
         except GeoppError as error:
             reason = str(error)
     if result is not None:

@@ -1,16 +1,18 @@
 """Splitting a tool's inputs by the attributes of its plots and of its events."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from shapely.geometry import MultiPoint, Polygon
+from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
 from geopp.base import runtime
 from geopp.base.arrays import Bools, Column, Ints
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import count, listing, suggestion
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import warn_of_case
@@ -20,12 +22,10 @@ from geopp.space.region import Region, shape_of
 from geopp.space.shapes import parts, shape_array
 from geopp.toolkit.layers import layers_in
 
+from .plots import check_ids, check_places, check_unlabelled, lie_apart, outlines_of, overlap
+
 #: Stands for each polygon of the region, where no attribute tells them apart.
 EACH_POLYGON, _POLYGON_NUMBER = "region", "plot"
-#: Fewer points than this may lie apart from the others by chance.
-_FEWEST_TO_OUTLINE = 10
-#: So many groups show whether they lie apart, and joining more outlines takes seconds.
-_MOST_OUTLINED = 500
 
 
 class Group(NamedTuple):
@@ -102,23 +102,22 @@ class Splitter:
             layers, main, tuple(names), tuple(of_plots), values.get("correction") == "buffer"
         )
 
-    def groups(self, names: Sequence[str]) -> list[Group]:
-        """Split by some of the attributes, the plots' first."""
+    def groups(self) -> list[Group]:
+        """Split by the attributes, the plots' first."""
         groups = [Group({}, {name: np.arange(len(layer)) for name, layer in self.layers.items()})]
         for name in self.of_plots:
             groups = self._split(groups, name, "region")
-        if self.of_plots and not self.keep_outside:
+        if groups and self.of_plots and not self.keep_outside:
             groups = self._by_place(groups)
-        for name in names:
+        for name in self.names:
             if name not in self.of_plots:
                 groups = self._split(groups, name, self.main)
         if not groups:
             raise GeoppError(
-                f"No feature has a value of {listing(names)}. Choose another attribute for by."
+                f"No feature has a value of {listing(self.names)}. Choose another attribute for by."
             )
         return [
-            group._replace(key={name: group.key[name] for name in self.names if name in group.key})
-            for group in groups
+            group._replace(key={name: group.key[name] for name in self.names}) for group in groups
         ]
 
     def layers_of(self, group: Group) -> dict[str, Layer]:
@@ -128,26 +127,30 @@ class Splitter:
             own[self.main] = replace(own[self.main], whole=self.layers[self.main])
         return own
 
-    def warn_if_apart(self, groups: list[Group]) -> None:
-        """Warn if groups that share one region look like separate plots."""
+    def check_apart(self, groups: list[Group], replicate: str | None) -> None:
+        """Refuse plots that would share one region, for want of their own outlines."""
         points = self.layers[self.main].points
         if self.of_plots or points is None:
             return
-        hulls = []
-        for group in groups[:_MOST_OUTLINED]:
-            xy = points[group.rows[self.main], :2]
-            if len(xy := xy[np.isfinite(xy).all(axis=1)]) >= _FEWEST_TO_OUTLINE:
-                hulls.append(MultiPoint(xy[:: len(xy) // 100 + 1]).convex_hull)
-        if len(hulls) > 1 and not _overlap(Layer.of_shapes(hulls)) and any(h.area for h in hulls):
-            runtime.warn(
-                "The groups lie apart from each other, but each was analysed in the whole "
-                "region, where it must look clumped. If they are plots, give their outlines as "
-                "the region, and name an attribute of the region in by."
-            )
+        if not lie_apart([points[group.rows[self.main], :2] for group in groups]):
+            return
+        fault = (
+            "The groups lie apart from each other, but each is analysed in the whole region, "
+            "where it must look clumped."
+        )
+        cure = (
+            "If they are plots, give their outlines as the region, and name an attribute of the "
+            "region in by, or give by='region'."
+        )
+        outlines = outlines_of(self.layers.get("region"))
+        if replicate is None and sum(1 for shape in outlines for _ in parts(shape, Polygon)) == 1:
+            runtime.warn(f"{fault} {cure}")  # in the one plot that was stated, they are clumped
+        else:
+            stop_unless_accepted("plots", fault, cure)
 
     def _split(self, groups: list[Group], name: str, owner: str) -> list[Group]:
         texts = {key: layer.texts(name) for key, layer in self.layers.items() if layer.find(name)}
-        overlapping = owner == "region" and _overlap(self.layers[owner])
+        overlapping = owner == "region" and overlap(outlines_of(self.layers[owner]))
         if owner == "region" and not overlapping:
             # Position then tells the plots apart, and the trees' "id" need not be the plots' "id".
             texts = {owner: texts[owner]}
@@ -157,14 +160,12 @@ class Splitter:
             runtime.warn(
                 f"Left out {count(missing, 'row')} of the {owner} with no value of '{name}'."
             )
-        # Where no value is shared, the attribute only happens to have the same name.
-        texts = {key: values for key, values in texts.items() if np.isin(values, labels).any()}
-        if overlapping and self.main not in texts and name == self.of_plots[-1]:
-            runtime.warn(
-                f"The plots overlap, and each was given all the {self.main} that lie in it. If "
-                f"each plot has its own origin, give the {self.main} the attribute '{name}' too, "
-                "with the same values."
-            )
+        if overlapping and self.main in texts:
+            check_ids(texts[self.main], labels, name, self.main)
+        elif overlapping and not any(map(self.layers.get(self.main, Layer()).find, self.of_plots)):
+            check_unlabelled(self.layers[owner], name, self.main)
+        # Where no value is shared, another layer's attribute only happens to have the same name.
+        texts = {k: ids for k, ids in texts.items() if k == self.main or np.isin(ids, labels).any()}
         for key in texts.keys() - {owner}:
             runtime.notice(f"{key} also has the attribute '{name}', so it was split by it too.")
         return [part for group in groups for part in _parts(group, name, labels, texts, owner)]
@@ -185,12 +186,25 @@ class Splitter:
                     )
                 ]
                 used[group.rows[name]] = True
+            if name == self.main:
+                self._check_places(groups)
             if lost := int(np.count_nonzero(~used)):
                 runtime.warn(
                     f"Left out {count(lost, 'row')} of the {name} that belong to no plot or have "
                     "no position."
                 )
         return groups
+
+    def _check_places(self, groups: list[Group]) -> None:
+        main = self.layers[self.main]
+        for name in filter(main.find, self.of_plots):
+            rows = defaultdict(list)
+            for group in groups:
+                rows[group.key[name]].append(group.rows[self.main])
+            held = {plot: np.unique(np.concatenate(own)) for plot, own in rows.items()}
+            # Where outlines overlap, the ids have already split the points.
+            if not overlap(outlines_of(self.layers["region"])):
+                check_places(main.texts(name), held, name, self.main)
 
 
 def _numbered(plots: Layer, name: str) -> Layer:
@@ -239,19 +253,7 @@ def _within(plot: Layer, xy: Any) -> Bools:
     return inside
 
 
-def _overlap(plots: Layer) -> bool:
-    """Tell whether plots cover each other, as when each has its own origin."""
-    shapes = (
-        [] if plots.shapes is None else [s for s in plots.shapes if s is not None and s.is_valid]
-    )
-    return sum(shape.area for shape in shapes) > 1.01 * unary_union(shapes).area
-
-
 def outline_of(plot: Layer | None) -> Any:
     """Return a plot's polygons as one shape; None if there are none."""
-    shapes = (
-        []
-        if plot is None or plot.shapes is None
-        else [s for s in plot.shapes if s is not None and s.is_valid]
-    )
+    shapes = outlines_of(plot)
     return unary_union(shapes) if shapes else None

@@ -30,6 +30,13 @@ class GroupResult(NamedTuple):
     outline: Any
     #: What it needed of each limit that adds up over groups.
     sizes: Mapping[Any, float]
+    #: Its curve on the axis that it shares with its replicates, if its own is another.
+    common: ToolResult | None = None
+
+    @property
+    def comparable(self) -> ToolResult | None:
+        """The result that is pooled and compared."""
+        return self.common or self.result
 
 
 def curve_of(result: ToolResult) -> Mapping[str, Column] | None:

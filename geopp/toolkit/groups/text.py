@@ -1,7 +1,8 @@
 """One verdict and one set of messages for many groups."""
 
 import math
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -16,6 +17,11 @@ from .tables import GroupResult
 
 _MOST_MESSAGES, _MOST_FINDINGS, _MOST_NAMED = 12, 4, 3
 _ANY_DEPARTURE = "the data depart from the null model"
+#: What tells one group's message from another's of the same kind: figures, names and plurals.
+_PARTICULARS = re.compile(
+    r"(?<!\w)'[^']*'|[-−]?\d[\d.,]*(e[-+]?\d+)?|(ies|y|s)\b"
+    r"|\b(is|are|was|were|has|have|it|they|its|their|them)\b"
+)
 
 
 def verdict_of(
@@ -24,10 +30,17 @@ def verdict_of(
     significant: Bools,
     alpha: float,
     simulations: int,
+    least_abundance: int,
 ) -> str:
     """Say in how many groups each thing was found."""
     failed = sum(not each.result for each in results)
     left = f" {count(failed, 'group')} could not be analysed." if failed else ""
+    small = sum(each.result.n < least_abundance for each in results if each.result)
+    if small and (simulations or np.isfinite(p_adjusted).any()):
+        left += (
+            f" {count(small, 'group')} had fewer than {least_abundance:,} events "
+            "(least_abundance), and so no test."
+        )
     gists = {
         k: each.result.gist or Gist(_ANY_DEPARTURE)
         for k, each in enumerate(results)
@@ -43,13 +56,26 @@ def verdict_of(
     least = f"least adjusted {p_equals(float(np.nanmin(p_adjusted)))}"
     least_rank = min(gist.least_rank for gist in tested)
     least_p = least_rank / (simulations + 1) * (1 - 1e-9)
-    if least_p * len(tested) > alpha and len(found) < len(tested):
-        wanted = math.ceil(least_rank * len(tested) / alpha - 1e-9) - 1
-        runtime.warn(
-            f"With {count(len(tested), 'group')} and {count(simulations, 'simulation')} each, a "
-            "departure in only a few groups cannot stay significant after adjustment. Use at "
-            f"least {wanted:,} simulations to find a single one."
+    stuck = [
+        each.group.label
+        for each, is_significant in zip(results, significant, strict=True)
+        if each.result and not is_significant and each.result.p_value <= least_p * (1 + 1e-6)
+    ]
+    wanted = math.ceil(least_rank * len(tested) / alpha - 1e-9) - 1
+    if simulations < wanted and len(found) < len(tested):
+        runtime.notice(
+            f"Among {count(len(tested), 'group')}, it takes at least {wanted:,} simulations for a "
+            "departure in a single one to stay significant after adjustment."
         )
+    if stuck and least_p <= alpha:
+        undecided = (
+            f"{count(len(stuck), 'group')} ({listing(stuck, _MOST_NAMED)}) had the least p that "
+            f"{count(simulations, 'simulation')} can give, which is not enough among "
+            f"{len(tested):,} groups. Use at least {wanted:,} simulations to decide."
+        )
+        if not found:
+            return f"The test is undecided ({least}): {undecided}{left}"
+        left = f" Another {undecided}{left}"
     if not found and least_p > alpha:
         return f"There were too few simulations to test any group at α = {alpha:g} ({least}).{left}"
     null = _shared(gist.null for gist in tested)
@@ -110,19 +136,23 @@ def _scales(spans: Sequence[Span]) -> str:
 
 
 def pass_on_messages(results: list[GroupResult]) -> None:
-    """Repeat each distinct message once, with the groups that it concerns."""
-    concerned = defaultdict(list)
+    """Give each kind of message once, with the groups that it concerns."""
+    kinds: dict[tuple[str, bool, int], dict[str, str]] = defaultdict(dict)
     for each in results:
         failure = [runtime.Message(f"Not analysed. {each.reason}", True)] if each.reason else []
-        for message in failure + each.messages:
-            concerned[message].append(each.group.label)
-    ranked = sorted(
-        concerned.items(),
-        key=lambda entry: (not entry[0].text.startswith("Not analysed"), -len(entry[1])),
-    )
-    for (text, is_warning), labels in ranked[:_MOST_MESSAGES]:
-        where = "every group" if len(labels) == len(results) else listing(labels, 5)
-        (runtime.warn if is_warning else runtime.notice)(f"In {where}: {text}")
+        seen: Counter[str] = Counter()
+        for text, is_warning in failure + each.messages:
+            kind = _PARTICULARS.sub("", text)
+            seen[kind] += 1
+            kinds[kind, is_warning, seen[kind]][each.group.label] = text
+    ranked = sorted(kinds, key=lambda k: (not k[0].startswith("Not analysed"), -len(kinds[k])))
+    for key in ranked[:_MOST_MESSAGES]:
+        texts = kinds[key]
+        label, text = next(iter(texts.items()))
+        where = "every group" if len(texts) == len(results) else listing(texts, 5)
+        if len(set(texts.values())) > 1:
+            where += f", with figures of its own in the table '{PLOTS.name}'. For {label}"
+        (runtime.warn if key[1] else runtime.notice)(f"In {where}: {text}")
     if len(ranked) > _MOST_MESSAGES:
         runtime.warn(
             f"{len(ranked) - _MOST_MESSAGES:,} more messages are in the columns 'reason' and "

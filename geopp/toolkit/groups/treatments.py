@@ -3,6 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
+
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.text import count, listing, suggestion
@@ -77,14 +79,32 @@ def _check_independent(groups: list[Group], treatments: Treatments, splitter: Sp
         treatments_in[tuple(group.key[other] for other in naming)].add(value)
     if name in splitter.of_plots or all(len(found - {""}) < 2 for found in treatments_in.values()):
         return
-    if splitter.of_plots:
+    if splitter.of_plots or _share_plants(groups, naming, treatments, splitter):
         raise GeoppError(
             f"Some plots hold several values of '{name}', so those are no independent replicates. "
             "compare needs an attribute of whole plots. To compare kinds of events within plots, "
             "use cross or multitype."
         )
-    runtime.warn(
+    runtime.notice(
         f"Some values of {listing(naming)} occur with several values of '{name}', and were taken "
         "as separate plots that share a name. If they are the same plots, the comparison does not "
         "hold."
     )
+
+
+def _share_plants(
+    groups: list[Group], naming: list[str], treatments: Treatments, splitter: Splitter
+) -> bool:
+    """Tell whether plots of one name have most positions in common, as two censuses do."""
+    points = splitter.layers[splitter.main].points
+    if points is None:
+        return False
+    places, earlier = points[:, 0] + 1j * points[:, 1], {}
+    shares: list[float] = []
+    for group in groups:
+        key = tuple(group.key[name] for name in (*naming, *treatments.strata))
+        own = places[group.rows[splitter.main]]
+        if key in earlier:
+            shares.append(len(np.intersect1d(own, earlier[key])) / min(len(own), len(earlier[key])))
+        earlier[key] = own
+    return bool(shares and np.median(shares) > 0.5)
