@@ -8,8 +8,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import geopp
 
-#: Of matplotlib's own fonts only STIX has the first, and none has the second, a rare ideograph.
-IN_ANOTHER_FONT, IN_NO_FONT = "\u29d6", "\U0002a6d6"
+#: Of matplotlib's own fonts only STIX has the first, and no font has the second, which is private.
+IN_ANOTHER_FONT, IN_NO_FONT = "\u29d6", "\U0010fffd"
 XY = np.random.default_rng(1).random((40, 2))
 
 
@@ -18,13 +18,13 @@ def two_species(name):
     return geopp.multitype(pattern, types="type", simulations=0)
 
 
-def test_another_installed_font_supplies_what_the_usual_one_lacks(tmp_path):
+@pytest.mark.parametrize("name", ["дуб", IN_ANOTHER_FONT])
+def test_a_name_is_drawn_from_the_font_that_has_it(tmp_path, name):
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # matplotlib warns of each glyph that it cannot find
-        FigureCanvasAgg(two_species(IN_ANOTHER_FONT).plot(tmp_path / "a.svg")).draw()
+        FigureCanvasAgg(two_species(name).plot(tmp_path / "a.svg")).draw()
 
 
-def test_characters_that_no_font_has_are_named(tmp_path, monkeypatch):
-    monkeypatch.setattr("geopp.reporting.figures.fonts._installed", list)
+def test_characters_that_no_font_has_are_named(tmp_path):
     with pytest.warns(geopp.GeoppWarning, match=f"No installed font has .* {IN_NO_FONT}"):
         two_species(IN_NO_FONT).plot(tmp_path / "a.svg")

@@ -1,18 +1,20 @@
 """Turning a run into a figure, and a figure into bytes."""
 
 import io
+import re
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
+from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.text import listing
 from geopp.reporting.results import RunResult
 
-from .fonts import supply_fonts
 from .paper import drop_caption, drop_maps
 
 if TYPE_CHECKING:
@@ -32,6 +34,13 @@ PLOT_STYLE_HELP = (
 # The figure of many groups holds each group's own figure, which takes the same style.
 _STYLE = ContextVar("style", default="full")
 _MOST_TILES = 12
+#: Families for the scripts that matplotlib's own lacks, on Windows, macOS and Linux.
+_FALLBACK_FONTS = re.compile(
+    "Microsoft YaHei|Yu Gothic|Malgun Gothic|Nirmala UI|Leelawadee UI|Ebrima|Myanmar Text|SimSun"
+    "|Arial Unicode|PingFang|Hiragino Sans|Apple SD Gothic"
+    "|Noto (Sans|Serif) (CJK|SC|TC|JP|KR)|Source Han|WenQuanYi|Droid Sans|AR PL|IPA|Nanum|Unifont"
+    "|Noto Sans (Bengali|Devanagari|Ethiopic|Khmer|Myanmar|Sinhala|Tamil|Thai)|STIXGeneral"
+)
 # Figures are independent, but matplotlib's text layout is not safe on two threads at once.
 _LOCK = threading.Lock()
 
@@ -67,16 +76,53 @@ def figure_of(result: RunResult, figure: "Figure | None" = None, style: str = "f
     finally:
         _STYLE.reset(before)
     with _LOCK:
-        supply_fonts(figure)
+        _add_fallback_fonts(figure)
     return figure
+
+
+def _add_fallback_fonts(figure: "Figure") -> None:
+    """List more families for each text that needs them. matplotlib tries them sign by sign."""
+    from matplotlib import font_manager as fonts
+    from matplotlib.text import Text
+
+    usual = {"\n", *map(chr, fonts.get_font(fonts.findfont(fonts.FontProperties())).get_charmap())}
+    if texts := [text for text in figure.findobj(Text) if not usual.issuperset(text.get_text())]:
+        # matplotlib lists the fonts once, and never notices one that is installed later.
+        for path in set(fonts.findSystemFonts()) - {
+            font.fname for font in fonts.fontManager.ttflist
+        }:
+            with suppress(OSError, RuntimeError, ValueError):  # a bitmap font, or a broken file
+                fonts.fontManager.addfont(path)
+        families = sorted(filter(_FALLBACK_FONTS.match, fonts.fontManager.get_font_names()))
+        for text in texts:
+            text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
+
+
+@contextmanager
+def _rendering() -> Iterator[None]:
+    """Hold the lock, and give one warning where matplotlib has one for each missing sign."""
+    with _LOCK, warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph .* missing")
+        yield
+    missing = set()
+    for warning in caught:
+        if glyph := re.match(r"Glyph (\d+)", str(warning.message)):
+            missing.add(chr(int(glyph[1])))
+        elif "does not support" not in str(warning.message):
+            warnings.warn(warning.message, stacklevel=1)
+    if missing:
+        runtime.warn(
+            f"No installed font has the characters {' '.join(sorted(missing)[:8])}, so the figure "
+            "shows boxes for them; the tables are not affected. Install a Noto Sans font for that "
+            "script, such as Noto Sans CJK for Chinese, Japanese and Korean."
+        )
 
 
 def figure_bytes(figure: "Figure", kind: str, dpi: int = 300) -> bytes:
     """Render a figure as PNG, SVG or PDF."""
     stream = io.BytesIO()
-    with _LOCK, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        supply_fonts(figure)
+    with _rendering():
+        _add_fallback_fonts(figure)
         figure.savefig(stream, format=kind, dpi=dpi, facecolor="white")
     return stream.getvalue()
 
@@ -101,8 +147,7 @@ def picture_of(figure: "Figure", *, maps_last: bool = False) -> Picture:
     boxes: list[Bbox] = []
     is_map: list[bool] = []
     bars: list[Bbox] = []
-    with _LOCK, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with _rendering():
         canvas.print_png(stream)
         for axes in figure.axes if _can_be_tiled(figure) else ():
             if (box := axes.get_tightbbox(canvas.get_renderer())) is None:
