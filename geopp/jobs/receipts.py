@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from geopp.base.staging import write_bytes
-from geopp.io import shapefiles
 from geopp.reporting.results import plain
 
 from .job_file import with_each
 from .planning import Job
+from .side_files import files_read_with
 
 
 class Receipts:
@@ -73,20 +73,23 @@ class Receipts:
         )
 
     def _names(self, paths: Iterable[Path]) -> list[str]:
-        return [Path(os.path.relpath(path, self._results)).as_posix() for path in paths]
+        """Spell paths from the results' folder, which may move. Another drive has no such path."""
+        drive = self._results.absolute().drive.lower()
+        return [
+            Path(
+                os.path.relpath(path, self._results)
+                if path.absolute().drive.lower() == drive
+                else path
+            ).as_posix()
+            for path in paths
+        ]
 
     def _content(self, path: Path) -> str:
-        """Hash a file with those that belong to it: a shapefile's parts, a grid's .prj, a
-        database's log.
-        """
+        """Hash an input with its side files."""
         if path not in self._hashes:
-            endings = shapefiles.SUFFIXES[:5] if path.suffix.lower() == ".shp" else (".prj",)
-            parts = [
-                path.with_suffix(case) for ending in endings for case in (ending, ending.upper())
-            ]
             digests = []
-            for part in dict.fromkeys([path, *parts, Path(f"{path}-wal"), *sorted(path.glob("*"))]):
-                if part.is_file() and os.access(part, os.R_OK) and part.stat().st_size:
+            for part in files_read_with(path):
+                if os.access(part, os.R_OK) and part.stat().st_size:
                     with part.open("rb") as stream:
                         digests.append(hashlib.file_digest(stream, "sha256").hexdigest())
             self._hashes[path] = " ".join(dict.fromkeys(digests))

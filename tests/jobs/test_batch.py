@@ -1,11 +1,14 @@
 """Job files."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import geopandas
 import numpy as np
 import pytest
+import rasterio
 import shapely
 
 import geopp
@@ -58,6 +61,55 @@ def test_only_what_is_missing_or_changed_runs_again(batch):
     assert batch(L_JOB).status == ["up to date", "done", "up to date"]
     assert batch(L_JOB + "r_max = 2").status == ["done"] * 3
     assert len(Path("results/jobs_status.csv").read_text().splitlines()) == 4
+
+
+def write_ground(name, **profile):
+    with rasterio.open(name, "w", width=12, height=12, count=1, dtype="uint8", **profile) as raster:
+        raster.write(np.random.default_rng(1).integers(1, 9, (1, 12, 12), dtype="uint8"))
+
+
+MOSAIC = """<VRTDataset rasterXSize="12" rasterYSize="12">
+<GeoTransform>-1, 1, 0, 11, 0, -1</GeoTransform><VRTRasterBand dataType="Byte" band="1">
+<SimpleSource><SourceFilename relativeToVRT="1">ground.tif</SourceFilename></SimpleSource>
+</VRTRasterBand></VRTDataset>"""
+
+
+@pytest.mark.filterwarnings("ignore:Dataset has no geotransform")
+@pytest.mark.parametrize(
+    ("raster", "changed", "status"),
+    [
+        ("ground.tif", "ground.tif.aux.xml", "to do"),
+        ("ground.tif", "ground.tif.vat.dbf", "to do"),
+        ("ground.tif", "ground.tfw", "to do"),
+        ("ground.tif", "ground.prj", "to do"),
+        ("ground.tif", "plots/a.dbf", "to do"),
+        ("ground.tif", "plots/a.cpg", "to do"),
+        ("ground.bil", "ground.hdr", "to do"),
+        ("ground.vrt", "ground.tif", "to do"),
+        ("ground.tif", "ground.qml", "up to date"),
+        ("ground.tif", "plots/a.qix", "up to date"),
+    ],
+)
+def test_a_side_file_is_part_of_its_input(batch, raster, changed, status):
+    write_ground("ground.tif")
+    Path("ground.tfw").write_text("1\n0\n0\n-1\n-0.5\n10.5\n")
+    write_ground("ground.bil", driver="EHdr", transform=rasterio.Affine(1, 0, -1, 0, -1, 11))
+    Path("ground.vrt").write_text(MOSAIC)
+    job = L_JOB.replace("*", "a") + f'null = "heterogeneous"\nintensity = "{raster}"'
+    assert batch(job).status == ["done"]
+    with Path(changed).open("a") as stream:
+        stream.write("\n")
+    assert batch(job, "--check").status == [status]
+
+
+def test_an_edit_that_is_still_in_a_geopackages_log_is_noticed(batch):
+    trees(1).to_file("census.gpkg")
+    job = '[[job]]\ntool = "ripley"\npoints = "census.gpkg"\nsimulations = 0'
+    with closing(sqlite3.connect("census.gpkg", isolation_level=None)) as editor:
+        editor.execute("PRAGMA journal_mode = WAL")
+        assert batch(job).status == ["done"]
+        editor.execute("DELETE FROM census WHERE fid = 1")
+        assert batch(job, "--check").status == ["to do"]
 
 
 def test_an_interrupted_batch_is_taken_up(batch, monkeypatch):
