@@ -10,6 +10,7 @@ import click
 
 from geopp._version import __version__
 from geopp.base.errors import GeoppError
+from geopp.base.spelling import SPELT_OUT
 from geopp.base.text import suggestion
 from geopp.catalogue import load_tool, tool_line, tool_names
 
@@ -19,14 +20,14 @@ USER_MISTAKE, INTERRUPTED = 2, 130
 class _Commands(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):
-            # A Windows code page has no α, and that must stop neither the help nor a run.
             if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")
+                stream.reconfigure(errors=SPELT_OUT)
         # Searching the libraries' objects for garbage, as they load and at exit, is a sixth of
         # the time of a small job.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
-        return super().main(*arguments, **options)
+        # On Windows click would take ~, * and % in any value, such as a condition, for a path's.
+        return super().main(*arguments, windows_expand_args=False, **options)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [*(name.replace("_", "-") for name in tool_names()), "batch"]

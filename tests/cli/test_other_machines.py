@@ -1,9 +1,13 @@
 """Paths, code pages, libraries and numbers that differ from the usual give no traceback."""
 
+import io
+import json
 import os
 import shutil
 import subprocess
 import sys
+import unicodedata
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import geopandas
@@ -12,19 +16,61 @@ import pytest
 from shapely.geometry import Polygon
 
 import geopp
+from geopp.base.spelling import SPELT_OUT
 from geopp.catalogue import load_tool
 from tests.support import SAMPLES, tool_cases
 
 URKIOLA = SAMPLES / "urkiola.gpkg"
+PACKAGE = Path(geopp.__file__).parent
 QUICK = ("--simulations", 0)
 FIRST_CASES = dict(reversed(tool_cases()))
 
 
-@pytest.mark.parametrize("words", [["--help"], ["ripley", "--help"], ["--version"]])
+@pytest.mark.parametrize("words", [["--help"], ["--version"]])
 def test_help_under_a_windows_code_page(words):
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     command = [sys.executable, "-m", "geopp", *words]
     assert subprocess.run(command, env=environment, capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("words", "spelt"),
+    [(["--help"], "sqrt(K/pi)"), ([URKIOLA, "--simulations=19"], "alpha = 0.05")],
+)
+def test_signs_that_a_code_page_lacks_are_spelt_out(words, spelt):
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    command = [sys.executable, "-m", "geopp", "ripley", *words]
+    assert spelt in subprocess.run(command, env=environment, capture_output=True).stdout.decode(
+        "cp1252"
+    )
+
+
+@pytest.mark.parametrize(
+    ("encoding", "formula"), [("cp1252", "alpha = 0.05"), ("utf-8", "α = 0.05")]
+)
+def test_a_result_prints_to_a_redirected_stream(encoding, formula):
+    result = geopp.ripley(URKIOLA, simulations=19)
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), encoding)) as stream:
+        print(result, [result], flush=True)
+    assert formula in stream.buffer.getvalue().decode(encoding)
+
+
+def test_every_sign_in_the_formulas_has_a_spelling():
+    files = [*(PACKAGE / "methods").rglob("*.py"), *(PACKAGE / "reporting").rglob("*.py")]
+    signs = {sign for file in files for sign in file.read_text(encoding="utf-8")}
+    signs = {sign for sign in signs if not unicodedata.name(sign, "").startswith("LATIN SMALL")}
+    assert [sign for sign in signs if b"\\u" in sign.encode("cp1252", SPELT_OUT)] == []
+
+
+def test_a_condition_is_not_taken_for_a_path(tmp_path):
+    (tmp_path / "a.csv").write_text("x,y,dead\n1,1,False\n2,3,True\n4,2,False\n3,4,False\n")
+    words = ["ripley", "a.csv", "--region=0,0,5,5", "--simulations=0", "--json", "--where", "~dead"]
+    # Windows takes ~name for a folder beside the home folder, if that has the user's name.
+    environment = os.environ | {"USERNAME": "me", "USERPROFILE": str(tmp_path / "me")}
+    done = subprocess.run(
+        [sys.executable, "-m", "geopp", *words], cwd=tmp_path, env=environment, capture_output=True
+    )
+    assert json.loads(done.stdout)["summary"]["n"] == 3
 
 
 def test_a_tilde_is_the_home_folder(command, tmp_path, monkeypatch):
