@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geopp.base.paths import explained_file_errors, user_path
+from geopp.base.spelling import printable
 from geopp.base.text import listing
 from geopp.io import writing
 from geopp.io.reading import Origin
@@ -55,10 +56,10 @@ class Result(HoldsRunResult):
         return iter(self._run.tables)
 
     def __str__(self) -> str:
-        return str(self._run)
+        return printable(str(self._run))
 
     def __repr__(self) -> str:
-        return (
+        return printable(
             f"<geopp.{self._run.tool} result with {listing(self)}: {self._run.summary['verdict']}>"
         )
 
@@ -82,20 +83,25 @@ class Result(HoldsRunResult):
 
         return figure_of(self._run, pyplot.figure(), style)
 
-    def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    def to_file(
+        self, path: str | os.PathLike[str], *, overwrite: bool = False, run_name: str | None = None
+    ) -> None:
         """Save the tables as .gpkg, .shp, .csv or .tif, or the report as .html.
 
-        A GeoPackage holds every table, and keeps any other layers that it has. In the other
-        formats the main table takes the name given, and the rest go beside it.
+        A GeoPackage holds every table, and keeps its other layers and runs. ``run_name`` tells
+        runs of one tool apart there, and ``overwrite`` replaces only the run of the same name. In
+        the other formats the main table takes the name given, and the rest go beside it.
         """
         kind = "report" if Path(path).suffix.lower() in writing.ENDINGS["report"] else "output"
-        to = writing.Destination(kind, user_path(path), overwrite)
+        to = writing.Destination(kind, user_path(path), overwrite, run_name=run_name)
         writing.save(self._run, to, self._origins)
 
 
-def read_result(path: str | os.PathLike[str], tool: str | None = None) -> Result:
-    """Open a result saved in a GeoPackage: the latest one, or the latest of the named tool."""
+def read_result(
+    path: str | os.PathLike[str], tool: str | None = None, *, run_name: str | None = None
+) -> Result:
+    """Open a result saved in a GeoPackage: the latest, a tool's latest, or the one of a name."""
     from geopp.io.saved import read_run_result
 
     with explained_file_errors():
-        return Result(read_run_result(user_path(path), tool))
+        return Result(read_run_result(user_path(path), tool, run_name))

@@ -3,8 +3,10 @@
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from .errors import GeoppError
@@ -20,6 +22,11 @@ def check_target(path: Path, inputs: Iterable[Path], *, overwrite: bool) -> None
     check_writable(path)
     if path.exists() and not overwrite:
         raise _exists(path)
+    if os.name == "nt" and path.exists():
+        try:
+            path.open("rb+").close()  # which Windows refuses while a spreadsheet has the file
+        except OSError as error:
+            raise unwritten(path, error) from None
 
 
 def check_writable(path: Path) -> None:
@@ -60,21 +67,62 @@ def scratch_beside(target: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def staged(target: Path, may_replace: Callable[[Path], bool]) -> Iterator[Path]:
-    """Yield a scratch path. Whatever is written in its folder then moves beside the target."""
-    with scratch_beside(target) as scratch:
+def staged(
+    target: Path, may_replace: Callable[[Path], bool], outdated: Iterable[Path] = ()
+) -> Iterator[Path]:
+    """Yield a scratch path. Whatever is written in its folder then moves beside the target, and
+    the outdated files go. If any of that fails, all of it is undone.
+    """
+    with scratch_beside(target) as scratch, ExitStack() as undo:
         yield scratch
         written = sorted(scratch.parent.iterdir(), key=lambda path: path == scratch)
-        for path in written:
+        places = [target.with_name(path.name) for path in written]
+        for path, place in zip(written, places, strict=True):
             flush(path)
-        # Another run may have taken a name since it was checked.
-        for place in (target.with_name(path.name) for path in written):
+            # Another run may have taken a name since it was checked.
             if place.exists() and not may_replace(place):
                 raise _exists(place)
-        for path in written:
-            place = target.with_name(path.name)
-            if may_replace(place) or not linked(path, place):
-                _replace(path, place, may_replace(place))
+        try:
+            for place in outdated:
+                if place.exists() and not any(same_file(place, kept) for kept in places):
+                    undo.callback(_way_back(place, scratch.parent))
+                    place.unlink()
+            for path, place in zip(written, places, strict=True):
+                if len(written) > 1:
+                    undo.callback(_way_back(place.resolve(), scratch.parent, path))
+                if may_replace(place) or not linked(path, place):
+                    _replace(path, place, may_replace(place))
+        except OSError as error:
+            raise unwritten(place, error) from None
+        undo.pop_all()
+
+
+@contextmanager
+def unwinding_on_signals() -> Iterator[None]:
+    """Let SIGTERM or SIGHUP end the process only once the work in hand is rolled back."""
+    caught: list[int] = []
+
+    def unwind(number: int, frame: object) -> None:
+        caught.append(number)
+        if len(caught) == 1:  # a second one must not stop the rolling back
+            raise SystemExit(128 + number)
+
+    numbers = [
+        number
+        for number in signal.Signals
+        if number.name in ("SIGTERM", "SIGHUP")
+        and signal.getsignal(number) == signal.SIG_DFL
+        and threading.current_thread() is threading.main_thread()
+    ]
+    try:
+        for number in numbers:
+            signal.signal(number, unwind)
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+        if caught:
+            signal.raise_signal(caught[0])
 
 
 def write_bytes(path: Path, data: bytes, *, overwrite: bool) -> None:
@@ -104,6 +152,22 @@ def unwritten(target: Path, error: Exception) -> GeoppError:
         f"'{target}' could not be written: {reason_of(error)}. Check the free space, your "
         "permissions, and that no other program has it open."
     )
+
+
+def _way_back(place: Path, folder: Path, new: Path | None = None) -> Callable[[], None]:
+    """Keep a copy of a file that is about to go, or to give way to a new one. Return a function
+    that undoes that step if it was taken.
+    """
+    copy = Path(shutil.copy2(place, folder / secrets.token_hex(8))) if place.exists() else None
+
+    def undo() -> None:
+        was_taken = not new.exists() or same_file(new, place) if new else not place.exists()
+        if was_taken and copy:
+            copy.replace(place)
+        elif was_taken:
+            place.unlink()
+
+    return undo
 
 
 def _replace(path: Path, place: Path, may_exist: bool) -> None:

@@ -75,7 +75,16 @@ def command_for(tool: Tool) -> click.Command:
         click.Option(
             ["--report"], type=_FILE, help="Save the verdict, figure and tables as one .html page."
         ),
-        click.Option(["--overwrite"], is_flag=True, help="Replace outputs that exist."),
+        click.Option(
+            ["--run-name"],
+            metavar="NAME",
+            help="Tell this run from others of the tool in the same GeoPackage.",
+        ),
+        click.Option(
+            ["--overwrite"],
+            is_flag=True,
+            help="Replace outputs that exist; in a GeoPackage, only the run of the same name.",
+        ),
         click.Option(
             ["--json", "as_json"], is_flag=True, help="Print the result as JSON, and nothing else."
         ),
@@ -128,8 +137,17 @@ def _run(tool: Tool, given: dict[str, Any]) -> None:
     style = given.pop("plot_style")
     if style and not given["plot"]:
         raise GeoppError("--plot-style needs a figure to save. Add, say, --plot figure.pdf.")
+    run_name = given.pop("run_name")
+    if run_name and not given["output"]:
+        raise GeoppError("--run-name needs a GeoPackage. Add, say, --output site.gpkg.")
     destinations = [
-        writing.Destination(kind, user_path(path), overwrite, style=style or "full")
+        writing.Destination(
+            kind,
+            user_path(path),
+            overwrite,
+            style=style or "full",
+            run_name=run_name if kind == "output" else None,
+        )
         for kind in writing.ENDINGS
         if (path := given.pop(kind))
     ]

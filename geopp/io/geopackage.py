@@ -1,21 +1,29 @@
 """Adding a run to a GeoPackage in one SQLite transaction.
 
-The file may be open in QGIS or in another run, so it is never copied or replaced. GDAL writes the
-run to a private file, and its tables are copied over under SQLite's lock.
+The file may be open in QGIS or in another run, so it is never copied or replaced. pyogrio can
+neither drop a layer nor write several in one transaction. So GDAL writes the run to a private file,
+under the names and CRS ids that it will have, and its tables are copied over as they are.
 """
 
 import json
+import re
+import shutil
 import sqlite3
 from collections.abc import Collection
+from itertools import chain, count
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.staging import check_target, check_writable, flush, linked, scratch_beside
 from geopp.base.text import listing
+from geopp.reporting.names import file_name
 from geopp.reporting.record import RUN_TABLE
+from geopp.reporting.results import RunResult
 
-from .stored import columns_of, connected, has_journal, is_database, runs_in
+from .stored import columns_of, connected, has_journal, is_database, name_of, runs_in
+from .vector_writing import private_folder, write_geopackage
 
 #: The tables that describe a layer, in rows that name it, with ``gpkg_contents`` last.
 _REGISTERS = (
@@ -33,108 +41,191 @@ class Addition(NamedTuple):
 
     path: Path
     tool: str
+    #: What the user calls the run. Without it, the run goes by its tool's name.
+    run_name: str | None
     tables: Collection[str]
     #: The layers of this file that the run read.
     inputs: Collection[str]
-    replaces: Literal["nothing", "own results", "any layer"]
+    #: The most that may go. No layer ever does, but those of the run of the same name.
+    replaces: Literal["nothing", "the run", "the run, or a file that is no database"]
+
+    @property
+    def name(self) -> str:
+        """What tells the run from the others in the file."""
+        return self.run_name or self.tool
+
+
+class _Plan(NamedTuple):
+    """How a run fits into a file."""
+
+    #: What the names of its layers start with.
+    prefix: str
+    #: The ids of the records that it replaces, and those of their layers that go or stay.
+    records: list[int]
+    dropped: list[str]
+    edited: list[str]
 
 
 def check_addition(addition: Addition) -> None:
     """Refuse tables that could not be added as things stand."""
     path = addition.path
+    # GeoPackage and SQLite keep these beginnings for tables of their own.
+    if not re.fullmatch(r"(?!gpkg|rtree|sqlite)\w.*", addition.name, re.IGNORECASE):
+        raise GeoppError(
+            f"A run cannot be called '{addition.name}'. Start its name with a letter or a digit, "
+            "and not with gpkg, rtree or sqlite."
+        )
     check_writable(path)
     if not is_database(path):
-        check_target(path, [], overwrite=addition.replaces == "any layer")
+        _check_other_file(addition)
     elif path.exists():
         with connected(path) as database:
             database.execute("BEGIN IMMEDIATE")
-            _layers_to_drop(database, addition)
+            _plan(database, addition)
 
 
-def add_run(addition: Addition, written: Path) -> None:
-    """Add the tables and the record in the GeoPackage ``written``, all of them or none."""
+def add_run(addition: Addition, result: RunResult) -> None:
+    """Add the tables and the record of a run, all of them or none."""
     path = addition.path
-    with scratch_beside(path) as scratch:
-        if not is_database(path):
-            scratch.write_bytes(written.read_bytes())
-            flush(scratch)
-            if path.exists() and not is_database(path):
-                check_target(path, [], overwrite=addition.replaces == "any layer")
-                path.resolve().unlink()
-            if not has_journal(path) and linked(scratch, path):
-                return
-    with connected(path) as database:
-        database.create_function("labelled", 2, lambda blob, label: blob[:4] + label + blob[8:])
-        database.execute("ATTACH ? AS run", [str(written)])
+    if not is_database(path) and _made_anew(addition, result):
+        return
+    with private_folder(path) as folder, connected(path) as database:
+        # The file is then untouched until the commit, so that even a kill leaves it readable.
+        database.execute("PRAGMA cache_spill = OFF")
         database.execute("BEGIN IMMEDIATE")
-        dropped = _layers_to_drop(database, addition)
+        plan, written = _plan(database, addition), folder / "run.gpkg"
+        write_geopackage(result, written, plan.prefix, addition.run_name, _crs_rows(database))
+        database.execute("ATTACH ? AS run", [str(written)])
         _copy_registers(database)
-        for name in dropped:
+        for name in plan.dropped:
             _drop_layer(database, name)
         for name in addition.tables:
-            _copy_layer(database, name)
-        _add_record(database, {name.lower() for name in [*dropped, *addition.tables]})
+            _copy_layer(database, plan.prefix + name)
+        _add_record(database, plan.records)
         database.execute("COMMIT")
+    if plan.edited:
+        runtime.warn(
+            f"'{path.name}' keeps {listing(plan.edited)}, changed since the earlier run saved it. "
+            "It is no part of this run."
+        )
+    if plan.prefix:
+        runtime.notice(f"In '{path.name}', the layers of this run start with '{plan.prefix}'.")
 
 
-def _layers_to_drop(database: sqlite3.Connection, addition: Addition) -> list[str]:
-    """Name the layers that must give way, or refuse if one of them may not."""
-    path, wanted, runs = (
-        addition.path,
-        {name.lower() for name in addition.tables},
-        runs_in(database),
-    )
-    existing = dict(database.execute("SELECT name, type FROM main.sqlite_master").fetchall())
-    if existing and not columns_of(database, "gpkg_contents"):
+def _check_other_file(addition: Addition) -> None:
+    may_go = addition.replaces == "the run, or a file that is no database"
+    check_target(addition.path, [], overwrite=may_go)
+
+
+def _made_anew(addition: Addition, result: RunResult) -> bool:
+    """Put GDAL's own file in place, unless another run gets there first."""
+    path = addition.path
+    with private_folder(path) as folder, scratch_beside(path) as scratch:
+        written = folder / "run.gpkg"
+        write_geopackage(result, written, _free_prefix(addition, ()), addition.run_name)
+        shutil.copyfile(written, scratch)
+        flush(scratch)
+        if path.exists() and not is_database(path):
+            _check_other_file(addition)
+            path.resolve().unlink()
+        return not has_journal(path) and linked(scratch, path)
+
+
+def _plan(database: sqlite3.Connection, addition: Addition) -> _Plan:
+    """Find what must give way and which names are free, or refuse."""
+    path = addition.path
+    taken = {name.lower() for (name,) in database.execute("SELECT name FROM main.sqlite_master")}
+    if not taken:
+        return _Plan(_free_prefix(addition, ()), [], [], [])
+    if not columns_of(database, "gpkg_contents"):
         raise GeoppError(f"'{path}' is a database, but no GeoPackage. Choose another file.")
-    layers = _layer_names(database) if existing else set()
-    taken = [
-        name for name, kind in existing.items() if name.lower() in wanted and kind != "trigger"
-    ]
-    foreign = [name for name in taken if name.lower() not in layers or existing[name] != "table"]
-    if (columns := columns_of(database, RUN_TABLE)) and "format_version" not in columns:
-        foreign.append(RUN_TABLE)
-    if foreign:
+    if RUN_TABLE in taken and "format_version" not in columns_of(database, RUN_TABLE):
         raise GeoppError(
-            f"'{path}' already has {listing(foreign)}, which is no ordinary layer and is never "
+            f"'{path}' has a table '{RUN_TABLE}' that geopp did not write, and that is never "
             "replaced. Choose another file."
         )
+    runs = runs_in(database)
+    earlier = [run for run in runs if name_of(run) == addition.name]
+    own, edited = {}, []
+    for run in earlier:
+        for layer, how in json.loads(run["tables"]).items():
+            if _is_as_saved(database, layer, how, run):
+                own[layer] = how.get("table", layer)
+            elif columns_of(database, layer):
+                edited.append(layer)
+    if own and addition.replaces == "nothing":
+        raise GeoppError(
+            f"'{path}' exists and already has a run called '{addition.name}'. Keep both by giving "
+            "this one another run_name (--run-name), or replace that run with overwrite "
+            "(--overwrite). The file's other layers are kept."
+        )
     inputs = {name.lower() for name in addition.inputs}
-    if read := [name for name in taken if name.lower() in inputs]:
+    dropped = [layer for layer in own if layer.lower() not in inputs]
+    if read := [layer for layer in own if layer not in dropped and own[layer] in addition.tables]:
         raise GeoppError(
             f"The layer {listing(read)} in '{path}' is an input, and an input is never "
-            "overwritten. Choose another file."
+            "overwritten. Choose another file, or another run_name (--run-name)."
         )
-    earlier = [set(json.loads(run["tables"])) for run in runs if run["tool"] == addition.tool]
-    own = set().union(*earlier) if addition.replaces == "own results" else set()
-    if addition.replaces != "any layer" and (kept := [name for name in taken if name not in own]):
-        raise GeoppError(
-            f"'{path}' exists and already has {listing(kept)}. Choose another file, or replace "
-            "those with overwrite (--overwrite); its other layers are kept."
-        )
-    # What is left of a run that this one replaces would pass for part of this one.
-    stale = {name for old in earlier if old & set(taken) for name in old} - wanted - inputs
-    return taken + [name for name in stale if name in layers and existing.get(name) == "table"]
+    taken -= set(map(str.lower, dropped))
+    # Another run's layer may have been deleted, and one of this run's must not pass for it.
+    others = (run for run in runs if run not in earlier)
+    taken |= {layer.lower() for run in others for layer in json.loads(run["tables"])}
+    taken |= _titles(database)
+    # A rerun keeps the names by which a QGIS project knows its layers.
+    former = [layer.removesuffix(table) for layer, table in own.items()]
+    prefix = _free_prefix(addition, taken, former)
+    return _Plan(prefix, [run["fid"] for run in earlier], dropped, edited)
 
 
-def _layer_names(database: sqlite3.Connection) -> set[str]:
+def _is_as_saved(
+    database: sqlite3.Connection, layer: str, how: dict[str, Any], run: dict[str, Any]
+) -> bool:
+    """Tell a run's layer from one that the user has edited since, or put in its place."""
+    changed = dict(database.execute("SELECT table_name, last_change FROM main.gpkg_contents"))
+    if layer not in changed or not columns_of(database, layer):
+        return False
+    if "last_change" in how:
+        return bool(changed[layer] == how["last_change"])
+    # A record without that time: the table of records was made just after the first run's layers.
+    return bool(run["fid"] > 1 or changed[layer] <= changed.get(RUN_TABLE, changed[layer]))
+
+
+def _titles(database: sqlite3.Connection) -> set[str]:
+    """List the layers' titles that are not their names. Titles too must be unique."""
     rows = database.execute(
-        "SELECT lower(table_name) FROM main.gpkg_contents "
-        "WHERE data_type IN ('features', 'attributes', 'aspatial')"
+        "SELECT identifier FROM main.gpkg_contents WHERE lower(identifier) != lower(table_name)"
     )
-    return {name for (name,) in rows}
+    return {title.lower() for (title,) in rows}
+
+
+def _free_prefix(addition: Addition, taken: Collection[str], former: Collection[str] = ()) -> str:
+    """Choose the first of '', 'ripley_', 'ripley_2_' and so on that leaves every layer alone."""
+    stem = file_name(addition.name)
+    usual = [f"{stem}_"] if addition.run_name else ["", f"{stem}_"]
+    return next(
+        prefix
+        for prefix in chain(former, usual, (f"{stem}_{k}_" for k in count(2)))
+        if not any((prefix + table).lower() in taken for table in addition.tables)
+    )
+
+
+def _crs_rows(database: sqlite3.Connection) -> list[dict[str, Any]]:
+    if not columns_of(database, "gpkg_spatial_ref_sys"):
+        return []
+    return [dict(row) for row in database.execute("SELECT * FROM main.gpkg_spatial_ref_sys")]
 
 
 def _copy_registers(database: sqlite3.Connection) -> None:
-    """Make the GeoPackage's own tables where they are lacking, as they all are in a new file."""
+    """Make the GeoPackage's own tables where they are lacking, and add the run's CRS."""
     is_new = not columns_of(database, "gpkg_contents")
     for name in ("gpkg_spatial_ref_sys", *_REGISTERS):
         if not columns_of(database, name):
             _create(database, "name = ?", name)
+    added = "srs_id NOT IN (SELECT srs_id FROM main.gpkg_spatial_ref_sys)"
+    crs_rows = database.execute(f"SELECT * FROM run.gpkg_spatial_ref_sys WHERE {added}")  # noqa: S608
+    for crs in map(dict, crs_rows.fetchall()):
+        _insert(database, "gpkg_spatial_ref_sys", {"definition_12_063": "undefined"} | crs)
     if is_new:
-        database.execute(
-            "INSERT INTO main.gpkg_spatial_ref_sys SELECT * FROM run.gpkg_spatial_ref_sys"
-        )
         for setting in ("application_id", "user_version"):
             (value,) = database.execute(f"PRAGMA run.{setting}").fetchone()
             database.execute(f"PRAGMA main.{setting} = {value}")
@@ -160,63 +251,22 @@ def _copy_layer(database: sqlite3.Connection, name: str) -> None:
             # Another program may have dropped a table of this name, and left its rows.
             database.execute(f"DELETE FROM main.{register} WHERE table_name = ?", [name])  # noqa: S608
             for row in map(dict, _rows(database, f"run.{register}", "table_name", name)):
-                if row.get("srs_id") is not None:
-                    row["srs_id"] = _crs_id(database, row["srs_id"])
                 _insert(database, register, row)
-    for shapes in _rows(database, "main.gpkg_geometry_columns", "table_name", name):
-        _label_geometries(database, name, shapes["column_name"], shapes["srs_id"])
     # Last, since they call functions that only GDAL defines.
     _create(database, "type = 'trigger' AND tbl_name = ?", name)
 
 
-def _label_geometries(database: sqlite3.Connection, table: str, column: str, crs_id: int) -> None:
-    """Put the id of the CRS in bytes 4 to 7 of each geometry, which GDAL wrote little-endian."""
-    label, table, column = (
-        crs_id.to_bytes(4, "little", signed=True),
-        _quoted(table),
-        _quoted(column),
-    )
-    change = f"{column} = labelled({column}, ?) WHERE substr({column}, 5, 4) != ?"
-    database.execute(f"UPDATE main.{table} SET {change}", [label, label])  # noqa: S608
-
-
-def _crs_id(database: sqlite3.Connection, run_id: int) -> int:
-    """Return the file's id for a CRS of the run. The same number may mean another one there."""
-    (crs,) = map(dict, _rows(database, "run.gpkg_spatial_ref_sys", "srs_id", run_id))
-    known = database.execute("SELECT * FROM main.gpkg_spatial_ref_sys").fetchall()
-    code = crs["organization"].upper(), crs["organization_coordsys_id"]
-    for other in map(dict, known):
-        if code[0] != "NONE" or run_id <= 0:
-            is_same = code == (other["organization"].upper(), other["organization_coordsys_id"])
-        else:
-            is_same = all(other.get(key) == crs[key] for key in crs if "definition" in key)
-        if is_same:
-            return int(other["srs_id"])
-    if run_id in (used := [other["srs_id"] for other in known]):
-        crs["srs_id"] = max(*used, 99_999) + 1
-    if "definition_12_063" in columns_of(database, "gpkg_spatial_ref_sys"):
-        crs.setdefault("definition_12_063", "undefined")
-    _insert(database, "gpkg_spatial_ref_sys", crs)
-    return int(crs["srs_id"])
-
-
-def _add_record(database: sqlite3.Connection, replaced: Collection[str]) -> None:
-    """Append the run's record, and take the tables that it replaced from the earlier ones."""
-    if not columns_of(database, RUN_TABLE):
+def _add_record(database: sqlite3.Connection, replaced: Collection[int]) -> None:
+    """Append the run's record, in place of those with these ids."""
+    if not (columns := columns_of(database, RUN_TABLE)):
         _copy_layer(database, RUN_TABLE)
         return
-    for run in runs_in(database):
-        tables = json.loads(run["tables"])
-        left = {name: how for name, how in tables.items() if name.lower() not in replaced}
-        if not left:
-            database.execute(f"DELETE FROM main.{RUN_TABLE} WHERE fid = ?", [run["fid"]])  # noqa: S608
-        elif left != tables:
-            database.execute(
-                f"UPDATE main.{RUN_TABLE} SET tables = ? WHERE fid = ?",  # noqa: S608
-                [json.dumps(left, ensure_ascii=False), run["fid"]],
-            )
-    (record,) = _rows(database, f"run.{RUN_TABLE}", "fid", 1)
-    _insert(database, RUN_TABLE, dict(record) | {"fid": None})
+    for fid in replaced:
+        database.execute(f"DELETE FROM main.{RUN_TABLE} WHERE fid = ?", [fid])  # noqa: S608
+    (record,) = map(dict, _rows(database, f"run.{RUN_TABLE}", "fid", 1))
+    if "run_name" in record and "run_name" not in columns:
+        database.execute(f"ALTER TABLE main.{RUN_TABLE} ADD COLUMN run_name TEXT")
+    _insert(database, RUN_TABLE, record | {"fid": None})
 
 
 def _spatial_indexes(database: sqlite3.Connection, schema: str, layer: str) -> list[str]:

@@ -13,12 +13,12 @@ from geopp.inputs.layer import Layer
 from geopp.reporting.record import FORMAT_VERSION
 from geopp.reporting.results import RunResult
 
-from .stored import stored_runs
+from .stored import name_of, stored_runs
 from .vectors import choose_entry, read_entry
 
 
-def read_run_result(path: Path, tool: str | None) -> RunResult:
-    """Read the latest run in a GeoPackage, or the latest of one tool."""
+def read_run_result(path: Path, tool: str | None, run_name: str | None = None) -> RunResult:
+    """Read the latest run in a GeoPackage, of those with this tool and name."""
     runs = stored_runs(path)
     if not runs:
         raise GeoppError(
@@ -31,7 +31,12 @@ def read_run_result(path: Path, tool: str | None) -> RunResult:
             f"'{path}' has no result of '{tool}'. It has results of "
             f"{listing(run['tool'] for run in runs)}."
         )
-    run = chosen[-1]
+    named = [run for run in chosen if run_name in (None, name_of(run))]
+    if not named:
+        raise GeoppError(
+            f"'{path}' has no run '{run_name}'. Choose from {listing(map(name_of, chosen))}."
+        )
+    run = named[-1]
     if run["format_version"] > FORMAT_VERSION:
         raise GeoppError(
             f"'{path}' was saved by geopp {run['geopp_version']} in a newer format. Upgrade geopp "
@@ -41,7 +46,10 @@ def read_run_result(path: Path, tool: str | None) -> RunResult:
         key: math.nan if value is None and key != "seed" else value
         for key, value in json.loads(run["summary"]).items()
     }
-    tables = {name: _table(path, name, how) for name, how in json.loads(run["tables"]).items()}
+    tables = {
+        how.get("table", name): _table(path, name, how)
+        for name, how in json.loads(run["tables"]).items()
+    }
     messages = tuple(Message(**message) for message in json.loads(run["warnings"]))
     return RunResult(
         tool=run["tool"],

@@ -34,10 +34,27 @@ def connected(path: Path) -> Iterator[sqlite3.Connection]:
                 f"'{path}' is locked by another program, and was not changed. Save or end your "
                 "edits there and try again, or choose another file."
             ) from None
+        if not _rolled_back(path):
+            raise GeoppError(
+                f"'{path}' could not be written ({error}), nor put back as it was. Keep "
+                f"'{path.name}-journal' beside it, free some space, and open it in geopp or QGIS, "
+                "which restores it. Do not copy or move it until then."
+            ) from None
         raise GeoppError(
             f"'{path}' cannot be used as a GeoPackage ({error}), and was not changed. Check the "
             "free space and your permissions, or choose another file."
         ) from None
+
+
+def _rolled_back(path: Path) -> bool:
+    """Undo a failed write. SQLite leaves that to the next reader, which may be read-only."""
+    if Path(f"{path.resolve()}-journal").exists():
+        try:
+            with closing(sqlite3.connect(path.absolute(), timeout=WAIT_SECONDS)) as database:
+                database.execute("SELECT count(*) FROM sqlite_master")
+        except sqlite3.Error:
+            return False
+    return True
 
 
 def is_database(path: Path) -> bool:
@@ -71,6 +88,11 @@ def runs_in(database: sqlite3.Connection) -> list[dict[str, Any]]:
         return []
     rows = database.execute(f"SELECT * FROM main.{RUN_TABLE} ORDER BY rowid")  # noqa: S608
     return [dict(row) for row in rows]
+
+
+def name_of(run: dict[str, Any]) -> str:
+    """Return the name that a stored run was given, or else its tool's."""
+    return str(run.get("run_name") or run["tool"])
 
 
 def stored_runs(path: Path) -> list[dict[str, Any]]:

@@ -2,12 +2,13 @@
 
 import csv
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from geopp.base.errors import GeoppError
 from geopp.base.paths import same_file
-from geopp.base.staging import is_protected, staged
+from geopp.base.staging import check_target, is_protected, staged
 from geopp.inputs.raster import Raster
 from geopp.reporting.names import inert
 from geopp.reporting.record import RUN_TABLE, flat_columns, run_record
@@ -18,44 +19,84 @@ from .rasters import write_raster
 from .vector_writing import write_shapefile
 
 
+def check_files(
+    path: Path,
+    kinds: Mapping[str, str],
+    inputs: Sequence[Path],
+    overwrite: bool,
+    own: Collection[Path],
+) -> list[Path]:
+    """Refuse tables that could not be saved; or list every file that saving may write or remove."""
+    files, replaceable = _files_of(path, kinds), _replaceable(path, kinds, overwrite, own)
+    for file in files:
+        check_target(file, inputs, overwrite=overwrite or file in replaceable)
+        if file.exists() and file not in replaceable:
+            raise GeoppError(
+                f"A table would be saved as '{file}', which exists and is no part of an earlier "
+                "result, so it is never replaced. Choose another name, or move that file."
+            )
+    return files
+
+
 def save_files(
     result: RunResult,
     path: Path,
     kinds: Mapping[str, str],
     inputs: Sequence[Path],
-    may_replace: Callable[[Path], bool],
+    overwrite: bool,
+    own: Collection[Path],
 ) -> list[Path]:
-    """Save every table and the record of the run.
+    """Save every table and the record of the run, all of them or none.
 
     Tables left from the run that this one replaces would pass for its own, so they go, unless they
-    are among its inputs.
+    are among its inputs. So does a .prj or an index that would misdescribe a new file.
     """
+    replaceable, recorded = _replaceable(path, kinds, overwrite, own), _recorded_files(path)
     earlier = [
-        file for file in _recorded_files(path) if not any(same_file(file, read) for read in inputs)
+        part
+        for file in (recorded if path in recorded else [])
+        if not any(same_file(file, read) for read in inputs)
+        for part in _parts(file)
     ]
-    with staged(path, may_replace) as scratch:
+    outdated = [
+        file
+        for file in [*_files_of(path, kinds), *earlier]
+        if file in replaceable and not is_protected(file)
+    ]
+    with staged(path, replaceable.__contains__, outdated) as scratch:
         layout = {
             name: _write_file(result, name, file, path)
             for name, file in file_names(scratch, kinds).items()
         }
         record = {key: [value] for key, value in run_record(result, layout).items()}
         write_csv(record, record_file(scratch))
-        written = [path.with_name(file.name) for file in sorted(scratch.parent.iterdir())]
-    # A .prj or a spatial index left from an older shapefile would misdescribe the new one.
-    for old in [*files_of(path, kinds), *(part for file in earlier for part in _parts(file))]:
-        is_new = any(same_file(old, file) for file in written)
-        if may_replace(old) and not is_new and not is_protected(old):
-            old.unlink(missing_ok=True)
-    return written
+        return [path.with_name(file.name) for file in sorted(scratch.parent.iterdir())]
 
 
-def files_of(path: Path, kinds: Mapping[str, str]) -> list[Path]:
-    """List every file that saving these tables may write or remove."""
+def _replaceable(
+    path: Path, kinds: Mapping[str, str], overwrite: bool, own: Collection[Path]
+) -> set[Path]:
+    """List the files that may go. ``overwrite`` covers the one that the user named and an earlier
+    result's, but not a file of the user's that has the name of a table.
+    """
+    files = set(own)
+    if overwrite:
+        recorded = _recorded_files(path)
+        files |= {path, record_file(path), *recorded}
+        if path.exists():  # a.csv and a.shp share one record, which lists only the later one
+            stems = {file.stem for file in recorded}
+            files |= {file for file in file_names(path, kinds).values() if file.stem in stems}
+    return {part for file in files for part in _parts(file)}
+
+
+def _files_of(path: Path, kinds: Mapping[str, str]) -> list[Path]:
     files = [*file_names(path, kinds).values(), record_file(path)]
     return [part for file in files for part in _parts(file)]
 
 
 def _parts(file: Path) -> list[Path]:
+    if file.suffix.lower() in (".tif", ".tiff"):  # QGIS adds statistics and overviews
+        return [file, Path(f"{file}.aux.xml"), Path(f"{file}.ovr")]
     return shapefiles.parts_of(file) if file.suffix.lower() == ".shp" else [file]
 
 
@@ -80,7 +121,7 @@ def record_file(path: Path) -> Path:
 
 
 def _recorded_files(path: Path) -> list[Path]:
-    """List the files that were saved together with this one."""
+    """List the files of the result that was last saved under this name, in any format."""
     csv.field_size_limit(2**31 - 1)
     try:
         with record_file(path).open(encoding="utf-8", newline="") as stream:
@@ -91,9 +132,7 @@ def _recorded_files(path: Path) -> list[Path]:
     return [
         path.with_name(name)
         for table, name in names.items()
-        if path.name in names.values()
-        and Path(name).name == name
-        and Path(name).stem == f"{path.stem}_{table}"
+        if Path(name).name == name and Path(name).stem in (path.stem, f"{path.stem}_{table}")
     ]
 
 

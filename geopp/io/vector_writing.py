@@ -4,7 +4,7 @@ import shutil
 import sqlite3
 import tempfile
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import date
@@ -27,20 +27,42 @@ from .addresses import is_plain
 _LONGEST_SHAPEFILE_TEXT = 254
 
 
-@contextmanager
-def as_geopackage(result: RunResult, target: Path) -> Iterator[Path]:
-    """Yield a private GeoPackage with the tables of a run and its record."""
-    with _private_folder(target) as folder:
-        path = folder / "run.gpkg"
-        layout = {name: _write_layer(table, path, name) for name, table in result.tables.items()}
-        record = {key: np.array([value]) for key, value in run_record(result, layout).items()}
-        _write_layer(Layer(record), path, RUN_TABLE)
-        yield path
+def write_geopackage(
+    result: RunResult,
+    path: Path,
+    prefix: str,
+    run_name: str | None,
+    crs_rows: Sequence[Mapping[str, Any]] = (),
+) -> None:
+    """Write the tables of a run and its record to a new file in a private folder.
+
+    ``crs_rows`` are those of a GeoPackage that the layers are meant for. Every geometry holds the
+    id of its CRS, so GDAL must choose ids that mean the same there.
+    """
+    if crs_rows:
+        _write_layer(Layer({"tool": np.array([result.tool])}), path, RUN_TABLE)
+        with closing(sqlite3.connect(path)) as database, database:
+            database.executemany(
+                "REPLACE INTO gpkg_spatial_ref_sys VALUES (:srs_name, :srs_id, :organization, "
+                ":organization_coordsys_id, :definition, NULL)",
+                crs_rows,
+            )
+    layout = {
+        prefix + name: _write_layer(table, path, prefix + name)
+        | ({"table": name} if prefix else {})
+        for name, table in result.tables.items()
+    }
+    with closing(sqlite3.connect(path)) as database:
+        changed = dict(database.execute("SELECT table_name, last_change FROM gpkg_contents"))
+    for layer, how in layout.items():
+        how["last_change"] = changed[layer]
+    record = run_record(result, layout) | ({"run_name": run_name} if run_name else {})
+    _write_layer(Layer({key: np.array([value]) for key, value in record.items()}), path, RUN_TABLE)
 
 
 def write_shapefile(table: Layer | Raster, path: Path, target: Path) -> dict[str, Any]:
     """Write the files of a shapefile that is on its way to the target."""
-    with _private_folder(target) as folder:
+    with private_folder(target) as folder:
         how = _write_layer(table, folder / "layer.shp", "layer")
         for part in folder.iterdir():
             ending = part.suffix.upper() if path.suffix.isupper() else part.suffix
@@ -49,7 +71,8 @@ def write_shapefile(table: Layer | Raster, path: Path, target: Path) -> dict[str
 
 
 @contextmanager
-def _private_folder(target: Path) -> Iterator[Path]:
+def private_folder(target: Path) -> Iterator[Path]:
+    """Yield a folder that GDAL can write to, and explain any failure as the target's."""
     try:
         places = (Path(tempfile.gettempdir()), target.resolve().parent)
         if (place := next(filter(is_plain, places), None)) is None:
@@ -93,15 +116,15 @@ def _write_layer(table: Layer | Raster, path: Path, name: str) -> dict[str, Any]
         warnings.filterwarnings("ignore", "'crs' was not provided")
         # Only decimals beyond a number's precision are cut; see _beyond_shapefile.
         warnings.filterwarnings("ignore", "Value .* not successfully written")
-        pyogrio.write_dataframe(
-            frame_of(replace(layer, columns=columns, index=None)), path, layer=name, **options
-        )
+        frame = frame_of(replace(layer, columns=columns, index=None))
+        days = [names[key] for key, values in layer.columns.items() if _holds_days(values)]
+        if days and not is_shapefile:
+            _create_with_days(frame, days, path, name, options)
+            options = {"driver": "GPKG", "append": True}
+        pyogrio.write_dataframe(frame, path, layer=name, **options)
     # GDAL only logs some failures, such as a full disk as it closes the file.
     if not (shapefiles.is_whole(path) if is_shapefile else _rows_in(path, name) == len(layer)):
         raise OSError("not all of it was stored")
-    days = [names[key] for key, values in layer.columns.items() if _holds_days(values)]
-    if days and not is_shapefile:
-        _declare_days(path, name, days)
     how: dict[str, Any] = {
         "columns": {short: full for full, short in names.items() if short != full}
     }
@@ -116,18 +139,24 @@ def _holds_days(values: Any) -> bool:
     return set(map(type, values)) - {type(None)} == {date}
 
 
-def _declare_days(path: Path, table: str, columns: list[str]) -> None:
-    """pyogrio writes no dates from a frame. A GeoPackage's DATE is ISO text, so only the declared
-    type has to change, which SQLite allows in this way.
+def _create_with_days(
+    frame: Any, days: list[str], path: Path, name: str, options: dict[str, Any]
+) -> None:
+    """Make the empty layer that a frame would give, but with date fields, which no frame can ask
+    for. GDAL then reads the frame's ISO text into them.
     """
-    with closing(sqlite3.connect(path)) as database, database:
-        database.execute("PRAGMA writable_schema = ON")
-        for column in columns:
-            name = '"' + column.replace('"', '""') + '"'
-            database.execute(
-                "UPDATE sqlite_master SET sql = replace(sql, ?, ?) WHERE name = ?",
-                [f"{name} TEXT", f"{name} DATE", table],
-            )
+    import pyogrio
+
+    draft = path.with_stem("draft")
+    pyogrio.write_dataframe(frame, draft, layer=name, **options)
+    info = pyogrio.read_info(draft, layer=name)
+    fields = [
+        np.empty(0, "datetime64[D]" if field in days else dtype)
+        for field, dtype in zip(info["fields"], info["dtypes"], strict=True)
+    ]
+    shapes = np.empty(0, object) if info["geometry_type"] else None
+    same = {key: info[key] for key in ("fields", "geometry_type", "crs")}
+    pyogrio.raw.write(path, shapes, fields, layer=name, **same, **options)
 
 
 def _rows_in(path: Path, table: str) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from geopp.base.errors import GeoppError
 from geopp.base.paths import explained_file_errors, same_file, user_path
-from geopp.base.staging import check_target, write_bytes
+from geopp.base.staging import check_target, unwinding_on_signals, write_bytes
 from geopp.base.text import listing
 from geopp.inputs.raster import Raster
 from geopp.reporting.figures.render import FORMATS, figure_bytes, figure_of
@@ -17,8 +17,7 @@ from geopp.reporting.results import RunResult
 from .files import Prepared
 from .geopackage import Addition, add_run, check_addition
 from .reading import Origin
-from .table_files import files_of, save_files
-from .vector_writing import as_geopackage
+from .table_files import check_files, save_files
 
 #: The kinds of output, by their option, and how their files may end.
 ENDINGS = {
@@ -48,6 +47,8 @@ class Destination(NamedTuple):
     own: Collection[Path] = ()
     #: For a plot, one of ``PLOT_STYLES``.
     style: str = "full"
+    #: For a GeoPackage, what tells this run from the others there.
+    run_name: str | None = None
 
     def may_replace(self, file: Path) -> bool:
         """Tell whether a file that exists may go."""
@@ -76,15 +77,15 @@ def check_after_run(result: RunResult, to: Destination, origins: Sequence[Origin
 
 
 @explained_file_errors()
+@unwinding_on_signals()
 def save(result: RunResult, to: Destination, origins: Sequence[Origin]) -> list[Path]:
     """Save the tables, the figure or the report of a run, and list the files written."""
     check_after_run(result, to, origins)
     if to.is_geopackage:
-        with as_geopackage(result, to.path) as written:
-            add_run(_addition(to, result.tool, result.tables, origins), written)
+        add_run(_addition(to, result.tool, result.tables, origins), result)
     elif to.kind == "output":
         inputs = [origin.path for origin in origins]
-        return save_files(result, to.path, _kinds(result), inputs, to.may_replace)
+        return save_files(result, to.path, _kinds(result), inputs, to.overwrite, to.own)
     else:
         content = (
             report_of(result).encode()
@@ -110,22 +111,27 @@ def _checked_files(
     if to.is_geopackage:
         check_addition(_addition(to, tool, kinds, origins))
         return [to.path]
+    if to.run_name is not None:
+        raise GeoppError(
+            "run_name (--run-name) tells the runs in one GeoPackage apart. Save as .gpkg, or "
+            "leave it out."
+        )
     if to.path.suffix.lower() in (".tif", ".tiff") and "raster" not in kinds.values():
         raise GeoppError(
             "This result has no raster to save as a GeoTIFF. Save it as .gpkg, .shp or .csv."
         )
-    files = files_of(to.path, kinds) if to.kind == "output" else [to.path]
-    for file in files:
-        check_target(file, [origin.path for origin in origins], overwrite=to.may_replace(file))
-    return files
+    inputs = [origin.path for origin in origins]
+    if to.kind == "output":
+        return check_files(to.path, kinds, inputs, to.overwrite, to.own)
+    check_target(to.path, inputs, overwrite=to.may_replace(to.path))
+    return [to.path]
 
 
 def _addition(
     to: Destination, tool: str, tables: Collection[str], origins: Sequence[Origin]
 ) -> Addition:
     inputs = [origin.layer or "" for origin in origins if same_file(to.path, origin.path)]
+    addition = Addition(to.path, tool, to.run_name, tables, inputs, "nothing")
     if to.overwrite:
-        return Addition(to.path, tool, tables, inputs, "any layer")
-    return Addition(
-        to.path, tool, tables, inputs, "own results" if to.path in to.own else "nothing"
-    )
+        return addition._replace(replaces="the run, or a file that is no database")
+    return addition._replace(replaces="the run") if to.path in to.own else addition

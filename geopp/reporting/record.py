@@ -13,7 +13,7 @@ from .results import RunResult, plain
 
 RUN_TABLE = "geopp_run"
 #: Raise this, and keep reading the older forms, whenever a stored result changes its form.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def run_record(result: RunResult, layout: dict[str, Any]) -> dict[str, Any]:
@@ -24,7 +24,9 @@ def run_record(result: RunResult, layout: dict[str, Any]) -> dict[str, Any]:
         "warnings": [message._asdict() for message in result.messages],
         "tables": layout,
     }
-    head = {"format_version": FORMAT_VERSION, "geopp_version": __version__, "tool": result.tool}
+    # Format 2 adds layers that are not named as their tables. Older releases can open the rest.
+    version = FORMAT_VERSION if any("table" in how for how in layout.values()) else 1
+    head = {"format_version": version, "geopp_version": __version__, "tool": result.tool}
     return head | {
         name: json.dumps(plain(value), ensure_ascii=False) for name, value in nested.items()
     }

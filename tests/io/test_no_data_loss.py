@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -108,7 +109,7 @@ def test_of_two_runs_at_once_each_is_saved_or_says_that_it_is_not(command, name,
         for tool, words in tools.items()
     }
     saved = [tool for tool, run in runs.items() if run.wait() == 0]
-    assert len(saved) == (2 if extra else 1)
+    assert len(saved) == (1 if name == "a.csv" else 2)
     for tool in saved:
         if name == "a.csv":
             assert f",{tool}," in Path("a_geopp_run.csv").read_text(encoding="utf-8")
@@ -125,6 +126,95 @@ def test_a_kill_in_the_middle_of_the_transaction_changes_nothing(command, site):
     )
     assert subprocess.run([sys.executable, "-c", kill], env=NUMPY).returncode == 9
     assert len(geopp.read_result(site)["curve"]) == 50
+
+
+def assert_is_as_it_was(site, before):
+    assert site.read_bytes() == before
+    assert [path.name for path in Path().iterdir()] == [site.name]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits")
+def test_a_disk_that_fills_at_the_commit_leaves_no_journal(site):
+    execute(site, "CREATE TABLE photos AS SELECT zeroblob(2e6)")
+    before, words = (
+        site.read_bytes(),
+        ["local-ripley", "site.gpkg", "--simulations=0", "-o", site.name],
+    )
+    size = len(before) + 20_000
+    full = (
+        "import resource, signal; signal.signal(signal.SIGXFSZ, signal.SIG_IGN); "
+        f"resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size})); "
+        f"from geopp.cli.main import main; main({words})"
+    )
+    done = subprocess.run([sys.executable, "-B", "-c", full], env=NUMPY, capture_output=True)
+    assert done.returncode == 2 and b"was not changed" in done.stderr
+    assert_is_as_it_was(site, before)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_sigterm_in_the_middle_of_the_transaction_leaves_no_journal(site):
+    before = site.read_bytes()
+    script = (
+        "import geopp, signal; from geopp.io import geopackage as g;"
+        "g._add_record = lambda *_: signal.raise_signal(signal.SIGTERM);"
+        "geopp.local_ripley('site.gpkg', simulations=0).to_file('site.gpkg')"
+    )
+    assert subprocess.run([sys.executable, "-c", script], env=NUMPY).returncode == -signal.SIGTERM
+    assert_is_as_it_was(site, before)
+
+
+@pytest.mark.parametrize("fault", [PermissionError(13, "Permission denied"), KeyboardInterrupt()])
+@pytest.mark.parametrize("held", ["a.csv", "a_study_region.csv", "a_geopp_run.csv"])
+@pytest.mark.parametrize("by", [("--by", "region"), ()], ids=["fewer tables", "more tables"])
+def test_a_save_that_fails_at_one_file_replaces_none(command, monkeypatch, by, held, fault):
+    command(*RIPLEY, "-o", "a.csv", *by)
+    before, replace = {path: path.read_bytes() for path in Path().iterdir()}, Path.replace
+
+    def refusing(path, place):
+        if place.name == held:
+            raise fault
+        return replace(path, place)
+
+    monkeypatch.setattr(Path, "replace", refusing)
+    done = command(*RIPLEY, "-o", "a.csv", "--overwrite", *(() if by else ("--by", "region")))
+    assert done.exit_code == 130 or f"'{held}' could not be written" in done.stderr
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows keeps an open file in place")
+@pytest.mark.parametrize("held", ["a.csv", "a_study_region.csv"])
+def test_a_table_that_is_open_in_another_program_replaces_nothing(command, held):
+    command(*RIPLEY, "-o", "a.csv")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    with Path(held).open():
+        done = command(*RIPLEY, "-o", "a.csv", "--overwrite", "--by", "region")
+    assert done.exit_code == 2 and f"'{held}' could not be written" in done.stderr
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize("is_rerun", [False, True])
+def test_overwrite_spares_a_users_file_with_the_name_of_a_table(command, is_rerun):
+    if is_rerun:
+        command(*RIPLEY, "-o", "a.csv")
+    Path("a_plots.csv").write_text("mine")
+    done = command(*RIPLEY, "-o", "a.csv", "--overwrite", "--by", "species")
+    assert "never replaced" in done.stderr and not done.stdout
+    assert Path("a_plots.csv").read_text() == "mine"
+
+
+def test_results_of_one_name_in_two_formats_can_each_be_replaced(command):
+    for name in ("a.csv", "a.shp") * 2:
+        assert command(*RIPLEY, "-o", name, "--overwrite").exit_code == 0
+    assert Path("a_study_region.csv").exists() and Path("a_study_region.shp").exists()
+
+
+def test_a_new_raster_does_not_inherit_the_old_ones_overviews(command):
+    words = ("intensity", URKIOLA, "--bandwidth", 30, "-o", "a.tif", "--overwrite")
+    command(*words)
+    for end in ("ovr", "aux.xml"):
+        Path(f"a.tif.{end}").write_text("of the old raster")
+    assert command(*words).exit_code == 0
+    assert not list(Path().glob("a.tif.*"))
 
 
 def test_added_layers_keep_their_own_crs_and_a_working_index(command):
@@ -156,7 +246,8 @@ def test_an_empty_file_becomes_a_geopackage(command):
 )
 def test_a_table_that_is_no_layer_is_never_replaced(command, site, own):
     execute(site, f"CREATE {own}")
-    assert "never replaced" in command(*RIPLEY, "-o", site, "--overwrite").stderr
+    done = command(*RIPLEY, "-o", site, "--overwrite")
+    assert "never replaced" in done.stderr if "geopp_run" in own else "ripley_curve" in layers(site)
     assert value(site, f"SELECT * FROM {own.split()[1]}") == 7
 
 
@@ -203,7 +294,7 @@ def test_a_job_that_gains_by_does_not_take_the_users_table(command, ending):
     Path("jobs.toml").write_text(job + "steps = 5\n")
     assert command("batch", "jobs.toml").exit_code == 0
     Path("jobs.toml").write_text(job + "by = 'species'\n")
-    assert command("batch", "jobs.toml").exit_code == 1
+    assert command("batch", "jobs.toml").exit_code == (1 if ending == "csv" else 0)
     layer = None if ending == "csv" else "plots"
     assert list(geopandas.read_file(path, layer=layer)["owner"]) == ["me"]
 
