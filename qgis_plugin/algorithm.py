@@ -29,6 +29,7 @@ from .crs import crs_of, prepare_for_layers
 from .databases import check_database
 from .definitions import alternatives_of, destinations_of, inputs_of, summary_outputs_of
 from .delivery import Delivery
+from .dialog import dialog_for
 from .loading import Origin
 from .log import Log
 from .manual import manual_url
@@ -59,11 +60,7 @@ class ToolAlgorithm(RetiringAlgorithm):
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         """Open QGIS's own dialog, in a way that keeps the choices which it is given."""
-        try:
-            from .dialog import ChoiceKeepingDialog
-        except ImportError:  # this QGIS has its dialog elsewhere, and will open that
-            return None
-        return ChoiceKeepingDialog(self, alternatives_of(self._tool), parent=parent)
+        return dialog_for(self, alternatives_of(self._tool), parent)
 
     def name(self) -> str:
         """Return the id within the provider."""

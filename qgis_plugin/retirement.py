@@ -50,7 +50,9 @@ def _close_model_dialogs() -> None:
     """A model's outputs point at the provider too, and that cannot be changed."""
     application: Any = QCoreApplication.instance()
     for widget in application.allWidgets() if hasattr(application, "allWidgets") else []:
-        if widget.inherits("QgsProcessingAlgorithmDialogBase") and _uses_geopp(widget.algorithm()):
+        # By what it does, since its class is renamed from one QGIS to another.
+        is_dialog = hasattr(widget, "runButton") and hasattr(widget, "algorithm")
+        if is_dialog and _uses_geopp(widget.algorithm()):
             widget.close()
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from processing.core.ProcessingResults import resultsList
+from qgis.core import QgsApplication
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
@@ -29,11 +29,11 @@ class Panel:
         self.dock.hide()
         iface.mainWindow().restoreDockWidget(self.dock)
         self.dock.opened.connect(self._share_room)
-        # A run from the toolbox opens Processing's list of reports, which would hide the panel.
+        # As it ends, a run from the toolbox opens Processing's list of reports over the panel.
         self._later = QTimer(self.dock)
         self._later.setSingleShot(True)
         self._later.timeout.connect(self._stay_in_sight)
-        resultsList.resultAdded.connect(self._later.start)
+        QgsApplication.taskManager().countActiveTasksChanged.connect(self._later.start)
         self.menu = menu = QMenu("geopp", iface.mainWindow())
         self.toggle = menu.addAction(QIcon(_ICON), "Point pattern panel")
         self.toggle.setCheckable(True)

@@ -5,13 +5,15 @@ import re
 
 import pytest
 from driving import NESTS, TREES, added, algorithm, run, wait_until
+from geopp.dialog import dialog_class
 from geopp.engine.catalogue import load_tool, tool_names
 from geopp.values import settings_of
-from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException
 from qgis.gui import QgsProcessingToolboxProxyModel
 from qgis.PyQt.QtCore import Qt
+
+AlgorithmDialog = dialog_class()
 
 
 @pytest.mark.parametrize("name", tool_names())

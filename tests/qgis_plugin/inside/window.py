@@ -3,7 +3,10 @@
 import os
 import shutil
 import subprocess
+import sys
+from importlib.machinery import ModuleSpec
 from pathlib import Path
+from types import ModuleType
 
 import processing
 import pytest
@@ -20,6 +23,7 @@ from driving import (
     reload_plugin,
     wait_until,
 )
+from qgis import utils
 from qgis.core import (
     QgsApplication,
     QgsMapLayer,
@@ -29,7 +33,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEvent
-from qgis.PyQt.QtWidgets import QTextEdit
+from qgis.PyQt.QtWidgets import QLabel, QMessageBox, QTextEdit
 from released import RELEASED
 
 
@@ -78,6 +82,33 @@ def test_a_dialog_shows_the_choices_that_it_is_opened_with(statistic):
     assert shown["STATISTIC"].endswith("[g]") and shown["NULL"].endswith("[heterogeneous]")
 
 
+def test_a_dialog_keeps_its_choice_under_the_name_that_it_has_from_qgis_4_2(monkeypatch):
+    from geopp.dialog import dialog_class
+
+    module = ModuleType(name := "processing.gui.algorithm_widget")
+    module.__spec__ = ModuleSpec(name, None)
+    module.AlgorithmWidget = type("AlgorithmWidget", (dialog_class(),), {})
+    monkeypatch.setitem(sys.modules, name, module)
+    monkeypatch.setitem(sys.modules, "processing.gui.AlgorithmDialog", None)
+    dialog = opened("geopp:ripley", {"POINTS": added(NESTS).id(), "STATISTIC": "g"})
+    assert isinstance(dialog, module.AlgorithmWidget)
+    assert dialog.createProcessingParameters()["STATISTIC"].endswith("[g]")
+
+
+def test_a_dialog_of_an_unknown_class_keeps_its_choice_and_says_what_is_amiss(monkeypatch):
+    for name in ("algorithm_widget", "AlgorithmDialog"):
+        monkeypatch.setitem(sys.modules, f"processing.gui.{name}", None)
+    dialog = opened("geopp:ripley", {"POINTS": added(NESTS).id(), "STATISTIC": "g"})
+    assert dialog.createProcessingParameters()["STATISTIC"] == "g"
+    assert "newer than geopp" in utils.iface.messageBar().currentItem().text()
+
+
+def test_neither_of_two_inputs_of_which_one_is_needed_is_called_optional():
+    labels = [each.text() for each in opened("geopp:relative_risk", {}).findChildren(QLabel)]
+    (either,) = (text for text in labels if "or else a mark attribute" in text)
+    assert "optional" not in either and any("[optional]" in text for text in labels)
+
+
 def test_removing_the_input_during_a_run():
     for delay in (0, 1, 20):
         trees = added(TREES)
@@ -117,8 +148,6 @@ def test_the_shell_saves_into_a_geopackage_that_is_being_edited(tmp_path):
 
 
 def test_upgrading_with_dialogs_open_and_a_run_under_way(monkeypatch):
-    from processing.gui.AlgorithmDialog import QMessageBox
-
     said = []
     monkeypatch.setattr(QMessageBox, "warning", lambda parent, title, text: said.append(text))
     trees = added(TREES).id()
