@@ -1,6 +1,7 @@
 """Writing one layer of a database that exists, and leaving its others alone."""
 
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from osgeo import gdal
@@ -62,8 +63,9 @@ def database_sink(target: Target, fields: Any, wkb_type: Any, crs: Any) -> tuple
     if driver == "SQLite":
         _drop_table(target)
     options = {"driverName": driver, "layerName": target.layer, "update": True}
-    sink = QgsVectorLayerExporter(str(target.path), "ogr", fields, wkb_type, crs, True, options)
-    identifier = f"{target.path}|layername={target.layer}"
+    file = Path(target.path or "").as_posix()  # as QGIS spells the layers that it compares it with
+    sink = QgsVectorLayerExporter(file, "ogr", fields, wkb_type, crs, True, options)
+    identifier = f"{file}|layername={target.layer}"
     if sink.errorMessage():
         raise GeoppError(f"Writing to '{identifier}' failed. {sink.errorMessage()}")
     return sink, identifier

@@ -129,6 +129,8 @@ class Outfit:
         is_shown = self.output.is_shown and self.output.by_default
         node = QgsLayerTreeLayer(layer)
         node.setCustomProperty(_STACKING_KEY, height)
+        node.setCustomProperty(RUN_KEY, self.origin.id)
+        node.setCustomProperty(TABLE_KEY, self.output.name)
         if not hasattr(layer, "fields"):  # in place of "Band 1 (Gray)"
             field = field_for(self.output.columns, self._shown)
             QgsMapLayerLegendUtils.setLegendNodeUserLabel(
@@ -157,14 +159,56 @@ def group_of(project: Any, run: str) -> Any:
     return next((each for each in run_groups(project) if each.customProperty(RUN_KEY) == run), None)
 
 
+class Placed(NamedTuple):
+    """A layer that a run put in the project."""
+
+    run: str
+    table: str
+    layer: Any
+
+
+def placed_layers(project: Any) -> list[Placed]:
+    """List the layers of all runs. Their nodes tell, since a pasted style brings a layer's tags."""
+    return [
+        Placed(_tag(node, layer, RUN_KEY), _tag(node, layer, TABLE_KEY), layer)
+        for node in project.layerTreeRoot().findLayers()
+        if _is_placed(node) and (layer := project.mapLayer(node.layerId())) is not None
+    ]
+
+
+def _tag(node: Any, layer: Any, key: str) -> str:
+    return str(node.customProperty(key) or layer.customProperty(key))  # geopp 0.2 tagged no nodes
+
+
+def _is_placed(node: Any) -> bool:
+    return _STACKING_KEY in node.customProperties()
+
+
 def layers_of(project: Any, run: str) -> dict[str, Any]:
     """Return the layers of a run that are still in the project, by their tables."""
-    layers = project.mapLayers().values()
-    return {
-        each.customProperty(TABLE_KEY): each
-        for each in layers
-        if each.customProperty(RUN_KEY) == run
-    }
+    return {each.table: each.layer for each in placed_layers(project) if each.run == run}
+
+
+def move_out_strays(group: Any) -> bool:
+    """Put the user's own layers above a run's group, which hides all that is in it when it is off.
+
+    Tell whether there were any. A copy of one of the run's layers is no stray.
+    """
+    members = [node.layer() for node in group.findLayers() if _is_placed(node)]
+    sources = {layer.source() for layer in members if layer is not None}
+
+    def is_stray(child: Any) -> bool:
+        nodes = [child] if isinstance(child, QgsLayerTreeLayer) else child.findLayers()
+        return bool(nodes) and not any(
+            _is_placed(node) or node.layer() is None or node.layer().source() in sources
+            for node in nodes
+        )
+
+    strays, parent = list(filter(is_stray, group.children())), group.parent()
+    for stray in strays:
+        parent.insertChildNode(parent.children().index(group), stray.clone())
+        group.removeChildNode(stray)
+    return bool(strays)
 
 
 class Dresser(QgsProcessingLayerPostProcessorInterface):

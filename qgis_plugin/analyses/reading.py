@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import math
+import zlib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -26,7 +27,7 @@ from geopp.space.region import Region
 from qgis_plugin.features import FeatureSnapshot
 
 from .analysis import Analysis, Events, Step, name_of
-from .storing import PANEL_TABLE
+from .storing import PACKED_CELLS, PANEL_TABLE
 
 
 def read_analysis(path: Path, identifier: str, *, whole: bool) -> Analysis:
@@ -68,7 +69,7 @@ def read_analysis(path: Path, identifier: str, *, whole: bool) -> Analysis:
     }
     return Analysis(
         id=identifier,
-        name=extras.get("name") or name_of(tool, result, given),
+        name=extras.get("name") or record.get("run_name") or name_of(tool, result, given),
         path=path,
         result=result,
         given=given,
@@ -84,11 +85,12 @@ def read_analysis(path: Path, identifier: str, *, whole: bool) -> Analysis:
     )
 
 
-def opened(path: Path, table: str, name: str = "") -> QgsVectorLayer:
+def opened(path: Path | str, table: str, name: str = "") -> QgsVectorLayer:
     """Open a table of a GeoPackage, with no style and no question about its CRS."""
     options = QgsVectorLayer.LayerOptions()
     options.loadDefaultStyle, options.skipCrsValidation = False, True
-    return QgsVectorLayer(f"{path}|layername={table}", name or table, "ogr", options)
+    file = path if isinstance(path, str) else path.as_posix()
+    return QgsVectorLayer(f"{file}|layername={table}", name or table, "ogr", options)
 
 
 def _rows(path: Path, table: str) -> list[dict[str, Any]]:
@@ -104,10 +106,15 @@ def _table(path: Path, name: str, how: Mapping[str, Any]) -> Layer | Raster:
         return replace(layer, columns=columns)
     (left, bottom, right, top), (rows, across) = how["grid"]["bounds"], how["grid"]["shape"]
     size = (right - left) / across, (top - bottom) / rows
-    column, row = ((layer.points[:, :2] - (left, bottom)) / size).astype(np.intp).T
+    packed = columns.pop(PACKED_CELLS, None)
     ((quantity, known),) = columns.items()
-    values = np.full((rows, across), np.nan)
-    values[row, column] = known
+    if packed is None:
+        column, row = ((layer.points[:, :2] - (left, bottom)) / size).astype(np.intp).T
+        values = np.full((rows, across), np.nan)
+        values[row, column] = known
+    else:
+        values = np.frombuffer(zlib.decompress(base64.b64decode(packed[0])), "<f8")
+        values = values.reshape(rows, across).copy()
     return Raster(values, left, bottom, *size, layer.crs, quantity)
 
 

@@ -5,8 +5,9 @@ Both go through GDAL: a second copy of SQLite, or a plain read, would undo the l
 
 import json
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,11 +17,16 @@ from qgis.core import QgsProviderRegistry
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.staging import check_writable, staged
+from geopp.inputs.layer import Layer
+from geopp.inputs.raster import Raster
 from geopp.reporting.record import FORMAT_VERSION, RUN_TABLE
 
-from .storing import PANEL_TABLE, private_file
+from .analysis import Analysis
+from .reading import read_analysis
+from .storing import PANEL_TABLE, packed, private_file, write_table
 
 STYLE_TABLE = "layer_styles"
+_UNWRITTEN = "The analysis could not be written. Check the free space."
 _STYLE_TEXTS = "f_table_catalog f_table_schema f_table_name f_geometry_column styleName styleQML"
 
 
@@ -29,6 +35,21 @@ class Look(NamedTuple):
 
     qml: str
     metadata: Any
+
+
+def with_rasters_as(form: Callable[[Raster], Layer], analysis: Analysis) -> Analysis:
+    """Return a whole run with a file in which its rasters are packed, or are their cells."""
+    tables = analysis.result.tables
+    rasters = {name: table for name, table in tables.items() if isinstance(table, Raster)}
+    if not rasters:
+        return analysis
+    path = private_file("geopp_run.gpkg")
+    with _explained(_UNWRITTEN):
+        run = _opened(analysis.path)
+        _copy(run, _rows(run, RUN_TABLE)[0], path, without=rasters)
+    for name, raster in rasters.items():
+        write_table(form(raster), "point", path, name)
+    return replace(analysis, path=path)
 
 
 def save_analysis(source: Path, target: Path, name: str, looks: Mapping[str, Look]) -> None:
@@ -43,16 +64,16 @@ def save_analysis(source: Path, target: Path, name: str, looks: Mapping[str, Loo
         made = private_file("geopp_saved.gpkg")
         _copy_with_styles(source, made, name, {key: look.qml for key, look in looks.items()})
         for key, look in looks.items():
-            address = f"{made}|layername={key}"
+            address = f"{made.as_posix()}|layername={key}"
             QgsProviderRegistry.instance().saveLayerMetadata("ogr", address, look.metadata)
-        shutil.move(made, scratch)
+        shutil.copyfile(made, scratch)  # Windows moves no file that QGIS still has open
 
 
 def _copy_with_styles(source: Path, target: Path, name: str, styles: Mapping[str, str]) -> None:
-    with _explained("The analysis could not be written. Check the free space."):
+    with _explained(_UNWRITTEN):
         run = _opened(source)
         (record,) = _rows(run, RUN_TABLE)
-        copy = _copy(run, record, target, name)
+        copy = _copy(run, record, target, name=name, is_indexed=True)
         table = copy.CreateLayer(STYLE_TABLE, geom_type=ogr.wkbNone, options=["FID=id"])
         for column in [*_STYLE_TEXTS.split(), "styleSLD", "description", "owner", "ui"]:
             table.CreateField(ogr.FieldDefn(column, ogr.OFTString))
@@ -85,21 +106,46 @@ def runs_in(path: Path) -> list[tuple[Path, dict[str, str]]]:
                     f"'{path.name}' was saved by geopp {record['geopp_version']} in a newer "
                     "format. Upgrade the plugin to open it."
                 )
-            found.append((private_file("geopp_run.gpkg"), styles))
-            _copy(source, record, found[-1][0])
-        return found
+            _copy(source, record, copy := private_file("geopp_run.gpkg"))
+            layout = json.loads(record["tables"])
+            own = {
+                how.get("table", key): styles[key] for key, how in layout.items() if key in styles
+            }
+            found.append((copy, own, any("grid" in how for how in layout.values())))
+    return [
+        (_with_packed_rasters(copy) if has_grid else copy, own) for copy, own, has_grid in found
+    ]
 
 
-def _copy(source: Any, record: Mapping[str, Any], target: Path, name: str = "") -> Any:
+def _with_packed_rasters(path: Path) -> Path:
+    return with_rasters_as(packed, read_analysis(path, "", whole=True)).path
+
+
+def _copy(
+    source: Any,
+    record: Mapping[str, Any],
+    target: Path,
+    *,
+    name: str = "",
+    without: Iterable[str] = (),
+    is_indexed: bool = False,
+) -> Any:
     """Make a GeoPackage of one run. It is closed when the last reference to it goes."""
     copy = ogr.GetDriverByName("GPKG").CreateDataSource(str(target), ["VERSION=1.2"])
-    for key in json.loads(record["tables"]):
+    layout = {}
+    for key, how in json.loads(record["tables"]).items():
         runtime.check_cancelled()
+        # Beside other runs, a layer may have another name than its table.
+        layout[own := how.pop("table", key)] = how
+        if own in without:
+            continue
         if (table := source.GetLayerByName(key)) is None:
             raise GeoppError(f"The table '{key}' of this run has been deleted from the file.")
-        copied = copy.CopyLayer(table, key)
+        copied = copy.CopyLayer(table, own, [f"SPATIAL_INDEX={'YES' if is_indexed else 'NO'}"])
         if copied is None or copied.GetFeatureCount() != table.GetFeatureCount():
             raise RuntimeError(gdal.GetLastErrorMsg())
+    known = {column: value for column, value in record.items() if value is not None}
+    record = known | {"tables": json.dumps(layout, ensure_ascii=False)}
     _write_rows(copy, RUN_TABLE, [record])
     for row in _rows(source, PANEL_TABLE)[:1]:
         extras = json.loads(row["analysis"]) | ({"name": name} if name else {})
@@ -142,7 +188,7 @@ def _explained(message: str) -> Iterator[None]:
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         yield
-    except (RuntimeError, AttributeError):
-        raise GeoppError(f"{message} {gdal.GetLastErrorMsg()}".strip()) from None
+    except (RuntimeError, AttributeError) as error:
+        raise GeoppError(f"{message} {gdal.GetLastErrorMsg() or error}".strip()) from None
     finally:
         gdal.PopErrorHandler()

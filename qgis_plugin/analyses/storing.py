@@ -2,6 +2,7 @@
 
 import base64
 import json
+import zlib
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +27,8 @@ from .analysis import Analysis, Events, Step
 
 #: What the panel needs beyond the record: one row of JSON, which the package passes over.
 PANEL_TABLE = "geopp_panel"
+#: The column that holds a whole raster, in a private file.
+PACKED_CELLS = "geopp_cells"
 
 
 def events_of(pattern: Pattern, crs: Any, summary: Mapping[str, Any]) -> Events:
@@ -54,16 +57,25 @@ def stored(tool: Tool, analysis: Analysis) -> Analysis:
     geometries = {output.name: output.geometry for output in tool.outputs}
     names, layout = {}, {}
     for name, table in result.tables.items():
-        layer = table.as_layer() if isinstance(table, Raster) else table
-        names[name] = _write(layer, geometries.get(name, "polygon"), analysis.path, name)
+        layer = packed(table) if isinstance(table, Raster) else table
+        names[name] = write_table(layer, geometries.get(name, "polygon"), analysis.path, name)
         how: dict[str, Any] = {"columns": {b: a for a, b in names[name].items() if a != b}}
         if isinstance(table, Raster):
             how["grid"] = {"bounds": table.bounds, "shape": table.values.shape}
         layout[name] = how
     analysis.stored_names = names
-    _write(_row(run_record(_with_filter(result, analysis), layout)), "", analysis.path, RUN_TABLE)
-    _write(_row({"analysis": json.dumps(_extras(analysis))}), "", analysis.path, PANEL_TABLE)
+    write_table(
+        _row(run_record(_with_filter(result, analysis), layout)), "", analysis.path, RUN_TABLE
+    )
+    write_table(_row({"analysis": json.dumps(_extras(analysis))}), "", analysis.path, PANEL_TABLE)
     return analysis
+
+
+def packed(raster: Raster) -> Layer:
+    """Put a raster in one row. As a point for each cell, it would slow each save of the project."""
+    cells = _encoded(zlib.compress(raster.values.astype("<f8").tobytes(), 1))
+    columns = {raster.name or "value": np.zeros(1), PACKED_CELLS: np.array([cells], dtype=object)}
+    return Layer(columns, points=np.array([[raster.left, raster.bottom]]), crs=raster.crs)
 
 
 def _with_filter(result: RunResult, analysis: Analysis) -> RunResult:
@@ -112,11 +124,12 @@ def _row(values: Mapping[str, Any]) -> Layer:
     return Layer({name: np.array([value], dtype=object) for name, value in values.items()})
 
 
-def _write(layer: Layer, geometry: str, path: Path, name: str) -> dict[str, str]:
+def write_table(layer: Layer, geometry: str, path: Path, name: str) -> dict[str, str]:
     """Add a layer to the file, and return the name under which each column went."""
     names = distinct_names(layer.columns, reserved=["fid", "geom", "geometry"])
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", name
+    options.layerOptions = ["SPATIAL_INDEX=NO"]  # QGIS would take longer to zip it than the rows
     if path.exists():
         actions = QgsVectorFileWriter.ActionOnExistingFile
         options.actionOnExistingFile = actions.CreateOrOverwriteLayer

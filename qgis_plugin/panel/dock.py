@@ -31,7 +31,6 @@ from .backdrop import switch_off_backdrop
 from .chooser import Chooser
 from .examples import load_example
 from .form_page import FormPage
-from .indicators import KeptLayers
 from .layer_controls import Chosen
 from .result_page import ResultPage
 from .runs import Runs
@@ -55,7 +54,6 @@ class Dock(QgsDockWidget):
         super().__init__("geopp", iface.mainWindow())
         self.setObjectName("geopp")
         self.worker, self.runs = Worker(self, partial(self.say, is_warning=True)), Runs(self)
-        self._kept = KeptLayers(self)
         self.scale = MapScale(iface.mapCanvas())
         self.chooser = Chooser(self.open_form, self.load_example)
         self.page = FormPage(self.worker)

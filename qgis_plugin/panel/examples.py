@@ -1,6 +1,5 @@
 """The sample data in the ZIP."""
 
-import shutil
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +12,7 @@ from qgis_plugin.analyses.reading import opened
 from qgis_plugin.sources import UNIT_KEY
 from qgis_plugin.styles import Legend, vector_renderer
 
-from .runs import KEPT_KEY
+from .attachments import address, attached_copy
 
 _FOLDER = Path(__file__).parents[1] / "examples"
 
@@ -88,18 +87,15 @@ def load_example(name: str) -> tuple[Any, Any]:
         layer.setCrs(crs)
         if example.unit:
             layer.setCustomProperty(UNIT_KEY, example.unit)
-        layer.setCustomProperty(KEPT_KEY, 1)
         group.addLayer(project.addMapLayer(layer, False))
     for file in example.covariates:
         kind = QgsRasterLayer if file.endswith(".tif") else QgsVectorLayer
-        layer = kind(str(_attached(f"{name}_{file}")), Path(file).stem)
-        layer.setCustomProperty(KEPT_KEY, 1)
+        layer = kind(_attached(f"{name}_{file}"), Path(file).stem)
         node = group.addLayer(project.addMapLayer(layer, False))
         node.setItemVisibilityChecked(False)
         node.setExpanded(False)
     return events, plot
 
 
-def _attached(name: str) -> Path:
-    copy = QgsProject.instance().createAttachedFile(name)
-    return Path(shutil.copyfile(_FOLDER / name, copy))
+def _attached(name: str) -> str:
+    return address(attached_copy(_FOLDER / name))

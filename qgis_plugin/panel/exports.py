@@ -13,6 +13,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from geopp.base.errors import GeoppError
 from geopp.base.staging import check_target, write_bytes
+from geopp.inputs.raster import Raster
 from geopp.reporting.figures.render import figure_bytes, figure_of
 from geopp.reporting.names import file_name, inert
 from geopp.reporting.record import flat_columns
@@ -20,7 +21,7 @@ from geopp.reporting.report import report_of
 from geopp.reporting.results import RunResult, plain
 from qgis_plugin.analyses.analysis import Analysis
 from qgis_plugin.analyses.reading import opened, read_analysis
-from qgis_plugin.analyses.saving import Look
+from qgis_plugin.analyses.saving import Look, with_rasters_as
 from qgis_plugin.loading import layers_of
 from qgis_plugin.sources import origin_of
 
@@ -74,6 +75,11 @@ def whole(analysis: Analysis) -> Analysis:
     if analysis.is_whole:
         return analysis
     return replace(read_analysis(analysis.path, analysis.id, whole=True), name=analysis.name)
+
+
+def as_saved(analysis: Analysis) -> Analysis:
+    """Return a run with all its tables, and a file that the package can read."""
+    return with_rasters_as(Raster.as_layer, whole(analysis))
 
 
 def figure_content(result: RunResult, kind: str, style: str = "full") -> bytes:

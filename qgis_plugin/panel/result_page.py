@@ -198,7 +198,7 @@ class ResultPage(QWidget):
         try:
             if path := exports.ask_to_save(self, "Save analysis", analysis.name, ["gpkg"]):
                 self._worker.start(
-                    path, partial(exports.whole, analysis), partial(self._write, path)
+                    path, partial(exports.as_saved, analysis), partial(self._write, path)
                 )
         except GeoppError as error:
             self.said.emit(str(error), True)

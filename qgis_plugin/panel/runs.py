@@ -1,15 +1,16 @@
 """The project's list of runs. Each run's file is attached to the project, and saved within it."""
 
 import json
-import shutil
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsDataProvider, QgsProject, QgsRasterLayer
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.core import QgsProject, QgsRasterLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from qgis.PyQt.QtXml import QDomDocument
+from qgis.utils import iface
 
 from geopp.catalogue import load_tool
 from geopp.inputs.raster import Raster
@@ -17,12 +18,34 @@ from qgis_plugin.analyses.analysis import Analysis, distinct_name
 from qgis_plugin.analyses.given import layer_for
 from qgis_plugin.analyses.reading import opened, read_analysis
 from qgis_plugin.crs import definition_of
-from qgis_plugin.loading import RUN_KEY, Origin, Outfit, group_of, layers_of, run_groups
+from qgis_plugin.loading import (
+    RUN_KEY,
+    Origin,
+    Outfit,
+    group_of,
+    layers_of,
+    move_out_strays,
+    placed_layers,
+    run_groups,
+)
 from qgis_plugin.markup import tagless
 from qgis_plugin.rasters import write_raster
 
-#: Tells QGIS that a layer in a temporary folder is not lost when the project is closed.
-KEPT_KEY = "skipMemoryLayersCheck"
+from .attachments import (
+    address,
+    adopt,
+    attached_copy,
+    detach_unused,
+    file_of,
+    hand_back,
+    new_attachment,
+    own_attachments,
+    write_source,
+)
+from .scratch import is_scratch, show_from_copy, show_from_run
+
+#: Earlier releases marked the layers of their attached examples so.
+_EXAMPLE_KEY = "skipMemoryLayersCheck"
 _ENTRY = ("geopp", "runs")
 
 
@@ -44,16 +67,20 @@ class Runs(QObject):
         super().__init__(parent)
         self.listed: dict[str, Listed] = {}
         self._project = QgsProject.instance()
-        self._project.readProject.connect(self._read)
-        self._project.writeProject.connect(self._attach_rasters)
-        self._project.cleared.connect(self._clear)
+        self._arrived: set[str] = set()
+        self._later = QTimer(self)  # whoever adds a layer may still be placing it
+        self._later.setSingleShot(True)
+        self._later.timeout.connect(self._settle_layers)
+        for signal, slot in self._signals():
+            signal.connect(slot)
         self._read()
 
     def close_down(self) -> None:
         """Stop following the project."""
-        self._project.readProject.disconnect(self._read)
-        self._project.writeProject.disconnect(self._attach_rasters)
-        self._project.cleared.disconnect(self._clear)
+        for signal, slot in self._signals():
+            signal.disconnect(slot)
+        self._later.stop()
+        hand_back()
 
     def get(self, run: str) -> Analysis:
         """Return a run."""
@@ -65,9 +92,9 @@ class Runs(QObject):
 
     def add(self, analysis: Analysis) -> None:
         """Take a run into the project."""
-        attached = Path(self._project.createAttachedFile("geopp_run.gpkg"))
-        shutil.copyfile(analysis.path, attached)
-        analysis.path.unlink()
+        attached = attached_copy(analysis.path)
+        with suppress(PermissionError):  # on Windows, while QGIS holds it; it goes when QGIS quits
+            analysis.path.unlink()
         names = [each.name for each in self.listed.values()]
         names += [
             group.name()
@@ -76,6 +103,7 @@ class Runs(QObject):
         ]
         analysis.path, analysis.name = attached, distinct_name(analysis.name, names)
         self.listed[analysis.id] = Listed(analysis.name, attached, analysis)
+        self._settle_later()
         self._write()
 
     def add_layers(self, analysis: Analysis, styles: Mapping[str, str]) -> None:
@@ -83,26 +111,27 @@ class Runs(QObject):
         for name, outfit in outfits_of(analysis).items():
             table = analysis.result.tables[name]
             if isinstance(table, Raster):
-                path = self._project.createAttachedFile("geopp_surface.tif")
-                write_raster(table, path)
+                path = new_attachment("surface.tif")
+                write_raster(table, str(path))
                 options = QgsRasterLayer.LayerOptions()
                 options.skipCrsValidation = True
-                layer = QgsRasterLayer(path, name, "gdal", options)
+                layer = QgsRasterLayer(address(path), name, "gdal", options)
             else:
-                layer = opened(analysis.path, name)
+                layer = opened(address(analysis.path), name)
                 layer.setReadOnly(True)  # it is the record of the run
             outfit.dress(layer)
             if name in styles and not isinstance(table, Raster):
                 (style := QDomDocument()).setContent(styles[name])
                 layer.importNamedStyle(style)
                 outfit.tag(layer)
-            layer.setCustomProperty(KEPT_KEY, 1)
             outfit.place(self._project.addMapLayer(layer, False), self._project)
 
     def show_only(self, run: str) -> None:
         """Switch on one run's layers, and switch off those of the others."""
         for group in run_groups(self._project):
             if (owner := group.customProperty(RUN_KEY)) in self.listed:
+                if owner != run:
+                    self._clear_out(group)
                 group.setItemVisibilityChecked(owner == run)
                 group.setExpanded(False)  # or the tree would not hear of a new group's state
                 group.setExpanded(owner == run)
@@ -123,17 +152,28 @@ class Runs(QObject):
     def remove(self, run: str) -> None:
         """Remove a run with its layers. Files that the user named are left alone."""
         listed, layers = self.listed.pop(run), layers_of(self._project, run).values()
-        files = {str(listed.path), *(layer.source() for layer in layers)}
+        files = {listed.path, *map(file_of, layers)}
         self._project.removeMapLayers([layer.id() for layer in layers])
-        if (group := group_of(self._project, run)) is not None and not group.children():
-            group.parent().removeChildNode(group)
-        for file in files & set(self._project.attachedFiles()):
-            self._project.removeAttachedFile(file)
+        if (group := group_of(self._project, run)) is not None:
+            self._clear_out(group)
+            if not group.children():
+                group.parent().removeChildNode(group)
+        detach_unused(files)
         self._write()
+
+    def _signals(self) -> list[tuple[Any, Any]]:
+        return [
+            (self._project.readProject, self._read),
+            (self._project.writeProject, self._prepare_to_save),
+            (self._project.writeMapLayer, write_source),
+            (self._project.cleared, self._clear),
+            (self._project.layersAdded, self._note_arrivals),
+            (self._project.layerTreeRoot().addedChildren, self._settle_later),
+        ]
 
     def _write(self) -> None:
         rows = [
-            [run, each.name, self._project.attachmentIdentifier(str(each.path))]
+            [run, each.name, self._project.attachmentIdentifier(each.path.as_posix())]
             for run, each in self.listed.items()
         ]
         self._project.writeEntry(*_ENTRY, json.dumps(rows))
@@ -145,38 +185,52 @@ class Runs(QObject):
             run: Listed(name, Path(self._project.resolveAttachmentIdentifier(file)))
             for run, name, file in rows
         }
-        self._refill_scratch_layers()
+        self._arrived.clear()
+        examples = [
+            each for each in self._project.mapLayers().values() if each.customProperty(_EXAMPLE_KEY)
+        ]
+        adopt([*examples, *(each.layer for each in placed_layers(self._project))])
+        self._show_from_runs()
         self.changed.emit()
 
     def _clear(self) -> None:
         self.listed = {}
         self.changed.emit()
 
-    def _refill_scratch_layers(self) -> None:
-        """A toolbox run's scratch layers come back empty, but its file has their rows."""
-        for run, listed in self.listed.items():
-            for name, layer in layers_of(self._project, run).items():
-                is_empty = layer.providerType() == "memory" and not layer.featureCount()
-                if is_empty and listed.path.is_file():
-                    _repoint(layer, f"{listed.path}|layername={name}", "ogr")
-                    layer.setReadOnly(True)
+    def _note_arrivals(self, layers: list[Any]) -> None:
+        self._arrived.update(layer.id() for layer in layers)
 
-    def _attach_rasters(self) -> None:
-        """A toolbox run's temporary raster would be gone when the project is next opened."""
-        attached = self._project.attachedFiles()
-        for run in self.listed:
-            for layer in layers_of(self._project, run).values():
-                is_raster = isinstance(layer, QgsRasterLayer) and layer.isValid()
-                if is_raster and layer.isTemporary() and layer.source() not in attached:
-                    copy = self._project.createAttachedFile(Path(layer.source()).name)
-                    shutil.copyfile(layer.source(), copy)
-                    _repoint(layer, copy, "gdal")
+    def _settle_later(self) -> None:
+        self._later.start(0)
 
+    def _settle_layers(self) -> None:
+        """QGIS adds a layer wherever the selection in its list is, which may be a run's group."""
+        arrived, self._arrived = self._arrived, set()
+        for group in run_groups(self._project):
+            if arrived.intersection(group.findLayerIds()):
+                self._clear_out(group)
+        self._show_from_runs()
 
-def _repoint(layer: Any, source: str, provider: str) -> None:
-    crs = layer.crs()
-    layer.setDataSource(source, layer.name(), provider, QgsDataProvider.ProviderOptions())
-    layer.setCrs(crs)
+    def _clear_out(self, group: Any) -> None:
+        active = iface.activeLayer()
+        if move_out_strays(group) and active is not None:
+            iface.setActiveLayer(active)
+
+    def _show_from_runs(self) -> None:
+        """Keep the temporary layers of the runs that came from a dialog."""
+        for run, table, layer in placed_layers(self._project):
+            if run in self.listed and is_scratch(layer):
+                show_from_run(layer, self.listed[run].path, table)
+                if is_scratch(layer):
+                    show_from_copy(layer, table)
+
+    def _prepare_to_save(self) -> None:
+        """Keep the temporary layers of batches and models too, and drop what nothing shows."""
+        self._show_from_runs()
+        for _, table, layer in placed_layers(self._project):
+            if is_scratch(layer):
+                show_from_copy(layer, table)
+        detach_unused(own_attachments() - {each.path for each in self.listed.values()})
 
 
 def outfits_of(analysis: Analysis) -> dict[str, Outfit]:

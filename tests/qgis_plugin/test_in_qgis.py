@@ -86,6 +86,13 @@ def test_the_panel_in_the_real_window(host):
     assert geopp.read_result(host.folder / "surface.gpkg")["surface"].crs == "EPSG:32632"
 
 
+def test_projects_in_the_real_window(host):
+    # A format that has runs side by side, whose layers are not all named as their tables.
+    for tool in (geopp.ripley, geopp.nearest):
+        tool(SAMPLES / "urkiola.gpkg", simulations=0).save(host.folder / "side_by_side.gpkg")
+    host.check_in_window("window_project.py")
+
+
 def test_the_tutorial_in_the_real_window(host):
     host.check_in_window("window_tutorial.py")
 
