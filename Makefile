@@ -4,11 +4,12 @@ BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
 # The Python that QGIS uses, whose numpy, scipy and shapely are older.
 export QGIS_PYTHON ?= /usr/bin/python3
+QGIS_ENV ?= build/qgis-3.44
 
 # These need only what QGIS has.
 HOST_TESTS := $(addprefix tests/,methods toolkit inference nulls inputs space kernels/test_pairs.py) --ignore=tests/methods/explore
 
-.PHONY: demo docs plugin generated test test-host test-lowest lint benchmarks
+.PHONY: demo docs plugin generated test test-host test-lowest test-qgis-3.44 lint benchmarks
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -52,6 +53,14 @@ test-lowest: $(VENV)/installed-dev
 	else \
 		echo "Skipped the lowest versions, which need Python 3.11."; \
 	fi
+
+# The plugin's tests on a current QGIS, which micromamba installs once into QGIS_ENV.
+test-qgis-3.44: $(VENV)/installed-dev $(QGIS_ENV)/bin/qgis
+	CI=true QGIS_PYTHON=$(abspath $(QGIS_ENV))/bin/python $(BIN)/pytest -q tests/qgis_plugin
+
+$(QGIS_ENV)/bin/qgis:
+	micromamba create -q -y -p $(abspath $(QGIS_ENV)) --override-channels -c conda-forge \
+		qgis=3.44 scipy shapely matplotlib-base pytest
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
