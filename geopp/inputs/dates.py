@@ -42,14 +42,16 @@ def is_date(text: str) -> bool:
     return bool(_spelling(text).readings)
 
 
-def read_dates(texts: Iterable[str], order: str | None, source: str) -> dict[str, datetime]:
-    """Read each text as a date. One order of day and month must fit them all.
+def read_dates(
+    texts: Iterable[str], order: str | None, source: str, also: Iterable[str] = ()
+) -> dict[str, datetime]:
+    """Read a column's dates, and ``also`` some others. One order of day and month must fit all.
 
     >>> read_dates(["01/02/2024", "13/02/2024"], None, "'date'")["01/02/2024"].month
     2
     """
-    spellings = {}
-    for text in sorted(set(texts)):
+    spellings, own = {}, sorted(set(texts))
+    for text in sorted({*own, *also}):
         runtime.check_cancelled()
         spellings[text] = _spelling(text)
         if not spellings[text].readings:
@@ -59,7 +61,7 @@ def read_dates(texts: Iterable[str], order: str | None, source: str) -> dict[str
             )
     chosen = _order_of(spellings, order, source)
     dates = {text: spelling.readings[chosen] for text, spelling in spellings.items()}
-    _warn_of_half_conversion(dates, source)
+    _refuse_half_conversion({text: dates[text] for text in own}, source)
     _check_century([dates[text].year for text in dates if spellings[text].short_year], source)
     return dates
 
@@ -99,16 +101,16 @@ def _order_of(spellings: dict[str, _Spelling], order: str | None, source: str) -
     return fitting[0]
 
 
-def _warn_of_half_conversion(dates: dict[str, datetime], source: str) -> None:
+def _refuse_half_conversion(dates: dict[str, datetime], source: str) -> None:
     """A spreadsheet that expects the other order converts days up to 12, wrongly, and no others."""
     converted = [text for text in dates if re.match(r"\d{4}\D", text)]
     left = sorted(dates.keys() - set(converted))
     is_split = all(dates[t].day <= 12 for t in converted) and all(dates[t].day > 12 for t in left)
-    if len(converted) > 1 and left and is_split:
-        runtime.warn(
+    if left and is_split and any(dates[text].day != dates[text].month for text in converted):
+        raise GeoppError(
             f"In {source}, days up to 12 are written like '{converted[0]}' and later ones like "
             f"'{left[0]}'. A spreadsheet has probably converted half of the dates, swapping day "
-            "and month. Check them against the original."
+            "and month. Correct them from the original, and write them all as 2024-01-31."
         )
 
 

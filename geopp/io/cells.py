@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.inputs.layer import as_text
-from geopp.inputs.names import named_unit
+from geopp.inputs.names import bare, named_unit
 
-from .delimited import quotes_first_cells, text_rows, width_of_line
+from .delimited import quotes_first_cells, text_rows, widths_of_lines
 from .encodings import decoded
 from .numbers import is_missing_number
 from .packing import TableFile
@@ -19,6 +19,8 @@ from .rows import SAMPLE_LINES, HeaderTest, Rows, is_value
 from .workbooks import is_workbook, workbook_rows
 
 _UNIT = re.compile(r"[(\[].*[)\]]|[ckm]?m[23²³]?|ft|met(re|er)s?|deg(rees)?|[-°%]|")
+_DITTOS = frozenset(['"', "''", "”", "„", "〃"])
+_TAG = re.compile(r".*(id|tag|no|nr|num|number)|tree|stem|row|point|n")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median):?", re.IGNORECASE)
 
 
@@ -50,16 +52,15 @@ def read_sheet(file: TableFile, encoding: str | None, is_header: HeaderTest) -> 
     start = _header_position(sample, is_header)
     if (first := _headerless_start(sample, start, is_header)) is not None:
         body = _data_rows(numbered[first:], [], name)
-        return _squared([""] * max(len(row) for _, row in body), body, separator)
+        return _squared([""] * max(len(row) for _, row in body), body, separator, name)
     line, named = numbered[start]
     header = [" ".join(str(cell).split()) for cell in named]
     body, units = _data_rows(numbered[start + 1 :], named, name), []
     if body and _holds_units(body[0][1], named):
         units = [named_unit(f"({str(cell).strip('()[]')})") for cell in body.pop(0)[1]]
-    if any(len(row) > len(header) for _, row in body):
-        header = _widened(header, line, body, text, separator, is_header, name)
+    header = _widened(header, line, body, text, separator, is_header, name) if body else header
     _check_widths(header, line, body, separator, name)
-    return _squared(header, body, separator)._replace(units=units)
+    return _squared(header, body, separator, name)._replace(units=units)
 
 
 def _widened(
@@ -75,24 +76,45 @@ def _widened(
     where they belong.
     """
     line, widest = max(body, key=lambda numbered: len(numbered[1]))
-    # In a workbook, or with a separator for each column, every name stands above its values.
-    if not separator or (
-        separator != " "
-        and width_of_line(text, at, separator) == width_of_line(text, line, separator)
-    ):
-        return header + [""] * (len(widest) - len(header))
-    quoted = quotes_first_cells(text, separator)
-    if not _has_row_names(header, body, is_header, quoted=quoted, spaced=separator in " \t"):
+    unnamed = [""] * (len(widest) - len(header))
+    if not separator:  # in a workbook every name stands above its values
+        return header + unnamed
+    own, other = widths_of_lines(text, [at, line], separator)
+    if separator != " " and own == other:  # and so it does with a separator for each column
+        return header + unnamed
+    if not unnamed and other != own + 1:
         return header
-    (runtime.notice if quoted else runtime.warn)(
-        f"The rows of '{name}' have one value more than its header has names, so the first was "
-        "taken for the row's name, as R writes it. If that is wrong, name every column."
-    )
-    return ["", *header]
+    quoted = quotes_first_cells(text, separator)
+    has_names = _has_row_names(header, body, is_header, quoted=quoted, spaced=separator in " \t")
+    fault = f"The rows of '{name}' have one value more than its header has names"
+    if has_names is None and not unnamed and not _starts_with_tags(header, body):
+        raise GeoppError(
+            f"{fault}: either R's row names, or an empty last one. Name every column, row names "
+            "too, or end the header with a separator."
+        )
+    if has_names:
+        runtime.notice(f"{fault}, so the first was taken for the row's name, as R writes it.")
+    return ["", *header] if has_names else header
 
 
-def _squared(header: list[str], body: Rows, separator: str) -> Sheet:
+def _starts_with_tags(header: list[str], body: Rows) -> bool:
+    """Tell whether the first name is that of tags, which the second values cannot be."""
+    second = [cell for _, row in body for cell in row[1:2]]
+    are_tags = len(set(second)) == len(body) and not any(set(cell) & {".", ","} for cell in second)
+    return bool(_TAG.fullmatch(bare(header[0]))) and not are_tags
+
+
+def _squared(header: list[str], body: Rows, separator: str, name: str) -> Sheet:
+    """Fill up short rows, and write out ditto marks."""
     rows = [row + [""] * (len(header) - len(row)) for _, row in body]
+    dittos = [k for k, row in enumerate(rows) if k and not _DITTOS.isdisjoint(row)]
+    for k in dittos:
+        pairs = zip(rows[k], rows[k - 1], strict=False)
+        rows[k] = [above if cell in _DITTOS else cell for cell, above in pairs]
+    if dittos:
+        runtime.notice(
+            f"Ditto marks in '{name}', as on line {body[dittos[0]][0]}, repeat the value above."
+        )
     return Sheet(header, rows, [line for line, _ in body], separator)
 
 
@@ -118,7 +140,7 @@ def _data_rows(below: Rows, header: list[Any], name: str) -> Rows:
     while body and _SUMMARY.fullmatch(word := str(body[-1][1][0])):
         if sum(row[0] == word for _, row in body) > 1:  # a plot or species of that name
             break
-        runtime.warn(f"Left out line {body.pop()[0]} of '{name}', which begins '{word}'.")
+        runtime.notice(f"Left out line {body.pop()[0]} of '{name}', which begins '{word}'.")
     return body
 
 
@@ -144,16 +166,16 @@ def _headerless_start(rows: list[list[Any]], start: int, is_header: HeaderTest) 
 
 def _has_row_names(
     header: list[str], body: Rows, is_header: HeaderTest, *, quoted: bool, spaced: bool
-) -> bool:
+) -> bool | None:
     """R's ``write.table`` starts each row with its name, and gives that column none.
 
     A last column without a name looks the same, and shifts the coordinates if taken for it. So
-    something must tell the two apart.
+    something must tell the two apart; None if nothing does.
     """
     labels = [as_text(row[0]) for _, row in body]
     if len(set(labels)) < len(labels) or any(len(row) > len(header) + 1 for _, row in body):
         return False
-    if quoted:
+    if quoted and any(len(row) > len(header) for _, row in body):
         return True
     # The columns without which the header would not name the coordinates.
     places = [k for k in range(len(header)) if not is_header(header[:k] + header[k + 1 :])]
@@ -161,8 +183,11 @@ def _has_row_names(
         return False
 
     def fits(shift: int) -> bool:
-        cells = [row[k + shift] for _, row in body for k in places if k + shift < len(row)]
-        return all(is_value(cell) or is_missing_number(cell) for cell in cells)
+        columns = [[row[k + shift] for _, row in body if k + shift < len(row)] for k in places]
+        return all(
+            any(map(is_value, cells)) and all(is_value(c) or is_missing_number(c) for c in cells)
+            for cells in columns
+        )
 
     def are_alike(shift: int) -> bool:
         """x and y are measured alike: both have decimals, or neither has."""
@@ -171,10 +196,14 @@ def _has_row_names(
 
     if not (fits(0) and fits(1)):
         return fits(1)
-    if spaced and all(map(str.isdigit, labels)) and are_alike(1) and not are_alike(0):
+    if not all(map(str.isdigit, labels)):
+        return (quoted and places[0] == 0) or (None if quoted else False)
+    if quoted or (spaced and are_alike(1) and not are_alike(0)):
         return True
-    is_count = all(map(str.isdigit, labels)) and all(int(a) < int(b) for a, b in pairwise(labels))
-    return is_count and len(body) > 2 and places[0] == 0
+    is_count = all(int(a) < int(b) for a, b in pairwise(labels))
+    if places[0] == 0:
+        return is_count and len(body) > 2
+    return False if are_alike(0) and not are_alike(1) else None
 
 
 def _is_comment(row: list[Any]) -> bool:

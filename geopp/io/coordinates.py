@@ -1,8 +1,11 @@
 """Finding the coordinates among a table's columns, and saying which were taken."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +20,9 @@ from geopp.inputs.units import stated_unit
 
 from . import surveys
 from .angles import Axis, angles_of, is_angle, with_other_columns
+from .numbers import CODE
 from .options import ReadingOptions
+from .where.selection import selected
 from .wkt import epsg, parse_wkt
 
 #: Returns a column as numbers, or says which value prevents it.
@@ -55,36 +60,116 @@ def names_coordinates(row: Sequence[Any], settings: ReadingOptions) -> bool:
     return any(keys.issuperset(map(bare, pair) if pair in given else pair) for pair in pairs)
 
 
-def located(
-    table: Layer,
-    settings: ReadingOptions,
-    numbers: Numbers,
-    *,
-    plain: bool,
-    has_header: bool = True,
-) -> Layer:
-    """Give a table the geometry that its columns hold. With ``plain``, it may have none."""
-    x, y = settings.x, settings.y
-    if (x is None) != (y is None):
-        raise GeoppError("Only one of x and y was given. Name both coordinate columns.")
-    pair = None if x is None or y is None else (_named(table, x), _named(table, y))
-    if settings.quadrat_size is not None:
-        pair = pair or _usual_pair(table, surveys.LOCAL) or _missing(table, "lx and ly")
-        return surveys.by_quadrat(table, pair, settings, numbers)
-    for name in ("quadrat", "quadrat_start"):
-        if getattr(settings, name) is not None:
-            raise GeoppError(f"{name} needs quadrat_size. Give the side of a quadrat too.")
-    if settings.origin is not None:
-        pair = pair or _usual_pair(table, surveys.POLAR) or _missing(table, "distance and azimuth")
-        return surveys.by_azimuth(table, pair, settings, numbers)
-    if pair is None and plain and limit_columns(list(table.columns)):
-        return table
-    chosen = pair or (_usual_pair(table, _PLANE + _DEGREES) if has_header else _by_position(table))
-    if chosen is None:
-        return _without_coordinates(table, plain)
-    if pair is None and has_header and [name.lower() for name in chosen] != ["x", "y"]:
-        runtime.notice(f"In '{table.name}', '{chosen[0]}' was taken as x and '{chosen[1]}' as y.")
-    return _placed(table, chosen, numbers)
+class Table(NamedTuple):
+    """Rows that have no geometry yet."""
+
+    layer: Layer
+    #: Reads a column of the rows that a filter has kept.
+    numbers: Callable[[Layer, str], Column] = Layer.numbers
+    has_header: bool = True
+
+
+class Placer:
+    """Gives each table of a run its geometry, by the same options. The main input comes first.
+
+    How a table is laid out is judged from all its rows. Only those that the filter keeps are
+    checked and placed.
+    """
+
+    def __init__(self, settings: ReadingOptions) -> None:
+        #: The options, with what the main table has settled: its columns and its first quadrat.
+        self._settings = self._given = settings
+        self._replaces_geometry = False
+
+    def placed(self, read: Layer | Table, name: str, *, is_main: bool, plain: bool) -> Layer:
+        """Filter the main input, and place a table. With ``plain``, it may have no coordinates."""
+        table, given = read if isinstance(read, Table) else Table(read), self._given
+        whole = table.layer
+        if (given.x is None) != (given.y is None):
+            raise GeoppError("Only one of x and y was given. Name both coordinate columns.")
+        for option in ("quadrat", "quadrat_start"):
+            if given.quadrat_size is None and getattr(given, option) is not None:
+                raise GeoppError(f"{option} needs quadrat_size. Give the side of a quadrat too.")
+        is_filtered = is_main and given.where
+        kept = selected(whole, str(given.where), given.date_order) if is_filtered else whole
+        pair = self._named_pair(table, is_main)
+        if whole.kinds != {"table"}:
+            is_told = pair is not None or given.origin is not None or given.quadrat_size is not None
+            self._replaces_geometry |= is_main and is_told
+            if not (self._replaces_geometry and (is_main or (pair and whole.points is not None))):
+                return kept
+        if not kept.columns:
+            return kept
+        kept = replace(kept, points=None, shapes=None, crs=None, name=kept.name or name)
+        numbers = partial(table.numbers, kept)
+        if is_filtered:
+            kept = _retyped(kept, table)
+        if (surveyed := self._surveyed(whole, kept, pair, numbers, is_main)) is not None:
+            return surveyed
+        if given.origin is not None or given.quadrat_size is not None:
+            pair = None  # it names local coordinates, and this table has no quadrats
+        if pair is None and plain and limit_columns(list(whole.columns)):
+            return kept
+        pair = pair or (
+            _usual_pair(whole, _PLANE + _DEGREES) if table.has_header else _by_position(whole)
+        )
+        if pair is None:
+            return _without_coordinates(kept, plain)
+        layer = _placed(kept, pair, numbers)
+        if layer.crs is not None and given.crs is not None:  # degrees, on the datum that was given
+            crs = epsg(given.crs)
+            return layer if crs and crs.kind != "geographic" else replace(layer, crs=crs)
+        return layer
+
+    def _named_pair(self, table: Table, is_main: bool) -> Pair | None:
+        """Return the columns that x and y name. Other tables than the main one may lack them."""
+        x, y, layer = self._given.x, self._given.y, table.layer
+        if x is None or y is None:
+            return None
+        if is_main:
+            x, y = _named(layer, x), _named(layer, y)
+            self._settings = replace(self._settings, x=x, y=y)
+            return x, y
+        names = (
+            (self._settings.x, self._settings.y)
+            if table.has_header
+            else (f"column_{x}", f"column_{y}")
+        )
+        x, y = (layer.find(str(name)) for name in names)
+        return (x, y) if x and y else None
+
+    def _surveyed(
+        self, whole: Layer, kept: Layer, pair: Pair | None, numbers: Numbers, is_main: bool
+    ) -> Layer | None:
+        """Place rows by quadrat, or from a station; None for a table that is not of that kind."""
+        settings = self._settings
+        if settings.quadrat_size is not None:
+            if not is_main and not surveys.quadrat_columns(whole, settings.quadrat):
+                return None
+            if pair := pair or _usual_pair(whole, surveys.LOCAL):
+                layer, first = surveys.by_quadrat(whole, kept, pair, settings, numbers)
+                self._settings = replace(settings, quadrat_start=first)
+                return layer
+            return _missing(kept, "lx and ly") if is_main else None
+        if settings.origin is None:
+            return None
+        if pair := pair or _usual_pair(whole, surveys.POLAR):
+            return surveys.by_azimuth(kept, pair, settings, numbers)
+        return _missing(kept, "distance and azimuth") if is_main else None
+
+
+def _retyped(kept: Layer, table: Table) -> Layer:
+    """Read as numbers the columns in which only rows that were filtered out held words."""
+    columns = dict(kept.columns)
+    for name, values in kept.columns.items():
+        if values.dtype == object and kept.lines is not None:
+            try:
+                table.numbers(table.layer, name)
+            except GeoppError:
+                with suppress(GeoppError):
+                    if not any(map(CODE.fullmatch, set(kept.texts(name).tolist()))):
+                        columns[name] = table.numbers(kept, name)
+    return replace(kept, columns=columns)
 
 
 def _placed(table: Layer, pair: Pair, numbers: Numbers) -> Layer:
@@ -95,7 +180,7 @@ def _placed(table: Layer, pair: Pair, numbers: Numbers) -> Layer:
         )
     keys = tuple(map(bare, pair))
     if keys[::-1] in _DEGREES:
-        runtime.warn(
+        runtime.notice(
             f"'{pair[0]}' was given as x and '{pair[1]}' as y, but x is the longitude. They were "
             "exchanged."
         )
@@ -134,8 +219,8 @@ def _without_coordinates(table: Layer, plain: bool) -> Layer:
     column = next((name for name in table.columns if bare(name) in _WKT), None)
     if column is not None:
         shapes = [
-            parse_wkt(as_text(text), f"row {k} of '{table.name}'")
-            for k, text in enumerate(table.columns[column], 1)
+            parse_wkt(as_text(text), f"{table.row_name(row)} of '{table.name}'")
+            for row, text in enumerate(table.columns[column])
         ]
         others = {name: values for name, values in table.columns.items() if name != column}
         layer = Layer.of_shapes(shapes, others, name=table.name, index=table.index)
@@ -197,46 +282,102 @@ def _usual_pair(table: Layer, pairs: Sequence[Pair]) -> Pair | None:
             f"In '{table.name}', any of {listing(alike)} could be the coordinates. Name two with x "
             "and y (--x, --y)."
         )
-    x, y = (next(name for name in alike if keys[name] == key) for key in found[0])
-    if len(found) > 1:
-        runtime.warn(
-            f"'{table.name}' has several pairs of coordinates; '{x}' and '{y}' were used. Name "
-            "others with x and y (--x, --y)."
-        )
+    chosen, *others = (
+        (next(n for n in keys if keys[n] == x), next(n for n in keys if keys[n] == y))
+        for x, y in found
+    )
+    x, y = chosen
     if (
         x == "X"
         and len(table) >= 10
         and _counts_rows(table, x)
         and np.ptp(table.columns[x]) < len(table)
     ):
-        runtime.warn(
-            f"In '{table.name}', 'X' was taken as x, but it counts the rows. If it is a row "
-            "number, name the coordinates with x and y (--x, --y)."
+        raise GeoppError(
+            f"In '{table.name}', 'X' counts the rows. Name the coordinates with x and y (--x, "
+            "--y), even if it is one of them."
         )
-    return x, y
+    for other in others if found[0] != ("gx", "gy") else ():
+        if _are_different_maps(table, chosen, other):
+            raise GeoppError(
+                f"In '{table.name}', {listing(chosen)} and {listing(other)} give maps of different "
+                "sizes. Name the pair to use with x and y (--x, --y)."
+            )
+    if others or [x.lower(), y.lower()] != ["x", "y"]:
+        several = ", of several pairs of coordinates" * bool(others)
+        runtime.notice(f"In '{table.name}', '{x}' was taken as x and '{y}' as y{several}.")
+    return chosen
+
+
+def _are_different_maps(table: Layer, *pairs: Pair) -> bool:
+    """Tell coordinates within quadrats beside those within the plot from one map in two systems."""
+    sizes = []
+    for pair in pairs:
+        if (xy := own_positions(table, pair)) is None:
+            return False
+        if tuple(map(bare, pair)) in _DEGREES:
+            xy = xy * 111_000 * (np.cos(np.radians(np.nanmedian(xy[:, 1]))), 1)
+        sizes.append(np.nanmedian(np.hypot(*(xy - np.nanmedian(xy, axis=0)).T)))
+    return bool(max(sizes) > 1.5 * min(sizes))
+
+
+def own_positions(table: Layer, pair: Pair) -> Floats | None:
+    """Return two columns, if they hold a position for most rows, and not just that of the site."""
+    try:
+        xy = np.column_stack([table.numbers(name) for name in pair])
+    except GeoppError:
+        return None
+    some = xy[:: len(xy) // 1000 + 1]
+    return (
+        xy if 2 * len(np.unique(some[np.isfinite(some).all(axis=1)], axis=0)) > len(some) else None
+    )
+
+
+def degree_columns(table: Layer) -> Pair | None:
+    """Return the columns of longitude and latitude."""
+    names = {bare(name): name for name in table.columns}
+    return next(((names[x], names[y]) for x, y in _DEGREES if x in names and y in names), None)
 
 
 def _by_position(table: Layer) -> Pair | None:
-    """Take the first two columns of numbers, passing over tags and codes if others can serve."""
+    """Take the first two columns of measures, unless two others are more alike, as x and y are."""
+    columns = table.columns
     numeric = [
         name
-        for name, values in table.columns.items()
+        for name, values in columns.items()
         if (values.dtype.kind in "fiu" and np.isfinite(values).any()) or _has_angles(table, name)
     ]
     while len(numeric) > 2 and _counts_rows(table, numeric[0]):
         numeric.pop(0)
-    measured = [
-        name
-        for name in numeric
-        if table.columns[name].dtype == object or np.any(table.numbers(name) % 1 > 0)
-    ]
     if len(numeric) < 2:
         return None
+    measured = [
+        n for n in numeric if columns[n].dtype == object or np.any(table.numbers(n) % 1 > 0)
+    ]
     x, y = (measured if len(measured) >= 2 else numeric)[:2]
-    if _has_angles(table, x) and set("".join(table.texts(x)[:20]).upper()) & set("N"):
+    if columns[x].dtype != object and columns[y].dtype != object:
+        varied = [
+            n for n in numeric if columns[n].dtype != object and len(np.unique(columns[n])) > 9
+        ]
+        for rival in pairwise(columns):
+            if set(rival) <= set(varied) and _unlikeness(table, rival) < _unlikeness(table, (x, y)):
+                raise GeoppError(
+                    f"'{table.name}' has no header, and either {listing((x, y))} or "
+                    f"{listing(rival)} could be the coordinates. Give it one, or choose the "
+                    "columns by number with x and y (--x 1 --y 2)."
+                )
+    elif set("".join(table.texts(x)[:20]).upper()) & set("N"):
         x, y = y, x
-    (runtime.warn if len(numeric) > 2 else runtime.notice)(
+    runtime.notice(
         f"'{table.name}' has no header, so '{x}' was taken as x and '{y}' as y. Choose other "
         "columns by number with x and y (--x 2 --y 3)."
     )
     return x, y
+
+
+def _unlikeness(table: Layer, pair: Pair) -> tuple[bool, float]:
+    """Say whether two columns differ in their decimals, and how much in their range."""
+    values = [v[np.isfinite(v)] for v in map(table.numbers, pair)]
+    decimals = {sum(not np.array_equal(v, v.round(k)) for k in range(7)) for v in values}
+    low, high = sorted(np.ptp(v) for v in values)
+    return len(decimals) > 1, float(high / low) if low else np.inf

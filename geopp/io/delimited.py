@@ -21,7 +21,7 @@ def text_rows(text: str, name: str, is_header: HeaderTest) -> tuple[Rows, str]:
         text = text[declared.end() :]
     separator = declared[1] if declared else _separator(text, is_header)
     if separator == " ":
-        text = text.replace("\t", " ")
+        text = re.sub(r' ""(?= *$| *\r)', " NA", text.replace("\t", " "), flags=re.MULTILINE)
     numbered = _rows(io.StringIO(text, newline="").readlines(), separator, name)
     return (_without_hashes(numbered, is_header) if separator == " " else numbered), separator
 
@@ -33,9 +33,12 @@ def quotes_first_cells(text: str, separator: str) -> bool:
     return has_bare_numbers and all(line.startswith('"') for line in lines)
 
 
-def width_of_line(text: str, line: int, separator: str) -> int:
-    """Count the cells on a line, the empty ones at its end too."""
-    return len(_cut(re.split(r"\r\n|\r|\n", text, maxsplit=line)[line - 1], separator))
+def widths_of_lines(text: str, lines: list[int], separator: str) -> list[int]:
+    """Count the cells on some lines, the empty ones at their ends too."""
+    texts = re.split(r"\r\n|\r|\n", text, maxsplit=max(lines))
+    if separator == " ":
+        return [len(_cut(texts[line - 1].replace("\t", " "), " ")) for line in lines]
+    return [len(_cut(texts[line - 1], separator)) for line in lines]
 
 
 def _cut(line: str, separator: str) -> list[str]:
@@ -56,7 +59,10 @@ def _rows(lines: list[str], separator: str, name: str) -> Rows:
         for row in reader:
             end = start + reader.line_num
             is_open = end > done + 1 or (end == len(lines) and _ends_open(lines[-1], separator))
-            if is_open and _are_rows(lines[done:end], separator, numbered):
+            if '"' in lines[done] and _has_dittos(lines[done], separator, numbered):
+                row, end = _literally(lines[done], separator), done + 1
+                strays.append(end)
+            elif is_open and _are_rows(lines[done:end], separator, numbered):
                 row, end = _with_stray_quote(lines[done], separator), done + 1
                 strays.append(end)
             done = end
@@ -66,11 +72,19 @@ def _rows(lines: list[str], separator: str, name: str) -> Rows:
                 break  # the reader has run ahead
     if strays:
         more = f" and on {len(strays) - 1:,} more" if len(strays) > 1 else ""
-        runtime.warn(
+        runtime.notice(
             f"A quotation mark on line {strays[0]} of '{name}'{more} is not closed, so it was read "
-            "as part of the text. If it is a ditto mark, write out the value."
+            "as part of the text."
         )
     return numbered
+
+
+def _has_dittos(line: str, separator: str, earlier: Rows) -> bool:
+    """Two ditto marks on a line would pass for a quotation of what lies between them."""
+    if line.count('"') < 2 or '"' not in (cells := _literally(line, separator)):
+        return False
+    width = max((len(row) for _, row in islice(earlier, SAMPLE_LINES)), default=0)
+    return cells.count('"') == line.count('"') and len(trimmed(cells)) <= width
 
 
 def _ends_open(line: str, separator: str) -> bool:
@@ -156,6 +170,8 @@ def _mixes_blanks(
     if len(by_tabs[0]) == 1 and len(by_both[0]) == 5 and all(map(is_value, by_both[0])):
         return True  # Programita's first line
     tabbed, both = by_tabs[start or 0 :], by_both[start or 0 :]
+    if list(map(trimmed, tabbed)) == both:  # they differ only by tabs at the ends of lines
+        return False
     is_square = len({len(row) for row in both}) == 1
     has_joined_values = any(
         len(parts := cell.split()) > 1 and all(map(is_value, parts)) and "." in parts[0]

@@ -13,6 +13,7 @@ from geopp.inputs.lists import by_name, short_name
 from geopp.inputs.projection import Source
 from geopp.toolkit.parameters import Parameter
 
+from . import r_files
 from .reading import Reader, has_layers, is_path
 
 
@@ -72,6 +73,8 @@ def _named(member: Any) -> tuple[str, Any]:
 def _layers_in(member: Any) -> list[str]:
     if not is_path(member) or not (path := user_path(member)).exists():
         return []
+    if path.suffix.lower() in r_files.SUFFIXES:
+        return list(r_files.objects_in(path))
     if not has_layers(path):
         return []
     from .vectors import entries_of, has_entries

@@ -2,20 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from geopp.base import runtime
-from geopp.base.arrays import Column
+from geopp.base.arrays import Column, Ints
 from geopp.base.errors import GeoppError
 from geopp.inputs.layer import MISSING_NUMBERS, as_text
 
 #: In a column of names, "none" or "-" may be a real category, so fewer spellings mean missing.
 _MISSING_TEXT = frozenset(["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"])
 #: Codes such as 007 must not fall together with 7, nor long serial numbers with their neighbours.
-_CODE = re.compile(r"0\d+|\d{16,}")
+CODE = re.compile(r"0\d+|\d{16,}")
 _MOST_LABELS = 1000
 _OTHER_SIGNS = str.maketrans("−－．，", "--.,")
 _SPACES = " \u00a0\u202f\u2009'’"
@@ -51,11 +50,19 @@ def is_missing_number(cell: Any) -> bool:
     return isinstance(cell, str) and cell.lower() in MISSING_NUMBERS
 
 
+class _AmbiguousMarkError(GeoppError):
+    """Numbers that have two values, and so cannot be passed on as text either."""
+
+
 class NumberReader:
     """Reads the columns of one table, which may borrow from each other what the decimal mark is."""
 
     def __init__(
-        self, columns: Sequence[Sequence[Any]], separator: str, decimal: str | None
+        self,
+        columns: Sequence[Sequence[Any]],
+        lines: Sequence[int],
+        separator: str,
+        decimal: str | None,
     ) -> None:
         self._plain = [None if decimal == "," else _as_plain(cells, separator) for cells in columns]
         self._readings = [
@@ -64,7 +71,7 @@ class NumberReader:
             else {cell: readings(cell) for cell in set(cells) if not is_missing_number(cell)}
             for cells, plain in zip(columns, self._plain, strict=True)
         ]
-        self._columns = columns
+        self._columns, self._lines = columns, lines
         shown = {marks[0] for column in self._readings if len(marks := _marks(column)) == 1}
         shown |= {
             "."
@@ -79,26 +86,25 @@ class NumberReader:
         """Return a column as numbers if all its cells are numbers, and else as text."""
         cells = self._columns[position]
         distinct = {cell for cell in cells if isinstance(cell, str)}
-        if not any(map(_CODE.fullmatch, distinct)):
-            with suppress(GeoppError):
-                values = self.numbers(position, name, range(len(cells)))
-                _warn_of_merged(distinct, name)
-                return values
+        if not any(map(CODE.fullmatch, distinct)) and not _has_twins(distinct, name):
+            try:
+                return self.numbers(position, name, np.arange(len(cells)))
+            except _AmbiguousMarkError:
+                raise
+            except GeoppError:
+                pass
         return np.array([_as_cell(cell) for cell in cells], dtype=object)
 
-    def numbers(self, position: int, name: str, lines: Sequence[int]) -> Column:
-        """Return a column as numbers, or name the line and the value that prevent it."""
-        cells, found, plain = (
-            self._columns[position],
-            self._readings[position],
-            self._plain[position],
-        )
-        if plain is not None:
-            return plain
+    def numbers(self, position: int, name: str, rows: Ints) -> Column:
+        """Return some rows of a column as numbers, or name the line and value that prevent it."""
+        if (plain := self._plain[position]) is not None:
+            return plain[rows]
+        cells, known = [self._columns[position][row] for row in rows], self._readings[position]
+        found = {cell: known[cell] for cell in set(cells) if cell in known}
 
         def first(wrong: Any) -> str:
-            row = next(k for k, cell in enumerate(cells) if cell in found and wrong(found[cell]))
-            return f"'{cells[row]}' in column '{name}' on line {lines[row]}"
+            k = next(k for k, cell in enumerate(cells) if cell in found and wrong(found[cell]))
+            return f"'{cells[k]}' in column '{name}' on line {self._lines[rows[k]]}"
 
         if not all(found.values()):
             raise GeoppError(
@@ -117,37 +123,31 @@ class NumberReader:
                 f"{first(lambda values: ',' not in values)} has a decimal point. Use one of them "
                 "throughout."
             )
-        mark = marks[0] if len(marks) == 1 else self._table_mark
-        could_be_comma = self._separator == ";" or any("," in str(cell) for cell in found)
-        is_ambiguous = len(marks) > 1 and any(len(set(v.values())) > 1 for v in found.values())
-        if is_ambiguous and mark and not self._given:
-            cell = min(cell for cell, values in found.items() if len(set(values.values())) > 1)
-            if mark not in cell:
-                runtime.warn(
-                    f"'{cell}' in column '{name}' was read as {found[cell][mark]:.0f}, because "
-                    f"other columns have the decimal mark '{mark}'. If that is wrong, use one "
-                    "mark throughout."
+        shown = _marks({cell: values for cell, values in known.items() if values}) or marks
+        mark = shown[0] if len(shown) == 1 else self._table_mark
+        unclear = sorted(cell for cell, values in found.items() if len(set(values.values())) > 1)
+        if unclear and len(shown) > 1 and not self._given:
+            # Three decimals in every cell may have been pasted from a program with the other mark.
+            is_pasted = mark is not None and mark not in unclear[0] and len(unclear) == len(found)
+            if is_pasted or (mark is None and (self._separator == ";" or "," in "".join(unclear))):
+                raise _AmbiguousMarkError(
+                    f"In {first(lambda values: len(set(values.values())) > 1)}, the mark could "
+                    "set off decimals or thousands. Say which is the decimal mark with decimal "
+                    "(--decimal point or --decimal comma), and use it throughout."
                 )
-        if is_ambiguous and mark is None and could_be_comma:
-            raise GeoppError(
-                f"In {first(lambda values: len(set(values.values())) > 1)}, the mark could "
-                "set off decimals or thousands. Say which is the decimal mark with decimal "
-                "(--decimal point or --decimal comma)."
-            )
         return np.array([found[cell][mark or "."] if cell in found else np.nan for cell in cells])
 
 
-def _warn_of_merged(spellings: set[str], name: str) -> None:
-    """Subplots are often named 1.1 to 1.10, and as numbers those two are one."""
-    if len(spellings) > _MOST_LABELS:
-        return
-    for cell in sorted(spellings):
+def _has_twins(spellings: set[str], name: str) -> bool:
+    """Subplots are often named 1.1 to 1.10. As text they stay apart, and still serve as numbers."""
+    for cell in sorted(spellings) if len(spellings) <= _MOST_LABELS else ():
         if re.fullmatch(r"\d+\.[1-9]0", cell) and cell[:-1] in spellings:
-            runtime.warn(
-                f"'{cell[:-1]}' and '{cell}' in column '{name}' were read as the same number. If "
-                "they are different names, put a letter before them."
+            runtime.notice(
+                f"As labels, '{cell[:-1]}' and '{cell}' in column '{name}' differ, though they "
+                "are the same number."
             )
-            return
+            return True
+    return False
 
 
 def _marks(column: dict[Any, dict[str, float]]) -> list[str]:

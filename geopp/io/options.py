@@ -1,6 +1,6 @@
 """The parameters that say how to read files."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from geopp.base.options import Option
@@ -21,7 +21,7 @@ class ReadingOptions:
         str | None,
         Option(
             "x column",
-            "The column of x coordinates in a table, if its name is unusual; or its number. For "
+            "The column of x coordinates in tables, if its name is unusual; or its number. For "
             "polar positions, the distance.",
         ),
     ] = None
@@ -29,7 +29,7 @@ class ReadingOptions:
         str | None,
         Option(
             "y column",
-            "The column of y coordinates in a table, if its name is unusual; or its number. For "
+            "The column of y coordinates in tables, if its name is unusual; or its number. For "
             "polar positions, the azimuth.",
         ),
     ] = None
@@ -89,7 +89,3 @@ class ReadingOptions:
             at_least=0,
         ),
     ] = None
-
-    def for_other_inputs(self) -> "ReadingOptions":
-        """Keep only what holds for every file, and not just for the main input."""
-        return replace(ReadingOptions(), encoding=self.encoding, decimal=self.decimal)

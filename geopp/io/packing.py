@@ -15,7 +15,7 @@ from geopp.base.text import listing
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 TABLES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".mcf", *WORKBOOKS)
 #: The layers that GDAL reads from inside a ZIP. Text beside them only describes them.
-ZIPPED_LAYERS = (".shp", ".gpkg", ".geojson", ".kml", ".gpx")
+ZIPPED_LAYERS = (".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".gdbtable")
 _UNPACKERS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": gzip.decompress,
     ".bz2": bz2.decompress,

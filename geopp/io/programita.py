@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geopp.base import runtime
+from geopp.base.errors import GeoppError
 from geopp.base.text import count, extent
 from geopp.inputs.layer import Layer
 
@@ -56,16 +57,18 @@ def without_window(sheet: Sheet) -> Sheet:
 def with_patterns(layer: Layer, window: Window) -> Layer:
     """Turn the two columns of 0 and 1, or the one of 1 and 2, into the attribute 'pattern'."""
     if window.n != len(layer):
-        runtime.warn(
+        raise GeoppError(
             f"The first line of '{layer.name}' counts {count(window.n, 'point')}, but "
-            f"{len(layer):,} follow. Check that the file is whole."
+            f"{len(layer):,} follow. Check that the file is whole, and correct that count."
         )
     names, said = list(layer.columns)[2:4], ""
     flags = [layer.texts(name) for name in names]
     if len(flags) == 2 and np.isin(flags, ["0", "1"]).all():
         rows, sides = np.nonzero(np.column_stack(flags) == "1")  # a point may be in both
         if neither := len(layer) - len(set(rows.tolist())):
-            runtime.warn(f"Left out {count(neither, 'line')} of '{layer.name}' in neither pattern.")
+            runtime.notice(
+                f"Left out {count(neither, 'line')} of '{layer.name}' in neither pattern."
+            )
         others = {name: values for name, values in layer.columns.items() if name not in names}
         layer = replace(layer, columns=others).take(rows).with_columns({PATTERN: sides + 1})
     elif flags and np.isin(flags[0], ["1", "2"]).all():

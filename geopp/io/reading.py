@@ -21,12 +21,11 @@ from geopp.space.pattern import Pattern
 from geopp.space.region import Region
 from geopp.toolkit.parameters import Parameter
 
-from . import parquet, rasters
-from .coordinates import located
+from . import parquet, r_files, rasters
+from .coordinates import Placer, Table
 from .options import ReadingOptions
 from .packing import is_table, unpacked
 from .tables import read_table
-from .where.selection import selected
 from .wkt import read_wkt
 
 
@@ -44,24 +43,23 @@ def is_path(value: Any) -> bool:
 
 def has_layers(path: Path) -> bool:
     """Tell whether a file may hold several layers, as those that GDAL reads as vectors may."""
-    is_single = path.suffix.lower() in (".wkt", *rasters.SUFFIXES, *parquet.SUFFIXES)
-    return not is_single and not is_table(path)
+    others = (".wkt", *rasters.SUFFIXES, *parquet.SUFFIXES, *r_files.SUFFIXES)
+    return path.suffix.lower() not in others and not is_table(path)
 
 
 class Reader:
     """Reads inputs, and remembers the files that they came from."""
 
     def __init__(self, settings: ReadingOptions) -> None:
-        self._settings = settings
+        self._settings, self._placer = settings, Placer(settings)
         self.origins: list[Origin] = []
         #: The plot of each file that gives one beside its points, without a layer of its own.
-        self.plots: dict[Path, Layer] = {}
+        self.plots: dict[Path, Layer | Raster] = {}
 
     def read(
         self, source: Parameter, value: Any, layer: str | None, option: str, *, is_main: bool
     ) -> Source:
         """Read a value. ``option`` names the parameter that would choose among a file's layers."""
-        settings = self._settings if is_main else self._settings.for_other_inputs()
         if (
             isinstance(value, str)
             and "polygon" in source.option.geometry
@@ -69,63 +67,67 @@ class Reader:
         ):
             value = region
         read = (
-            self._file(source, user_path(value), layer, option, settings)
+            self._file(source, user_path(value), layer, option)
             if is_path(value)
-            else _in_memory(source, value, settings)
+            else _in_memory(source, value)
         )
-        if settings.crs is not None:
+        if isinstance(read, Layer | Table):
+            is_outline = source.name in OUTLINES
+            may_be_plain = is_outline or "table" in source.option.geometry
+            read = self._placer.placed(read, source.name, is_main=is_main, plain=may_be_plain)
+            read = (
+                read.of_kinds(source.option.geometry) if is_path(value) and not is_outline else read
+            )
+        if is_main and self._settings.crs is not None:
             from .crs import crs_from
 
-            read = replace(read, crs=crs_from(settings.crs))
-        if settings.where and isinstance(read, Layer):
-            return selected(read, settings.where, settings.date_order)
+            read = replace(read, crs=crs_from(self._settings.crs))
         return read
 
     def _file(
-        self,
-        source: Parameter,
-        path: Path,
-        layer: str | None,
-        option: str,
-        settings: ReadingOptions,
-    ) -> Source:
+        self, source: Parameter, path: Path, layer: str | None, option: str
+    ) -> Source | Table:
         if not path.exists():
             near = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
             raise GeoppError(
                 f"The file '{path}' for {source.name} does not exist.{suggestion(path.name, near)}"
             )
         try:
+            if path.suffix.lower() in r_files.SUFFIXES:
+                name, found, plot = r_files.read_object(path, layer, source, option)
+                self.origins.append(Origin(path, name))
+                return self._or_its_plot(source, path, found, plot)
             if _is_raster(source, path, layer):
                 self.origins.append(Origin(path))
                 read = rasters.open_raster if source.takes_raster_file else rasters.read_raster
                 return read(path)
             if has_layers(path):
-                return self._layer(source, path, layer, option, settings)
+                return self._layer(source, path, layer, option)
             self.origins.append(Origin(path))
             if path.suffix.lower() == ".wkt":
-                return read_wkt(path, settings.encoding)
+                return read_wkt(path, self._settings.encoding)
             if path.suffix.lower() in parquet.SUFFIXES:
-                return _with_geometry(source, parquet.read_parquet(path), settings)
+                return parquet.read_parquet(path)
             table, bounds = read_table(
-                unpacked(path, layer, option), settings, plain=_may_be_plain(source)
+                unpacked(path, layer, option), self._settings, plain=source.name in OUTLINES
             )
         except OSError as error:
             raise GeoppError(
                 f"The file '{path}' cannot be read: {error.strerror or error}."
             ) from None
-        if bounds is None:
-            return table
-        self.plots[path] = Layer.of_region(Region.box(*bounds))
-        return self.plots[path] if source.name in OUTLINES else table
+        return self._or_its_plot(
+            source, path, table, bounds and Layer.of_region(Region.box(*bounds))
+        )
 
-    def _layer(
-        self,
-        source: Parameter,
-        path: Path,
-        layer: str | None,
-        option: str,
-        settings: ReadingOptions,
-    ) -> Layer:
+    def _or_its_plot(
+        self, source: Parameter, path: Path, read: Source | Table, plot: Layer | Raster | None
+    ) -> Source | Table:
+        if plot is None:
+            return read
+        self.plots[path] = plot
+        return plot if source.name in OUTLINES else read
+
+    def _layer(self, source: Parameter, path: Path, layer: str | None, option: str) -> Layer:
         from .vectors import choose_entry, read_entry
 
         wanted, is_outline = source.option.geometry, source.name in OUTLINES
@@ -137,8 +139,7 @@ class Reader:
                 "themselves. Give another file, or leave it out."
             )
         self.origins.append(Origin(path, entry.name))
-        read = _with_geometry(source, read_entry(path, entry, settings.encoding), settings)
-        return read if is_outline else read.of_kinds(wanted)
+        return read_entry(path, entry, self._settings.encoding)
 
 
 def _is_raster(source: Parameter, path: Path, layer: str | None) -> bool:
@@ -151,24 +152,6 @@ def _is_raster(source: Parameter, path: Path, layer: str | None) -> bool:
     from .vectors import has_entries
 
     return not has_entries(path) and rasters.is_raster(path)
-
-
-def _may_be_plain(source: Parameter) -> bool:
-    return "table" in source.option.geometry or source.name in OUTLINES
-
-
-def _with_geometry(source: Parameter, layer: Layer, settings: ReadingOptions) -> Layer:
-    """Take coordinates from the columns of a table that has none, or if the user named columns."""
-    named = (settings.x, settings.y, settings.origin, settings.quadrat_size, settings.quadrat)
-    if layer.kinds != {"table"} and all(value is None for value in named):
-        return layer
-    table = Layer(
-        layer.columns,
-        name=layer.name or source.name,
-        index=layer.index,
-        index_names=layer.index_names,
-    )
-    return located(table, settings, table.numbers, plain=_may_be_plain(source))
 
 
 def spelt_region(text: str) -> Region | None:
@@ -188,7 +171,7 @@ def spelt_region(text: str) -> Region | None:
     return Region.circle(*summary) if is_circle else Region.box(*summary)
 
 
-def _in_memory(source: Parameter, value: Any, settings: ReadingOptions) -> Layer | Raster:
+def _in_memory(source: Parameter, value: Any) -> Layer | Raster:
     if isinstance(value, Layer | Raster):
         return value
     if source.takes_raster and isinstance(value, HoldsRunResult):  # such as a result of intensity
@@ -208,7 +191,7 @@ def _in_memory(source: Parameter, value: Any, settings: ReadingOptions) -> Layer
     if hasattr(value, "columns") or hasattr(value, "crs"):
         from .frames import layer_of_frame
 
-        return _with_geometry(source, layer_of_frame(value, source.name), settings)
+        return layer_of_frame(value, source.name)
     return _from_sequence(source, value)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from geopp.base.errors import GeoppError
 
 from .addresses import WHOLE_FILE
-from .encodings import guessed_encoding
+from .encodings import best_reading
 
 #: Every file that can belong to a shapefile.
 SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
@@ -49,6 +49,13 @@ def check_parts(name: str, neighbours: Iterable[str]) -> None:
         )
 
 
+def check_length(address: str) -> None:
+    """Refuse a shapefile that was cut short: GDAL would read its last rows without geometry."""
+    shapes = _companion(address, ".shp") if address.lower().endswith(".shp") else None
+    if shapes and len(shapes) < 2 * int.from_bytes(shapes[24:28], "big"):
+        raise GeoppError(f"'{Path(address).name}' is cut short. Copy or download it again.")
+
+
 def attribute_encoding(address: str, given: str | None = None) -> str | None:
     """Return the encoding to read a layer in; None if it declares one, or its format does."""
     if not address.lower().endswith((".shp", ".dbf")):
@@ -64,7 +71,8 @@ def attribute_encoding(address: str, given: str | None = None) -> str | None:
     names = b" ".join(
         table[start : start + 11].split(b"\0")[0] for start in range(32, header - 31, 32)
     )
-    return guessed_encoding(names + b" " + table[header:], Path(address).name)
+    found = best_reading(names + b" " + table[header:], Path(address).name).encoding
+    return {"ascii": "utf-8", "latin_1": "iso-8859-1"}.get(found, found.replace("_", "-"))
 
 
 def _companion(address: str, suffix: str) -> bytes | None:

@@ -15,9 +15,11 @@ from geopp.space.pattern import Pattern
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.parameters import Parameter, call_with, parameters_of
 
+from .datums import with_true_datums
 from .lists import read_list
 from .options import ReadingOptions
 from .programita import PATTERN
+from .r_files import MARKS
 from .reading import Origin, Reader, has_layers, is_path
 
 _PLOTS = ("region", "observed_region")
@@ -78,6 +80,8 @@ def read_sources(tool: Tool, given: Mapping[str, Any]) -> tuple[dict[str, Any], 
             value, layer_name = _beside(source, path, layer_name, owner)
             if value is None and source.name in _PLOTS:
                 value = reader.plots.get(path)
+                if value is not None and value.name:
+                    runtime.notice(f"The {source.name} came from '{value.name}'.")
         if value is not None:
             read = reader.read(
                 source, value, layer_name, _layer_option(tool, source), is_main=source is main
@@ -85,7 +89,7 @@ def read_sources(tool: Tool, given: Mapping[str, Any]) -> tuple[dict[str, Any], 
             values[source.name] = read
     _fill_patterns(tool, values, given, reader)
     _attach_arrays(tool, values)
-    return values, reader.origins
+    return (values if crs is not None else with_true_datums(values)), reader.origins
 
 
 def _as_text(position: Any) -> Any:
@@ -96,14 +100,23 @@ def _as_text(position: Any) -> Any:
 def _fill_patterns(
     tool: Tool, values: dict[str, Any], given: Mapping[str, Any], reader: Reader
 ) -> None:
-    """A Programita file says which two patterns it holds, to a tool that needs them."""
-    path, types = given.get("points"), tool.parameters.get("types")
-    if types is None or path is None or not is_path(path) or user_path(path) not in reader.plots:
+    """A Programita file or a spatstat pattern says what its types or marks are, if needed."""
+    path = given.get("points")
+    if path is None or not is_path(path) or user_path(path) not in reader.plots:
         return
-    is_needed = types.required or tool.group == "Bivariate" or values.get("first")
-    is_open = values.get("types") is None and values.get("second_points") is None
-    if is_needed and is_open and PATTERN in values["points"].columns:
-        values["types"] = PATTERN
+    columns = values["points"].columns
+    own = next((name for name in (PATTERN, MARKS) if name in columns), None)
+    if own is None:
+        return
+    is_measure = own == MARKS and columns[own].dtype.kind in "fiu"
+    name = "marks" if is_measure else "types"
+    parameter = tool.parameters.get(name)
+    if parameter is None or values.get(name) is not None or values.get("second_points") is not None:
+        return
+    if parameter.required or (
+        not is_measure and (tool.group == "Bivariate" or values.get("first"))
+    ):
+        values[name] = own
 
 
 def _layer_option(tool: Tool, source: Parameter) -> str:

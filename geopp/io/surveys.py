@@ -10,7 +10,9 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.arrays import Bools, Column, Floats
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import listing
+from geopp.inputs.codes import without_codes
 from geopp.inputs.layer import Layer
 from geopp.inputs.names import bare
 from geopp.inputs.units import METRES, stated_unit
@@ -35,10 +37,11 @@ def by_azimuth(
     table: Layer, pair: tuple[str, str], settings: ReadingOptions, numbers: _Numbers
 ) -> Layer:
     """Place rows by their horizontal distance from a station, and their azimuth from north."""
-    distances, angle_unit = numbers(pair[0]).astype(float), stated_unit(table, pair[1])
-    is_plain = table.columns[pair[1]].dtype.kind in "fiu"
-    angles = numbers(pair[1]) if is_plain else angles_of(table, pair[1], "azimuth")
+    angle_unit, is_plain = stated_unit(table, pair[1]), table.columns[pair[1]].dtype.kind in "fiu"
     turn = _FULL_TURNS.get(angle_unit or "", 360.0)
+    angles = numbers(pair[1]) if is_plain else angles_of(table, pair[1], "azimuth")
+    distances = _measured(table, pair[0], numbers(pair[0]))
+    angles = _measured(table, pair[1], angles, turn)
     _refuse(table, distances < 0, pair[0], "is negative. Correct it, or leave it empty")
     _refuse(
         table,
@@ -47,8 +50,11 @@ def by_azimuth(
         f"is more than a full turn. Correct it; or, for 400 gon to a turn, name the column "
         f"'{bare(pair[1])}_gon'",
     )
-    if turn == 360 and len(table) >= 10 and np.nanmax(np.abs(angles), initial=0) < 6.3:
-        runtime.warn(f"'{pair[1]}' was read in degrees. If it is in radians, end its name in _rad.")
+    if not angle_unit and is_plain and len(table) >= 10 and np.nanmax(abs(angles), initial=0) < 6.3:
+        raise GeoppError(
+            f"The azimuths in '{pair[1]}' are all below 6.3, like radians. End that column's name "
+            "in _rad, or in _deg if they are degrees."
+        )
     radians, unit = angles * (2 * np.pi / turn), stated_unit(table, pair[0])
     offsets = distances[:, None] * np.column_stack([np.sin(radians), np.cos(radians)])
     runtime.notice(
@@ -59,11 +65,27 @@ def by_azimuth(
     return _from_origin(table, offsets, unit, settings, numbers)
 
 
+def _measured(table: Layer, name: str, values: Column, turn: float | None = None) -> Floats:
+    """Blank the codes for missing values. 0, 99 and 255 are directions, and 0 is the station."""
+    values = values.astype(float)
+    is_real = values == 0 if turn is None else (values >= 0) & (values <= turn)
+    # Azimuths are judged against the whole compass, however few directions were measured.
+    among = values[~is_real] if turn is None else np.append(values, np.linspace(0, turn, 3601))
+    suspect = np.where(is_real, np.nan, values)
+    return np.where(
+        is_real, values, without_codes(suspect, f"'{name}' in '{table.name}'", among=among)
+    )
+
+
 def by_quadrat(
-    table: Layer, pair: tuple[str, str], settings: ReadingOptions, numbers: _Numbers
-) -> Layer:
-    """Place rows by their quadrat and their coordinates from its south-west corner."""
-    size, local = settings.quadrat_size or 0.0, np.column_stack([numbers(name) for name in pair])
+    whole: Layer, table: Layer, pair: tuple[str, str], settings: ReadingOptions, numbers: _Numbers
+) -> tuple[Layer, int]:
+    """Place rows by their quadrat and their coordinates from its south-west corner.
+
+    ``whole`` is the table before its filter, which shows the number that quadrats start from.
+    """
+    size = settings.quadrat_size or 0.0
+    local = np.column_stack([numbers(name) for name in pair]).astype(float)
     for name, values in zip(pair, local.T, strict=True):
         _refuse(  # a stem on the border is often measured a little beyond it
             table,
@@ -72,17 +94,25 @@ def by_quadrat(
             f"lies outside a quadrat of {size:g}. Check that value, and that quadrat_size is in "
             "the unit of the local coordinates",
         )
-    if len(table) >= 20 and np.nanmax(local, initial=0) < 0.6 * size:
-        runtime.warn(
-            f"The local coordinates reach only {np.nanmax(local, initial=0):g} in quadrats of "
-            f"{size:g}, so the events must look clumped. Check quadrat_size."
+    if len(table) == len(whole) >= 20 and np.nanmax(local, initial=0) < 0.6 * size:
+        stop_unless_accepted(
+            "extent",
+            f"The local coordinates in '{table.name}' reach only {np.nanmax(local, initial=0):g} "
+            f"in quadrats of {size:g}, so the events must look clumped.",
+            "Correct quadrat_size.",
         )
-    names = _quadrat_columns(table, settings.quadrat)
-    places, are_letters = _places(table, names)
-    first, doubt = settings.quadrat_start, ""
-    if first is None:
-        first = int(not np.any(places == 0))
-        doubt = " If they start at 0, give quadrat_start (--quadrat-start 0)." * first
+    if not (names := quadrat_columns(table, settings.quadrat)):
+        raise GeoppError(
+            "Name the column of quadrats with quadrat, or two columns as in --quadrat col,row. The "
+            f"columns of '{table.name}' are {listing(table.columns)}."
+        )
+    places, are_letters, lowest = _places(whole, table, names)
+    first = min(lowest, 1) if settings.quadrat_start is None else settings.quadrat_start
+    if settings.quadrat_start is None and lowest > 1 and not are_letters.any():
+        raise GeoppError(
+            f"No quadrat in '{table.name}' is numbered 0 or 1. Say which number the first has with "
+            "quadrat_start (--quadrat-start 0)."
+        )
     steps = places - np.where(are_letters, 1, first)
     _refuse(
         table,
@@ -91,12 +121,12 @@ def by_quadrat(
         f"is numbered below {first}. Correct it, or quadrat_start",
     )
     start = " and ".join(dict.fromkeys("A" if each.any() else str(first) for each in are_letters.T))
-    runtime.warn(
+    runtime.notice(
         f"Positions were worked out from {listing([*names, *pair])}, taking the column eastwards "
-        f"and then the row northwards, counted from {start}.{doubt} Check the map against the plot."
+        f"and then the row northwards, counted from {start}."
     )
     offsets = steps * size + local
-    return _from_origin(table, offsets, stated_unit(table, pair[0]), settings, numbers)
+    return _from_origin(table, offsets, stated_unit(table, pair[0]), settings, numbers), first
 
 
 def _refuse(table: Layer, wrong: Column, name: str, fault: str) -> None:
@@ -140,7 +170,8 @@ def _origins(table: Layer, origin: str, numbers: _Numbers) -> tuple[Floats, str 
     return np.tile((x, y), (len(table), 1)), None
 
 
-def _quadrat_columns(table: Layer, given: str | None) -> list[str]:
+def quadrat_columns(table: Layer, given: str | None) -> list[str]:
+    """Return the one or two columns that name the quadrats; none if the table lacks them."""
     if given is not None:
         names = [given] if table.find(given) else [part.strip() for part in given.split(",")]
     else:
@@ -148,19 +179,17 @@ def _quadrat_columns(table: Layer, given: str | None) -> list[str]:
         names = [name for key, name in keys.items() if re.fullmatch(_QUADRAT_NAMES, key)][:1]
         across = keys.get("col") or keys.get("column")
         names = [across, keys["row"]] if across and "row" in keys else names
-    if len(names) not in (1, 2):
-        raise GeoppError(
-            "Name the column of quadrats with quadrat, or two columns as in --quadrat col,row. The "
-            f"columns of '{table.name}' are {listing(table.columns)}."
-        )
-    return names
+    return names if len(names) <= 2 and all(map(table.find, names)) else []
 
 
-def _places(table: Layer, names: list[str]) -> tuple[Floats, Bools]:
-    """Return the column and the row of each quadrat, with 1 for A, and which are letters."""
-    codes = [" ".join(parts).strip() for parts in zip(*map(table.texts, names), strict=True)]
-    digits = max((len(code) for code in codes if code.isdigit()), default=0)
-    read = {code: _place(code, digits + digits % 2) for code in set(codes)}
+def _places(whole: Layer, table: Layer, names: list[str]) -> tuple[Floats, Bools, int]:
+    """Return each row's quadrat, with 1 for A; which are letters; and the lowest of all numbers."""
+    every, codes = (
+        [" ".join(parts).strip() for parts in zip(*map(rows.texts, names), strict=True)]
+        for rows in (whole, table)
+    )
+    digits = max((len(code) for code in every if code.isdigit()), default=0)
+    read = {code: _place(code, digits + digits % 2) for code in {*every, *codes}}
     _refuse(
         table,
         np.array([read[code] is None for code in codes]),
@@ -176,7 +205,8 @@ def _places(table: Layer, names: list[str]) -> tuple[Floats, Bools]:
             "their column and row in two columns, and name both as in --quadrat col,row."
         )
     letters = {code: (code[:1].isalpha(), code[-1:].isalpha()) for code in read}
-    return places, np.array([letters[code] for code in codes])
+    lowest = min((min(place) for code, place in read.items() if code and place), default=1)
+    return places, np.array([letters[code] for code in codes]), int(lowest)
 
 
 def _place(code: str, width: int) -> tuple[float, float] | None:

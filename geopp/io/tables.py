@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,29 +17,26 @@ from geopp.inputs.names import numbered_apart
 
 from . import programita
 from .cells import Sheet, read_sheet
-from .coordinates import located, names_coordinates
+from .coordinates import Table, names_coordinates
 from .numbers import NumberReader, is_missing_number
 from .options import ReadingOptions
 from .packing import TableFile
 from .rows import is_value
 
-
-class Table(NamedTuple):
-    """A layer, and the bounds of its plot if the file gives them."""
-
-    layer: Layer
-    bounds: tuple[float, float, float, float] | None
+Bounds = tuple[float, float, float, float]
 
 
-def read_table(file: TableFile, settings: ReadingOptions, *, plain: bool) -> Table:
-    """Read a table. With ``plain``, one without coordinates is allowed."""
+def read_table(
+    file: TableFile, settings: ReadingOptions, *, plain: bool
+) -> tuple[Table, Bounds | None]:
+    """Read a table, and its plot if it gives one. With ``plain``, it may be only that plot."""
     sheet = read_sheet(file, settings.encoding, partial(names_coordinates, settings=settings))
     if not sheet.rows and plain and all(map(is_value, sheet.header)):
         if window := programita.window_in(sheet.header):
             runtime.notice(
                 f"'{file.name}' was read as Programita's window, {extent(window.bounds)}."
             )
-            return Table(Layer(name=file.name), window.bounds)
+            return Table(Layer(name=file.name)), window.bounds
         raise GeoppError(
             f"'{file.name}' is one row of numbers, and does not say which is which. If they are "
             "limits, write their names above them: xmin, xmax, ymin and ymax, in any order."
@@ -55,32 +52,31 @@ def read_table(file: TableFile, settings: ReadingOptions, *, plain: bool) -> Tab
     names = column_names(sheet.header, file.name)
     cells = list(zip(*sheet.rows, strict=True))
     decimal = {"point": ".", "comma": ","}.get(settings.decimal or "")
-    reader = NumberReader(cells, sheet.separator, decimal)
+    reader = NumberReader(cells, sheet.lines, sheet.separator, decimal)
     columns = {name: reader.column(position, name) for position, name in enumerate(names)}
     for name, own in zip(names, cells, strict=True):
         if not sheet.separator and columns[name].dtype == object:
-            _warn_of_conversion(own, name, sheet.lines)
+            _note_conversion(own, name, sheet.lines)
 
-    def numbers(name: str) -> Column:
+    def numbers(kept: Layer, name: str) -> Column:
+        rows = np.asarray(kept.rows) - 1
         try:
-            return reader.numbers(names.index(name), name, sheet.lines)
+            return reader.numbers(names.index(name), name, rows)
         except GeoppError as error:
             raise GeoppError(f"In '{file.name}': {error}") from None
 
     units = {name: unit for name, unit in zip(names, sheet.units, strict=False) if unit}
-    table = Layer(columns, name=file.name, lines=np.array(sheet.lines), units=units).numbered()
-    layer = located(table, settings, numbers, plain=plain, has_header=any(sheet.header))
-    if window:
-        return Table(programita.with_patterns(layer, window), window.bounds)
-    return Table(layer, None)
+    layer = Layer(columns, name=file.name, lines=np.array(sheet.lines), units=units).numbered()
+    layer = programita.with_patterns(layer, window) if window else layer
+    return Table(layer, numbers, any(sheet.header)), window.bounds if window else None
 
 
 def column_names(header: Sequence[str], source: str) -> list[str]:
-    """Give each column a name of its own, and warn of those that shared one."""
+    """Give each column a name of its own, and name those that shared one."""
     names = numbered_apart(header)
     for label, name in zip(header, names, strict=True):
         if label and label != name:
-            runtime.warn(
+            runtime.notice(
                 f"'{source}' has several columns named '{label}'. That name means the first; a "
                 f"later one is called '{name}'."
             )
@@ -96,7 +92,7 @@ def _refuse_short_rows(sheet: Sheet, name: str) -> None:
             )
 
 
-def _warn_of_conversion(cells: Sequence[Any], name: str, lines: Sequence[int]) -> None:
+def _note_conversion(cells: Sequence[Any], name: str, lines: Sequence[int]) -> None:
     """A spreadsheet turns what it can into dates: 03/04/2024 in its own order, and also 3-4."""
     dates = [row for row, cell in enumerate(cells) if isinstance(cell, date)]
     if not dates:
@@ -104,7 +100,7 @@ def _warn_of_conversion(cells: Sequence[Any], name: str, lines: Sequence[int]) -
     rest = {cell for cell in cells if not isinstance(cell, date) and not is_missing_number(cell)}
     odd = {cell for cell in rest if is_value(cell) or is_date(cell) or cell[0].isdigit()}
     if left := [row for row, cell in enumerate(cells) if cell in odd]:
-        runtime.warn(
+        runtime.notice(
             f"The spreadsheet has turned {count(len(dates), 'cell')} of '{name}' into dates, such "
             f"as {cells[dates[0]]:%Y-%m-%d} in row {lines[dates[0]]}, but not {len(left):,} such "
             f"as '{cells[left[0]]}' in row {lines[left[0]]}. It may have swapped day and month, or "

@@ -1,5 +1,6 @@
 """Reading GeoPackages, shapefiles, GeoJSON and whatever else GDAL reads as vectors."""
 
+import re
 import warnings
 import zipfile
 from collections import defaultdict
@@ -25,7 +26,7 @@ from geopp.reporting.record import RUN_TABLE
 from .addresses import gdal_address
 from .frames import layer_of_frame
 from .packing import ZIPPED_LAYERS, zip_members
-from .shapefiles import attribute_encoding, check_parts
+from .shapefiles import attribute_encoding, check_length, check_parts
 from .stored import is_database, result_layers
 
 _KINDS: dict[str, Geometry] = {
@@ -132,6 +133,7 @@ def choose_entry(
 def read_entry(path: Path, entry: Entry, encoding: str | None = None) -> Layer:
     """Read a layer."""
     with _explained(path):
+        check_length(entry.address)
         used = attribute_encoding(entry.address, encoding)
         try:
             frame = _frame(entry, used)
@@ -163,7 +165,7 @@ def _frame(entry: Entry, encoding: str | None) -> Any:
     """Read a layer. pyogrio makes floats of whole numbers with gaps, which rounds large ids."""
     read = partial(pyogrio.read_dataframe, entry.address, layer=entry.name, encoding=encoding)
     try:
-        frame = read(fid_as_index=True)
+        frame = read(fid_as_index=True, mixed_offsets_as_utc=False)
     except ShapelyError:
         if entry.name != "tracks" or not entry.address.lower().endswith(".gpx"):
             raise
@@ -204,7 +206,10 @@ def _addresses(path: Path) -> list[str]:
     for name in layers:
         if name.lower().endswith(".shp"):
             check_parts(name, members)
-    return [f"/vsizip/{{{path.resolve()}}}/{name}" for name in layers]
+    # A geodatabase is the folder that holds its tables.
+    sources = dict.fromkeys(re.sub(r"(?i)/?[^/]*\.gdbtable$", "", name) for name in layers)
+    archive = f"/vsizip/{{{path.resolve()}}}"
+    return [f"{archive}/{name}" if name else f"/vsizip/{path.resolve()}" for name in sources]
 
 
 def _kind(declared: str | None) -> Geometry | None:

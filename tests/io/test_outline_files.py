@@ -103,7 +103,8 @@ def test_a_programita_file_brings_its_window_and_patterns(tmp_path):
     summary = run("cross", tmp_path / "a.dat", simulations=0).summary
     assert (summary["area"], summary["n_first"], summary["n_second"]) == (6, 30, 10)
     (tmp_path / "a.dat").write_text("\n".join(["0 3 0 2 41", *lines]))
-    assert "counts 41 points, but 40 follow" in messages(ripley(tmp_path / "a.dat"))
+    with pytest.raises(geopp.GeoppError, match="counts 41 points, but 40 follow"):
+        ripley(tmp_path / "a.dat")
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,13 @@
 """Layers as they arrive from colleagues."""
 
+import json
 import zipfile
 from pathlib import Path
 
 import geopandas
 import numpy as np
+import pyarrow.parquet
+import pyproj
 import pytest
 import shapely
 
@@ -52,6 +55,52 @@ def test_a_zip_with_points_and_plot_in_a_folder(folder):
     assert "from the layer 'plot'" in assert_oaks(folder.parent / "all data.zip", None)
 
 
+@pytest.mark.parametrize("inside", ["", "site.gdb/", "data/site.gdb/"])
+def test_a_zipped_geodatabase(tmp_path, inside):
+    for name, frame in (("trees", TREES), ("plot", PLOT)):
+        frame.to_file(tmp_path / "site.gdb", layer=name, driver="OpenFileGDB")
+    with zipfile.ZipFile(tmp_path / "site.gdb.zip", "w") as archive:
+        for path in (tmp_path / "site.gdb").iterdir():
+            archive.write(path, inside + path.name)
+    summary = geopp.ripley(tmp_path / "site.gdb.zip", simulations=0).summary
+    assert (summary["n"], summary["area"]) == (30, pytest.approx(2500))
+
+
+@pytest.mark.parametrize("crs", [32632, 4326])
+def test_parquets_own_geometry_type(tmp_path, crs):
+    class Wkb(pyarrow.ExtensionType):  # which pyarrow stores as that type
+        def __arrow_ext_serialize__(self):
+            return json.dumps({"crs": pyproj.CRS(crs).to_json_dict()}).encode()
+
+        @classmethod
+        def __arrow_ext_deserialize__(cls, storage, serialized):
+            return cls(storage, "geoarrow.wkb")
+
+    stored = pyarrow.array(TREES.to_crs(crs).geometry.to_wkb().tolist())
+    shapes = Wkb(pyarrow.binary(), "geoarrow.wkb").wrap_array(stored)
+    table = pyarrow.table({"espèce": TREES["espèce"].tolist(), "place": shapes})
+    pyarrow.parquet.write_table(table, tmp_path / "t.parquet", store_schema=False)
+    assert_oaks(tmp_path / "t.parquet")
+
+
+def test_times_with_mixed_offsets_are_compared_as_written(read, tmp_path):
+    times = ["2024-03-30T23:30:00-05:00", "2024-03-31T00:30:00+02:00"]
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"at": at},
+            "geometry": shapely.Point(k, 0).__geo_interface__,
+        }
+        for k, at in enumerate(times)
+    ]
+    content = json.dumps({"type": "FeatureCollection", "features": features})
+    assert read(content, "t.geojson", where="at = '2024-03-30'")[0].points.tolist() == [[0, 0]]
+    assert read(None, "t.geojson", where="at < '2024-03-31 00:00Z'")[0].points.tolist() == [[1, 0]]
+    result = geopp.local_ripley(tmp_path / "t.geojson", (-1, -1, 2, 1), crs="none", simulations=0)
+    result.to_file(tmp_path / "out.gpkg")
+    assert list(map(str, result["events"]["at"])) == [at.replace("T", " ") for at in times]
+
+
 def test_a_missing_prj(folder):
     (folder / "arbres été.prj").unlink()
     assert "has no CRS" in assert_oaks(folder / "arbres été.shp")
@@ -73,7 +122,7 @@ def test_a_missing_shx(folder):
 def test_a_truncated_shapefile_is_not_read_in_silence(folder):
     path = folder / "arbres été.shp"
     path.write_bytes(path.read_bytes()[:-200])
-    with pytest.warns(geopp.GeoppWarning, match="no geometry"):
+    with pytest.raises(geopp.GeoppError, match="cut short"):
         geopp.ripley(path, PLOT, simulations=0)
 
 

@@ -19,10 +19,7 @@ def assert_clean(layer):
 
 VARIANTS = {
     "clean": CLEAN,
-    **{
-        name: CLEAN.encode(name)
-        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
-    },
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "cp1252")},
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
     "semicolons and decimal commas": EUROPEAN,
@@ -79,6 +76,18 @@ def test_a_code_page_is_guessed_aloud_and_can_be_given(read):
     assert (layer.texts("species")[0], said) == ("buk leśny", "")
 
 
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_without_its_mark_must_be_named(read, encoding):
+    with pytest.raises(GeoppError, match="--encoding utf-16"):
+        read(CLEAN.encode(encoding))
+    assert_clean(read(None, encoding=encoding)[0])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_unicode_is_read_whatever_the_other_files_are_in(read, encoding):
+    assert_clean(read(CLEAN.encode(encoding), encoding="cp1250")[0])
+
+
 def test_workbooks(read, tmp_path):
     book = openpyxl.Workbook()
     for row in [("Census",), (), ("X", "Y", "species", "dbh"), *ROWS]:
@@ -109,9 +118,11 @@ def test_codes_keep_their_zeros(read):
     assert read("x,y,tag\n1,2,007\n3,4,7\n")[0].texts("tag").tolist() == ["007", "7"]
 
 
-def test_what_may_have_been_misread_is_said(read):
-    assert "same number" in read("x,y,subplot\n1,2,1.1\n3,4,1.10\n")[1]
-    assert "was read as 12345" in read("x;y;dbh\n12.345;2;1,5\n")[1]
+def test_labels_and_thousands_are_not_taken_for_decimals(read):
+    layer, _ = read("x,y,subplot\n1,2,1.1\n3,4,1.10\n")
+    assert layer.texts("subplot").tolist() == ["1.1", "1.10"]
+    assert layer.numbers("subplot").tolist() == [1.1, 1.1]
+    assert read("x;y;dbh\n12.345;2;1,5\n987;3;2\n")[0].points[:, 0].tolist() == [12345, 987]
     serials = ["123456789012345671", "123456789012345672", ""]
     assert (
         read("x,y,id\n" + "\n".join(f"1,2,{s}" for s in serials))[0].texts("id").tolist() == serials
@@ -153,6 +164,8 @@ def test_filters(read):
         ("x;y\n1,5;2\n3.5;4\n", {}, "decimal comma, but .* decimal point"),
         ("x;y\n1,234;5,678\n", {}, "--decimal"),
         ("x;y\n1.234;5.678\n", {}, "--decimal"),
+        ("x;y;dbh\n12.345;2;1,5\n", {}, "--decimal"),
+        ("x;y;dbh\n1;2;1.234\n3;4;987\n", {}, "--decimal"),
         ("x,y,X\n1,2,3\n", {}, "could be the coordinates"),
         (b"PK\x03\x04\x00\x00\x01\x02\x03\x04\x05", {}, "not a text file"),
         (CLEAN, {"x": "x"}, "both coordinate columns"),

@@ -138,7 +138,10 @@ def test_half_converted_dates_are_named(read):
     rows = [["x", "y", "seen"], [1, 2, datetime(2024, 1, 2)], [3, 4, "13/02/2024"]]
     assert "but not 1 such as '13/02/2024' in row 3" in read(workbook(rows), "t.xlsx")[1]
     text = "x,y,seen\n1,2,2024-01-02\n3,4,2024-03-02\n5,6,13/02/2024\n"
-    assert "swapping day and month" in read(text, where="seen > '2024-01-01'")[1]
+    with pytest.raises(GeoppError, match="swapping day and month"):
+        read(text, where="seen > '2024-01-01'")
+    text = text.replace("13/02/2024", "2024-02-01")
+    assert len(read(text, where="seen > '13/01/2024'")[0]) == 2
     with pytest.raises(GeoppError, match="holds '45322'"):
         read(text + "7,8,45322\n", where="seen > '2024-01-01'")
 
@@ -157,6 +160,15 @@ def test_half_converted_dates_are_named(read):
         (",x,y\n1,1.5,2\n2,3,4\n3,5,6\n", {}, ""),
         ("sp,x,y\n1,oak,1.5,2\n2,ash,3,4\n3,oak,5,6\n", {}, "row's name"),
         ('"n"\t"x"\t"y"\n"b"\t7\t1.5\t2\n"a"\t8\t3\t4\n"c"\t9\t5\t6\n', {}, "row's name"),
+        ('"x","y","note"\n"1",1.5,2,\n"2",3,4,\n"3",5,6,\n', {}, "row's name"),
+        ("x\ty\tnote\n1\t1.5\t2\t\n2\t3\t4\t\n3\t5\t6\t\n", {}, "row's name"),
+        ("sp,x,y,note\n1,oak,1.5,2,\n2,ash,3,4,\n3,oak,5,6,\n", {}, "row's name"),
+        ("id,x,y,dbh\n1,1.5,2,9,\n2,3,4,8,\n3,5,6,7,\n", {}, ""),
+        ('"tag","x","y"\n"1",1.5,2,\n"2",3,4,\n"3",5,6,\n', {}, ""),
+        ('plot,sp,x,y\nA,oak,1.5,2\n",",3,4\n",ash,5,6\n', {}, "Ditto marks"),
+        ('"x" "y" "note"\n"1" 1.5 2 ""\n"2" 3 4 ""\n"3" 5 6 ""\n', {}, "row's name"),
+        ("id x y dbh\n1 1.5 2 9 \n2 3 4 8 \n3 5 6 7 \n", {}, ""),
+        ("x\t\ty\n1.5\t2\n3\t4\n5\t6\n", {}, ""),
         ("x,y,n,n\n1.5,2,1,2\n3,4,1,2\n5,6,1,2\n", {}, "several columns named 'n'"),
         ("1,oak,1.5,2\n2,ash,3,4\n3,oak,5,6\n", {}, "'column_3' was taken as x"),
         ("# stems\n2 9.5 1.5\n4 8.5 3\n6 7.5 5\n", {"x": 3, "y": 1}, ""),
@@ -171,6 +183,13 @@ def test_the_right_columns_and_every_row(read, content, options, said):
     layer, told = read(content, **options)
     assert layer.points.tolist() == [[1.5, 2], [3, 4], [5, 6]]
     assert said in told if said else not told
+
+
+def test_a_ditto_mark_repeats_the_value_above(read):
+    layer, _ = read('sp,x,y,state\noak,1,2,dead\n",3,4,"\n"""",5,6,alive\nash,7,",〃\n')
+    assert layer.texts("sp").tolist() == ["oak", "oak", "oak", "ash"]
+    assert layer.texts("state").tolist() == ["dead", "dead", "alive", "alive"]
+    assert layer.points[:, 1].tolist() == [2, 4, 6, 6]
 
 
 def test_an_unnamed_last_column_is_not_taken_for_row_names(read):

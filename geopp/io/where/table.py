@@ -121,7 +121,7 @@ class Table:
         own = [value for value in self.values(name) if spells_a_date(value)]
         unsettled = [text for text in compared if not re.match(r"\d{4}\D|.*[a-z]{3}", text.lower())]
         if name not in self._dates or unsettled:
-            self._dates[name] = read_dates([*own, *unsettled], self._date_order, f"'{name}'")
+            self._dates[name] = read_dates(own, self._date_order, f"'{name}'", unsettled)
         settled = [text for text in compared if text not in unsettled]
         return self._dates[name] | read_dates(settled, None, "the condition")
 
