@@ -15,10 +15,13 @@ MISMATCHES = {
     "extent": "the events and the region differ greatly in extent",
     "strays": "positions far from all the others are real",
     "zones": "the eastings are all in one system",
-    "stacked": "plots or censuses that lie on top of each other are one map",
+    "stacked": "plots that lie on top of each other are one map",
     "spelling": "labels that differ only by case are different",
     "codes": "numbers that look like codes for missing values are real",
     "datum": "an uncertain or large shift between datums is right",
+    "censuses": "rows that repeat a plant in several censuses are one map",
+    "units": "coordinates are in the unit of the analysis, whatever their heading says",
+    "outline": "an outline that could be read in several ways is read as the message says",
 }
 
 

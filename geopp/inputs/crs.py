@@ -4,10 +4,14 @@ import re
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from geopp.base.arrays import Floats
+import numpy as np
+
+from geopp.base.arrays import Bools, Floats
 
 #: The unit of coordinates that have no CRS.
 PLAIN_UNIT = "units"
+LONLAT = "+proj=longlat +datum=WGS84 +no_defs"
+_EQUATOR_RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3
 
 
 class Crs(Protocol):
@@ -35,8 +39,25 @@ class Crs(Protocol):
     def transform(self, xy: Floats, target: "Crs") -> Floats:
         """Transform points; those that cannot be transformed are not finite afterwards."""
 
+    def accuracy_to(self, target: "Crs", lonlat: Floats) -> float | None:
+        """Return the accuracy in metres of ``transform`` at a place; None if it is unknown."""
+
     def from_proj(self, definition: str) -> "Crs":
         """Make another CRS of the same library from a PROJ string."""
+
+
+def in_space(lonlat: Floats) -> Floats:
+    """Return Earth-centred coordinates, in which neither a pole nor the antimeridian is special."""
+    longitude, latitude = np.radians(lonlat).T
+    normal = _EQUATOR_RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
+    ring = normal * np.cos(latitude)
+    up = normal * (1 - ECCENTRICITY_SQUARED) * np.sin(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), up])
+
+
+def beyond_degrees(xy: Floats) -> Bools:
+    """Tell which positions cannot be longitude and latitude."""
+    return np.asarray((np.abs(xy) > (360.001, 90.001)).any(axis=1))
 
 
 def is_placeholder(name: str) -> bool:

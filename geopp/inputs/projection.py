@@ -9,11 +9,23 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import extent, number
 from geopp.space import shapes
 from geopp.space.region import Region, shape_of
 
-from .crs import PLAIN_UNIT, Crs, Plane, height_unit_of, unit_of
+from .crs import (
+    ECCENTRICITY_SQUARED,
+    LONLAT,
+    PLAIN_UNIT,
+    Crs,
+    Plane,
+    beyond_degrees,
+    height_unit_of,
+    in_space,
+    unit_of,
+)
+from .datums import AGREEMENT, check_against_degrees, check_shifts
 from .layer import Layer
 from .raster import Raster
 from .raster_file import RasterFile
@@ -23,8 +35,6 @@ from .units import unit_of_positions, with_stated_unit
 MOST_DISTORTION = 0.005
 #: Grid north may stand for north while it is within this many degrees of it.
 _MOST_TURN = 20
-_LONLAT = "+proj=longlat +datum=WGS84 +no_defs"
-_EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3
 
 Source = Layer | Raster | RasterFile
 
@@ -117,14 +127,60 @@ def _moved_path(xy: Floats, source: Crs, target: Crs, slack: float) -> Floats:
 
 
 def _with_crs(sources: Mapping[str, Source]) -> dict[str, Source]:
-    """Give inputs that have no CRS that of the others."""
-    crs = main_crs(sources)
-    placed = {}
+    """Give each input that has no CRS the one in which it lies on the others."""
+    placed = dict(sources)
     for name, source in sources.items():
-        if crs and not source.crs and source.name and len(source.vertices()):
-            runtime.notice(f"'{source.name}' has no CRS, so it is taken to be in {crs.name}.")
-        placed[name] = replace(source, crs=source.crs or crs)
+        if source.crs or not (crs := main_crs(sources)):
+            continue
+        if len(source.vertices()):
+            crs = _fitting_crs(source, source.name or name, sources) or crs
+            if source.name:
+                runtime.notice(f"'{source.name}' has no CRS, so it is taken to be in {crs.name}.")
+        placed[name] = replace(source, crs=crs)
     return placed
+
+
+def _fitting_crs(source: Source, name: str, sources: Mapping[str, Source]) -> Crs | None:
+    others = [(other.crs, other.vertices()) for other in sources.values() if other.crs]
+    others, xy = [(crs, own) for crs, own in others if len(own)], source.vertices()
+    if not others or any(crs.kind == "local" for crs, _ in others):
+        return None
+    may_be_degrees = _is_circle(source) or beyond_degrees(xy).mean() <= 0.2
+    possible = [crs for crs, _ in others if may_be_degrees or crs.kind != "geographic"]
+    if not possible:
+        raise GeoppError(
+            f"'{name}' has no CRS, and its coordinates ({_extent_of(xy)}) are not longitude and "
+            "latitude, as those of the other layers are taken to be. Give it its true CRS (crs; "
+            "'none' if all are plot coordinates)."
+        )
+    fitting = possible[:1]
+    if not all(crs.same_as(possible[0]) for crs in possible):
+        fitting = [crs for crs in possible if _lies_on(xy, crs, others)] or fitting
+    crs, middle = fitting[0], np.median(xy, axis=0)[None]
+    here = in_space(crs.transform(middle, crs.from_proj(LONLAT))) if fitting[1:] else 0
+    for rival in fitting[1:]:
+        gap = np.linalg.norm(in_space(rival.transform(middle, crs.from_proj(LONLAT))) - here)
+        if gap > AGREEMENT:
+            stop_unless_accepted(
+                "datum",
+                f"'{name}' has no CRS, and could be in {crs.name} or in {rival.name}, which put it "
+                f"{number(gap)} m apart.",
+                "Give it its true CRS.",
+            )
+    if isinstance(source, Layer):
+        check_against_degrees(source, crs)
+    return crs
+
+
+def _lies_on(xy: Floats, crs: Crs, others: list[tuple[Crs, Floats]]) -> bool:
+    """Tell whether coordinates, read in a CRS, come within their own span of another layer."""
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    for own_crs, own in others:
+        there = own_crs.transform(own[:: len(own) // 200 + 1], crs)
+        gap = np.maximum(there.min(axis=0) - high, low - there.max(axis=0))
+        if np.all(gap <= (high - low).max()):
+            return True
+    return False
 
 
 def _with_heights(layer: Layer) -> Layer:
@@ -146,7 +202,8 @@ def _choose_plane(sources: Mapping[str, Source], unit: str | None, upright: bool
     site = located.get("region", next(iter(located.values())))
     systems = [source.crs for source in located.values() if source.crs]
     if not systems or site.crs is None:
-        _warn_of_degrees(site.vertices(), unit or unit_of_positions(site))
+        if not (unit or unit_of_positions(site)):
+            _refuse_bare_degrees([source.vertices() for source in located.values()])
         return Plane(unit=unit or PLAIN_UNIT)
     if any(crs.kind == "local" for crs in systems):
         if not all(crs.same_as(site.crs) for crs in systems):
@@ -163,7 +220,8 @@ def _choose_plane(sources: Mapping[str, Source], unit: str | None, upright: bool
     crs = crs or _local_crs(systems[0], lonlat)
     if all(crs.same_as(other) for other in systems):
         return _checked_unit(Plane(crs, unit_of(crs)), unit)
-    across = float(np.linalg.norm(np.ptp(_in_space(lonlat), axis=0)))
+    across = float(np.linalg.norm(np.ptp(in_space(lonlat), axis=0)))
+    check_shifts(systems, crs, np.array([_centre(lonlat)]), across)
     _explain(systems[0], crs, lonlat, across)
     slack = min(5e-5 * across, 0.05) / crs.metres_per_unit
     return _checked_unit(Plane(crs, unit_of(crs), max(slack, 1e-9)), unit)
@@ -222,12 +280,12 @@ def _local_crs(given: Crs, lonlat: Floats) -> Crs:
 
 def _site_in_degrees(xy: Floats, crs: Crs) -> Floats:
     """Return the site's outermost points as longitude and latitude."""
-    measures = _in_space(xy) if crs.kind == "geographic" else xy
+    measures = in_space(xy) if crs.kind == "geographic" else xy
     measures = np.column_stack(
         [measures, *(measures + sign * np.roll(measures, 1, axis=1) for sign in (1, -1))]
     )
     outermost = xy[np.concatenate([measures.argmin(axis=0), measures.argmax(axis=0)])]
-    lonlat = crs.transform(outermost, crs.from_proj(_LONLAT))
+    lonlat = crs.transform(outermost, crs.from_proj(LONLAT))
     if not np.isfinite(lonlat).all():
         raise GeoppError(
             f"The coordinates ({_extent_of(xy)}) are no place on Earth in {crs.name}. "
@@ -236,19 +294,10 @@ def _site_in_degrees(xy: Floats, crs: Crs) -> Floats:
     return lonlat
 
 
-def _in_space(lonlat: Floats) -> Floats:
-    """Return Earth-centred coordinates, in which neither a pole nor the antimeridian is special."""
-    longitude, latitude = np.radians(lonlat).T
-    normal = _EQUATOR_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
-    ring = normal * np.cos(latitude)
-    up = normal * (1 - _ECCENTRICITY_SQUARED) * np.sin(latitude)
-    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), up])
-
-
 def _centre(lonlat: Floats) -> tuple[float, float]:
-    space = _in_space(lonlat)
+    space = in_space(lonlat)
     x, y, z = (space.min(axis=0) + space.max(axis=0)) / 2
-    latitude = np.arctan2(z, (1 - _ECCENTRICITY_SQUARED) * np.hypot(x, y))
+    latitude = np.arctan2(z, (1 - ECCENTRICITY_SQUARED) * np.hypot(x, y))
     return float(np.degrees(np.arctan2(y, x))), float(np.degrees(latitude))
 
 
@@ -256,7 +305,7 @@ def _distortion(crs: Crs, lonlat: Floats) -> float:
     """Return the greatest error of a short distance, in any direction, at these places."""
     if crs.kind != "projected":
         return np.inf
-    degrees, step = crs.from_proj(_LONLAT), 10 / crs.metres_per_unit
+    degrees, step = crs.from_proj(LONLAT), 10 / crs.metres_per_unit
     xy = degrees.transform(np.vstack([lonlat, _centre(lonlat)]), crs)
     if not np.isfinite(xy).all():
         return np.inf
@@ -265,7 +314,7 @@ def _distortion(crs: Crs, lonlat: Floats) -> float:
     ]
     if not np.isfinite(ends).all():
         return np.inf
-    start, east, north = map(_in_space, ends)
+    start, east, north = map(in_space, ends)
     ground = np.linalg.svd(np.stack([east - start, north - start], axis=1), compute_uv=False)
     return float(np.abs(10 / np.maximum(ground, 1e-9) - 1).max())
 
@@ -275,7 +324,7 @@ def _is_upright(crs: Crs, lonlat: Floats) -> bool:
     centre = np.array(_centre(lonlat))
     if abs(centre[1]) > 89.9:
         return True
-    xy = crs.from_proj(_LONLAT).transform(centre + np.array([(0, 0), (1e-4, 0), (0, 1e-4)]), crs)
+    xy = crs.from_proj(LONLAT).transform(centre + np.array([(0, 0), (1e-4, 0), (0, 1e-4)]), crs)
     steps = xy[1:] - xy[0]
     return bool(np.all(np.diag(steps) > np.cos(np.radians(_MOST_TURN)) * np.hypot(*steps.T)))
 
@@ -284,22 +333,25 @@ def _check_degrees(source: Source) -> None:
     if source.crs is None or source.crs.kind != "geographic":
         return
     xy = source.vertices()
-    if np.any(np.abs(xy) > (360.001, 90.001)):
+    if beyond_degrees(xy).any():
         raise GeoppError(
-            f"'{source.name}' is declared to be in degrees ({source.crs.name}), but its "
+            f"'{source.name}' is read as degrees ({source.crs.name}), but its "
             f"coordinates ({_extent_of(xy)}) are not longitude and latitude. Check that x is the "
             "longitude, or give the true CRS (crs; 'none' for plot coordinates)."
         )
 
 
-def _warn_of_degrees(xy: Floats, unit: str | None) -> None:
-    """Degrees span little and lie far from the origin; plot coordinates start near it."""
+def _refuse_bare_degrees(layers: list[Floats]) -> None:
+    """Degrees span little, lie far from the origin, and have more decimals than a tape gives."""
+    xy = np.concatenate([(own.min(axis=0), own.max(axis=0)) for own in layers])
     span, offset = float(np.ptp(xy, axis=0).max()), float(np.abs(xy).min(axis=0).max())
-    if not unit and np.all(np.abs(xy) <= (180, 90)) and span < 5 and offset > 2 * span:
-        runtime.warn(
-            f"The coordinates ({_extent_of(xy)}) have no CRS and look like degrees, but were taken "
-            "as plot coordinates. If they are longitude and latitude, set the CRS to EPSG:4326."
-        )
+    if not (np.all(np.abs(xy) <= (180, 90)) and span < 5 and offset > 2 * span):
+        return
+    fault = f"The coordinates ({_extent_of(xy)}) have no CRS and look like degrees."
+    cure = "If they are longitude and latitude, set the CRS to EPSG:4326"
+    if np.abs(layers[0] - layers[0].round(3)).max() > 1e-5:
+        raise GeoppError(f"{fault} {cure}; if not, name their unit with unit (--unit m).")
+    runtime.warn(f"{fault} They were taken as plot coordinates. {cure}.")
 
 
 def _extent_of(xy: Floats) -> str:

@@ -1,5 +1,6 @@
 """Coordinate reference systems through pyproj."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal
@@ -9,7 +10,7 @@ import pyproj
 
 from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
-from geopp.inputs.crs import is_placeholder
+from geopp.inputs.crs import LONLAT, is_placeholder
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,15 @@ class ProjCrs:
             xy[:, 0].tolist(), xy[:, 1].tolist()
         )
         return np.column_stack([x, y]).astype(float)
+
+    def accuracy_to(self, target: Any, lonlat: Floats) -> float | None:
+        """Ask PROJ which operation it used: it takes a rougher one where a grid is missing."""
+        xy = self.from_proj(LONLAT).transform(lonlat[None], self)
+        self.transform(xy, target)
+        way = _transformer(self.definition, target.definition)
+        with suppress(pyproj.exceptions.ProjError):  # raised if there was no choice
+            way = way.get_last_used_operation()
+        return way.accuracy if way.accuracy >= 0 else None
 
     def from_proj(self, definition: str) -> "ProjCrs":
         """Make a CRS from a PROJ string."""

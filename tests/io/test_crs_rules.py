@@ -118,7 +118,7 @@ def test_a_layer_without_a_crs_takes_the_others():
 
 def test_plain_coordinates_that_look_like_degrees():
     points, plot = (layer.to_crs(4326).set_crs(None, allow_override=True) for layer in site())
-    with pytest.warns(geopp.GeoppWarning, match="look like degrees"):
+    with pytest.raises(geopp.GeoppError, match="look like degrees"):
         geopp.ripley(points, plot, simulations=0)
     assert_true_curve(geopp.ripley(points, plot, crs="EPSG:4326", **SETTINGS))
     assert geopp.ripley(XY / 100, (0, 0, 1, 1), simulations=0).warnings == []
@@ -136,3 +136,66 @@ def test_plain_coordinates_that_look_like_degrees():
 def test_mistakes_are_explained(bounds, settings, cause):
     with pytest.raises(geopp.GeoppError, match=cause):
         geopp.ripley(geopandas.GeoSeries(shapely.points(XY / 100), crs=4326), bounds, **settings)
+
+
+def overlaid(place, crs, size=1, **settings):
+    """Return the messages for points in WGS 84 degrees and a plot in another CRS."""
+    points, plot = site(*place, XY[:150] * size, shapely.box(0, 0, 100 * size, 100 * size))
+    result = geopp.ripley(points.to_crs(4326), plot.to_crs(crs), simulations=0, **settings)
+    assert result.summary["n"] == 150
+    return " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("place", "crs"),
+    [
+        ((9, 48), 25832),
+        ((-79, 36), 26917),
+        ((114, 30), 4547),
+        ((9, 48), "+proj=utm +zone=32 +ellps=GRS80"),
+        ((9, 48), "+proj=sinu +R=6371007.181"),
+        ((-3, 40), "+proj=utm +zone=30 +ellps=intl +towgs84=-87,-98,-121"),
+    ],
+)
+def test_datums_that_agree_need_no_word_from_the_user(place, crs):
+    assert "accepted" not in overlaid(place, crs, size=0.2)
+
+
+def test_a_large_shift_is_reported_and_a_rough_one_stops():
+    assert "is 294 m, and is accurate to 6 m" in overlaid((37, -2), 21037, size=10)
+    with pytest.raises(geopp.GeoppError, match=r"too rough.*--accept datum"):
+        overlaid((37, -2), 21037)
+    assert "accepted" in overlaid((37, -2), 21037, accept="datum")
+
+
+def test_a_shift_of_unknown_accuracy_stops_unless_all_layers_share_it():
+    old = "+proj=utm +zone=30 +ellps=intl"
+    with pytest.raises(geopp.GeoppError, match="unknown accuracy"):
+        overlaid((-3, 40), old)
+    points, plot = site(-3, 40)
+    result = geopp.ripley(points.to_crs("+proj=longlat +ellps=intl"), plot.to_crs(old), **SETTINGS)
+    assert_true_curve(result, rtol=0.003)
+
+
+def test_eastings_take_no_datum_that_their_degrees_contradict():
+    points, plot = site(-3.7, 40.4, XY[:150] * 10, shapely.box(0, 0, 1000, 1000))
+
+    def n(of_eastings, of_degrees):
+        grid, degrees = points.to_crs(of_eastings), points.to_crs(of_degrees)
+        table = grid.get_coordinates().assign(lon=degrees.x, lat=degrees.y)
+        return geopp.ripley(table, plot.to_crs(23030), x="x", y="y", **SETTINGS).summary["n"]
+
+    assert n(23030, 4326) == n(23030, 4230) == 150
+    with pytest.raises(geopp.GeoppError, match=r"23\d m from its own longitudes"):
+        n(25830, 4326)
+
+
+def test_a_layer_without_a_crs_takes_the_one_in_which_it_fits():
+    points, plot = site(9, 48)
+    bare = site(9, 48, outline=shapely.box(10, 10, 30, 30))[1].to_crs(32632)[0]
+    result = geopp.ripley(points.to_crs(4326), plot.to_crs(32632), exclude=bare, simulations=0)
+    assert result.summary["area"] == pytest.approx(9600, rel=2e-3)
+    with pytest.raises(geopp.GeoppError, match="'exclude' has no CRS, and its coordinates"):
+        geopp.ripley(points.to_crs(4326), plot.to_crs(4326), exclude=bare)
+    with pytest.raises(geopp.GeoppError, match="could be in"):
+        geopp.ripley(points.to_crs(32632), plot.to_crs(23032), exclude=bare.buffer(200))
