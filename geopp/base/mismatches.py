@@ -20,8 +20,10 @@ MISMATCHES = {
     "codes": "numbers that look like codes for missing values are real",
     "datum": "an uncertain or large shift between datums is right",
     "censuses": "rows that repeat a plant in several censuses are one map",
-    "units": "coordinates are in the unit of the analysis, whatever their heading says",
+    "units": "coordinates are in the unit of the analysis, though they seem not to be",
     "outline": "an outline that could be read in several ways is read as the message says",
+    "shared": "events or lines that lie in the same place are separate ones",
+    "crossings": "lines that cross without a shared vertex are not joined there",
 }
 
 

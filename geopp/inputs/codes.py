@@ -1,11 +1,16 @@
 """Codes for missing values: a customary number that stands apart from all the other values."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from geopp.base import runtime
 from geopp.base.arrays import Floats
+from geopp.base.errors import GeoppError
 from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import and_list, count
+
+from .layer import Layer
 
 _NINES = [10.0**digits - last for digits in range(2, 11) for last in (1, 0.1, 0.01)]
 _INTEGER_LIMITS = [-128, 255, -32768, -32767, 32767, 65535, -(2**31), 2**31 - 1, 2**32 - 1]
@@ -47,6 +52,7 @@ def without_codes(
     cure: str = "Empty those cells, or leave their rows out with a filter (where).",
     *,
     among: Floats | None = None,
+    zero_is_real: bool = False,
 ) -> Floats:
     """Return the values with NaN for each sure code, and stop at one that could be real.
 
@@ -54,7 +60,7 @@ def without_codes(
     """
     for_sure, doubtful = [], []
     for code, is_sure in codes_in(values if among is None else among).items():
-        if (values == code).any():
+        if (code or not zero_is_real) and (values == code).any():
             (for_sure if is_sure else doubtful).append(code)
     if doubtful:
         stop_unless_accepted(
@@ -64,6 +70,17 @@ def without_codes(
         return values
     runtime.notice(f"{_held(values, for_sure, what)}. That is a code, and was read as missing.")
     return np.where(np.isin(values, for_sure), np.nan, values)
+
+
+def with_codes_marked(layer: Layer, name: str, *, zero_is_real: bool = False) -> Layer:
+    """Judge an attribute once, for all groups. Its codes stay in the table, but are no numbers."""
+    try:
+        values = layer.numbers(name)
+    except GeoppError:  # the tool says what is wrong, if it needs numbers
+        return layer
+    clean = without_codes(values, f"'{name}'", zero_is_real=zero_is_real)
+    found = tuple(np.unique(values[np.isnan(clean) & ~np.isnan(values)]).tolist())
+    return replace(layer, codes={**layer.codes, str(layer.find(name)): found}) if found else layer
 
 
 def _judged(code: float, times: int, others: Floats, their_times: np.ndarray) -> bool | None:

@@ -65,6 +65,8 @@ class Layer:
     height_unit: float | None = None
     #: Whether events at one position are to be merged.
     merges: bool = False
+    #: The numbers that stand for a missing value in each attribute that is analysed.
+    codes: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
     @classmethod
     def of_shapes(
@@ -214,7 +216,8 @@ class Layer:
         values = self.column(name)
         if values.dtype.kind not in "fiub":
             values = np.array([self._number(name, value) for value in values.tolist()])
-        return np.where(np.isfinite(values), values, np.nan).astype(float)
+        is_code = np.isin(values, self.codes.get(self.find(name) or name, ()))
+        return np.where(np.isfinite(values) & ~is_code, values, np.nan).astype(float)
 
     def _number(self, name: str, value: object) -> float:
         if isinstance(value, int | float):

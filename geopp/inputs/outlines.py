@@ -11,15 +11,17 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import linemerge, unary_union
 
 from geopp.base import limits, runtime
-from geopp.base.arrays import Floats, Ints
+from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import count, listing
 from geopp.space import shapes
 from geopp.space.region import Region
 
 from .layer import Layer
-from .names import bare, names_a_plot
+from .names import bare
 from .raster import Raster
+from .rings import rings_of, with_plot_names
 from .units import METRES, coordinate_unit, lengths_in, stated_unit
 
 #: The parameters that take an outline in any form.
@@ -32,15 +34,16 @@ _LIMITS = [
     ("lonmin", "latmin", "lonmax", "latmax"),
     ("minlon", "minlat", "maxlon", "maxlat"),
 ]
-#: How spatstat, sf and ggplot2 number the rings in a table of vertices.
-_RING_NAMES = ("id", "polygon", "ring", "part", "piece", "group", "name", "l1", "l2")
 _CENTRE = re.compile(r"(plot)?(centre|center|centro|middle|mitte)(point)?")
 #: A walk around a plot ends near its start: within this share of the plot's diagonal.
 _WIDEST_GAP = 0.25
 
 
-def as_outline(source: Layer | Raster) -> Layer:
-    """Return polygons as they are, and make them from limits, corners, closed lines or a mask."""
+def as_outline(source: Layer | Raster, *, unit: str | None = None, by_plot: bool = False) -> Layer:
+    """Return polygons as they are, and make them from limits, corners, closed lines or a mask.
+
+    ``unit`` is that of the coordinates. If the run is ``by_plot``, plots may lie in each other.
+    """
     if isinstance(source, Raster):
         return _of_mask(source)
     if source.region is not None or not source.kinds:
@@ -48,13 +51,17 @@ def as_outline(source: Layer | Raster) -> Layer:
     if "polygon" in source.kinds:
         return source.of_kinds(["polygon"])
     if "line" in source.kinds:
-        return _of_lines(source.of_kinds(["line"]))
-    if columns := limit_columns(list(source.columns)):
+        outline = _of_lines(source.of_kinds(["line"]))
+    elif columns := limit_columns(list(source.columns)):
         return _of_limits(source, columns)
-    if source.points is None:
-        source = _with_corners(source)
-    radius = next((name for name in source.columns if bare(name) in ("radius", "r")), None)
-    return _of_corners(source) if radius is None else _of_circles(source, radius)
+    else:
+        table = _with_corners(source) if source.points is None else source
+        if radius := next((name for name in table.columns if bare(name) in ("radius", "r")), None):
+            return _of_circles(table, radius, unit)
+        outline = _of_corners(table)
+    if not by_plot:
+        _check_nesting(outline)
+    return outline
 
 
 def limit_columns(names: Sequence[str]) -> list[str]:
@@ -92,14 +99,14 @@ def _with_corners(table: Layer) -> Layer:
     )
 
 
-def _of_circles(centres: Layer, radius: str) -> Layer:
+def _of_circles(centres: Layer, radius: str, given: str | None) -> Layer:
     unit = (coordinate_unit(centres) or (None, None))[1]
     if centres.crs is not None and centres.crs.kind == "geographic" and len(centres) > 1:
         raise GeoppError(
             f"The centres in {_named(centres)} are in degrees, in which circles cannot be drawn. "
             "Project them, or buffer them into polygons."
         )
-    measure = unit or "units"
+    measure = unit or given or "units"
     if centres.crs is not None:
         length = centres.crs.metres_per_unit
         measure = next((k for k, v in METRES.items() if abs(v / length - 1) < 1e-4), measure)
@@ -129,14 +136,14 @@ def _without_centres(table: Layer) -> Layer:
 
 
 def _of_corners(table: Layer) -> Layer:
-    table = _without_centres(table)
+    table = _without_centres(with_plot_names(table))
     xy = np.asarray(table.points)[:, :2]
     if not (known := np.isfinite(xy).all(axis=1)).all():
         raise GeoppError(
             f"The corner in {table.row_name(int(known.argmin()))} of {_named(table)} has no "
             "position. Give it one, or remove it."
         )
-    rings = _rings(table)
+    rings = rings_of(table)
     polygons = [_polygon(xy[rows], table) for rows in rings]
     runtime.notice(
         f"The {count(len(table), 'row')} of {_named(table)} were read as the corners of "
@@ -152,28 +159,6 @@ def _of_corners(table: Layer) -> Layer:
     unit = (coordinate_unit(table) or (None, None))[1]
     outline = replace(firsts, columns=columns, points=None, unit=unit)
     return _with_holes(outline, polygons)
-
-
-def _rings(table: Layer) -> list[Ints]:
-    """Split the rows by the columns that name a plot or a ring, and where a ring closes."""
-    keys = []
-    for name in table.columns:
-        if names_a_plot(name) or bare(name) in _RING_NAMES:
-            sizes = np.unique(texts := table.texts(name), return_counts=True)[1]
-            if sizes.min() >= 3 or (names_a_plot(name) and sizes.min() == 2):
-                keys.append(texts)
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for row in range(len(table)):
-        groups.setdefault(tuple(key[row] for key in keys), []).append(row)
-    xy, rings = np.asarray(table.points)[:, :2].tolist(), []
-    for rows in groups.values():
-        start = 0
-        for k, row in enumerate(rows):
-            closes = k >= start + 3 and xy[row] == xy[rows[start]] and len(rows) - k > 3
-            if closes or k == len(rows) - 1:
-                rings.append(np.array(rows[start : k + 1]))
-                start = k + 1
-    return rings
 
 
 def _polygon(corners: Floats, table: Layer) -> Polygon:
@@ -192,21 +177,27 @@ def _polygon(corners: Floats, table: Layer) -> Polygon:
     if (polygon := Polygon(corners)).is_valid:
         middle = shapes.coordinates(hull.centroid)
         if len(distinct) == 5 and np.hypot(*(distinct - middle).T).min() < 0.02 * hull.length:
-            runtime.warn(
+            stop_unless_accepted(
+                "outline",
                 f"One of the five corners in {_named(table)} lies in the middle of the others, and "
-                "cuts a notch out of the plot. If it is the centre, remove its row."
+                "cuts a notch out of the plot.",
+                "If it is the centre, remove its row.",
             )
         return polygon
-    # Corners of a convex plot can be joined in one way only, whatever their order.
-    rim, near = hull.exterior, 1e-9 * hull.length
-    if all(rim.distance(corner) <= near for corner in MultiPoint(distinct).geoms):
-        runtime.notice(f"The corners in {_named(table)} were put in order around the plot.")
-        return hull
-    raise GeoppError(
+    fault = (
         f"Joined row by row, the {count(len(corners), 'point')} of {_named(table)} make an outline "
-        "that crosses itself. List the corners in order around the plot, and tell several plots "
-        "apart by a column named plot. If these are the events, give another file as the region."
+        "that crosses itself"
     )
+    cure = "List the corners in order around the plot, and tell plots apart by a column named plot."
+    rim, near = hull.exterior, 1e-9 * hull.length
+    if any(rim.distance(corner) > near for corner in MultiPoint(distinct).geoms):
+        raise GeoppError(f"{fault}. {cure} If these are the events, give another file as region.")
+    # Corners of a convex plot can be joined in one way only, but six could be those of two plots.
+    if len(distinct) < 6:
+        runtime.notice(f"The corners in {_named(table)} were put in order around the plot.")
+    else:
+        stop_unless_accepted("outline", f"{fault}, though one convex plot has them all.", cure)
+    return hull
 
 
 def _with_holes(outline: Layer, polygons: Sequence[BaseGeometry]) -> Layer:
@@ -224,13 +215,21 @@ def _with_holes(outline: Layer, polygons: Sequence[BaseGeometry]) -> Layer:
         for polygon, hole in zip(polygons, is_hole, strict=True)
         if not hole
     ]
-    valid = sorted((polygon for polygon in kept if polygon.is_valid), key=lambda p: p.area)
-    if any(other.area < valid[-1].area and valid[-1].contains(other) for other in valid):
-        runtime.warn(
-            f"One outline in {_named(outline)} lies inside another, and was not cut out of it. If "
-            "it is a hole, give it as exclude."
-        )
     return replace(outline.take(~is_hole), shapes=shapes.shape_array(kept))
+
+
+def _check_nesting(outline: Layer) -> None:
+    valid = sorted((p for p in np.asarray(outline.shapes) if p.is_valid), key=lambda p: -p.area)
+    bounds = np.array([polygon.bounds for polygon in valid if polygon.area]).reshape(-1, 4)
+    for k, box_of_outer in enumerate(bounds * (1, 1, -1, -1)):
+        inner = np.flatnonzero((bounds * (1, 1, -1, -1) > box_of_outer).all(axis=1))
+        if any(valid[k].contains(valid[j]) for j in inner):
+            stop_unless_accepted(
+                "outline",
+                f"One outline in {_named(outline)} lies inside another, and is not cut out of it.",
+                "If it is a hole, give it as exclude; if it is a subplot, name the plots with by.",
+            )
+            return
 
 
 def _of_lines(layer: Layer) -> Layer:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 from shapely.geometry import MultiPoint
@@ -9,8 +10,10 @@ from shapely.geometry import MultiPoint
 from geopp.base import runtime
 from geopp.base.arrays import Bools, Floats
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import count, extent, listing, number
 
+from .censuses import check_censuses
 from .layer import Layer
 from .names import bare, names_a_plot
 
@@ -22,25 +25,68 @@ _SAMPLE = 2000
 _FAR, _ABSURDLY_FAR = 2.5, 10
 _NO_POSITION_CODES = (0, -99, -999, -9999, -99999, -999999, 999, 9999, 99999, 999999)
 _SLIVER, _SPECK = 0.1, 0.005
+#: So many events at the origin are more than the stems of one plant.
+_PILE = 5
+#: The ratios of the units that get mixed up: feet, inches, and the metric ones.
+_UNIT_RATIOS = (1 / 0.3048, 12, 1 / 0.0254, 100, 1000)
 _FALSE_EASTING, _HALF_ZONE, _METRES_A_DEGREE = 500_000, 334_000, 111_000
 
 
 def checked_positions(
-    layer: Layer, *, outlines_region: bool, told_apart: Collection[str] = ()
+    layer: Layer,
+    *,
+    outlines_region: bool,
+    told_apart: Collection[str] = (),
+    meant: Collection[str] = (),
+    over_time: bool = False,
 ) -> Layer:
-    """Warn of mixed zones and stacked plots, in a layer as it was read.
+    """Stop at mixed zones and at stacked plots or censuses, in a layer as it was read.
 
-    If its hull is to be the region (``outlines_region``), strays are named and codes left out.
-    ``told_apart`` names the attributes by which the analysis is split.
+    If its hull is to be the region (``outlines_region``), codes are left out and strays refused.
+    ``told_apart`` names the attributes by which the analysis is split, and ``meant`` those whose
+    values it compares. An analysis ``over_time`` expects several censuses.
     """
     if layer.points is None or len(layer.vertices()) < _FEWEST:
         return layer
-    others = [name for name in layer.columns if name not in map(layer.find, told_apart)]
-    if not _warn_of_zones(layer, others) and outlines_region:
+    splitting = [found for name in told_apart if (found := layer.find(name))]
+    used = {*splitting, *map(layer.find, meant)}
+    group = _largest_group(layer, splitting)
+    group = replace(group, columns={k: v for k, v in group.columns.items() if k not in used})
+    has_zones = False
+    if len(group.vertices()) >= _FEWEST:
+        has_zones = _check_zones(group)
+        _check_stacking(group)
+        if not over_time:
+            check_censuses(group)
+    if outlines_region and not has_zones:
         layer = _without_strays(layer)
-    if not any(map(names_a_plot, told_apart)):
-        _warn_of_stacking(layer, others)
+    _check_origin(layer)
     return layer
+
+
+def _largest_group(layer: Layer, names: list[str]) -> Layer:
+    """A fault that splitting does not settle is still there in each group."""
+    for name in names:
+        texts = layer.texts(name)
+        labels, sizes = np.unique(texts[texts != ""], return_counts=True)
+        layer = layer.take(texts == labels[sizes.argmax()]) if len(labels) else layer
+    return layer
+
+
+def _check_origin(layer: Layer) -> None:
+    """In plot coordinates, 0, 0 is inside the plot, and is also what unmapped plants are given."""
+    xy = layer.vertices()
+    if (piled := np.count_nonzero(at_origin := (xy[:, 0] == 0) & (xy[:, 1] == 0))) < _PILE:
+        return
+    others = xy[~at_origin]
+    most = np.unique(others[:, 0] + 1j * others[:, 1], return_counts=True)[1].max(initial=0)
+    if piled > 3 * most > 0 and not _remoteness_in(layer).any():
+        stop_unless_accepted(
+            "codes",
+            f"{piled:,} events of '{layer.name or 'points'}' lie at exactly 0, 0, like a code for "
+            "a missing position.",
+            "Empty their coordinates, or leave them out with a filter (where).",
+        )
 
 
 def name_strays(layer: Layer, outside: Bools | bool = True) -> str:
@@ -60,8 +106,8 @@ def beyond(events: Layer, outline: Layer) -> Bools | bool:
     return ~_in_box(events.points[:, :2], (*corners.min(axis=0), *corners.max(axis=0)))
 
 
-def check_coverage(events: Layer, outline: Layer) -> None:
-    """Question a region of which the events fill only a sliver."""
+def check_coverage(events: Layer, outline: Layer, *, by_plot: bool = False) -> None:
+    """Stop at a region that is not the events' own. ``by_plot``, some plots may well be empty."""
     polygons = [] if outline.shapes is None else [s for s in outline.shapes if s is not None]
     area, xy = sum(polygon.area for polygon in polygons), events.vertices()
     if not area or len(xy) < _FEWEST:
@@ -71,6 +117,7 @@ def check_coverage(events: Layer, outline: Layer) -> None:
     area = min(area, float(np.ptp(corners, axis=0).prod()))  # plots may lie on top of each other
     within = xy[_in_box(xy, bounds)]
     filled = _hull_area(within)
+    _check_unit(xy, bounds)
     if filled >= _SLIVER * area:
         return
     left, right, bottom, top = bounds  # in the order of spatstat, Programita and R's rasters
@@ -82,14 +129,41 @@ def check_coverage(events: Layer, outline: Layer) -> None:
             f"({extent(bounds)}). Its bounds seem to be in the order xmin,xmax,ymin,ymax. Give "
             f"them as xmin,ymin,xmax,ymax: {','.join(f'{edge:.10g}' for edge in meant)}."
         )
-    if len(within) >= _FEWEST and (filled < _SPECK * area or not _has_gap(within)):
-        runtime.warn(
-            f"The events fill only a sliver of the region, {number(100 * filled / area, 2)}% of "
-            f"its area, so they must look clumped. They span "
-            f"{extent([*within.min(axis=0), *within.max(axis=0)])}; the region spans "
-            f"{extent(bounds)}. Check that both are in one unit, that bounds are in the order "
-            "xmin,ymin,xmax,ymax, and that all of the region was searched."
-        )
+    if by_plot or len(within) < _FEWEST or (filled >= _SPECK * area and _has_gap(within)):
+        return
+    low, high = within.min(axis=0), within.max(axis=0)
+    fault = (
+        f"The events fill only a sliver of the region, {number(100 * filled / area, 2)}% of its "
+        f"area. They span {extent([*low, *high])}; the region spans {extent(bounds)}."
+    )
+    # A clump is round and lies anywhere. A smaller plot is square, or shares the region's origin.
+    spanned, at_origin = np.prod(high - low), np.all(low - bounds[:2] <= 0.1 * (high - low))
+    if filled > 0.85 * spanned > 0 or (at_origin and 0 < spanned < 2 * _SLIVER * area):
+        cure = "Give the area that was searched as the region, in the unit of the events."
+        stop_unless_accepted("extent", fault, f"They would have to look clumped. {cure}")
+    else:
+        runtime.warn(f"{fault} That is real clumping only if all of the region was searched.")
+
+
+def _check_unit(xy: Floats, bounds: tuple[float, ...]) -> None:
+    """Stop if the events would just fill the region in another unit.
+
+    A subplot is a part of a map too, so where events lie outside it the fit must be close.
+    """
+    span = np.concatenate([xy.min(axis=0), xy.max(axis=0)])
+    for ratio in (*_UNIT_RATIOS, *np.reciprocal(np.array(_UNIT_RATIOS, float))):
+        scaled = ratio * np.array(bounds)
+        margins = (span - scaled) * (1, 1, -1, -1) / np.tile(scaled[2:] - scaled[:2], 2)
+        is_subtle = 1 < ratio < 100
+        widest = min(6 / len(xy) + 0.002, 0.06) if is_subtle else max(0.1, min(6 / len(xy), 0.25))
+        if margins.min() >= (-1e-3 if is_subtle else -0.01) and margins.max() <= widest:
+            stop_unless_accepted(
+                "extent",
+                f"The region seems to be in another unit than the events: it spans "
+                f"{extent(bounds)}, and they would just fill it if its coordinates were "
+                f"{number(ratio, 4)} times as large.",
+                "Give both in one unit.",
+            )
 
 
 def _has_gap(xy: Floats) -> bool:
@@ -116,10 +190,11 @@ def _without_strays(layer: Layer) -> Layer:
     is_code = np.isin(points, _NO_POSITION_CODES).all(axis=1) | (points == -9999).any(axis=1)
     is_code &= remoteness > _ABSURDLY_FAR
     if len(far := np.flatnonzero((remoteness > 0) & ~is_code)):
-        runtime.warn(
-            f"{_strays(layer, far)} That widens the hull that stands for the region, so that the "
-            "rest look clumped. Correct any typing slip. If the positions are right, give the area "
-            "that was searched as the region."
+        stop_unless_accepted(
+            "strays",
+            f"{_strays(layer, far)} That widens the hull that stands for the region.",
+            "The rest would look clumped. Correct any typing slip. If the positions are right, "
+            "give the area that was searched as the region.",
         )
     if not is_code.any():
         return layer
@@ -171,16 +246,18 @@ def _strays(layer: Layer, rows: np.ndarray) -> str:
     )
 
 
-def _warn_of_zones(layer: Layer, attributes: list[str]) -> bool:
+def _check_zones(layer: Layer) -> bool:
     x, y = layer.vertices().T
     if not (x.min() > 100_000 and x.max() < 900_000 and y.min() >= 0 and y.max() <= 1e7):
         return False
-    sign = next(filter(None, (_stated_zones(layer, name) for name in attributes)), None)
+    sign = next(filter(None, (_stated_zones(layer, name) for name in layer.columns)), None)
     if sign := sign or _split_at_zone_edge(x, y):
-        runtime.warn(
+        stop_unless_accepted(
+            "zones",
             f"The eastings of '{layer.name or 'points'}' seem to come from more than one UTM zone: "
-            f"{sign}. Distances between zones are then wrong, and the events look clumped. "
-            "Convert all positions to one zone, or use longitude and latitude."
+            f"{sign}.",
+            "Distances between zones would be wrong. Convert all positions to one zone, or use "
+            "longitude and latitude.",
         )
     return bool(sign)
 
@@ -215,8 +292,8 @@ def _split_at_zone_edge(x: Floats, y: Floats) -> str | None:
     return None
 
 
-def _warn_of_stacking(layer: Layer, attributes: list[str]) -> None:
-    if not (names := list(filter(names_a_plot, attributes))):
+def _check_stacking(layer: Layer) -> None:
+    if not (names := list(filter(names_a_plot, layer.columns))):
         return
     known = np.flatnonzero(np.isfinite(np.asarray(layer.points)[:, :2]).all(axis=1))
     sample = Layer({name: layer.columns[name] for name in names}, points=layer.points).take(
@@ -224,10 +301,11 @@ def _warn_of_stacking(layer: Layer, attributes: list[str]) -> None:
     )
     for name in names:
         if _are_stacked(sample.vertices(), sample.texts(name)):
-            runtime.warn(
-                f"The events with different values of '{name}' lie on top of each other. If each "
-                f"{name} has its own origin, they are not one map: analyse them apart with by "
-                f"(--by {name}), or convert them to common coordinates."
+            stop_unless_accepted(
+                "stacked",
+                f"The events with different values of '{name}' lie on top of each other.",
+                f"If each {name} has its own origin, they are not one map: analyse them apart with "
+                f"by (--by {name}), or convert them to common coordinates.",
             )
             return
 

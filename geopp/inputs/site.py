@@ -1,7 +1,7 @@
 """From a layer of points and an outline to a clean pattern, with everything left out counted."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated
@@ -13,6 +13,7 @@ from shapely.ops import nearest_points
 from geopp.base import limits, runtime
 from geopp.base.arrays import Bools, Floats, Ints
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.options import Option
 from geopp.base.text import count, extent, listing
 from geopp.space import shapes
@@ -89,6 +90,7 @@ class Site:
         *,
         least: int = 2,
         keep_outside: bool = False,
+        chosen: Collection[str] = (),
     ) -> Pattern:
         """Return the events in the region; see ``pattern_in``."""
         return pattern_in(
@@ -99,6 +101,7 @@ class Site:
             least=least,
             keep_outside=keep_outside,
             rounding=self.rounding,
+            chosen=chosen,
         )
 
 
@@ -135,12 +138,14 @@ def pattern_in(
     rounding: float | None = 0.0,
     marks_are_times: bool = False,
     keep_incomplete: bool = False,
+    chosen: Collection[str] = (),
 ) -> Pattern:
     """Return the usable events of a layer that lie in a region, and warn of the others.
 
     With ``keep_outside``, those outside become the pattern's surroundings, which lie in no
     region until ``statistics.buffer`` gives them one. Events at different times are never merged.
     With ``keep_incomplete``, a missing type is the label "" and a missing mark is NaN.
+    ``chosen`` names the types that the user picked, if the analysis is of some only.
     """
     limits.POINTS.check(len(layer), "Analyse the site in parts.")
     xy = np.empty((0, 2)) if layer.points is None else layer.points[:, :2]
@@ -172,6 +177,7 @@ def pattern_in(
     everything = changed(everything, grains=(grain,))
     if names is not None:
         everything = _typed(everything, names[rows], inside | keep_outside)
+        warn_of_case(everything.labels, "types", chosen)
     pattern = everything if inside.all() else everything.subset(inside)
     warn_of_duplicates(
         np.asarray(layer.points)[source_rows(pattern)] if layer.solid else pattern.xy,
@@ -255,14 +261,22 @@ def _typed(pattern: Pattern, names: np.ndarray, counted: Bools) -> Pattern:
     labels, known = encoded(names[counted])
     codes: Ints = np.zeros(len(names), np.intp)
     codes[counted] = known
-    warn_of_case(labels, "types")
     return changed(pattern, labels=labels, codes=codes)
 
 
-def warn_of_case(labels: Iterable[str], what: str) -> None:
-    """Name the labels that differ only by case."""
-    spellings = defaultdict(list)
+def warn_of_case(labels: Iterable[str], what: str, chosen: Collection[str] = ()) -> None:
+    """Stop at labels that differ only by case.
+
+    If some are ``chosen``, only a spelling that is left out beside a chosen one matters.
+    """
+    spellings, named = defaultdict(set), set(chosen)
     for label in labels:
-        spellings[label.casefold()].append(label)
-    if alike := [label for group in spellings.values() if len(group) > 1 for label in group]:
-        runtime.warn(f"These {what} differ only by case, and were kept apart: {listing(alike)}.")
+        spellings[label.casefold()].add(label)
+    groups = [group for group in spellings.values() if len(group) > 1]
+    groups = [group for group in groups if not named or (group & named and group - named)]
+    if alike := [label for group in groups for label in sorted(group)]:
+        stop_unless_accepted(
+            "spelling",
+            f"These {what} differ only by case: {listing(alike)}.",
+            "They would be counted apart. Spell them alike.",
+        )

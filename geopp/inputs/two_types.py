@@ -8,6 +8,7 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.options import Option
 from geopp.base.text import count, listing
 from geopp.space.pattern import Pattern, buffer_of, changed, concatenated, grain_of, is_of_type
@@ -68,7 +69,8 @@ class TwoTypes:
                 f"attributes are: {listing(site.points.columns)}."
             )
         if self.second_points is None:
-            typed = site.pattern(self.types, marks, keep_outside=keep_outside)
+            chosen = known_types([*(self.first or ()), *(self.second or ())], ())
+            typed = site.pattern(self.types, marks, keep_outside=keep_outside, chosen=chosen)
             both = two_groups(typed, self.first, self.second)
         else:
             both = self._of_layers(site, self.second_points, marks, keep_outside)
@@ -105,11 +107,12 @@ class TwoTypes:
                 least=1,
                 keep_outside=keep_outside,
                 rounding=site.rounding,
+                chosen=known_types(given or (), ()),
             )
             sides.append(events.of_type(*known_types(given, events.labels)) if given else events)
             names.append(" + ".join(given) if given else layer.name)
         if not second_points.solid:
-            _warn_of_shared(*sides)
+            _check_shared(*sides)
         is_clear = all(names) and names[0] != names[1] and names[0] != "points"
         return joined(
             sides[0], sides[1], (names[0], names[1]) if is_clear else ("pattern 1", "pattern 2")
@@ -183,14 +186,19 @@ def apart(pattern: Pattern) -> tuple[Pattern, Pattern]:
     return pattern.of_type(pattern.labels[0]), pattern.of_type(pattern.labels[1])
 
 
-def _warn_of_shared(first: Pattern, second: Pattern) -> None:
+def _check_shared(first: Pattern, second: Pattern) -> None:
     """Catch a layer that is a part of the other, such as the dead trees among all trees."""
     from scipy.spatial import cKDTree
 
-    distances = cKDTree(first.xy).query(second.xy)[0]
-    if shared := int(np.count_nonzero(distances <= shape_of(first.region).tie)):
-        runtime.warn(
-            f"The position of {count(shared, 'event')} of pattern 2 is also in pattern 1. An event "
-            "that is in both layers is its own neighbour, which looks like attraction: keep it in "
-            "one layer only."
-        )
+    tie, one, two = shape_of(first.region).tie, cKDTree(first.xy), cKDTree(second.xy)
+    if not (shared := int(np.count_nonzero(one.query(second.xy)[0] <= tie))):
+        return
+    fault = f"The position of {count(shared, 'event')} of pattern 2 is also in pattern 1."
+    cure = "An event in both layers is its own neighbour, which looks like attraction."
+    # Rounded positions are shared by chance as well, about as often as within the larger pattern.
+    larger, fewer = (one, two.n) if one.n >= two.n else (two, one.n)
+    by_chance = fewer * np.mean(larger.query(larger.data, 2)[0][:, 1] <= tie)
+    if shared > 2 * by_chance + max(3, 0.1 * fewer):
+        stop_unless_accepted("shared", fault, f"{cure} Keep it in one layer only.")
+    else:
+        runtime.warn(f"{fault} {cure}")

@@ -8,6 +8,7 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 
 from .crs import PLAIN_UNIT, Plane, unit_of
 from .layer import Layer
@@ -67,6 +68,7 @@ def unit_of_positions(source: Layer | Raster | RasterFile) -> str | None:
 
 def with_stated_unit(plane: Plane, sources: Mapping[str, Layer | Raster | RasterFile]) -> Plane:
     """Take the unit of plot coordinates from the headings of their columns, or question it."""
+    is_given, main = plane.unit != PLAIN_UNIT, next(iter(sources.values()), Layer())
     for name, source in sources.items():
         if (stated := unit_of_positions(source)) is None:
             continue
@@ -74,12 +76,16 @@ def with_stated_unit(plane: Plane, sources: Mapping[str, Layer | Raster | Raster
             plane = replace(plane, unit=stated)
         used = unit_of(source.crs) if source.crs else plane.unit
         is_degrees = source.crs is not None and source.crs.kind == "geographic"
-        if is_degrees or symbol_of(used) not in (stated, None):
-            runtime.warn(
-                f"The coordinates of '{source.name or name}' are in {stated} by their heading, but "
-                f"were taken to be in {'degrees' if is_degrees else used}, going by the CRS, unit "
-                "or the other layers. Nothing was converted: if the heading is right, convert them."
-            )
+        if not is_degrees and symbol_of(used) in (stated, None):
+            continue
+        fault = (
+            f"The coordinates of '{source.name or name}' are in {stated} by their heading, but "
+            f"the CRS, unit or the other layers say {'degrees' if is_degrees else used}."
+        )
+        if is_given and not source.crs and stated == unit_of_positions(main):
+            runtime.notice(f"{fault} The unit that was given holds, and nothing was converted.")
+        else:
+            stop_unless_accepted("units", fault, "Convert them, or correct the heading.")
     return plane
 
 
@@ -90,11 +96,12 @@ def lengths_in(layer: Layer, name: str) -> Floats:
     if own not in METRES or own == unit:
         return values
     if unit is None:
-        runtime.warn(
-            f"'{name}' is in {own} by its heading, and was used as it is, because the unit of the "
-            f"coordinates is not known. If they are not in {own}, name their unit with unit "
-            "(--unit m), and it will be converted."
-        )
+        if METRES[str(own)] < METRES["ft"]:  # in which few plots are mapped
+            raise GeoppError(
+                f"'{name}' is in {own} by its heading, but the unit of the coordinates is not "
+                "known. Name it with unit (--unit m), and it will be converted."
+            )
+        runtime.notice(f"'{name}' is in {own} by its heading, so the coordinates must be too.")
         return values
     runtime.notice(f"'{name}' is in {own} by its heading, and was converted to {layer.plane.unit}.")
     return values * (METRES[str(own)] / METRES[unit])

@@ -50,7 +50,7 @@ class Prepared(NamedTuple):
         if not any(isinstance(source, RasterFile) for source in sources.values()):
             return self
         with runtime.running(runtime.Run()), accepting(self.values.get("accept")):
-            placed = into_one_plane(with_outlines(sources), self.values.get("unit"))
+            placed = into_one_plane(with_outlines(sources, self.values), self.values.get("unit"))
         xy = (placed.get("region") or next(iter(placed.values()))).vertices()
         if not len(xy):
             return self

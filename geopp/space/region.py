@@ -12,6 +12,7 @@ from shapely.validation import explain_validity
 from geopp.base import limits, runtime
 from geopp.base.arrays import Bools, Floats, tie_tolerance
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import extent, number
 from geopp.kernels.backend import circle_kernels, expect_work
 
@@ -222,8 +223,15 @@ def _merged(given: tuple[BaseGeometry, ...]) -> BaseGeometry:
 
 def _repaired(polygon: Polygon) -> BaseGeometry:
     mended = shapes.repaired(polygon)
-    runtime.warn(
-        f"An invalid polygon was repaired ({explain_validity(polygon)}). Its area changed from "
-        f"{number(polygon.area, 6)} to {number(mended.area, 6)}."
-    )
+    reason = explain_validity(polygon)
+    areas = f"from {number(polygon.area, 6)} to {number(mended.area, 6)}"
+    # A slip of the mouse changes little. Corners in the wrong order make a bow tie.
+    if abs(mended.area - polygon.area) > 0.05 * mended.area > 0:
+        stop_unless_accepted(
+            "outline",
+            f"A polygon is invalid ({reason}), and a repair changes its area {areas}.",
+            "Put its corners in order around the plot, or mend it in a GIS.",
+        )
+    else:
+        runtime.warn(f"An invalid polygon was repaired ({reason}). Its area changed {areas}.")
     return mended

@@ -6,6 +6,7 @@ from typing import Any
 
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
+from geopp.inputs.codes import with_codes_marked
 from geopp.inputs.layer import Layer
 from geopp.inputs.outlines import OUTLINES, as_outline
 from geopp.inputs.plausibility import beyond, check_coverage, checked_positions, name_strays
@@ -20,12 +21,28 @@ _EVENTS = {
     "objects": "region",
     "observed": "observed_region",
 }
+#: The parameters that name an attribute of numbers, and the layers that may hold it.
+_MEASURED = {
+    "marks": ("points", "second_points", "observed"),
+    "radius": ("points", "objects"),
+    "position": ("points", "second_points"),
+    "z": ("points", "second_points"),
+    "covariate_value": ("covariate",),
+    "intensity_value": ("intensity",),
+}
+#: Those in which 0 is an origin, or means that there is nothing.
+_WITH_TRUE_ZERO = ("position", "z", "intensity_value")
 
 
-def with_outlines(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Turn each outline into polygons, whatever form it has."""
+def with_outlines(
+    given: Mapping[str, Any], settings: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """Turn each outline into polygons. ``settings`` holds the other values, if they are apart."""
+    settings = given if settings is None else settings
     return {
-        name: as_outline(value) if name in OUTLINES and isinstance(value, Layer | Raster) else value
+        name: as_outline(value, unit=settings.get("unit"), by_plot=bool(settings.get("by")))
+        if name in OUTLINES and isinstance(value, Layer | Raster)
+        else value
         for name, value in given.items()
     }
 
@@ -41,17 +58,24 @@ def placed_sources(sources: Mapping[str, Any], values: Mapping[str, Any]) -> dic
                 layer,
                 outlines_region=needs_hull,
                 told_apart=known_types(values["by"] or (), list(layer.columns)),
+                meant=[values[key] for key in ("types", "census") if values.get(key)],
+                over_time=bool(values.get("times") or values.get("census")),
             )
             checked[name] = replace(layer, merges=values.get("duplicates") == "merge")
             if not needs_hull:
                 outlined[name] = layer
-    doubts = [message.text for message in messages[earlier:]]
+    for parameter, owners in _MEASURED.items():
+        for name in owners if isinstance(attribute := values.get(parameter), str) else ():
+            if isinstance(layer := checked.get(name), Layer):
+                zero_is_real = parameter in _WITH_TRUE_ZERO
+                checked[name] = with_codes_marked(layer, attribute, zero_is_real=zero_is_real)
+    doubts = [message.text for message in messages[earlier:] if message.is_warning]
     try:
         # Sectors are named by the compass, so they need a plane in which north is up.
         placed = into_one_plane(checked, values["unit"], upright="sectors" in values)
     except GeoppError as error:  # a stray is the likely cause, and an error shows no warnings
         doubts += filter(None, map(name_strays, outlined.values()))
-        raise GeoppError(" ".join([*doubts, str(error)])) from None
+        raise GeoppError(" ".join([*doubts, str(error)])) if doubts else error from None
     for name, layer in outlined.items():
         events, plot = placed[name], placed.get(_EVENTS[name], placed.get("lines"))
         outside = (
@@ -60,8 +84,9 @@ def placed_sources(sources: Mapping[str, Any], values: Mapping[str, Any]) -> dic
         if strays := name_strays(layer, outside):
             runtime.warn(strays)
     for name in ("points", "objects", "observed"):
-        if isinstance(layer := placed.get(name), Layer) and _EVENTS[name] in placed:
-            check_coverage(layer, placed[_EVENTS[name]])  # type: ignore[arg-type]
+        events, plot = placed.get(name), placed.get(_EVENTS[name])
+        if isinstance(events, Layer) and isinstance(plot, Layer):
+            check_coverage(events, plot, by_plot=bool(values["by"]) and len(plot) > 1)
     return {
         name: replace(source, rows=None, lines=None) if isinstance(source, Layer) else source
         for name, source in placed.items()

@@ -8,6 +8,7 @@ from shapely.geometry import LineString, MultiPoint, Point, Polygon, box
 
 from geopp import GeoppError, Region
 from geopp.base import runtime
+from geopp.base.mismatches import accepting
 from geopp.catalogue import load_tool
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import pattern_in
@@ -29,7 +30,7 @@ def test_without_a_region_the_hull_is_widened():
 
 
 def test_an_invalid_polygon_is_repaired_and_the_change_reported():
-    outcome = ripley(XY, Polygon([(0, 0), (10, 10), (10, 0), (0, 10)]))
+    outcome = ripley(XY, Polygon([(0, 0), (10, 10), (10, 0), (0, 10)]), accept="outline")
     assert outcome.summary["area"] == pytest.approx(50)
     assert "from 0 to 50" in messages(outcome)
 
@@ -58,7 +59,7 @@ def test_multipoints_heights_and_missing_geometry():
 
 def test_types_are_trimmed_and_missing_values_counted():
     types = np.array(["oak", " oak ", "Oak", None, "", "ash"], dtype=object)
-    with runtime.running(runtime.Run()) as watch:
+    with runtime.running(runtime.Run()) as watch, accepting("spelling"):
         pattern = pattern_in(
             Region(SQUARE), layer(XY[:6], kind=types, size=[1, 2, 3, 4, 5, np.nan]), "KIND", "size"
         )
@@ -70,7 +71,7 @@ def test_types_are_trimmed_and_missing_values_counted():
     said = messages(watch)
     assert "2 points with no value of 'KIND'" in said
     assert "1 point with no value of 'size'" in said
-    assert "only by case, and were kept apart: 'Oak', 'oak'" in said
+    assert "only by case: 'Oak', 'oak'" in said
 
 
 @pytest.mark.parametrize(

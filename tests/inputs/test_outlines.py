@@ -7,11 +7,13 @@ from shapely.geometry import LineString, MultiLineString, Polygon, box
 from geopp import GeoppError
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
-from tests.support import column, layer, messages, random_points, run
+from tests.support import column, layer, random_points, run
 
 CORNERS = [(0, 0), (10, 0), (10, 4), (6, 4), (6, 10), (0, 10)]
 XY = random_points(Polygon(CORNERS), 60, 1)
 HOLE = [(1, 1), (3, 1), (3, 3), (1, 3)]
+TWO = [(0, 0), (4, 0), (4, 10), (0, 10), (6, 0), (10, 0), (10, 10), (6, 10)]
+ARC = [(5 + 8 * np.cos(a), 5 + 8 * np.sin(a)) for a in np.arange(12) * np.pi / 6]
 
 
 def ripley(region, **settings):
@@ -32,6 +34,12 @@ def table(**columns):
         (table(min_x=[0, 6], max_x=[6, 10], min_y=[0, 0], max_y=[10, 4]), 76),
         (table(x=[5], y=[5], radius=[8]), 64 * np.pi),
         (layer(CORNERS + HOLE, id=[1] * 6 + [2] * 4, sign=[1] * 6 + [-1] * 4), 72),
+        (layer(TWO, plot=["n", "", "", "", "s", "", "", ""]), 80),
+        (layer(TWO, compartment=[*"nnnnssss"]), 80),
+        (layer(TWO, compartment=["n", "", "", "", "s", "", "", ""]), 80),
+        (layer(TWO, plot=[*"nnnnssss"], station=[1, 2, 3, 4] * 2), 80),
+        (layer(np.array(TWO)[::2], plot=[*"nnss"]), 80),
+        (layer(ARC, day=[1] * 6 + [2] * 6), 192),
         (LineString([*CORNERS, CORNERS[0]]), 76),
         (LineString([*CORNERS, (0, 1)]), 76),
         ([LineString([CORNERS[k], CORNERS[k - 1]]) for k in (3, 1, 0, 5, 2, 4)], 76),
@@ -53,13 +61,21 @@ def test_corners_of_several_plots_keep_their_names():
 def test_a_line_may_be_excluded_and_is_never_cut_out_in_silence():
     rings = [LineString([*ring, ring[0]]) for ring in (CORNERS, HOLE)]
     assert ripley(rings[0], exclude=rings[1]).summary["area"] == 72
-    assert "give it as exclude" in messages(ripley(rings))
+    with pytest.raises(GeoppError, match="give it as exclude"):
+        ripley(rings)
+    assert ripley(rings, accept="outline").summary["area"] == 76
 
 
 @pytest.mark.parametrize(
     ("region", "cause"),
     [
         (XY, "crosses itself"),
+        (TWO, "crosses itself.*--accept outline"),
+        (layer(TWO, plot=[*"Nnnnssss"]), "'N' as their 'plot'"),
+        (layer(TWO, plot=["n", "n", "m", "m", *"ssss"]), "too few corners"),
+        (layer(TWO, id=[1, 1, 1, 1, 2, 2, 2, 3]), "too few corners"),
+        (layer(TWO, stretch=[*"nmnnssss"]), "crosses itself"),
+        (Polygon([(0, 0), (10, 10), (10, 0), (0, 10)]), "changes its area from 0 to 50"),
         ([(0, 0), (1, 1), (2, 2)], "enclose no area"),
         ([(0, 0), (9, 0), (np.nan, 9)], "row 3 .* no position"),
         (LineString(CORNERS), "end near its start"),

@@ -6,6 +6,7 @@ from shapely.geometry import LineString
 
 from geopp import GeoppError
 from geopp.base import runtime
+from geopp.base.mismatches import MismatchError
 from geopp.inputs.plausibility import checked_positions
 from tests.support import column, layer, messages, run
 
@@ -19,9 +20,21 @@ def ripley(points, region=None, **settings):
 
 
 def said_of(points, **settings):
+    """Return the warnings, or the refusal."""
     with runtime.running(runtime.Run()) as watch:
-        checked_positions(points, outlines_region=True, **settings)
+        try:
+            checked_positions(points, outlines_region=True, **settings)
+        except MismatchError as error:
+            return str(error)
     return messages(watch)
+
+
+def stopped(name, analysis, *given, **settings):
+    """Check that a run stops, and goes on once that is accepted. Return the refusal."""
+    with pytest.raises(MismatchError, match=f"--accept {name}") as caught:
+        analysis(*given, **settings)
+    assert "accepted" in messages(analysis(*given, accept=name, **settings))
+    return str(caught.value)
 
 
 def test_bounds_in_the_wrong_order_or_unit():
@@ -29,7 +42,8 @@ def test_bounds_in_the_wrong_order_or_unit():
         ripley(UTM, (500_000, 500_100, 4_000_000, 4_000_100))
     with pytest.raises(GeoppError, match=r"sliver.*: 10,2000,110,2100"):
         ripley(XY + np.array([10, 2000]), (10, 110, 2000, 2100))
-    assert "only a sliver" in messages(ripley(XY, (0, 0, 10_000, 10_000)))
+    assert "0.01 times" in stopped("extent", ripley, XY, (0, 0, 10_000, 10_000))
+    assert "only a sliver" in stopped("extent", ripley, XY, (0, 0, 500, 500))
     assert "sliver" not in messages(ripley(XY, PLOT))
 
 
@@ -42,24 +56,24 @@ def test_a_code_is_named_and_does_not_inflate_the_hull(stray):
 
 @pytest.mark.parametrize("slip", [(500_050, 400_050), (505_050, 4_000_050)])
 def test_a_slip_is_named_with_or_without_a_region(slip):
-    for region in (None, (500_000, 4_000_000, 500_100, 4_000_100)):
-        outcome = ripley(np.insert(UTM, 6, slip, axis=0), region)
-        assert f"row 7 at {slip[0]}, {slip[1]}" in messages(outcome)
+    xy, named = np.insert(UTM, 6, slip, axis=0), f"row 7 at {slip[0]}, {slip[1]}"
+    assert named in stopped("strays", ripley, xy)
+    assert named in messages(ripley(xy, (500_000, 4_000_000, 500_100, 4_000_100)))
 
 
 def test_remote_nests_are_kept_and_within_a_region_not_questioned():
     nests = np.vstack([50 + XY / 50, [(2, 3), (97, 20), (40, 99)]])
-    assert ripley(nests).summary["n"] == 83
+    assert ripley(nests, accept="strays").summary["n"] == 83
     assert not messages(ripley(nests, PLOT))
     islands = np.vstack([XY, XY[:3] / 5 + 5000])
-    assert ripley(islands).summary["n"] == 83
+    assert ripley(islands, accept="strays").summary["n"] == 83
 
 
 def test_separate_clumps_are_no_sliver():
     clumps = np.vstack([XY[:40] / 20 + 20, XY[40:] / 20 + 70])
     assert "sliver" not in messages(ripley(clumps, PLOT))
     assert "sliver" in messages(ripley(clumps, (0, 0, 10_000, 10_000)))
-    assert "sliver" in messages(ripley(XY, (0, 0, 328, 328)))
+    assert "0.3048 times" in stopped("extent", ripley, XY, (0, 0, 328, 328))
 
 
 def test_many_missing_fixes_and_a_slip_across_a_belt():
@@ -122,7 +136,8 @@ def test_a_unit_in_a_name_is_used_or_questioned():
     named = layer(XY, **{"x [m]": XY[:, 0]}, **radii)
     assert discs(named, "radius_cm").summary["unit"] == "m"
     assert discs(named, "radius_cm").summary == discs(named, "r").summary
-    assert "used as it is" in messages(discs(layer(XY, radius_cm=radii["r"]), "radius_cm"))
+    with pytest.raises(GeoppError, match="--unit m"):
+        discs(layer(XY, radius_cm=radii["r"]), "radius_cm")
     assert "in m by their heading" in messages(ripley(named, PLOT, unit="ft"))
 
 
@@ -130,10 +145,11 @@ def test_a_unit_in_a_name_is_used_or_questioned():
 def test_a_line_drawn_twice_with_other_vertices(offset):
     points = np.column_stack([XY[:, 0], np.zeros(80)])
     lines = [LineString([(0, 0), (40, 0), (100, 0)]), LineString([(10, offset), (70, offset)])]
-    outcome = run("network", points, lines=lines, simulations=0)
     if offset:
-        assert "If one line was drawn twice" in messages(outcome)
+        refusal = stopped("shared", run, "network", points, lines=lines, simulations=0)
+        assert "If one line was drawn twice" in refusal
     else:
+        outcome = run("network", points, lines=lines, simulations=0)
         once = run("network", points, lines=lines[:1], simulations=0)
         np.testing.assert_allclose(column(outcome), column(once))
         assert "60 units of line was drawn more than once" in messages(outcome)
@@ -163,3 +179,80 @@ def test_simulate_estimates_an_intensity_from_the_whole_observed_plot():
     )
     assert whole.max() <= 50
     assert np.mean(alone > 45) < 0.2 < 0.4 < np.mean(whole > 45)
+
+
+def test_a_subplot_is_no_region_in_another_unit():
+    rng = np.random.default_rng(4)
+    for side in (8, 10, 20, 25, 30, 33, 50):
+        xy = rng.uniform(0, 100, (1500, 2))
+        assert ripley(xy, (0, 0, side, side)).summary["n"] == np.sum(xy.max(axis=1) <= side)
+    assert "3.281 times" in stopped("extent", ripley, xy / 0.3048, PLOT)
+
+
+def test_one_clump_in_a_large_plot_is_analysed():
+    assert ripley(np.random.default_rng(5).normal(60, 3, (80, 2)), PLOT).summary["n"] == 80
+
+
+def test_corners_in_another_unit_by_their_heading():
+    corners = np.array([(0, 0), (200, 0), (200, 200), (0, 200)])
+    stopped("units", ripley, layer(XY, x_m=XY[:, 0]), layer(corners, x_ft=corners[:, 0]))
+
+
+def test_unmapped_plants_at_the_origin():
+    assert "9 events" in stopped("codes", ripley, np.vstack([XY, np.zeros((9, 2))]), PLOT)
+
+
+@pytest.mark.parametrize(
+    ("name", "tag"), [("year", "tag"), ("round", "TreeID"), ("census", "label")]
+)
+def test_stacked_censuses_are_named_and_settled_by_their_column(name, tag):
+    columns = {tag: np.tile(np.arange(80), 3), name: np.repeat([1, 2, 3], 80)}
+    plants = layer(np.tile(XY, (3, 1)), **columns)
+    assert f"--by {name}" in stopped("censuses", ripley, plants, PLOT)
+    assert ripley(plants, PLOT, where=f'"{name}" = 3').summary["n"] == 80
+    assert not said_of(plants, told_apart=[name])
+    assert run("space_time", plants, PLOT, times=name, simulations=0).summary["n"] == 240
+
+
+def test_stems_and_tags_that_start_again_are_no_censuses():
+    rng = np.random.default_rng(6)
+    stems = rng.integers(2, 6, 80)
+    tags, numbers = np.repeat(np.arange(80), stems), np.concatenate(list(map(np.arange, stems)))
+    assert not said_of(layer(XY[tags], tag=tags, stem=numbers, n=numbers, date=tags % 7))
+    xy = rng.uniform(0, 100, (1000, 2))
+    strips = np.argsort(np.argsort(xy[:, 0]))
+    assert not said_of(layer(xy, tag=strips % 200, date=strips // 200))
+    assert not said_of(layer((xy / 8).round(), year=rng.integers(2000, 2005, 1000)))
+
+
+@pytest.mark.parametrize("by", [None, "half"])
+def test_codes_in_marks_are_missing_in_every_group(by):
+    sizes = np.random.default_rng(7).normal(18, 3, 80)
+    coded, blank = (np.where(np.arange(80) < 5, code, sizes) for code in (-9999, np.nan))
+    settings = {"marks": "h", "simulations": 0, "by": by}
+    curves = [
+        column(run("marks", layer(XY, h=h, half=np.arange(80) % 2), PLOT, **settings))
+        for h in (coded, blank)
+    ]
+    np.testing.assert_array_equal(*curves)
+    stopped(
+        "codes", run, "marks", layer(XY, h=np.nan_to_num(blank), half=[1] * 80), PLOT, **settings
+    )
+
+
+def test_codes_in_heights_and_times_are_missing():
+    values = np.append(np.linspace(0, 30, 78), [-9999, 9999])
+    assert run("volume", np.column_stack([XY, values]), PLOT, simulations=0).summary["n"] == 78
+    timed = layer(XY, day=values)
+    assert run("space_time", timed, PLOT, times="day", simulations=0).summary["n"] == 78
+
+
+def test_case_matters_only_among_the_types_in_use():
+    plants = layer(XY, sp=["oak", "ash", "Pine", "pine"] * 20)
+    cross = {"types": "sp", "simulations": 0}
+    assert run("cross", plants, PLOT, first="oak", second="ash", **cross).summary["n"] == 40
+    stopped("spelling", run, "cross", plants, PLOT, first="pine", **cross)
+
+
+def test_a_layer_that_is_part_of_the_other():
+    stopped("shared", run, "cross", XY, PLOT, second_points=XY[:30], simulations=0)

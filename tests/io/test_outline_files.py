@@ -159,6 +159,7 @@ def test_heights_in_a_compound_crs_keep_their_unit():
 @pytest.mark.parametrize(
     ("name", "content", "area"),
     [
+        ("two.csv", "x,y\n0,0\n4,0\n4,9\n0,9\n\n6,0\n9,0\n9,9\n6,9\n", 63),
         ("window.dat", "0 10 0 20 60\n", 200),
         ("stakes.csv", "post,x,y\nSW,0,0\nSE,10,0\nNE,10,10\nNW,0,10\nCentre,5,5\n", 100),
         (
@@ -174,7 +175,8 @@ def test_more_outlines(tmp_path, name, content, area):
 
 
 def test_an_unlabelled_centre_is_questioned():
-    assert "notch" in messages(run("simulate", [(0, 0), (10, 0), (10, 10), (0, 10), (5, 5)], n=3))
+    with pytest.raises(geopp.GeoppError, match="notch"):
+        run("simulate", [(0, 0), (10, 0), (10, 10), (0, 10), (5, 5)], n=3)
 
 
 def test_a_track_with_a_segment_of_one_fix(tmp_path):

@@ -14,6 +14,7 @@ from geopp.base.arrays import Column, tie_tolerance
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import count, listing
+from geopp.inputs.codes import without_codes
 from geopp.inputs.dates import is_compact_date, read_dates
 from geopp.inputs.layer import MISSING_NUMBERS, as_text
 from geopp.inputs.site import Site, pattern_in
@@ -98,7 +99,7 @@ class Times:
 
     def events(self, site: Site) -> tuple[Pattern, Period]:
         """Return the events of the region and the period, with their times as marks."""
-        texts = _as_texts(site.points.column(self.times))
+        texts = _uncoded(_as_texts(site.points.column(self.times)), self.times)
         ends = [text for text in (self.start, self.end) if text is not None]
         values, unit = self._values({*texts} - {""} | {*ends})
         column = np.array([values.get(text, math.nan) for text in texts])
@@ -157,13 +158,13 @@ class Times:
                 f"Most values of '{self.times}' spell dates, as 20240131 does, but {min(plain)} "
                 "does not. Correct it. If they are plain numbers, subtract a constant from them."
             )
-        if all(
+        if self.time_unit is None and all(
             re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])|\d\d(0[1-9]|1[0-2])[0-3]\d", text)
             for text in numbers
         ):
-            runtime.warn(
-                f"Values such as {min(numbers)} in '{self.times}' were taken as plain numbers. If "
-                "they spell dates, the lags are wrong: write them as 2024-01-31 or 2024-01."
+            raise GeoppError(
+                f"Values such as {min(numbers)} in '{self.times}' may spell dates. If so, write "
+                "them as 2024-01-31 or 2024-01; if they are plain numbers, name their time_unit."
             )
 
     def _elapsed(self, dates: Mapping[str, datetime], source: str) -> tuple[dict[str, float], str]:
@@ -181,6 +182,13 @@ class Times:
             )
         first, step = min(dates.values(), default=datetime.min), timedelta(days=_DAYS_IN[unit])
         return {text: (date - first) / step for text, date in dates.items()}, f"{unit}s"
+
+
+def _uncoded(texts: list[str], name: str) -> list[str]:
+    """Empty the codes for a missing time, among numbers."""
+    numbers = np.array([float(text) if _NUMBER.fullmatch(text) else math.nan for text in texts])
+    is_code = np.isnan(without_codes(numbers, f"'{name}'", zero_is_real=True)) & ~np.isnan(numbers)
+    return ["" if code else text for text, code in zip(texts, is_code, strict=True)]
 
 
 def _as_texts(values: Column) -> list[str]:

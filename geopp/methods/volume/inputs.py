@@ -9,8 +9,10 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.arrays import Floats, tie_tolerance
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.options import Option
 from geopp.base.text import count, listing, number
+from geopp.inputs.codes import without_codes
 from geopp.inputs.crs import PLAIN_UNIT
 from geopp.inputs.layer import Layer
 from geopp.inputs.rounding import lattice_along
@@ -139,7 +141,7 @@ class Heights:
             return layer.numbers(self.z)
         points = np.asarray(layer.points)
         if points.shape[1] > 2:
-            return points[:, 2]
+            return without_codes(points[:, 2], "Z", zero_is_real=True)
         named = [
             name
             for name in layer.columns
@@ -151,7 +153,8 @@ class Heights:
                 f"holds the heights with z. The attributes are: {listing(layer.columns)}."
             )
         runtime.notice(f"The heights came from the attribute '{named[0]}'.")
-        return replace(self, z=named[0]).read_from(layer)
+        heights = replace(self, z=named[0]).read_from(layer)
+        return without_codes(heights, f"'{named[0]}'", zero_is_real=True)
 
     def _check_named_unit(self, name: str, unit: str) -> None:
         named = _NAMED_UNIT.search(name.strip().lower())
@@ -162,7 +165,12 @@ class Heights:
                 f"By its name, '{name}' is in {named[1]}, but x and y are in {unit}. Give z_scale: "
                 f"the length of 1 {named[1]} in {unit}."
             )
-        runtime.warn(f"By its name, '{name}' is in {named[1]}. If x and y are not, give z_scale.")
+        if named[1] in ("mm", "cm"):  # in which few plots are mapped
+            raise GeoppError(
+                f"By its name, '{name}' is in {named[1]}, but the unit of x and y is not known. "
+                f"Give z_scale: the length of 1 {named[1]} in that unit."
+            )
+        runtime.notice(f"By its name, '{name}' is in {named[1]}. If x and y are not, give z_scale.")
 
     def _range(self, z: Floats) -> tuple[float, float]:
         """Return the bottom and top. An end not given lies one mean gap past the events."""
@@ -181,7 +189,8 @@ class Heights:
         return bottom, top
 
     def _warn_of_unit(self, prism: Prism, unit: str) -> None:
-        if self.z_scale is not None:
+        is_stated = unit != PLAIN_UNIT and _NAMED_UNIT.search((self.z or "").strip().lower())
+        if self.z_scale is not None or is_stated:
             return
         assumed, cure = (
             "Heights were taken to be in the unit of x and y",
@@ -189,10 +198,8 @@ class Heights:
         )
         tall = prism.height / float(shape_of(prism.region).frame.sides.max())
         if tall > _SUSPICIOUSLY_TALL:
-            runtime.warn(
-                f"{assumed}, which makes the volume {number(tall)} times as high as it is long. "
-                f"{cure}"
-            )
+            fault = f"{assumed}, which makes the volume {number(tall)} times as high as it is long."
+            stop_unless_accepted("units", fault, cure)
         elif unit != PLAIN_UNIT:
             # Heights are mostly in metres, even on a map in feet.
             (runtime.notice if unit == "m" else runtime.warn)(f"{assumed}, {unit}. {cure}")

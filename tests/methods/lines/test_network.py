@@ -152,7 +152,9 @@ def test_crossing_and_touching_lines_are_joined_only_on_request(angle):
         for part in (lines, [[(3, 1), (7, 2)]])
     )
     settings = {"lines": lines, "radii": [6.9, 7], "correction": "none", "simulations": 0}
-    apart = run("network", list(events.geoms[0].coords), **settings)
+    with pytest.raises(GeoppError, match=r"leaves 3 parts\. Set join_crossings"):
+        run("network", list(events.geoms[0].coords), **settings)
+    apart = run("network", list(events.geoms[0].coords), accept="crossings", **settings)
     assert column(apart).tolist() == [0, 0]
     assert column(apart, "length", "parts") == pytest.approx([12, 4, 3])  # an overlap counts once
     assert column(apart, "n", "parts").sum() == 2

@@ -212,7 +212,7 @@ def test_too_few_plants_leave_the_indices_empty():
     assert "Lower neighbours" in messages(outcome)
 
 
-@pytest.mark.parametrize(("sizes", "fault"), [([1, -99], "-99"), ([np.nan] * 2, "No plant has")])
+@pytest.mark.parametrize(("sizes", "fault"), [([1, -5], "-5"), ([np.nan] * 2, "No plant has")])
 def test_marks_that_are_no_sizes_are_refused(sizes, fault):
     with pytest.raises(GeoppError, match=fault):
         measures(layer([(1, 1), (1, 4)], size=sizes), marks="size")
@@ -225,6 +225,8 @@ def test_marks_that_are_no_sizes_are_refused(sizes, fault):
         ("dbh (in)", "ft", 100 / 144, "ft²"),
         ("DBH_in", "ft", 100 / 144, "ft²"),
         ("gbh_cm", "m", 0.01 / np.pi**2, "m²"),
+        ("circ_cm", "m", 0.01 / np.pi**2, "m²"),
+        ("CAP (cm)", "m", 0.01 / np.pi**2, "m²"),
         ("dbh_cm", None, 100, "cm²"),
         ("dbh", "m", 100, "(unit of dbh)²"),
     ],
@@ -272,3 +274,12 @@ def test_merging_keeps_the_largest_stem_of_each_type():
     found = measures(stems, marks="size", types="kind", duplicates="merge", r_max=3)
     assert found["plant_id"].tolist() == [3, 4, 5]
     assert found["hegyi"][-1] == (3 + 2) / 4 / 2
+
+
+def test_the_kind_of_the_sizes_can_be_given():
+    pair = layer([(4, 5), (6, 5)], cbh=[10, 20])
+    with pytest.raises(GeoppError, match="marks_kind"):
+        run("neighbourhood", pair, BOX, marks="cbh")
+    for kind, area in [("girth", 100 / np.pi), ("diameter", 100 * np.pi)]:
+        outcome = run("neighbourhood", pair, BOX, marks="cbh", marks_kind=kind, r_max=3)
+        assert outcome.tables["events"].columns["basal_area"][0] == pytest.approx(area)

@@ -269,7 +269,10 @@ def test_heights_from_attributes_and_in_other_units():
     np.testing.assert_allclose(
         column(analysed(in_cm, z="height_cm", z_max=600, z_scale=0.01)), expected
     )
-    assert "60 times as high" in messages(analysed(in_cm, z="height_cm", z_max=600))
+    with pytest.raises(GeoppError, match="unit of x and y is not known"):
+        analysed(in_cm, z="height_cm", z_max=600)
+    with pytest.raises(GeoppError, match="60 times as high"):
+        analysed(XYZ * (1, 1, 100), z_max=600)
     site = Site(replace(in_cm, plane=Plane(unit="m")), Layer.of_region(BOX.region))
     with pytest.raises(GeoppError, match="is in cm, but x and y are in m"):
         Heights(z="height_cm").pattern(site, TwoTypes(), None)

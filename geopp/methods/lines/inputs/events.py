@@ -11,6 +11,7 @@ from shapely.geometry import LineString
 from geopp.base import limits, runtime
 from geopp.base.arrays import Bools, Floats, Ints
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.options import Option
 from geopp.base.text import count, extent, quantity
 from geopp.inputs.layer import Layer
@@ -109,10 +110,12 @@ def warn_of_doubling(segments: Segments, unit: str) -> None:
     doubled, middles = segments.alongside(near)
     if doubled.sum() > 0.02 * length:
         x, y = middles[doubled.argmax()]
-        runtime.warn(
+        stop_unless_accepted(
+            "shared",
             f"About {quantity(doubled.sum() / 2, unit)} of line runs within {quantity(near, unit)} "
-            f"of another, as at {x:.8g}, {y:.8g}, and both count. If one line was drawn twice, "
-            "remove a copy: the extra length makes the events look clumped."
+            f"of another, as at {x:.8g}, {y:.8g}, and both count.",
+            "If one line was drawn twice, remove a copy: the extra length makes the events look "
+            "clumped.",
         )
 
 

@@ -13,10 +13,11 @@ from geopp.base.arrays import Floats, tie_tolerance
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import listing, number
+from geopp.inputs.codes import without_codes
 from geopp.inputs.layer import Layer
 from geopp.inputs.rounding import Rounding, lattice_along
 from geopp.inputs.two_types import TwoTypes
-from geopp.inputs.units import lengths_in, stated_unit, symbol_of
+from geopp.inputs.units import METRES, lengths_in, stated_unit, symbol_of
 from geopp.methods.lines.geometry.noding import segments_of
 from geopp.methods.lines.geometry.segments import Segments
 from geopp.methods.lines.nulls import Lines
@@ -132,8 +133,17 @@ class TransectSite:
 
     @property
     def unit(self) -> str:
-        """The unit of length of the analysis."""
+        """The unit of length of the analysis: that of the positions, unless they are on a map."""
+        name = self.position or self.points.find(_USUAL_COLUMN)
+        own = stated_unit(self.points, name) if name and not self.is_projected else None
+        if own in METRES and not self._is_on_map and own != symbol_of(self.points.plane.unit):
+            return str(own)
         return self.points.plane.unit
+
+    @property
+    def _is_on_map(self) -> bool:
+        """Ends that are given share the positions' unit; those of a line have the map's."""
+        return self.lines is not None and self.start is None and self.end is None
 
     @property
     def is_projected(self) -> bool:
@@ -242,15 +252,9 @@ class TransectSite:
                 "Say where the events lie along the transect: name the attribute that holds their "
                 f"distances (position){line}. The attributes are: {listing(layer.columns)}."
             )
-        # Ends that are given share the positions' unit; those of a line have the map's.
-        is_on_map = self.lines is not None and self.start is None and self.end is None
-        positions = lengths_in(layer, name) if is_on_map else layer.numbers(name)
-        own = stated_unit(layer, name)
-        if not is_on_map and own and symbol_of(self.unit) not in (own, None):
-            runtime.warn(
-                f"'{name}' is in {own} by its heading, and was used as it is. So distances are in "
-                f"{own} too, though they are labelled {self.unit}."
-            )
+        positions = lengths_in(layer, name) if self._is_on_map else layer.numbers(name)
+        if self.position is None:
+            positions = without_codes(positions, f"'{name}'", zero_is_real=True)
         known = kept(~np.isnan(positions), layer, f"no value of '{name}'")
         positions, zeros = positions[known], np.zeros(np.count_nonzero(known))
         unrolled = replace(layer.take(known), points=np.column_stack([positions, zeros]))

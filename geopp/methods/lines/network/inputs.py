@@ -10,6 +10,7 @@ from shapely.geometry import LineString, MultiLineString
 from geopp.base import runtime
 from geopp.base.arrays import tie_tolerance
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.options import Option
 from geopp.base.text import count, quantity
 from geopp.inputs.layer import Layer
@@ -119,8 +120,12 @@ class NetworkSite:
         if self.join_crossings:
             runtime.notice(f"Lines were joined at {places} where they cross or touch.")
             return links.split_at(cuts, rounding)
-        runtime.warn(
-            f"Lines cross or touch without sharing a vertex at {places}, and were not joined "
-            "there. Set join_crossings if they should be."
-        )
+        fault = f"Lines cross or touch without sharing a vertex at {places}, and were not joined."
+        cure = "Set join_crossings if they should be."
+        # A bridge leaves a network in one piece. Missing junctions break it up.
+        parts = len(Network(links).part_lengths)
+        if parts > 1 and len(Network(links.split_at(cuts, rounding)).part_lengths) < parts:
+            stop_unless_accepted("crossings", f"{fault} That leaves {parts:,} parts.", cure)
+        else:
+            runtime.warn(f"{fault} {cure}")
         return links

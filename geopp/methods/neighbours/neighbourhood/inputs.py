@@ -8,13 +8,19 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.arrays import Column, Floats, Ints
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import count, listing, number, unit_power
 from geopp.inputs.layer import Layer
 from geopp.inputs.units import METRES, stated_unit, symbol_of
 from geopp.space.pattern import encoded
 from geopp.space.region import Region
 
-_GIRTH = re.compile(r"girth|gbh|circumference")
+#: Words and customary short forms: gbh, and cap and pap in Spanish and Portuguese.
+_GIRTH = re.compile(
+    r"girth|gbh|circ[uo][mn]f|perim|umfang|omtrek|(?<![a-z])(circ(um)?|[cp]ap|[cg]130)(?![a-z])"
+)
+#: Circumference at breast height, or crown base height.
+_EITHER = re.compile(r"(?<![a-z])cbh(?![a-z])")
 
 
 class Plants(NamedTuple):
@@ -65,7 +71,9 @@ def second_plants(layer: Layer, region: Region, ids: str | None, types: str | No
         runtime.warn(f"Left out {count(lost, 'point')} of second_points with no geometry.")
     outside = int(np.count_nonzero(~region.contains(xy[rows])))
     if outside == len(rows):
-        runtime.warn("No point of second_points lies in the region. Check the CRS of both layers.")
+        stop_unless_accepted(
+            "extent", "No point of second_points lies in the region.", "Check the CRS of both."
+        )
     elif outside:
         runtime.notice(f"Also used {count(outside, 'point')} of second_points outside the region.")
     if ids and not layer.find(ids):
@@ -74,30 +82,40 @@ def second_plants(layer: Layer, region: Region, ids: str | None, types: str | No
     return plants_of(layer, rows, xy[rows], ids, types, None)
 
 
-def is_girth(marks: str) -> bool:
-    """Tell whether an attribute's name says that it was measured round the stem.
+def is_girth(marks: str, kind: str | None) -> bool:
+    """Tell whether a size was measured round the stem, by its stated kind or else by its name.
 
-    >>> is_girth("GBH_cm"), is_girth("dbh")
-    (True, False)
+    >>> is_girth("GBH_cm", None), is_girth("dbh", None), is_girth("u", "girth")
+    (True, False, True)
     """
-    return bool(_GIRTH.search(marks.lower()))
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", marks).lower().replace("í", "i").replace("é", "e")
+    if kind is None and _EITHER.search(words):
+        raise GeoppError(
+            f"'{marks}' may be a girth or not, and basal area depends on it. Give marks_kind "
+            "(--marks-kind girth, or diameter)."
+        )
+    return kind == "girth" if kind else bool(_GIRTH.search(words))
 
 
-def diameter_scale(layer: Layer, marks: str, given: str | None) -> tuple[float, str]:
+def diameter_scale(
+    layer: Layer, marks: str, given: str | None, *, girth: bool
+) -> tuple[float, str]:
     """Return the factor that turns a mark into a diameter, and the unit of basal area."""
     stated, unit = stated_unit(layer, marks), symbol_of(layer.plane.unit)
     own = given or stated
-    scale, kind = (1 / np.pi, "girth") if is_girth(marks) else (1.0, "diameter")
+    scale, kind = (1 / np.pi, "girth") if girth else (1.0, "diameter")
     if given and stated in METRES and stated != given:
         runtime.warn(f"'{marks}' is in {stated} by its heading, but marks_unit says {given}.")
     if own not in METRES:
         runtime.notice(
-            f"'{marks}' was taken as a {kind}. Its unit is not known, so basal area is in the "
-            "square of that unit. To have it converted, give marks_unit."
+            f"'{marks}' was taken as a {kind} (marks_kind). Its unit is not known, so basal area "
+            "is in the square of that unit. To have it converted, give marks_unit."
         )
         return scale, f"(unit of {marks})²"
     area_unit = unit_power(unit or str(own), 2)
-    runtime.notice(f"'{marks}' was taken as a {kind} in {own}, and basal area is in {area_unit}.")
+    runtime.notice(
+        f"'{marks}' was taken as a {kind} (marks_kind) in {own}, and basal area is in {area_unit}."
+    )
     return scale * METRES[str(own)] / METRES[unit or str(own)], area_unit
 
 

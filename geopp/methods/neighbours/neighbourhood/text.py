@@ -9,8 +9,6 @@ import numpy as np
 from geopp.base.arrays import Column
 from geopp.base.text import count, number, quantity
 
-from .inputs import is_girth
-
 _OF_DISCS = ("n_neighbours", "basal_area", "hegyi")
 
 
@@ -45,10 +43,12 @@ def verdict_of(summary: Mapping[str, Any], n: int, radius: float, unit: str) -> 
     )
 
 
-def method_of(events: str, radius: float, k: int, marks: str | None, unit: str) -> str:
+def method_of(
+    events: str, radius: float, k: int, marks: str | None, unit: str, *, girth: bool
+) -> str:
     """Describe the measures for a paper."""
     sums = f", and their basal area and Hegyi's index were summed from '{marks}'" if marks else ""
-    if marks and is_girth(marks):
+    if girth:
         sums += ", a girth"
     return (
         f"For each of {events}, the neighbours within {quantity(radius, unit)} were counted{sums}, "

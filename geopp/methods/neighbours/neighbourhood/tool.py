@@ -16,7 +16,7 @@ from geopp.statistics.radii import default_r_max
 from geopp.toolkit.declare import tool
 
 from .figure import draw_neighbourhoods
-from .inputs import diameter_scale, plants_of, second_plants
+from .inputs import diameter_scale, is_girth, plants_of, second_plants
 from .tables.columns import CELLS, EVENTS
 from .tables.layers import measured, with_measures
 from .text import method_of, summary_of, verdict_of
@@ -48,6 +48,16 @@ DiameterUnit = Annotated[
         "With it, basal area is converted to the unit of the coordinates. It is not needed if the "
         "attribute's name states it, as dbh_cm does.",
         choices={"mm": "Millimetres", "cm": "Centimetres", "m": "Metres", "in": "Inches"},
+        when={"marks": True},
+    ),
+]
+SizeKind = Annotated[
+    Literal["diameter", "girth"] | None,
+    Option(
+        "Kind of the sizes",
+        "Girths are divided by π for basal area. By default a size is a girth if it is named so, "
+        "as gbh and circ_cm are, and otherwise a diameter.",
+        choices={"diameter": "Diameters", "girth": "Girths, measured round the stem"},
         when={"marks": True},
     ),
 ]
@@ -116,6 +126,7 @@ def neighbourhood(
     neighbours: Neighbours = 4,
     second_points: SecondPoints = None,
     ids: Ids = None,
+    marks_kind: SizeKind = None,
 ) -> ToolResult:
     """Give each plant its crowding, its competitors and its growing space, as new attributes.
 
@@ -145,14 +156,17 @@ def neighbourhood(
     )
     plants = plants_of(site.points, rows, pattern.xy, ids, types, marks)
     second = None if second_points is None else second_plants(second_points, region, ids, types)
-    scale, area_unit = diameter_scale(site.points, marks, marks_unit) if marks else (1.0, "")
+    girth = marks is not None and is_girth(marks, marks_kind)
+    scale, area_unit = (
+        diameter_scale(site.points, marks, marks_unit, girth=girth) if marks else (1.0, "")
+    )
     columns, cells = measured(plants, second, region, radius, neighbours, scale)
     summary = {"r_max": radius, "neighbours": neighbours, **summary_of(columns)}
     summary |= {"basal_area_unit": area_unit} if marks else {}
     verdict = verdict_of(summary, len(pattern), radius, unit)
     return ToolResult(
         verdict=verdict,
-        method=method_of(events_in(pattern, unit), radius, neighbours, marks, unit),
+        method=method_of(events_in(pattern, unit), radius, neighbours, marks, unit, girth=girth),
         n=len(pattern),
         area=region.area,
         tables={
