@@ -85,9 +85,11 @@ def _widened(
     if not unnamed and other != own + 1:
         return header
     quoted = quotes_first_cells(text, separator)
+    if not (unnamed or quoted) and _starts_with_tags(header, body):
+        return header
     has_names = _has_row_names(header, body, is_header, quoted=quoted, spaced=separator in " \t")
     fault = f"The rows of '{name}' have one value more than its header has names"
-    if has_names is None and not unnamed and not _starts_with_tags(header, body):
+    if has_names is None and not unnamed:
         raise GeoppError(
             f"{fault}: either R's row names, or an empty last one. Name every column, row names "
             "too, or end the header with a separator."
