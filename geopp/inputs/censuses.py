@@ -39,9 +39,9 @@ def check_censuses(layer: Layer) -> None:
             continue
         # Without tags, only its name tells a census from anything else that shares a position.
         names = [n for n in layer.columns if what != "positions" or _CENSUS.search(bare(n))]
-        found = [(_censuses(layer, name, plants), name) for name in names]
-        if found := [(len(labels), name, labels) for labels, name in found if labels]:
-            _, name, labels = min(found, key=lambda f: (not _CENSUS.search(bare(f[1])), f[0]))
+        if found := {name: own for name in names if (own := _censuses(layer, name, plants))}:
+            name = min(found, key=lambda n: (not _CENSUS.search(bare(n)), len(found[n])))
+            labels = found[name]
             stop_unless_accepted(
                 "censuses",
                 f"'{layer.name or 'points'}' seems to hold several censuses: the same {what} come "

@@ -58,7 +58,8 @@ def without_codes(
 
     ``what`` names them in messages. If they are a part of a larger set, ``among`` is that set.
     """
-    for_sure, doubtful = [], []
+    for_sure: list[float] = []
+    doubtful: list[float] = []
     for code, is_sure in codes_in(values if among is None else among).items():
         if (code or not zero_is_real) and (values == code).any():
             (for_sure if is_sure else doubtful).append(code)

@@ -20,6 +20,7 @@ from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.options import Geometry
 from geopp.base.text import listing, suggestion
+from geopp.inputs.crs import beyond_degrees
 from geopp.inputs.layer import Layer
 from geopp.reporting.record import RUN_TABLE
 
@@ -146,7 +147,16 @@ def read_entry(path: Path, entry: Entry, encoding: str | None = None) -> Layer:
     layer = layer_of_frame(
         frame, path.name if entry.name == path.stem else f"{path.name}: {entry.name}"
     )
+    if entry.address.lower().endswith("json") and _only_presumed_degrees(layer):
+        layer = replace(layer, crs=None)
     return replace(layer, columns={**layer.columns, **_days(entry, frame, used)})
+
+
+def _only_presumed_degrees(layer: Layer) -> bool:
+    """GDAL gives WGS 84 to any GeoJSON without a CRS, even one in plot coordinates."""
+    xy = layer.vertices()
+    is_wgs84 = layer.crs is not None and layer.crs.name == "WGS 84"
+    return is_wgs84 and len(xy) > 0 and bool(beyond_degrees(xy).mean() > 0.05)
 
 
 def _days(entry: Entry, frame: Any, encoding: str | None) -> dict[str, Any]:

@@ -64,11 +64,7 @@ def placed_sources(sources: Mapping[str, Any], values: Mapping[str, Any]) -> dic
             checked[name] = replace(layer, merges=values.get("duplicates") == "merge")
             if not needs_hull:
                 outlined[name] = layer
-    for parameter, owners in _MEASURED.items():
-        for name in owners if isinstance(attribute := values.get(parameter), str) else ():
-            if isinstance(layer := checked.get(name), Layer):
-                zero_is_real = parameter in _WITH_TRUE_ZERO
-                checked[name] = with_codes_marked(layer, attribute, zero_is_real=zero_is_real)
+    checked |= _with_codes(checked, values)
     doubts = [message.text for message in messages[earlier:] if message.is_warning]
     try:
         # Sectors are named by the compass, so they need a plane in which north is up.
@@ -84,10 +80,21 @@ def placed_sources(sources: Mapping[str, Any], values: Mapping[str, Any]) -> dic
         if strays := name_strays(layer, outside):
             runtime.warn(strays)
     for name in ("points", "objects", "observed"):
-        events, plot = placed.get(name), placed.get(_EVENTS[name])
-        if isinstance(events, Layer) and isinstance(plot, Layer):
-            check_coverage(events, plot, by_plot=bool(values["by"]) and len(plot) > 1)
+        mapped, plot = placed.get(name), placed.get(_EVENTS[name])
+        if isinstance(mapped, Layer) and isinstance(plot, Layer):
+            check_coverage(mapped, plot, by_plot=bool(values["by"]) and len(plot) > 1)
     return {
         name: replace(source, rows=None, lines=None) if isinstance(source, Layer) else source
         for name, source in placed.items()
     }
+
+
+def _with_codes(sources: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Layer]:
+    """Mark the codes for missing values in each attribute of numbers that the run names."""
+    layers = {name: source for name, source in sources.items() if isinstance(source, Layer)}
+    for parameter, owners in _MEASURED.items():
+        if isinstance(attribute := values.get(parameter), str):
+            zero_is_real = parameter in _WITH_TRUE_ZERO
+            for name in filter(layers.__contains__, owners):
+                layers[name] = with_codes_marked(layers[name], attribute, zero_is_real=zero_is_real)
+    return layers

@@ -199,3 +199,11 @@ def test_a_layer_without_a_crs_takes_the_one_in_which_it_fits():
         geopp.ripley(points.to_crs(4326), plot.to_crs(4326), exclude=bare)
     with pytest.raises(geopp.GeoppError, match="could be in"):
         geopp.ripley(points.to_crs(32632), plot.to_crs(23032), exclude=bare.buffer(200))
+
+
+@pytest.mark.filterwarnings("ignore:'crs' was not provided")
+def test_geojson_in_plot_coordinates_has_no_crs(tmp_path):
+    paths = [tmp_path / "trees.geojson", tmp_path / "plot.geojson"]
+    for layer, path in zip(site(), paths, strict=True):
+        layer.set_crs(None, allow_override=True).to_file(path)
+    assert_true_curve(geopp.ripley(*paths, **SETTINGS))
