@@ -1,11 +1,9 @@
 """Finding the coordinates among a table's columns, and saying which were taken."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,14 +13,11 @@ from geopp.base.errors import GeoppError
 from geopp.base.text import listing, suggestion
 from geopp.inputs.layer import Layer, as_text
 from geopp.inputs.names import bare
-from geopp.inputs.outlines import limit_columns
 from geopp.inputs.units import stated_unit
 
 from . import surveys
 from .angles import Axis, angles_of, is_angle, with_other_columns
-from .numbers import CODE
 from .options import ReadingOptions
-from .where.selection import selected
 from .wkt import epsg, parse_wkt
 
 #: Returns a column as numbers, or says which value prevents it.
@@ -60,119 +55,8 @@ def names_coordinates(row: Sequence[Any], settings: ReadingOptions) -> bool:
     return any(keys.issuperset(map(bare, pair) if pair in given else pair) for pair in pairs)
 
 
-class Table(NamedTuple):
-    """Rows that have no geometry yet."""
-
-    layer: Layer
-    #: Reads a column of the rows that a filter has kept.
-    numbers: Callable[[Layer, str], Column] = Layer.numbers
-    has_header: bool = True
-
-
-class Placer:
-    """Gives each table of a run its geometry, by the same options. The main input comes first.
-
-    How a table is laid out is judged from all its rows. Only those that the filter keeps are
-    checked and placed.
-    """
-
-    def __init__(self, settings: ReadingOptions) -> None:
-        #: The options, with what the main table has settled: its columns and its first quadrat.
-        self._settings = self._given = settings
-        self._replaces_geometry = False
-
-    def placed(self, read: Layer | Table, name: str, *, is_main: bool, plain: bool) -> Layer:
-        """Filter the main input, and place a table. With ``plain``, it may have no coordinates."""
-        table, given = read if isinstance(read, Table) else Table(read), self._given
-        whole = table.layer
-        if (given.x is None) != (given.y is None):
-            raise GeoppError("Only one of x and y was given. Name both coordinate columns.")
-        for option in ("quadrat", "quadrat_start"):
-            if given.quadrat_size is None and getattr(given, option) is not None:
-                raise GeoppError(f"{option} needs quadrat_size. Give the side of a quadrat too.")
-        is_filtered = is_main and given.where
-        kept = selected(whole, str(given.where), given.date_order) if is_filtered else whole
-        pair = self._named_pair(table, is_main)
-        if whole.kinds != {"table"}:
-            is_told = pair is not None or given.origin is not None or given.quadrat_size is not None
-            self._replaces_geometry |= is_main and is_told
-            if not (self._replaces_geometry and (is_main or (pair and whole.points is not None))):
-                return kept
-        if not kept.columns:
-            return kept
-        kept = replace(kept, points=None, shapes=None, crs=None, name=kept.name or name)
-        numbers = partial(table.numbers, kept)
-        if is_filtered:
-            kept = _retyped(kept, table)
-        if (surveyed := self._surveyed(whole, kept, pair, numbers, is_main)) is not None:
-            return surveyed
-        if given.origin is not None or given.quadrat_size is not None:
-            pair = None  # it names local coordinates, and this table has no quadrats
-        if pair is None and plain and limit_columns(list(whole.columns)):
-            return kept
-        pair = pair or (
-            _usual_pair(whole, _PLANE + _DEGREES) if table.has_header else _by_position(whole)
-        )
-        if pair is None:
-            return _without_coordinates(kept, plain)
-        layer = _placed(kept, pair, numbers)
-        if layer.crs is not None and given.crs is not None:  # degrees, on the datum that was given
-            crs = epsg(given.crs)
-            return layer if crs and crs.kind != "geographic" else replace(layer, crs=crs)
-        return layer
-
-    def _named_pair(self, table: Table, is_main: bool) -> Pair | None:
-        """Return the columns that x and y name. Other tables than the main one may lack them."""
-        x, y, layer = self._given.x, self._given.y, table.layer
-        if x is None or y is None:
-            return None
-        if is_main:
-            x, y = _named(layer, x), _named(layer, y)
-            self._settings = replace(self._settings, x=x, y=y)
-            return x, y
-        names = (
-            (self._settings.x, self._settings.y)
-            if table.has_header
-            else (f"column_{x}", f"column_{y}")
-        )
-        x, y = (layer.find(str(name)) for name in names)
-        return (x, y) if x and y else None
-
-    def _surveyed(
-        self, whole: Layer, kept: Layer, pair: Pair | None, numbers: Numbers, is_main: bool
-    ) -> Layer | None:
-        """Place rows by quadrat, or from a station; None for a table that is not of that kind."""
-        settings = self._settings
-        if settings.quadrat_size is not None:
-            if not is_main and not surveys.quadrat_columns(whole, settings.quadrat):
-                return None
-            if pair := pair or _usual_pair(whole, surveys.LOCAL):
-                layer, first = surveys.by_quadrat(whole, kept, pair, settings, numbers)
-                self._settings = replace(settings, quadrat_start=first)
-                return layer
-            return _missing(kept, "lx and ly") if is_main else None
-        if settings.origin is None:
-            return None
-        if pair := pair or _usual_pair(whole, surveys.POLAR):
-            return surveys.by_azimuth(kept, pair, settings, numbers)
-        return _missing(kept, "distance and azimuth") if is_main else None
-
-
-def _retyped(kept: Layer, table: Table) -> Layer:
-    """Read as numbers the columns in which only rows that were filtered out held words."""
-    columns = dict(kept.columns)
-    for name, values in kept.columns.items():
-        if values.dtype == object and kept.lines is not None:
-            try:
-                table.numbers(table.layer, name)
-            except GeoppError:
-                with suppress(GeoppError):
-                    if not any(map(CODE.fullmatch, set(kept.texts(name).tolist()))):
-                        columns[name] = table.numbers(kept, name)
-    return replace(kept, columns=columns)
-
-
-def _placed(table: Layer, pair: Pair, numbers: Numbers) -> Layer:
+def at_coordinates(table: Layer, pair: Pair, numbers: Numbers) -> Layer:
+    """Place rows at the coordinates in two columns, which may be degrees in any spelling."""
     units = [stated_unit(table, name) for name in pair]
     if units[0] and units[1] and units[0] != units[1]:
         raise GeoppError(
@@ -215,7 +99,8 @@ def _degrees(table: Layer, name: str, axis: Axis, numbers: Numbers) -> Floats:
     return with_other_columns(degrees, table, name)
 
 
-def _without_coordinates(table: Layer, plain: bool) -> Layer:
+def without_coordinates(table: Layer, plain: bool) -> Layer:
+    """Place rows by their well-known text. With ``plain``, they may stay without geometry."""
     column = next((name for name in table.columns if bare(name) in _WKT), None)
     if column is not None:
         shapes = [
@@ -234,17 +119,19 @@ def _without_coordinates(table: Layer, plain: bool) -> Layer:
     ]:
         if any(map(keys.issuperset, pairs)):
             raise GeoppError(f"'{table.name}' seems to give positions by {form}. Give {cure}.")
-    return _missing(table, "x and y, easting and northing, longitude and latitude, or WKT")
+    return refuse_missing(table, "x and y, easting and northing, longitude and latitude, or WKT")
 
 
-def _missing(table: Layer, usual: str) -> Any:
+def refuse_missing(table: Layer, usual: str) -> Any:
+    """Say which columns were looked for."""
     raise GeoppError(
         f"'{table.name}' has no columns named {usual}. Its columns are {listing(table.columns)}. "
         "Give the table a header, or name the two columns with x and y (--x, --y)."
     )
 
 
-def _named(table: Layer, name: str) -> str:
+def named_column(table: Layer, name: str) -> str:
+    """Find a column by its name or its number."""
     names, found = list(table.columns), table.find(name)
     if found is None and name.isdigit() and 1 <= int(name) <= len(names):
         return names[int(name) - 1]
@@ -265,7 +152,8 @@ def _counts_rows(table: Layer, name: str, *, in_order: bool = True) -> bool:
     return bool(np.all(values % 1 == 0) and np.all(values[1:] > values[:-1]))
 
 
-def _usual_pair(table: Layer, pairs: Sequence[Pair]) -> Pair | None:
+def usual_pair(table: Layer, pairs: Sequence[Pair] = (*_PLANE, *_DEGREES)) -> Pair | None:
+    """Find the coordinates by their names, or refuse a table in which that is not enough."""
     keys = {name: bare(name) for name in table.columns}
     # R names an unnamed column of row numbers X, and renames a true X that follows to X.1.
     if "X" in keys and _counts_rows(table, "X", in_order="x" not in keys):
@@ -282,10 +170,13 @@ def _usual_pair(table: Layer, pairs: Sequence[Pair]) -> Pair | None:
             f"In '{table.name}', any of {listing(alike)} could be the coordinates. Name two with x "
             "and y (--x, --y)."
         )
-    chosen, *others = (
+    chosen, *rivals = (
         (next(n for n in keys if keys[n] == x), next(n for n in keys if keys[n] == y))
         for x, y in found
     )
+    degrees = degree_columns(table)
+    if degrees and rivals and np.array_equal(table.texts(chosen[0]), table.texts(degrees[0])):
+        return degrees  # a GIS has exported them a second time, as X and Y
     x, y = chosen
     if (
         x == "X"
@@ -297,14 +188,14 @@ def _usual_pair(table: Layer, pairs: Sequence[Pair]) -> Pair | None:
             f"In '{table.name}', 'X' counts the rows. Name the coordinates with x and y (--x, "
             "--y), even if it is one of them."
         )
-    for other in others if found[0] != ("gx", "gy") else ():
+    for other in rivals if found[0] != ("gx", "gy") else ():
         if _are_different_maps(table, chosen, other):
             raise GeoppError(
                 f"In '{table.name}', {listing(chosen)} and {listing(other)} give maps of different "
                 "sizes. Name the pair to use with x and y (--x, --y)."
             )
-    if others or [x.lower(), y.lower()] != ["x", "y"]:
-        several = ", of several pairs of coordinates" * bool(others)
+    if rivals or [x.lower(), y.lower()] != ["x", "y"]:
+        several = ", of several pairs of coordinates" * bool(rivals)
         runtime.notice(f"In '{table.name}', '{x}' was taken as x and '{y}' as y{several}.")
     return chosen
 
@@ -339,7 +230,7 @@ def degree_columns(table: Layer) -> Pair | None:
     return next(((names[x], names[y]) for x, y in _DEGREES if x in names and y in names), None)
 
 
-def _by_position(table: Layer) -> Pair | None:
+def pair_by_position(table: Layer) -> Pair | None:
     """Take the first two columns of measures, unless two others are more alike, as x and y are."""
     columns = table.columns
     numeric = [

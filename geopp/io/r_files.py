@@ -125,7 +125,8 @@ def _parsed(path: Path, *version: int) -> dict[str, RObject]:
             dict.fromkeys([*_KINDS, *_SHAPES, *_COLUMNS], RObject),
             default_encoding=data.extra.encoding or "utf_8",
         ).convert
-        node, named = data.object, []
+        node: Any = data.object
+        named = []
         while node.info.type is parser.RObjectType.LIST:  # a workspace
             named.append((str(convert(node.tag)), node.value[0]))
             node = node.value[1]
@@ -241,7 +242,7 @@ def _column(column: Any) -> Any:
         crs = column.attributes["crs"]
         given = next((crs[key][0] for key in ("wkt", "proj4string") if key in crs), None)
         return geopandas.GeoSeries(list(map(_shape, column.value)), crs=given and str(given))
-    values = np.ma.ravel(column.value if r_class else column)
+    values: Any = np.ma.ravel(column.value if r_class else column)
     if r_class == "integer64":  # its bits are stored as if they were a double's
         values = np.ma.masked_equal(values.data.view(np.int64), np.iinfo(np.int64).min)
     if r_class == "factor":

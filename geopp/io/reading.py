@@ -22,9 +22,9 @@ from geopp.space.region import Region
 from geopp.toolkit.parameters import Parameter
 
 from . import parquet, r_files, rasters
-from .coordinates import Placer, Table
 from .options import ReadingOptions
 from .packing import is_table, unpacked
+from .placing import Placer, Table
 from .tables import read_table
 from .wkt import read_wkt
 

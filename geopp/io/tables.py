@@ -17,10 +17,11 @@ from geopp.inputs.names import numbered_apart
 
 from . import programita
 from .cells import Sheet, read_sheet
-from .coordinates import Table, names_coordinates
+from .coordinates import names_coordinates
 from .numbers import NumberReader, is_missing_number
 from .options import ReadingOptions
 from .packing import TableFile
+from .placing import Table
 from .rows import is_value
 
 Bounds = tuple[float, float, float, float]

@@ -72,6 +72,8 @@ def test_the_filter_comes_before_the_checks(read, content, options):
 def test_a_word_that_is_filtered_out_leaves_numbers(read):
     layer, _ = read("x;y;dbh\n1;2;dead\n3;4;10,5\n", where="dbh != 'dead'")
     assert layer.numbers("dbh").tolist() == [10.5]
+    layer, _ = read("x,y,fire\n1,2,none\n3,4,hot\n", where="fire != 'hot'")
+    assert layer.texts("fire").tolist() == ["none"]
 
 
 @pytest.mark.parametrize("column", ["dist", "az"])
@@ -117,6 +119,11 @@ def test_a_table_with_two_readings_stops(read, content, options, cause):
 def test_coordinates_come_first_in_a_table_without_a_header(read):
     table = pd.DataFrame(RANDOM[:, :3] * (99, 99, 30))
     np.testing.assert_allclose(read(table.to_csv(header=False))[0].points, table[[0, 1]])
+
+
+def test_x_and_y_that_repeat_the_degrees_are_degrees(read):
+    lon, lat = (RANDOM[:, :2] / 100 + (8, 47)).T
+    assert read(csv(X=lon, Y=lat, lon=lon, lat=lat))[0].crs.name == "WGS 84"
 
 
 def mapped(tmp_path, eastings, degrees, plot, **options):

@@ -76,7 +76,19 @@ def chosen(condition, columns=STEMS, **options):
         ("sp = ''", [4]),
         ("sp != 'oak' OR sp IS NULL", [1, 3, 4]),
         ("genus != 'quercus'", [1, 3, 4]),
-        ("code = 'A'", [0]),
+        ("code IN ('A', 'a')", [0, 1]),
+        ("code != 'A' & code != 'a'", [2, 3, 4]),
+        ("dbh / 2.0 % 2 = 0.5", [0, 2]),
+        ("(0 - bits) %% 3 == 1", [1]),
+        ("sp is None", [4]),
+        ('sp like "o%"', [0, 2]),
+        ("CASE sp WHEN 'oak' THEN 1 WHEN 'elm' THEN 2 END = 2", [3]),
+        ("dbh = (SELECT max(dbh) FROM features AS f WHERE f.sp = features.sp)", [1, 2, 3]),
+        ("ln(dbh) > 3", [2, 3]),
+        ("log(dbh) > 0", [0, 1, 2, 3]),
+        ("round(dbh / 7.0) = 2 OR round(dbh / 3.0, 1) = 1.7", [0, 1]),
+        ("CASE WHEN date > '1/1/2009' THEN 1 ELSE 0 END = 1", [3, 4]),
+        ("dbh >= (SELECT max(dbh) FROM features WHERE alive)", [2, 3]),
         ("tag = 007", [0]),
         ("tag = 7", [1]),
         ("size = 23", [3]),
@@ -135,6 +147,16 @@ def test_a_condition_selects_what_was_meant(condition, rows):
     ("condition", "cause"),
     [
         ("sp = 'oak' OR 'ash'", r"IN \('oak', 'ash'\)"),
+        ("code = 'A'", "'A', 'a'.*--accept spelling"),
+        ("log(dbh) > 1.5", "ln or log10"),
+        ("log(dbh, 2) > 3", "ln or log10"),
+        ("round(dbh / 2.0) = 12", "halves"),
+        ("bits / 2 = 1", "remainder"),
+        ("sp NOT LIKE 'o*'", "wildcards"),
+        (
+            "bits IN (WITH RECURSIVE n(k) AS (SELECT 1 UNION SELECT k + 1 FROM n) SELECT k FROM n)",
+            "never end",
+        ),
         ("dbh > 10,5", "decimals with a point"),
         ("bits %in% 1:3", "BETWEEN"),
         ("bits = 1 OR 2", "no test by itself"),
@@ -171,7 +193,6 @@ def test_the_rows_kept_and_the_blanks_are_counted():
     said = chosen("sp != 'oak'")[1]
     assert "kept 2 of 5 rows. It left out 1 row in which 'sp' is blank" in said
     assert 'OR "sp" IS NULL' in said
-    assert "does not match 'a'" in chosen("code = 'A'")[1]
     assert "Did you mean 'oak'" in chosen("sp != 'oka'")[1]
 
 

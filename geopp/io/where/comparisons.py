@@ -4,38 +4,36 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
-
-import numpy as np
+from typing import Literal, NamedTuple
 
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
-from geopp.base.text import count, listing, suggestion
+from geopp.base.text import listing, suggestion
 from geopp.inputs.layer import as_text
 
-from .table import FLAGS, Table, View, date_text, number_in, seconds_in, spells_a_date
-from .tokens import ConditionError, Token
+from .table import (
+    FLAGS,
+    ConditionError,
+    Table,
+    View,
+    date_text,
+    number_in,
+    quoted,
+    seconds_in,
+    spells_a_date,
+)
 
-_BLANK_WORDS, _BLANK_TEXTS = ("NULL", "NA", "NAN", "NONE"), ("", "NA", "N/A", "NaN", "NULL")
-_FLAG_WORDS = ("TRUE", "FALSE", "T", "F")
-
-
-def is_value(token: Token) -> bool:
-    """Tell whether a token is a constant."""
-    is_word = token.is_one_of(*_BLANK_WORDS, *_FLAG_WORDS)
-    return is_word or token.kind in ("text", "quoted", "number")
-
-
-def quoted(text: str) -> str:
-    """Write text for SQL."""
-    return "'" + text.replace("'", "''") + "'"
+_BLANK_TEXTS = ("", "NA", "N/A", "NaN", "NULL")
 
 
-def is_blank(table: Table, name: str) -> str:
-    """Return SQL that tells whether a column has no value."""
-    return f"(coalesce({table.sql(name)}, '') = '')"
+class Value(NamedTuple):
+    """A constant. "quoted" is text in double quotes that names no column."""
+
+    kind: Literal["text", "quoted", "number", "word"]
+    text: str
 
 
-def is_among(table: Table, name: str, values: Sequence[Token]) -> str:
+def is_among(table: Table, name: str, values: Sequence[Value]) -> str:
     """Return SQL for a column that equals one of some values."""
     each = [_equals(table, name, value) for value in values]
     # SQLite limits the depth of an expression, so a long list of tags must stay one list.
@@ -46,7 +44,7 @@ def is_among(table: Table, name: str, values: Sequence[Token]) -> str:
     return f"({' OR '.join(tests) or 0})"
 
 
-def is_ranked(table: Table, name: str, sign: str, value: Token) -> str:
+def is_ranked(table: Table, name: str, sign: str, value: Value) -> str:
     """Return SQL for a column that is less or more than a value."""
     text, is_text = as_text(value.text), table.is_text(name)
     if value.kind == "word":
@@ -74,11 +72,11 @@ def is_ranked(table: Table, name: str, sign: str, value: Token) -> str:
     return f"{table.sql(name)} {sign} {quoted(text)}"
 
 
-def _equals(table: Table, name: str, value: Token) -> str:
+def _equals(table: Table, name: str, value: Value) -> str:
     text, column = as_text(value.text), table.sql(name)
     held, is_text = table.values(name), table.is_text(name)
-    if value.is_one_of(*_BLANK_WORDS) or (text in _BLANK_TEXTS and text not in held):
-        return is_blank(table, name)
+    if value == ("word", "NULL") or (text in _BLANK_TEXTS and text not in held):
+        return f"coalesce({column}, '') = ''"
     if table.holds_flags(name) and text.lower() in FLAGS:
         # In a column of F and f, 'F' may be a label; TRUE never is.
         if value.kind in ("word", "number") or not is_text or len(text) > 1:
@@ -104,33 +102,30 @@ def _equals(table: Table, name: str, value: Token) -> str:
     return f"{column} IN ({quoted(_labels(table, name, value)[0])})"
 
 
-def _labels(table: Table, name: str, value: Token) -> list[str]:
+def _labels(table: Table, name: str, value: Value) -> list[str]:
     """Find the spellings in a column that a value stands for."""
     text, held = as_text(value.text), table.values(name)
     if value.kind == "number":
         # 7 is not the code 007 while both are there, but 23 is 23.0.
         same = table.spellings(name).get(number_in(text) or 0.0, [])
-        is_code = text in held and any(re.match(r"0\d|\d{16}", label) for label in same)
+        is_code = text in held and any(
+            re.match(r"0\d|\d{16}|\d+\.[1-9]0$", label) for label in same
+        )
         return [text] if is_code or len(text) > 15 or not same else same
     alike = [label for label in table.spellings(name).get(text.casefold(), []) if label != text]
-    if alike and text in held:
-        rows = int(np.isin(table.texts(name), alike).sum())
-        runtime.warn(
-            f"In where, '{text}' does not match {listing(alike)}, which '{name}' has in "
-            f'{count(rows, "row")}. If they are the same, write lower("{name}") and '
-            f"'{text.lower()}'."
-        )
+    if text in held:
+        table.named[name].add(text)
     elif alike:
         runtime.notice(f"In where, '{text}' was taken to mean {listing(alike)}.")
         return alike
-    elif text not in held:
+    else:
         if value.kind == "quoted":
             raise _no_match(table, name, value)
         runtime.warn(f"In where, no row has '{text}' in '{name}'.{suggestion(text, held)}")
     return [text]
 
 
-def _no_match(table: Table, name: str, value: Token) -> ConditionError:
+def _no_match(table: Table, name: str, value: Value) -> ConditionError:
     holds = f"'{name}' holds {listing(sorted(table.values(name)), 8)}"
     if value.kind == "quoted":
         return ConditionError(f"no such column: {value.text}. If it is text, {holds}")

@@ -7,9 +7,9 @@ from geopp.base.arrays import Bools
 from geopp.base.errors import GeoppError
 from geopp.base.text import count, listing
 from geopp.inputs.layer import Layer
+from geopp.inputs.site import warn_of_case
 
-from .table import Table
-from .tokens import ConditionError, tokens_of
+from .table import ConditionError, Table
 from .translation import Translator
 
 
@@ -19,13 +19,19 @@ def selected(layer: Layer, condition: str, date_order: str | None = None) -> Lay
     table = Table(layer, date_order)
     translator = Translator(table)
     try:
-        kept, undecided = table.evaluate(translator.condition(tokens_of(condition, layer.columns)))
+        sql = translator.condition(condition)
+        kept, undecided = table.evaluate(sql, "SQL")
+        for language in ("R", "pandas") if translator.doubts else ():
+            if not np.array_equal(kept, table.evaluate(sql, language)[0]):
+                raise ConditionError(". ".join(dict.fromkeys(translator.doubts)))
     except (ConditionError, RecursionError) as error:
         raise GeoppError(
             f"The condition {condition} cannot be applied: {error}. The attributes are: "
             f"{listing(layer.columns)}."
         ) from None
     _refuse_unreadable(table, undecided, condition)
+    for column, labels in table.named.items():
+        warn_of_case(table.values(column), f"values of '{column}'", labels)
     blank = [column for column in table.used if np.any(undecided & table.blanks(column))]
     rows = count(int(undecided.sum()), "row")
     dropped = f" It left out {rows} in which {' or '.join(map(repr, blank))} is blank." * any(blank)
@@ -36,11 +42,8 @@ def selected(layer: Layer, condition: str, date_order: str | None = None) -> Lay
         )
         raise GeoppError(f"No row of '{name}' meets the condition {condition}.{values}{dropped}")
     report = f"The condition {condition} kept {int(kept.sum()):,} of {count(len(layer), 'row')}."
-    if blank and translator.negates:
-        cure = " OR ".join(f'"{column}" IS NULL' for column in blank)
-        runtime.warn(f"{report}{dropped} To keep blanks, add: OR {cure}")
-    else:
-        runtime.notice(report + dropped)
+    cure = "".join(f' OR "{column}" IS NULL' for column in blank)
+    runtime.notice(report + dropped + f" To keep blanks, add:{cure}" * bool(blank))
     return layer.take(kept)
 
 

@@ -2,6 +2,7 @@
 
 import re
 import sqlite3
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import closing
 from datetime import UTC, date, datetime
@@ -10,12 +11,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from geopp.base import runtime
 from geopp.base.arrays import Bools
 from geopp.inputs.dates import is_compact_date, is_date, read_dates
 from geopp.inputs.layer import MISSING_NUMBERS, Layer, as_text
 from geopp.io.numbers import readings
-
-from .tokens import ConditionError
 
 #: "dates" are as the clock on the wall showed them, and "instants" in UTC.
 View = Literal["stored", "numbers", "flags", "dates", "instants", "clock times"]
@@ -24,9 +24,16 @@ FLAGS = {
     **dict.fromkeys(["true", "t", "yes", "y", "1", "wahr", "vrai", "verdadero"], 1),
     **dict.fromkeys(["false", "f", "no", "n", "0", "falsch", "faux", "falso"], 0),
 }
-#: A function for SQL, which would rank any text above any number.
-AS_NUMBER = "AS_NUMBER"
 _DATES_TO_JUDGE_BY = 200
+
+
+class ConditionError(Exception):
+    """Why a condition cannot be applied, as a clause that ends in its cure."""
+
+
+def quoted(text: str) -> str:
+    """Write text for SQL."""
+    return "'" + text.replace("'", "''") + "'"
 
 
 def number_in(text: str) -> float | None:
@@ -64,6 +71,8 @@ class Table:
         self._columns: dict[tuple[str, View], list[Any]] = {}
         #: For each column and view, the values that are neither blank nor readable that way.
         self.unreadable: dict[tuple[str, View], set[str]] = {}
+        #: For each column, the labels that the condition names exactly.
+        self.named: dict[str, set[str]] = defaultdict(set)
         self.texts = cache(layer.texts)
         self.values = cache(lambda name: set(self.texts(name).tolist()) - {""})
         self._dates: dict[str, dict[str, datetime]] = {}
@@ -78,13 +87,12 @@ class Table:
 
     def _is_text(self, name: str) -> bool:
         """Tell whether a column holds anything but numbers and flags."""
-        values = self._stored(name)
+        values = self.layer.columns[name]
         is_plain = values.dtype.kind in "fiub"
         return not is_plain and not all(isinstance(v, int | float | None) for v in values.tolist())
 
     def _holds_flags(self, name: str) -> bool:
         """Tell whether a column holds only true and false, in any spelling."""
-        self._stored(name)
         return all(value.lower() in FLAGS for value in self.values(name))
 
     def _holds_dates(self, name: str) -> bool:
@@ -131,7 +139,7 @@ class Table:
             self._columns[name, view] = self._viewed(name, view)
         return f"c{list(self._columns).index((name, view))}"
 
-    def evaluate(self, condition: str) -> tuple[Bools, Bools]:
+    def evaluate(self, condition: str, language: str) -> tuple[Bools, Bools]:
         """Return the rows that meet translated SQL, and those for which it is undecided."""
         declared = "".join(
             f", c{k} {self._affinity(name, view)}" for k, (name, view) in enumerate(self._columns)
@@ -142,11 +150,15 @@ class Table:
         query = f"SELECT NOT ({condition}) FROM features ORDER BY _row"  # noqa: S608
         try:
             with closing(sqlite3.connect(":memory:")) as database:
-                database.create_function(AS_NUMBER, 1, _as_number, deterministic=True)
+                for function in (as_number, remainder, round_to_even):
+                    database.create_function(function.__name__, -1, function, deterministic=True)
+                database.set_progress_handler(runtime.current().is_cancelled, 100_000)
                 database.execute(f"CREATE TABLE features (_row INTEGER PRIMARY KEY{declared})")
                 database.executemany(insert, rows)
-                fails = np.array([fail for (fail,) in database.execute(query)], dtype=float)
+                found = database.execute(query, {"language": language})
+                fails = np.array([fail for (fail,) in found], dtype=float)
         except (sqlite3.Error, OverflowError) as error:
+            runtime.check_cancelled()
             reason = re.sub(r"\bc(\d+)\b", self._name_behind, str(error))
             raise ConditionError(
                 f"{reason}. Put text in single quotes and a column's name in double quotes, as in "
@@ -163,17 +175,12 @@ class Table:
         names = [name for name, _ in self._columns]
         return names[int(alias[1])] if int(alias[1]) < len(names) else alias[0]
 
-    def _stored(self, name: str) -> Any:
-        if name not in self.layer.columns:
-            raise ConditionError(f"no such column: {name}. Put text in single quotes")
-        return self.layer.columns[name]
-
     def _affinity(self, name: str, view: View) -> str:
         is_text = view in ("dates", "instants") or (view == "stored" and self.is_text(name))
         return "TEXT" if is_text else "NUMERIC"
 
     def _viewed(self, name: str, view: View) -> list[Any]:
-        stored = self._stored(name)
+        stored = self.layer.columns[name]
         if stored.dtype == np.float32:  # whose 10.1 would be more than 10.1
             stored = stored.astype(str).astype(float)
         if view == "stored" or (view == "numbers" and not self.is_text(name)):
@@ -196,8 +203,21 @@ class Table:
         return number_in if view == "numbers" else seconds_in
 
 
-def _as_number(value: Any) -> Any:
+def as_number(value: Any) -> Any:
+    """Read a function's text as a number."""
     return number_in(value) if isinstance(value, str) else value
+
+
+def remainder(a: Any, b: Any) -> Any:
+    """Work out % as R, pandas and spreadsheets do. SQLite would first drop the decimals."""
+    return None if a is None or not b else a % b
+
+
+def round_to_even(language: str, value: Any, digits: Any = 0) -> Any:
+    """Round as R does, by the exact value, or as pandas does, by its multiple of ten."""
+    if value is None or digits is None:
+        return None
+    return round(value, int(digits)) if language == "R" else float(np.round(value, int(digits)))
 
 
 def _storable(value: Any) -> Any:

@@ -1,273 +1,285 @@
-"""From a condition as it was typed to SQL that means the same."""
+"""From a parsed condition to SQL that means what its writer meant."""
 
-from itertools import pairwise
+import re
+
+from sqlglot import errors, exp, parse_one
 
 from geopp.base import runtime
 from geopp.inputs.layer import as_text
 
-from .comparisons import is_among, is_blank, is_ranked, is_value, quoted
-from .expressions import (
-    DATE_FUNCTIONS,
-    check_expressions,
-    refuse_foreign_signs,
-    view_for,
-    with_numbers_for_text,
-    with_true_division,
-)
-from .table import Table, View, number_in, spells_a_date
-from .tokens import RANKS, ConditionError, Token, Tokens, column_named, every_token, is_query
+from .comparisons import Value, is_among, is_ranked
+from .spelling import CALL, as_sql
+from .table import ConditionError, Table, View, number_in, quoted, spells_a_date
 
-_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
-_TESTS = (*_MIRRORED, "IS", "IN", "LIKE", "GLOB", "BETWEEN", "ISNULL", "NOTNULL", "NULL")
-_JOINS = {"AND": "AND", "&": "AND", "&&": "AND", "OR": "OR", "|": "OR", "||": "OR"}
-_NEGATIONS = ("NOT", "!", "~")
-_NUMBER_FUNCTIONS = (
-    "ABS",
-    "ROUND",
-    "AVG",
-    "SUM",
-    "MIN",
-    "MAX",
-    "SQRT",
-    "POW",
-    "POWER",
-    "LN",
-    "LOG",
-)
-_BLANK_FUNCTIONS = ("IS.NA", "ISBLANK", "ISNA")
+Node = exp.Expr
+
+_SIGNS: dict[type, str] = {
+    exp.LT: "<",
+    exp.LTE: "<=",
+    exp.GT: ">",
+    exp.GTE: ">=",
+    exp.EQ: "=",
+    exp.NEQ: "!=",
+}
+_WORDS = ("NULL", "TRUE", "FALSE", "T", "F")
+_MIRRORED = str.maketrans("<>", "><")
+_ARITHMETIC = (exp.Add, exp.Sub, exp.Mul, exp.Div, exp.Mod, exp.Neg)
+_VALUES = (exp.Condition, exp.Subquery, exp.National)
+#: Their value is that of one of their parts.
+_CHOICES = (exp.Subquery, exp.Select, exp.Case, exp.If)
+_DATE_FUNCTIONS = ("DATE", "DATETIME", "TIME", "JULIANDAY", "STRFTIME", "UNIXEPOCH")
+_NUMBER_FUNCTIONS = {"ABS", "ROUND", "AVG", "SUM", "SQRT", "POW", "POWER", "EXP", "FLOOR", "CEIL"}
+_NUMBER_FUNCTIONS |= {"LN", "LOG", "LOG2", "LOG10"}
+_DOUBTS = {
+    "LOG": "log is to base 10 in SQL, and natural in R and pandas. Write ln or log10",
+    "ROUND": "round takes halves up in SQL, and to the even number in R and pandas. Compare with "
+    "limits, as in dbh >= 12.5, or write floor(dbh + 0.5)",
+    "/": "/ between whole numbers drops the remainder in SQL, but not in R and pandas. Write "
+    "floor(year / 10.0) to drop it, or divide by 10.0 to keep it",
+}
 
 
 class Translator:
     """Translates conditions on one table."""
 
     def __init__(self, table: Table) -> None:
-        self._table = table
-        #: Whether anything is negated, under which nobody expects blanks to vanish.
-        self.negates = False
+        self._table, self._ranks = table, False
+        #: What to say of each part that SQL, R and pandas may understand differently.
+        self.doubts: list[str] = []
 
-    def condition(self, tokens: Tokens) -> str:
-        """Translate tests that AND and OR join."""
-        parts, start = [], 0
-        for position in self._joins(tokens):
-            parts += [self._test(tokens[start:position]), _JOINS[tokens[position].text]]
-            start = position + 1
-        if len(tokens) == 1 and tokens[0].text in ("1", "TRUE") and tokens[0].kind != "text":
-            return "1"
-        return " ".join([*parts, self._test(tokens[start:])])
+    def condition(self, text: str) -> str:
+        """Translate a condition as it was typed."""
+        try:
+            return self._test(parse_one(as_sql(text, self._table), read="sqlite"))
+        except errors.SqlglotError:
+            raise ConditionError(
+                "something is missing or out of place. Write it as in species = 'oak' AND "
+                '"height (m)" > 2'
+            ) from None
 
-    def _joins(self, tokens: Tokens) -> list[int]:
-        """Find each AND and OR. In SQL, & and | work on bits, and || joins text."""
-        joins, start, in_between = [], 0, False
-        for position in _outside_cases(tokens):
-            token = tokens[position]
-            if token.is_one_of("AND", "&", "&&") and in_between:
-                in_between = False
-            elif token.is_one_of("BETWEEN"):
-                in_between = True
-            elif token.is_one_of(*_JOINS) and self._is_join(
-                token, tokens[start:position], tokens[position + 1 :]
-            ):
-                joins.append(position)
-                start = position + 1
-        return joins
-
-    def _is_join(self, token: Token, before: Tokens, after: Tokens) -> bool:
-        if token.is_one_of("AND", "OR", "&&"):
-            return True
-        end = next((k for k, other in enumerate(after) if other.is_one_of(*_JOINS)), len(after))
-        if token.is_one_of("||"):
-            # Two values and no more, as in sp == 'oak' || 'ash', are not meant to be joined.
-            goes_on = end < len(after) and after[end].is_one_of("||")
-            are_values = all(map(is_value, [*before[-1:], *after[:end]])) and not goes_on
-            return self._is_test(before) and (self._is_test(after[:end]) or are_values)
-        is_mask = end == 1 and after[0].kind == "number" and not _has_test(before)
-        return self._is_test(before) and not is_mask
-
-    def _is_test(self, tokens: Tokens) -> bool:
-        if _has_test(tokens) or (tokens and tokens[0].is_one_of(*_NEGATIONS, *_BLANK_FUNCTIONS)):
-            return True
-        if len(tokens) == 1 and tokens[0].kind == "column":
-            return self._table.holds_flags(tokens[0].text)
-        if len(tokens) == 1 and tokens[0].kind == "group":
-            return self._is_test(tokens[0].inner) or bool(self._joins(tokens[0].inner))
-        return False
-
-    def _test(self, tokens: Tokens) -> str:
-        if not tokens:
-            raise ConditionError("a test is missing beside AND, OR or NOT. Write it out")
-        if tokens[0].is_one_of(*_NEGATIONS):
-            self.negates = True
-            return f"NOT {self._test(tokens[1:])}"
-        if len(tokens) == 1 and tokens[0].kind == "group" and not is_query(tokens[0]):
-            return f"({self.condition(tokens[0].inner)})"
-        if len(tokens) == 2 and tokens[0].is_one_of(*_BLANK_FUNCTIONS):
-            return self._test([*tokens[1].inner, Token("word", "IS"), Token("word", "NULL")])
-        refuse_foreign_signs(tokens)
-        tokens = self._with_columns(_with_plain_dates(_with_signed_numbers(tokens)))
-        signs = [k for k in _outside_cases(tokens) if tokens[k].is_one_of(*_MIRRORED)]
-        if len(signs) > 1:
-            return self._chain(tokens, signs)
-        if not _has_test(tokens):
-            return self._bare(tokens)
-        self.negates |= any(token.is_one_of("!=", "NOT") for token in tokens)
-        if signs == [1] and len(tokens) == 3 and is_value(tokens[0]) and not is_value(tokens[2]):
-            tokens = [tokens[2], Token("sign", _MIRRORED[tokens[1].text]), tokens[0]]
-        return f"({self._of_column(tokens) or self._of_expressions(tokens)})"
-
-    def _chain(self, tokens: Tokens, signs: list[int]) -> str:
-        """10 < dbh < 30 is two tests; SQL would compare the first one's 0 or 1 with 30."""
-        if not all(tokens[k].is_one_of(*RANKS) for k in signs):
-            raise ConditionError("it has comparisons in a row. Join them with AND or OR")
-        edges = [-1, *signs, len(tokens)]
-        tests = [self._test(tokens[a + 1 : b]) for a, b in zip(edges, edges[2:], strict=False)]
-        return f"({' AND '.join(tests)})"
-
-    def _bare(self, tokens: Tokens) -> str:
-        """Translate a test without a comparison."""
-        if len(tokens) == 1 and tokens[0].kind == "column":
-            if self._table.holds_flags(name := tokens[0].text):
+    def _test(self, node: Node) -> str:
+        """Translate what must be true or false."""
+        node = _bare(node)
+        if name := _column(node):
+            if self._table.holds_flags(name):
                 return self._table.sql(name, "flags")
             raise ConditionError(
                 f"'{name}' does not hold true and false, so it is no test by itself. Compare it "
                 "with a value"
             )
-        if not any(t.kind == "column" or is_query(t) for t in every_token(tokens)):
+        if (value := _value(node)) and value.text not in ("1", "TRUE"):
             raise ConditionError(
-                f"{' '.join(token.text for token in tokens)} is no test by itself. Name the column "
-                "in each test, as in sp = 'oak' OR sp = 'ash', or write sp IN ('oak', 'ash')"
+                f"{value.text} is no test by itself. Name the column in each test, as in "
+                "sp = 'oak' OR sp = 'ash', or write sp IN ('oak', 'ash')"
             )
-        return f"({self._expression(tokens, 'stored')})"
+        return self._sql(node)
 
-    def _with_columns(self, tokens: Tokens) -> Tokens:
-        """Take a column's name in single quotes for the column, where text would make no sense."""
-        flat = list(every_token(tokens))
-        columns = [token.text for token in flat if token.kind == "column"]
-        texts = [token for token in flat if token.kind in ("text", "quoted")]
-        is_ranking = any(token.is_one_of(*RANKS, "BETWEEN") for token in tokens)
-        beside_numbers = is_ranking and not any(map(self._table.is_text, columns))
-        if not texts or (columns and not beside_numbers) or any(map(is_query, flat)):
-            return tokens
-        for token in texts:
-            if name := column_named(token.text, self._table.layer.columns):
-                runtime.notice(f"In where, '{token.text}' was taken for the column \"{name}\".")
-                return self._with_columns(_replaced(tokens, token, Token("column", name)))
-        if not columns and _has_test(tokens):
+    def _sql(self, node: Node, view: View = "stored") -> str:
+        """Translate any part. The view says how its value is needed."""
+        node, table = _bare(node), self._table
+        left, right = node.this, node.expression
+        if isinstance(node, exp.Column) and _columns(node):
+            return self._column_sql(node, view)
+        if value := _value(node):
+            return _constant(value, view, is_pattern=isinstance(node.parent, exp.Like | exp.Glob))
+        if isinstance(node, exp.And | exp.Or):
+            return "(" + f" {node.key} ".join(map(self._test, node.flatten())) + ")"
+        if isinstance(node, exp.Not):
+            return f"(NOT {self._test(left)})"
+        if type(node) in _SIGNS:
+            return self._compared(left, _SIGNS[type(node)], right)
+        if isinstance(node, exp.Between):
+            low, high = node.args["low"], node.args["high"]
+            return f"({self._compared(left, '>=', low)} AND {self._compared(left, '<=', high)})"
+        if isinstance(node, exp.In) and node.expressions:
+            values = [value for item in node.expressions if (value := _value(item))]
+            if (name := _column(left)) and len(values) == len(node.expressions):
+                return is_among(table, name, values)
+            return f"({' OR '.join(self._compared(left, '=', item) for item in node.expressions)})"
+        if isinstance(node, exp.Is) and (name := _column(left)) and (value := _value(right)):
+            negation = "NOT " * bool(node.args.get("negate"))
+            return f"({negation}coalesce({is_among(table, name, [value])}, 0))"
+        if isinstance(node, exp.Anonymous):
+            return self._call(node, view)
+        if isinstance(node, exp.Div | exp.Mod):
+            a, b = self._sql(left, "numbers"), self._sql(right, "numbers")
+            if isinstance(node, exp.Mod):
+                return f"remainder({a}, {b})"
+            exact = f"({a} * 1.0 / {b})"
+            return exact if self._ranks else self._either("/", f"{a} / {b}", exact)
+        self._refuse_misuse(node)
+        inner: View = "numbers" if isinstance(node, _ARITHMETIC) else "stored"
+        sql = self._rebuilt(node, view if isinstance(node, _CHOICES) else inner).sql("sqlite")
+        return f"({sql})" if isinstance(node, exp.Binary | exp.Predicate) else sql
+
+    def _column_sql(self, node: exp.Column, view: View) -> str:
+        name, table = node.name, self._table
+        if view == "numbers" and table.holds_dates(name):
             raise ConditionError(
-                f"no such column: {texts[0].text}. Each test must name a column, in double quotes "
+                f"'{name}' holds dates, which can only be compared with dates. Count days with "
+                f'julianday("{name}")'
+            )
+        view = view if view != "dates" or table.is_text(name) else "stored"
+        return (node.table and f"{node.table}.") + table.sql(name, view)
+
+    def _rebuilt(self, node: Node, view: View) -> Node:
+        """Return a part that is left to SQLite, with each value in it translated."""
+        copy = node.copy()
+        for part in list(copy.iter_expressions()):
+            is_clause = isinstance(copy, exp.Escape) and part is copy.this
+            is_clause |= isinstance(part, exp.If) or not isinstance(part, _VALUES)
+            is_subject = part.arg_key == "this" and isinstance(copy, exp.Case | exp.If)
+            if is_clause:
+                part.replace(self._rebuilt(part, view if isinstance(part, _CHOICES) else "stored"))
+            elif isinstance(copy, exp.Where) or (is_subject and _is_when(node)):
+                part.replace(exp.Var(this=self._test(part)))
+            else:
+                part.replace(exp.Var(this=self._sql(part, "stored" if is_subject else view)))
+        return copy
+
+    def _refuse_misuse(self, node: Node) -> None:
+        if isinstance(node, exp.BitwiseAnd | exp.BitwiseOr | exp.DPipe):
+            if (a := _value(node.left)) and (b := _value(node.right)):
+                raise ConditionError(f"it joins values, not tests. Write IN ({a.text}, {b.text})")
+        elif isinstance(node, exp.Like) and (pattern := _value(node.right)):
+            held = "".join(v for name in _columns(node) for v in self._table.values(name))
+            if any(sign in pattern.text and sign not in held for sign in "*?"):
+                raise ConditionError("LIKE takes * and ? literally. Its wildcards are % and _")
+
+    def _call(self, node: Node, view: View) -> str:
+        name, given = node.name.removeprefix(CALL), node.expressions
+        if name == "ISNA" and len(given) == 1:
+            return self._sql(exp.Is(this=given[0].copy(), expression=exp.Null()))
+        inner: View = "dates" if name in _DATE_FUNCTIONS else "stored"
+        if name in ("MIN", "MAX") or (view == "dates" and name in ("COALESCE", "IFNULL")):
+            inner = view
+        parts = [
+            self._sql(part, "numbers" if name in _NUMBER_FUNCTIONS else inner) for part in given
+        ]
+        sql = f"{name}({', '.join(parts)})"
+        if name == "LOG":  # of two arguments, SQL has the base first
+            return self._either(
+                name, sql, f"{'log' if parts[1:] else 'ln'}({', '.join(parts[::-1])})"
+            )
+        if name == "ROUND":
+            return self._either(name, sql, f"round_to_even(:language, {', '.join(parts)})")
+        # SQL would rank any text, such as that of strftime, above any number.
+        return f"as_number({sql})" if view == "numbers" else sql
+
+    def _either(self, doubt: str, in_sql: str, elsewhere: str) -> str:
+        self.doubts.append(_DOUBTS[doubt])
+        return f"(CASE :language WHEN 'SQL' THEN {in_sql} ELSE {elsewhere} END)"
+
+    def _compared(self, left: Node, sign: str, right: Node) -> str:
+        ranks = sign not in ("=", "!=")
+        if type(left) in _SIGNS or type(right) in _SIGNS:
+            # SQL would compare the 0 or 1 of 10 < dbh with 30.
+            if not ranks or type(left) not in _SIGNS:
+                raise ConditionError("it has comparisons in a row. Join them with AND or OR")
+            return f"({self._sql(left)} AND {self._compared(left.expression, sign, right)})"
+        left, right = self._with_columns(exp.Tuple(expressions=[left.copy(), right.copy()]), ranks)
+        if _value(left) and not _value(right):
+            left, sign, right = right, sign.translate(_MIRRORED), left
+        if (name := _column(left)) and (value := _value(right)):
+            if ranks:
+                return f"({is_ranked(self._table, name, sign, value)})"
+            return f"({'NOT ' * (sign == '!=')}{is_among(self._table, name, [value])})"
+        view, outer = self._view(left, right, ranks), self._ranks
+        self._ranks = ranks
+        sql = f"({self._sql(left, view)} {sign} {self._sql(right, view)})"
+        self._ranks = outer
+        return sql
+
+    def _with_columns(self, sides: Node, ranks: bool) -> list[Node]:
+        """Take a column's name in single quotes for the column, where text would make no sense."""
+        names, table = _columns(sides), self._table
+        texts = [part for part in sides.find_all(exp.Literal, exp.National) if not part.is_number]
+        for text in texts:
+            if (not names or (ranks and not any(map(table.is_text, names)))) and (
+                name := table.layer.find(text.name)
+            ):
+                runtime.notice(f"In where, '{text.name}' was taken for the column \"{name}\".")
+                text.replace(exp.column(name, quoted=True))
+                names.append(name)
+        if texts and not names:
+            raise ConditionError(
+                f"no such column: {texts[0].name}. Each test must name a column, in double quotes "
                 "if it needs any"
             )
-        return tokens
+        return list(map(_bare, sides.expressions))
 
-    def _of_column(self, tokens: Tokens) -> str | None:
-        """Translate a test of one column against constants; None for any other."""
-        table, name, rest = self._table, tokens[0].text, list(tokens[1:])
-        if tokens[0].kind != "column":
-            return None
-        negation = "NOT " * sum(token.is_one_of("NOT", "!=", "NOTNULL") for token in rest)
-        words = [token.text for token in rest if token.kind in ("word", "sign")][:2]
-        rest = [token for token in rest if not token.is_one_of("NOT")]
-        shape = ["value" if is_value(token) else token.text for token in rest]
-        if shape in (["ISNULL"], ["NOTNULL"]) or (shape == ["value"] and words == ["NOT", "NULL"]):
-            return negation + is_blank(table, name)
-        if shape in (["=", "value"], ["!=", "value"]):
-            return negation + is_among(table, name, rest[1:])
-        if shape == ["IS", "value"]:
-            return f"{negation}coalesce({is_among(table, name, rest[1:])}, 0)"
-        if len(shape) == 2 and shape[0] in RANKS and shape[1] == "value":
-            return is_ranked(table, name, shape[0], rest[1])
-        if len(shape) == 4 and shape[:2] == ["BETWEEN", "value"] and shape[3] == "value":
-            low, high = is_ranked(table, name, ">=", rest[1]), is_ranked(table, name, "<=", rest[3])
-            return f"{negation}({low} AND {high})" if shape[2] in _JOINS else None
-        if shape == ["IN", "()"]:
-            items = _with_signed_numbers(rest[1].inner)
-            if all(map(is_value, items[::2])) and all(t.is_one_of(",") for t in items[1::2]):
-                return negation + is_among(table, name, items[::2])
-        return None
+    def _view(self, left: Node, right: Node, ranks: bool) -> View:
+        """Choose how to read both sides of a test that is not one column against a constant."""
+        table, value = self._table, _value(right)
+        own = [name for side in (left, right) if (name := _column(side))]
+        if len(own) == 2 and own[1] in table.values(own[0]):
+            raise ConditionError(
+                f"{own[1]} is both a column and a value of '{own[0]}'. For the value, write "
+                f"'{own[1]}' in single quotes"
+            )
+        if len(own) == 2 and all(map(table.holds_flags, own)):
+            return "flags"
+        if ranks and value and not value.text.isdigit() and spells_a_date(value.text):
+            is_converted = left.name.removeprefix(CALL) in _DATE_FUNCTIONS
+            dated = [] if is_converted else list(filter(table.holds_dates, _columns(left)))
+            texts = [value.text, *(text for name in dated for text in table.values(name))]
+            if not all(re.match(r"\d{4}-\d\d", text) for text in texts):
+                raise ConditionError(
+                    "its dates would be compared as text. Compare the column itself with a date, "
+                    "as in seen >= '2009-01-31'"
+                )
+        if value and value.kind != "number" and number_in(value.text) is None:
+            return "stored"
+        if any(side.is_number or isinstance(side, _ARITHMETIC) for side in (left, right)) or any(
+            ranks and table.holds_numbers(name) for name in own
+        ):
+            return "numbers"
+        if left.name.removeprefix(CALL) in _NUMBER_FUNCTIONS and isinstance(left, exp.Anonymous):
+            return "numbers"
+        names = [*_columns(left), *_columns(right)]
+        return "dates" if not value and any(map(table.holds_dates, own or names)) else "stored"
 
-    def _of_expressions(self, tokens: Tokens) -> str:
-        check_expressions(self._table, tokens)
-        view = view_for(self._table, tokens)
-        return self._expression(with_true_division(with_numbers_for_text(tokens)), view)
 
-    def _expression(self, tokens: Tokens, view: View, *, in_query: bool = False) -> str:
-        written = []
-        for before, token in pairwise([Token("sign", ""), *tokens]):
-            if token.kind == "group":
-                written.append(f"({self._inside(before, token, view, in_query)})")
-            elif token.kind == "column":
-                written.append(self._table.sql(token.text, view))
-            elif token.kind == "quoted" and not before.is_one_of("LIKE", "GLOB"):
-                # As text, it would hide a misspelt column.
-                raise ConditionError(f"no such column: {token.text}. Put text in single quotes")
-            elif token.kind in ("text", "quoted"):
-                number = number_in(token.text) if view == "numbers" else None
-                written.append(quoted(_normal(token.text)) if number is None else repr(number))
-            else:
-                written.append(token.text)
-        return " ".join(written)
+def _bare(node: Node) -> Node:
+    return _bare(node.this) if isinstance(node, exp.Paren) else node
 
-    def _inside(self, before: Token, group: Token, view: View, in_query: bool) -> str:
-        inner = group.inner
-        if before.is_one_of(*DATE_FUNCTIONS):
-            columns = [token.text for token in inner if token.kind == "column"]
-            is_text = columns and all(map(self._table.is_text, columns))
-            return self._expression(inner, "dates" if is_text else "stored")
-        if in_query or is_query(group):
-            return self._expression(inner, view if view == "dates" else "stored", in_query=True)
-        is_call = before.kind == "word" and not before.is_one_of(
-            *_TESTS, *_JOINS, *_NUMBER_FUNCTIONS
+
+def _is_when(node: Node) -> bool:
+    """Tell WHEN before a test from WHEN before a value, as in CASE sp WHEN 'oak'."""
+    return isinstance(node, exp.If) and not (node.parent and node.parent.this)
+
+
+def _column(node: Node) -> str | None:
+    node = _bare(node)
+    return node.name if isinstance(node, exp.Column) and not node.table and _columns(node) else None
+
+
+def _columns(node: Node) -> list[str]:
+    return [part.name for part in node.find_all(exp.Column) if part.this.args.get("quoted")]
+
+
+def _value(node: Node) -> Value | None:
+    """Return a constant. date('2009-06-30') is the date itself, which may have any spelling."""
+    node = _bare(node)
+    if isinstance(node, exp.Anonymous) and node.name in (f"{CALL}DATE", f"{CALL}DATETIME"):
+        inner = _value(node.expressions[0]) if len(node.expressions) == 1 else None
+        is_whole = inner and (":" not in inner.text or node.name.endswith("TIME"))
+        return (
+            Value("text", inner.text) if inner and is_whole and spells_a_date(inner.text) else None
         )
-        if not any(token.is_one_of(",", "AS") for token in inner) and self._joins(inner):
-            return self.condition(inner)
-        return self._expression(inner, "stored" if is_call else view)
+    if isinstance(node, exp.National) or node.is_string:
+        return Value("text" if node.is_string else "quoted", node.name)
+    if node.is_number:
+        return Value("number", node.sql())
+    is_word = isinstance(node, exp.Null | exp.Boolean | exp.Column) and node.sql() in _WORDS
+    return Value("word", node.sql()) if is_word else None
 
 
-def _normal(text: str) -> str:
-    """Spell accents as columns are spelt, but keep the spaces that a pattern may need."""
-    return as_text(f"|{text}|")[1:-1]
-
-
-def _outside_cases(tokens: Tokens) -> list[int]:
-    """List the positions that lie in no CASE ... END, whose inside is left to SQL."""
-    positions, depth = [], 0
-    for position, token in enumerate(tokens):
-        depth += token.is_one_of("CASE")
-        if not depth:
-            positions.append(position)
-        depth -= bool(depth and token.is_one_of("END"))
-    return positions
-
-
-def _has_test(tokens: Tokens) -> bool:
-    return any(tokens[k].is_one_of(*_TESTS) for k in _outside_cases(tokens))
-
-
-def _with_signed_numbers(tokens: Tokens) -> list[Token]:
-    joined: list[Token] = []
-    for token in tokens:
-        is_unary = len(joined) < 2 or joined[-2].is_one_of(*_TESTS, ",", "AND")
-        if token.kind == "number" and joined and joined[-1].is_one_of("-", "+") and is_unary:
-            token = Token("number", joined.pop().text + token.text)
-        joined.append(token)
-    return joined
-
-
-def _with_plain_dates(tokens: Tokens) -> list[Token]:
-    """Take date('2009-06-30') for the date itself, which then may have any spelling."""
-    plain: list[Token] = []
-    for token in tokens:
-        is_constant = len(token.inner) == 1 and token.inner[0].kind in ("text", "quoted")
-        if is_constant and plain and plain[-1].is_one_of("DATE", "DATETIME", "AS.DATE"):
-            text = token.inner[0].text
-            if spells_a_date(text) and (":" not in text or plain[-1].text == "DATETIME"):
-                plain[-1] = Token("text", text)
-                continue
-        plain.append(token)
-    return plain
-
-
-def _replaced(tokens: Tokens, old: Token, new: Token) -> list[Token]:
-    return [
-        new if token is old else token._replace(inner=tuple(_replaced(token.inner, old, new)))
-        for token in tokens
-    ]
+def _constant(value: Value, view: View, *, is_pattern: bool) -> str:
+    if value.kind == "quoted" and not is_pattern:  # as text, it would hide a misspelt column
+        raise ConditionError(f"no such column: {value.text}. Put text in single quotes")
+    if value.kind in ("number", "word"):
+        return f"({value.text})"
+    number = number_in(value.text) if view == "numbers" else None
+    # Accents are spelt as columns have them, but a pattern may need its outer spaces.
+    return quoted(as_text(f"|{value.text}|")[1:-1]) if number is None else repr(number)
