@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingOutputLayerDefinition, QgsProcessingUtils
 
 from geopp.base import runtime
+from geopp.base.errors import GeoppError
 from geopp.base.staging import write_bytes
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
@@ -27,7 +28,8 @@ from .rasters import write_raster
 from .sinks import write_layer
 from .targets import Target
 
-_ALWAYS_IN_DEGREES = (".geojson", ".json", ".kml", ".gpx")
+#: The first keep plot coordinates as they are. The others would wrap or drop them.
+_READ_AS_DEGREES, _ONLY_DEGREES = (".geojson", ".json"), (".kml", ".kmz", ".gpx")
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Delivery:
             for key, name in summary_names(self.tool).items()
             for value in [plain(result.summary.get(key))]
         }
+        self._check_formats(result)
         # Drawing is the slow part, so it comes before any file is touched.
         pages = {name: self._page(name, result) for name in (REPORT, PLOT) if name in self.targets}
         runtime.check_cancelled()
@@ -66,6 +69,17 @@ class Delivery:
             elif name in self.targets and self.targets[name].path:
                 runtime.warn(f"These settings give no '{output.title}', so {name} was not written.")
         return results | {name: self._file(name, content) for name, content in pages.items()}
+
+    def _check_formats(self, result: RunResult) -> None:
+        for output in self.tool.outputs:
+            name, table = output_name(self.tool, output), result.tables.get(output.name)
+            suffix = self.targets.get(name, Target()).suffix
+            is_plot = table is not None and table.crs is None and output.geometry != "table"
+            if is_plot and suffix in _ONLY_DEGREES:
+                raise GeoppError(
+                    f"{name} is in plot coordinates, and a {suffix} file holds only degrees. Save "
+                    "it as a GeoPackage."
+                )
 
     def _page(self, name: str, result: RunResult) -> bytes:
         runtime.check_cancelled()
@@ -125,7 +139,7 @@ class Delivery:
         """QGIS 3.22 takes a memory layer without a CRS to be in degrees, as some formats do."""
         if (in_memory := self.context.temporaryLayerStore().mapLayer(identifier)) is not None:
             in_memory.setCrs(definition_of(None))
-        elif (suffix := self.targets[name].suffix) in _ALWAYS_IN_DEGREES:
+        elif (suffix := self.targets[name].suffix) in _READ_AS_DEGREES:
             runtime.warn(
                 f"{name} is in plot coordinates, but a {suffix} file is read as degrees. Save it "
                 "as a GeoPackage."

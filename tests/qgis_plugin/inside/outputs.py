@@ -138,6 +138,13 @@ def test_plot_coordinates_lie_over_their_input(tmp_path):
     assert not in_memory.crs().isValid()
 
 
+def test_plot_coordinates_are_not_squeezed_into_degrees(tmp_path):
+    outputs = {"CURVE": str(tmp_path / "curve.csv"), "STUDY_REGION": str(tmp_path / "plot.kml")}
+    with pytest.raises(QgsProcessingException, match="holds only degrees"):
+        run("ripley", POINTS=TREES, SIMULATIONS=0, **outputs)
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_report_names_files_only_if_they_are_what_was_analysed():
     oaks = QgsVectorLayer(TREES, "oaks")
     oaks.setSubsetString("species = 'oak'")
