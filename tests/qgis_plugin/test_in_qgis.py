@@ -89,7 +89,7 @@ def test_the_panel_in_the_real_window(host):
 def test_projects_in_the_real_window(host):
     # A format that has runs side by side, whose layers are not all named as their tables.
     for tool in (geopp.ripley, geopp.nearest):
-        tool(SAMPLES / "urkiola.gpkg", simulations=0).save(host.folder / "side_by_side.gpkg")
+        tool(SAMPLES / "urkiola.gpkg", simulations=0).to_file(host.folder / "side_by_side.gpkg")
     host.check_in_window("window_project.py")
 
 

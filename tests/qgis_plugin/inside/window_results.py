@@ -257,7 +257,7 @@ def test_runs_from_the_panel_and_the_toolbox_survive_the_project(ending, tmp_pat
     surface, count = Path(loaded("surface").source()), project.count()
     assert project.write(str(tmp_path / f"site.{ending}"))
     project.clear()
-    surface.unlink()
+    assert not surface.exists()
     assert view() is None
 
     assert project.read(str(tmp_path / f"site.{ending}"))
