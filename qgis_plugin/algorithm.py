@@ -25,7 +25,7 @@ from . import retirement
 from .analyses.analysis import Analysis, name_of
 from .analyses.given import given_to
 from .analyses.storing import events_of, private_file, stored
-from .crs import crs_of, prepare_for_layers
+from .crs import definition_of, prepare_for_layers
 from .databases import check_database
 from .definitions import alternatives_of, destinations_of, inputs_of, summary_outputs_of
 from .delivery import Delivery
@@ -35,10 +35,11 @@ from .log import Log
 from .manual import manual_url
 from .markup import help_html, tagless
 from .names import search_words
+from .placing import Placing, as_recorded, placing_of, values_for
 from .retirement import RetiringAlgorithm
-from .sources import Input, Inputs, as_files, each_input, inputs_given, read_inputs
+from .sources import Inputs, each_input, inputs_given
 from .targets import Target, checked_targets
-from .values import plot_style_of, settings_of, texts_in
+from .values import plot_style_of, settings_of
 from .wording import in_labels, in_titles, result_in_labels
 
 
@@ -49,6 +50,7 @@ class ToolAlgorithm(RetiringAlgorithm):
         super().__init__()
         self._tool, self._icon = tool, icon
         self._inputs: Inputs = {}
+        self._placing = Placing()
         self._targets: dict[str, Target] = {}
         self._messages: list[runtime.Message] = []
         self._refusal = ""
@@ -132,9 +134,10 @@ class ToolAlgorithm(RetiringAlgorithm):
             with runtime.running(runtime.Run(messages=self._messages)), explained_file_errors():
                 self._warn_of_unknown(parameters)
                 self._inputs = inputs_given(self, self._tool, parameters, context)
+                self._placing = placing_of(self._tool, parameters, context)
                 origins = [given.origin for given in each_input(self._inputs)]
                 self._targets = checked_targets(self, parameters, context, origins)
-                self._given = given_to(self._tool, parameters, context)
+                self._given = given_to(self._tool, parameters, context, self._placing)
         except GeoppError as error:
             self._refusal = str(error)  # raised from here, a script would not be told the cause
         return True
@@ -172,24 +175,20 @@ class ToolAlgorithm(RetiringAlgorithm):
         for target in targets.values():  # here, since it may wait for a lock
             check_database(target)
         settings = settings_of(self._tool, parameters, context)
-        main = inputs.get(self._tool.sources[0].name)
-        if isinstance(main, Input) and crs_of(main.crs, context) is None:
-            settings["unit"] = settings["unit"] or main.unit
         style = plot_style_of(parameters, context)
-        named = texts_in(settings)
         with accepting(settings["accept"]):
-            layers = read_inputs(self._tool, inputs, context, named)
+            values = values_for(self._tool, inputs, settings, self._placing, context)
         patterns: list[tuple[Any, Any]] = []
         run = replace(
             log.run,
-            inputs=as_files(self._tool, inputs),
+            inputs=as_recorded(self._tool, inputs, self._placing),
             on_pattern=lambda pattern, crs: patterns.append((pattern, crs)),
         )
-        result = result_in_labels(run_tool(self._tool, settings | layers, run), self._tool)
+        result = result_in_labels(run_tool(self._tool, values, run), self._tool)
         log.show_messages()
         for line in result.statement():
             feedback.pushInfo(in_titles(line, self._tool))
-        crs = next((given.crs for given in each_input(inputs)), None)
+        crs = next((each.crs for each in each_input(inputs) if each.is_drawn), definition_of(None))
         name = name_of(self._tool, result, self._given)
         origin = Origin.of(uuid.uuid4().hex, name, self._tool, result)
         delivery = Delivery(self, self._tool, parameters, context, targets, crs, origin, style)

@@ -95,6 +95,19 @@ def crs_of(definition: QgsCoordinateReferenceSystem, context: Any) -> QgisCrs | 
     return QgisCrs(definition, context.transformContext())
 
 
+def crs_named(text: str, context: Any) -> QgisCrs:
+    """Make a CRS from what ``text_of`` wrote, on any thread."""
+    return QgisCrs(lasting.call(QgsCoordinateReferenceSystem, text), context.transformContext())
+
+
+def text_of(definition: QgsCoordinateReferenceSystem) -> str:
+    """Spell a CRS so that QGIS makes the same of it on any computer."""
+    code: str = definition.authid()
+    if code and not code.startswith("USER:"):
+        return code
+    return f"WKT:{definition.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)}"
+
+
 def height_unit_in(path: Path | None, layer: str | None) -> float | None:
     """Ask a file for the unit of its heights: older QGIS drops the vertical part of a CRS."""
     try:

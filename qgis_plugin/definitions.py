@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -42,6 +43,21 @@ from .wording import in_labels
 
 #: The choices of a flag that may be left unset, which a checkbox cannot be.
 YES_OR_NO = {"true": "Yes", "false": "No"}
+#: The labels of the parameters that say where the inputs lie; see ``placing.py``.
+PLACING = {
+    "coordinates": "Coordinates",
+    "crs": "CRS of the coordinates",
+    "x": "Column of x",
+    "y": "Column of y",
+    "limits": "Limits of the plot",
+}
+ANY_UNIT = "plot"
+PLOT_COORDINATES = {
+    "m": "Plot coordinates, in metres",
+    "cm": "Plot coordinates, in centimetres",
+    "ft": "Plot coordinates, in feet",
+    ANY_UNIT: "Plot coordinates, in another unit",
+}
 _SOURCE_TYPES = {
     "point": QgsProcessing.SourceType.TypeVectorPoint,
     "line": QgsProcessing.SourceType.TypeVectorLine,
@@ -69,7 +85,7 @@ _UNIT_HELP = " In the layer's unit, or in metres if the layer is in degrees."
 
 def inputs_of(tool: Tool) -> Iterator[Any]:
     """Yield the input parameters, in the order of declaration."""
-    either = either_of(tool)
+    either, last_of_site = either_of(tool), tool.parameters.get("region", tool.sources[0])
     for parameter in tool.parameters.values():
         option = parameter.option
         for definition in _sources(parameter) if parameter.is_source else [_value(parameter, tool)]:
@@ -88,6 +104,8 @@ def inputs_of(tool: Tool) -> Iterator[Any]:
                 if not parameter.required:
                     definition.setFlags(definition.flags() | flags.FlagOptional)
             yield definition
+        if parameter is last_of_site:
+            yield from _placing(tool)
     if tool.sources[0].takes_layer:
         # Text, since the control for an expression keeps a layer open until after QGIS has quit.
         where = QgsProcessingParameterString(WHERE, "Only features where", None, False, True)
@@ -98,6 +116,46 @@ def inputs_of(tool: Tool) -> Iterator[Any]:
     style.setHelp(PLOT_STYLE_HELP)
     style.setFlags(style.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     yield style
+
+
+def placing_help(tool: Tool) -> dict[str, str]:
+    """Explain those parameters of ``PLACING`` that a tool has."""
+    column = "For a table without geometry, such as a CSV file: the column of {}."
+    texts = {
+        "coordinates": "Say that the positions were measured in the plot, and in which unit. Any "
+        "CRS that QGIS has attached to the layers is then ignored.",
+        "crs": "The true CRS of the main input, such as a table of x and y, and of the limits.",
+        "x": column.format("x, the easting or the longitude"),
+        "y": column.format("y, the northing or the latitude"),
+    }
+    if "region" in tool.parameters:
+        texts["limits"] = (
+            "In place of a layer as the region: xmin,ymin,xmax,ymax, such as 0,0,100,50, or "
+            "circle:x,y,radius, or a polygon as WKT. They are in the coordinates of the points, "
+            "but the radius is in metres if those are degrees."
+        )
+    return texts
+
+
+def _placing(tool: Tool) -> Iterator[Any]:
+    parent = next((s.name.upper() for s in tool.sources if "point" in s.option.geometry), "")
+    texts = placing_help(tool)
+    for name in sorted(texts, key=lambda name: name != "limits"):  # those follow the region
+        key, label = name.upper(), PLACING[name]
+        if name == "coordinates":
+            definition = Choice(key, label, PLOT_COORDINATES, None, optional=True)
+        elif name == "crs":
+            definition = QgsProcessingParameterCrs(key, label, None, True)
+            flags = QgsProcessingParameterDefinition.Flag
+            definition.setFlags(definition.flags() | flags.FlagAdvanced)
+        elif name == "limits":
+            label += ": xmin,ymin,xmax,ymax or circle:x,y,radius"
+            definition = QgsProcessingParameterString(key, label, None, False, True)
+        else:
+            label += ", in a table without geometry"
+            definition = QgsProcessingParameterField(key, label, None, parent, optional=True)
+        definition.setHelp(escape(texts[name], quote=False))
+        yield definition
 
 
 def alternatives_of(tool: Tool) -> set[str]:
@@ -142,6 +200,13 @@ def summary_outputs_of(tool: Tool) -> Iterator[Any]:
         yield kind(name, labels[key])
 
 
+def geometries_for(source: Parameter) -> list[str]:
+    """List the kinds of layer that can serve. An outline may be any, and points may be a table."""
+    kinds = list(_SOURCE_TYPES if source.name in OUTLINES else source.option.geometry)
+    is_single = "point" in kinds and source.kind == "source"
+    return list(dict.fromkeys([*kinds, "table"])) if is_single else kinds
+
+
 def _sources(source: Parameter) -> Iterator[Any]:
     if source.kind == "sources":
         types = QgsProcessing.SourceType
@@ -153,8 +218,7 @@ def _sources(source: Parameter) -> Iterator[Any]:
     either = source.takes_layer and source.takes_raster
     label, optional = source.option.label, either or not source.required
     if source.takes_layer:
-        geometry = _SOURCE_TYPES if source.name in OUTLINES else source.option.geometry
-        kinds = [_SOURCE_TYPES[kind] for kind in geometry]
+        kinds = [_SOURCE_TYPES[kind] for kind in geometries_for(source)]
         is_below = either and source.required and source.name not in OUTLINES
         own = label + (", here or as the raster below" if is_below else "")
         yield QgsProcessingParameterFeatureSource(source.name.upper(), own, kinds, None, optional)
@@ -184,8 +248,8 @@ def _value(parameter: Parameter, tool: Tool) -> Any:
     if parameter.kind in ("integer", "number"):
         return _number(parameter, optional)
     if option.attribute_of:
-        types = QgsProcessingParameterField.DataType
-        kind, several = types.Numeric if option.numeric else types.Any, parameter.kind == "texts"
+        # Of any type, since QGIS takes the numbers of a plain CSV for text.
+        kind, several = QgsProcessingParameterField.DataType.Any, parameter.kind == "texts"
         default = list(default) if several and default else default
         return QgsProcessingParameterField(
             name, label, default, option.attribute_of.upper(), kind, several, optional

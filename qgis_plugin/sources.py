@@ -27,7 +27,8 @@ from geopp.reporting.record import RUN_TABLE
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.parameters import Parameter
 
-from .crs import height_unit_in
+from .crs import height_unit_in, text_of
+from .definitions import PLACING
 from .features import FeatureSnapshot
 from .names import WHERE, raster_name
 from .rasters import RasterSnapshot
@@ -35,6 +36,7 @@ from .values import evaluated
 
 #: A layer without a CRS keeps here the unit that was typed for it in the panel.
 UNIT_KEY = "geopp/unit"
+_COORDINATES_KEY = "geopp/plot_coordinates"
 _GEOMETRIES = {
     "line": QgsWkbTypes.GeometryType.LineGeometry,
     "polygon": QgsWkbTypes.GeometryType.PolygonGeometry,
@@ -46,7 +48,7 @@ class Input:
 
     def __init__(self, layer: Any, choice: Any = None, where: str = "") -> None:
         self.crs, self.origin = layer.crs(), origin_of(layer)
-        self.unit: str | None = layer.customProperty(UNIT_KEY) or None
+        self.is_drawn: bool = layer.isSpatial()
         provider = layer.dataProvider()
         self.provider: str = provider.name()
         #: Whether reading the layer's file outside QGIS would give the same.
@@ -79,6 +81,19 @@ class Input:
 Inputs = dict[str, Input | dict[str, Input]]
 
 
+def remember_coordinates(layer: Any, coordinates: str | None) -> None:
+    """Keep with a layer that it holds plot coordinates, for as long as its CRS stays the same."""
+    if coordinates != recalled_coordinates(layer):
+        kept = f"{coordinates} {text_of(layer.crs())}" if coordinates else ""
+        layer.setCustomProperty(_COORDINATES_KEY, kept)
+
+
+def recalled_coordinates(layer: Any) -> str | None:
+    """Return what ``remember_coordinates`` kept."""
+    coordinates, _, crs = (layer.customProperty(_COORDINATES_KEY) or "").partition(" ")
+    return coordinates if coordinates and crs == text_of(layer.crs()) else None
+
+
 def each_input(inputs: Inputs) -> list[Input]:
     """List the inputs, with those in lists taken one by one."""
     groups = (given.values() if isinstance(given, dict) else [given] for given in inputs.values())
@@ -109,6 +124,12 @@ def inputs_given(algorithm: Any, tool: Tool, parameters: Mapping[str, Any], cont
         main = tool.sources[0]
         where = evaluated(parameters.get(WHERE), context) if source is main else None
         chosen = _chosen(algorithm, source, parameters, context, str(where or ""))
+        if source.name == "region" and evaluated(parameters.get("LIMITS"), context):
+            if chosen is None:
+                continue
+            raise GeoppError(
+                f"Both “{source.option.label}” and “{PLACING['limits']}” were given. Clear one."
+            )
         owner = tool.parameters["observed"] if source.name == "observed_region" else main
         first = found.get(owner.name)
         if chosen is None and isinstance(first, Input) and _may_lie_beside(source, owner):

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from geopp.base.mismatches import MISMATCHES, MismatchError
 from geopp.base.text import number
 from geopp.catalogue import load_tool, tool_names
 from geopp.inputs.layer import Layer
@@ -39,8 +40,9 @@ _REWRITTEN = {
     "radii are given": "there is a list of distances",
     "where ripley's g": "where the pair correlation g",
     "give the true CRS (crs; 'none' for plot coordinates)": (
-        "set the true CRS in the layer's properties, or none for plot coordinates"
+        "set the true CRS in the layer's properties, or choose plot coordinates as “Coordinates”"
     ),
+    " the layer's CRS.": " the layer's CRS, or choose plot coordinates as “Coordinates”.",
     " (--report on the command line)": "",
     "the command that repeats each": "the settings that repeat each",
     "give by='region'": "choose 'region' there",
@@ -48,6 +50,23 @@ _REWRITTEN = {
     "or observed points to": "or “Observed points” to",
     "Use fewer sectors": "Lower sectors",
 }
+_OVERRULING = (
+    " If it is meant, add '{}' to “Mismatches that are meant” (ACCEPT), an advanced parameter."
+)
+_REWRITTEN |= {str(MismatchError("", name)): _OVERRULING.format(name) for name in MISMATCHES}
+#: The labels of what a run records beside its tool's parameters.
+_HOW_READ = {"where": "Only where", "x": "Column of x", "y": "Column of y", "crs": "CRS"}
+
+
+def mismatch_in(refusal: str) -> tuple[str, str]:
+    """Part a refusal in QGIS's words into its cause, and the name that overrules it, if any.
+
+    It goes by the words, since a group's run passes the error on as a plain one.
+    """
+    for name in MISMATCHES:
+        if (advice := _OVERRULING.format(name)) in refusal:
+            return refusal.replace(advice, ""), name
+    return refusal, ""
 
 
 def in_labels(text: str, tool: Tool) -> str:
@@ -167,11 +186,11 @@ def setting_lines(tool: Tool, values: dict[str, object]) -> list[str]:
     lines = []
     for name, value in values.items():
         parameter = tool.parameters.get(name)
-        if value is None or (parameter is None and name != "where"):
+        if value is None or (parameter is None and name not in _HOW_READ):
             continue
         if parameter is not None and parameter.kind == "choice":
             value = short_words(parameter, str(value))
-        lines.append(f"{parameter.option.label if parameter else 'Only where'}: {_spelt(value)}")
+        lines.append(f"{parameter.option.label if parameter else _HOW_READ[name]}: {_spelt(value)}")
     return lines
 
 

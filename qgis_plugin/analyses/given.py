@@ -13,14 +13,19 @@ from qgis.core import (
 from geopp.reporting.results import plain
 from geopp.toolkit.declare import Tool
 from qgis_plugin.names import WHERE, raster_name
+from qgis_plugin.placing import Placing, map_crs
 from qgis_plugin.values import evaluated, settings_of
 
 
-def given_to(tool: Tool, parameters: Mapping[str, Any], context: Any) -> dict[str, Any]:
+def given_to(
+    tool: Tool, parameters: Mapping[str, Any], context: Any, placing: Placing
+) -> dict[str, Any]:
     """Record the values that were set. Call it on the thread of the layers."""
-    given = {"where": evaluated(parameters.get(WHERE), context)}
+    given = {"where": evaluated(parameters.get(WHERE), context), **placing.given()}
     for name, value in settings_of(tool, parameters, context).items():
         given[name] = None if value is None else tool.parameters[name].checked(value)
+    if accepted := given["accept"]:  # a dialog gives them as one text
+        given["accept"] = [name.strip() for name in ",".join(accepted).split(",")]
     for source in tool.sources:
         for key in (source.name.upper(), raster_name(source)):
             if isinstance(value := parameters.get(key), list):
@@ -42,6 +47,12 @@ def _layer_given(value: Any, context: Any) -> dict[str, Any] | None:
     # The address of a database may hold a password.
     source = layer.publicSource() if layer.providerType() in ("ogr", "gdal") else ""
     return {"id": layer.id(), "name": layer.name(), "source": source, "selected": is_selection}
+
+
+def map_crs_for(tool: Tool, given: Mapping[str, Any]) -> Any:
+    """Return the CRS in which the map shows the numbers of a run's main input, true or not."""
+    single = [given.get(source.name) for source in tool.sources if source.kind == "source"]
+    return map_crs(given.get("coordinates"), [layer_for(each) for each in single])
 
 
 def layer_for(given: Mapping[str, Any] | None) -> Any:

@@ -30,6 +30,7 @@ from qgis_plugin.markup import tagless
 from .backdrop import switch_off_backdrop
 from .chooser import Chooser
 from .examples import load_example
+from .form import SHARED
 from .form_page import FormPage
 from .layer_controls import Chosen
 from .result_page import ResultPage
@@ -71,6 +72,9 @@ class Dock(QgsDockWidget):
         self.results.said.connect(self.say)
         self.closed.connect(self._unpick)
         self.tabs.currentChanged.connect(self._unpick)
+        self.tabs.currentChanged.connect(self._show_sketch)
+        self._stack.currentChanged.connect(self._show_sketch)
+        self.visibilityChanged.connect(self._show_sketch)
         self._came_from_toolbox.connect(self._take, Qt.ConnectionType.QueuedConnection)
         watching.listeners[:] = [self._hear]
         self._is_closed = False
@@ -176,8 +180,9 @@ class Dock(QgsDockWidget):
             ]
             values[source.name] = chosen if isinstance(given, list) else next(iter(chosen), None)
         if step is not None:
-            shared = ("points", "region", "exclude", "unit", "where")
-            values = {name: values.get(name) for name in shared} | {
+            if "region" in step.settings:
+                values.pop("limits", None)
+            values = {name: values.get(name) for name in (*SHARED, "where")} | {
                 name: _outline(value, values["points"]) if isinstance(value, dict) else value
                 for name, value in step.settings.items()
             }
@@ -191,6 +196,10 @@ class Dock(QgsDockWidget):
 
     def _offer_example(self) -> None:
         self.chooser.example.setVisible(not QgsProject.instance().count())
+
+    def _show_sketch(self) -> None:
+        self.page.is_in_sight = self.isVisible()
+        self.page.show_sketch()
 
     def _unpick(self) -> None:
         if self.results.view is not None and self.results.view.series:

@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import MISMATCHES
 from geopp.base.options import Option
 from geopp.catalogue import tool_line
 from geopp.inputs.layer import as_text
@@ -18,22 +19,23 @@ from geopp.toolkit.declare import Tool
 from geopp.toolkit.forms import Form
 from geopp.toolkit.parameters import Parameter
 from qgis_plugin.analyses.analysis import ticked_in
-from qgis_plugin.crs import crs_of
 from qgis_plugin.definitions import either_of
-from qgis_plugin.loading import RUN_KEY
 from qgis_plugin.names import WHERE, raster_name
-from qgis_plugin.sources import UNIT_KEY, origin_of
+from qgis_plugin.sources import origin_of
 
 from .census import MOST_TYPES, Census, Censuses
 from .controls import Entry, Question
 from .layer_controls import AttributeBox, Chosen, LayerBox, LayerList, attributes_of
-from .rehearsal import Findings, project_context
+from .rehearsal import Findings
 from .rows import FILTER, ONLY_ATTRIBUTE, ONLY_TYPES, Row, is_folded, row_for
+from .site_rows import SiteRows
 from .ticks import Ticks
 from .widgets import Text, button, column, row
 from .worker import Worker
 
 _FILTER = Parameter(FILTER, "text", Option("Only where", "An expression of QGIS."), "", False)
+#: The rows that describe the site, and so hold for any tool.
+SHARED = ("points", "region", "exclude", "unit", "coordinates", "x", "y", "limits", "accept")
 
 
 class ToolForm(QWidget):
@@ -47,13 +49,17 @@ class ToolForm(QWidget):
         self.form = Form(tool, {})
         self.rows: dict[str, Row] = {}
         self._censuses = Censuses(worker, self.refresh)
-        self._is_counting, self._is_unfolded, self._unit_of = False, False, ""
+        self._is_counting, self._is_unfolded = False, False
+        #: The layers for which mismatches were accepted.
+        self._accepted_for: list[Any] = []
         self._excess = ""
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self.refresh)
         for name, parameter in tool.parameters.items():
             self.rows[name] = row_for(tool, parameter)
+        self.site = SiteRows(tool, self.control)
+        self.rows |= self.site.rows
         if tool.sources[0].option.geometry != ("polygon",):
             self._add_filter_rows()
         self.more = button("", self._unfold)
@@ -79,6 +85,7 @@ class ToolForm(QWidget):
             self.control(ONLY_ATTRIBUTE).set_value(only[0])
             self.control(ONLY_TYPES).set_value(list(map(as_text, only[1])))
         self._guess_layers(values)
+        self._accepted_for = self._layer_ids()
         self.refresh()
 
     def refresh(self) -> None:
@@ -86,6 +93,7 @@ class ToolForm(QWidget):
         self._timer.stop()
         self._is_counting, self._excess = False, ""
         self._follow_layers()
+        self._follow_accepted()
         census = self._census("types") if "types" in self.rows else None
         type_count = len(census.counts) if census else None
         if "null" in self.rows and isinstance(null := self.control("null"), Question):
@@ -100,14 +108,21 @@ class ToolForm(QWidget):
         """Say why it cannot be run as it stands; empty if it can."""
         if self._excess:
             return self._excess
+        if unplaced := self.site.fault():
+            return unplaced
         for name in self.form.missing():
             label = self.tool.parameters[name].option.label
             asks = {
                 "null": "Choose what the test should ask.",
                 "first": "Tick the types of pattern 1.",
             }
+            if name == self._main == "region":
+                return f"Choose a layer as “{label}”, or give its limits."
             if name == self._main and not self.control(name).offered():
-                return _without_layers(label)
+                return (
+                    f"The project has no layer that suits “{label}”. Add one, or choose geopp > "
+                    "Load example."
+                )
             if name == "first" and "second" not in self.rows:
                 return f"Make a tick under “{label}”."
             return asks.get(name, f"“{label}” is needed.")
@@ -125,20 +140,24 @@ class ToolForm(QWidget):
 
     def parameters(self) -> dict[str, Any]:
         """Return the values as the algorithm takes them."""
-        found: dict[str, Any] = {WHERE: self._filter()}
+        found: dict[str, Any] = {WHERE: self._filter(), **self.site.parameters()}
         for name, value in self.form.applying.items():
+            if name == "region" and isinstance(value, str):
+                continue  # the limits
             if isinstance(value, Chosen):
                 key = name.upper() if value.is_vector else raster_name(self.tool.parameters[name])
                 found[key] = value.for_processing()
             elif self.tool.parameters[name].is_source:
                 found[name.upper()] = value and [each.for_processing() for each in value]
+            elif name == "accept":
+                found[name.upper()] = value and ",".join(value)
             else:
                 found[name.upper()] = value
         return {key: value for key, value in found.items() if value is not None}
 
     def shared_values(self) -> dict[str, Any]:
         """Return what the next tool's form should start with."""
-        names = ("points", "region", "exclude", "lines", "unit", ONLY_ATTRIBUTE, ONLY_TYPES)
+        names = (*SHARED, "lines", ONLY_ATTRIBUTE, ONLY_TYPES)
         return {name: value for name in names if (value := self._value(name)) is not None}
 
     def open_distances(self) -> list[str]:
@@ -155,18 +174,17 @@ class ToolForm(QWidget):
         for name in self.tool.parameters:
             if isinstance(control := self.control(name), Entry):
                 control.show_default(found.defaults.get(name), found.unit)
+        self.site.limits.unit.setText(found.unit)
 
-    def remember_unit(self) -> None:
-        """Keep the unit with its layer, so that it is typed only once."""
-        if self._lacks_crs():
-            layer, unit = self._value(self._main).layer, self._value("unit") or ""
-            if unit != layer.customProperty(UNIT_KEY, ""):
-                layer.setCustomProperty(UNIT_KEY, unit)
+    def accept(self, mismatch: str) -> None:
+        """Say that a mismatch is meant, for as long as the layers stay the same."""
+        self.control("accept").set_value([*(self._value("accept") or []), mismatch])
 
     def close_down(self) -> None:
         """Stop all that could call it after it is deleted."""
         self._timer.stop()
         self._censuses.cancel()
+        self.site.limits.close_down()
         QgsProject.instance().layersWillBeRemoved["QStringList"].disconnect(self._forget)
         QgsProject.instance().layersAdded.disconnect(self._take_up)
         for each in self.rows.values():
@@ -182,13 +200,12 @@ class ToolForm(QWidget):
             self.rows[ONLY_TYPES] = Row("", tip, Ticks())
 
     def _lay_out(self) -> None:
-        own = [name for name in ("unit", ONLY_ATTRIBUTE, ONLY_TYPES, FILTER) if name in self.rows]
-        names = [name for name in self.tool.parameters if name not in [*self._folded, *own]]
-        if "region" in names[1:]:
-            names.insert(1, names.pop(names.index("region")))
-        after = 1 + ("region" in names[1:2])
+        site = ["x", "y", "coordinates", "unit", "region", "limits"]
+        first = [self._main, *(site[::-1] if self._main == "region" else site)]
+        first += [ONLY_ATTRIBUTE, ONLY_TYPES, FILTER]
+        rest = [name for name in self.tool.parameters if name not in self._folded]
         parts: list[Any] = []
-        for name in [*names[:after], *own, *names[after:]]:
+        for name in dict.fromkeys(name for name in [*first, *rest] if name in self.rows):
             if name == "second" and parts[-1] is self.rows.get("first"):
                 parts[-1] = row(None, parts[-1], self.rows[name])
             else:
@@ -222,7 +239,9 @@ class ToolForm(QWidget):
             box, main = self.control(source.name), self._value(self._main)
             if source.kind != "source" or box.value() or source.name in given:
                 continue
-            layers = box.offered()
+            if source.name == "region" and given.get("limits"):
+                continue
+            layers = sorted(box.offered(), key=lambda layer: not layer.isSpatial())
             if main is not None:
                 file = origin_of(main.layer)[0]
                 layers = [each for each in layers if file and origin_of(each)[0] == file]
@@ -238,6 +257,8 @@ class ToolForm(QWidget):
             control, parent = self.control(name), parameter.option.attribute_of
             if isinstance(control, LayerList):
                 control.refresh(self._site_layers())
+            elif isinstance(control, LayerBox):
+                control.follow_project()
             elif isinstance(control, AttributeBox):
                 is_needed = Form(self.tool, {}).needs(name) and not self._value("second_points")
                 layer = self._value(parent) if parent else self._value("region") or main
@@ -253,7 +274,7 @@ class ToolForm(QWidget):
                 )
             elif parameter.option.values_of:
                 self._offer(name, self._census(parameter.option.values_of, name))
-            elif isinstance(control, Ticks):
+            elif isinstance(control, Ticks) and name != "accept":
                 names = attributes_of(self._value(parent or self._main))
                 if not parent and (region := self._value("region")):
                     names += ["region", *attributes_of(region)]
@@ -262,10 +283,21 @@ class ToolForm(QWidget):
             self.control(ONLY_ATTRIBUTE).follow(main)
             is_on = self._value(ONLY_ATTRIBUTE) is not None
             self._offer(ONLY_TYPES, self._census(ONLY_ATTRIBUTE) if is_on else Census({}, {}))
-        if main is not None and main.layer.id() != self._unit_of:
-            if self._unit_of or not self._value("unit"):
-                self.control("unit").set_value(main.layer.customProperty(UNIT_KEY) or None)
-            self._unit_of = main.layer.id()
+        self.site.follow()
+
+    def _follow_accepted(self) -> None:
+        """What was meant of some layers says nothing of others."""
+        ticks, layers = self.control("accept"), self._layer_ids()
+        if layers != self._accepted_for:
+            self._accepted_for = layers
+            ticks.untick(ticks.ticked)
+        listed = [name for name in MISMATCHES if self._is_unfolded or name in ticks.ticked]
+        ticks.offer({name: (f"{name}: {MISMATCHES[name]}", None) for name in listed})
+
+    def _layer_ids(self) -> list[Any]:
+        values = (self._value(source.name) or [] for source in self.tool.sources)
+        lists = (value if isinstance(value, list) else [value] for value in values)
+        return [[chosen.layer.id() for chosen in each] for each in lists]
 
     def _site_layers(self) -> list[Any]:
         """List what is no covariate: the events, and an outline that is not of several plots."""
@@ -293,11 +325,9 @@ class ToolForm(QWidget):
 
     def _values(self) -> dict[str, Any]:
         values = {name: self._value(name) for name in self.tool.parameters}
-        return values if self._lacks_crs() else values | {"unit": None}
-
-    def _lacks_crs(self) -> bool:
-        main = self._value(self._main)
-        return main is not None and crs_of(main.layer.crs(), project_context()) is None
+        if limits := self._value("limits"):
+            values["region"] = limits
+        return values if self.site.takes_unit() else values | {"unit": None}
 
     def _filter(self) -> str | None:
         filters = [self._value(FILTER)] if self._value(FILTER) else []
@@ -308,7 +338,7 @@ class ToolForm(QWidget):
     def _show_rows(self) -> None:
         applying = self.form.applying
         shown = {name: name in applying for name in self.rows} | {
-            "unit": self._lacks_crs(),
+            **self.site.shown(self._is_unfolded),
             FILTER: bool(self._value(FILTER)),
             ONLY_ATTRIBUTE: bool(attributes_of(self._value(self._main))),
             ONLY_TYPES: bool(self._value(ONLY_ATTRIBUTE)),
@@ -330,14 +360,3 @@ class ToolForm(QWidget):
     def _unfold(self) -> None:
         self._is_unfolded = not self._is_unfolded
         self.refresh()
-
-
-def _without_layers(label: str) -> str:
-    text = f"The project has no layer that suits “{label}”."
-    for layer in QgsProject.instance().mapLayers().values():
-        if label == "Points" and not layer.isSpatial() and not layer.customProperty(RUN_KEY):
-            return (
-                f"{text} '{layer.name()}' is only a table: choose its x and y in Layer > Add Layer "
-                "> Add Delimited Text Layer, or with the tool “Create points layer from table”."
-            )
-    return f"{text} Add one, or choose geopp > Load example."

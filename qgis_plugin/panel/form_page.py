@@ -5,10 +5,12 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QWidget
+from qgis.utils import iface
 
 from geopp.catalogue import load_tool, tool_line
-from qgis_plugin.wording import in_labels
+from qgis_plugin.wording import in_labels, mismatch_in
 
+from .drawing import SitePreview
 from .form import ToolForm
 from .help import open_help
 from .launch import Launch
@@ -31,6 +33,8 @@ class FormPage(QWidget):
         self._worker = worker
         self.form: ToolForm | None = None
         self.launch: Launch | None = None
+        #: Whether the panel is open, on any page.
+        self.is_in_sight = True
         self._found, self._failure = Findings(), ""
         self.title, self.reason = Text(look="heading"), Text()
         self.back = button("", self.went_back.emit, "Back to the questions", "mActionArrowLeft.svg")
@@ -39,13 +43,18 @@ class FormPage(QWidget):
         self.bar.setTextVisible(False)
         self.bar.hide()
         self.run.clicked.connect(self._run_or_cancel)
+        self.overrule, self._mismatch = QPushButton("It is meant: run anyway"), ""
+        self.overrule.hide()
+        self.overrule.clicked.connect(self._overrule)
+        self.preview = SitePreview(iface.mapCanvas())
         self._pause, self._poll = QTimer(self), QTimer(self)
         self._pause.setSingleShot(True)
         self._pause.timeout.connect(self._rehearse)
         self._poll.timeout.connect(self._show_state)
         head = row(None, self.back, self.title, helper)
         head.setStretch(1, 1)
-        column(self, head, self._area, self.reason, row(None, self.bar, self.run), margin=6)
+        foot = row(None, self.bar, self.overrule, self.run)
+        column(self, head, self._area, self.reason, foot, margin=6)
 
     @property
     def is_checking(self) -> bool:
@@ -76,16 +85,27 @@ class FormPage(QWidget):
         """Drop the form."""
         self._pause.stop()
         self._worker.cancel(_REHEARSAL)
+        self._found = Findings()
+        self.preview.clear()
         if self.form is not None:
+            self.form.changed.disconnect(self._take_change)
             self.form.close_down()
             self._area.takeWidget()
             self.form.setParent(self)  # it may be in the middle of a signal
             self.form.deleteLater()
             self.form = None
 
+    def show_sketch(self) -> None:
+        """Show a table's events while the panel is open, and the limits beside the form."""
+        self.preview.clear()
+        if self.form is not None and self.is_in_sight:
+            sketch = self._found.sketch
+            sketch = sketch if self.isVisible() else sketch._replace(outline=b"")
+            self.preview.show(sketch, self.form.site.map_crs())
+
     def _take_change(self) -> None:
         self._worker.cancel(_REHEARSAL)
-        self._found, self._failure = Findings(unit=self._found.unit), ""
+        self._found, self._failure = Findings(unit=self._found.unit, sketch=self._found.sketch), ""
         self._pause.start(_PAUSE_MS)
         self._show_state()
 
@@ -104,10 +124,12 @@ class FormPage(QWidget):
         self._found = found
         if self.form is not None:
             self.form.show_findings(found)
+            self.show_sketch()
             self._show_state()
 
     def _show_state(self) -> None:
         self.bar.setVisible(self.launch is not None)
+        self._mismatch = ""
         self.run.setText("Run" if self.launch is None else "Cancel")
         if self.launch is not None:
             text, share = self.launch.progress()
@@ -119,11 +141,17 @@ class FormPage(QWidget):
             unfinished = self.form.fault()
             fault = unfinished or self._found.fault
             warning = in_labels(next(iter(self._found.warnings), ""), self.form.tool)
-            said = in_labels(fault, self.form.tool) or self._failure
+            said, self._mismatch = mismatch_in(in_labels(fault, self.form.tool) or self._failure)
             look = "verdict" if unfinished else "warning"
             self.reason.say(said or first_sentence(warning), look)
             self.reason.setToolTip(tooltip(said or warning))
             self.run.setEnabled(not fault)
+        self.overrule.setVisible(bool(self._mismatch))
+
+    def _overrule(self) -> None:
+        if self.form is not None:
+            self.form.accept(self._mismatch)
+            self._run_or_cancel()
 
     def _run_or_cancel(self) -> None:
         if self.launch is not None:
@@ -132,7 +160,7 @@ class FormPage(QWidget):
             self.form.refresh()
             self._pause.stop()
             if not self.form.fault():
-                self.form.remember_unit()
+                self.form.site.remember()
                 self.launch = Launch(self.form.tool.name, self.form.parameters(), self._end)
                 self._poll.start(_POLL_MS)
         self._show_state()

@@ -1,5 +1,7 @@
 """The controls for layers and their attributes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -11,15 +13,17 @@ from qgis.core import (
     QgsWkbTypes,
 )
 from qgis.gui import QgsMapLayerComboBox
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QCheckBox
 
 from geopp.inputs.outlines import OUTLINES
 from geopp.toolkit.parameters import Parameter
+from qgis_plugin.definitions import geometries_for
 from qgis_plugin.loading import RUN_KEY
 
 from .controls import Control
 from .ticks import Ticks
-from .widgets import Combo, column, row, tamed
+from .widgets import Combo, button, column, row, tamed
 
 _FILTERS = {
     "point": "PointLayer",
@@ -36,6 +40,7 @@ _SIGNALS = (
     "updatedFields",
 )
 _WITHOUT = {"region": "From their file, or a hull"}
+_RESULTS = "Results of earlier runs…"
 
 
 class Chosen(NamedTuple):
@@ -58,8 +63,7 @@ class Chosen(NamedTuple):
 
 def _filters(parameter: Parameter) -> Any:
     kinds = getattr(Qgis, "LayerFilter", None) or QgsMapLayerProxyModel.Filter
-    geometry = _FILTERS if parameter.name in OUTLINES else parameter.option.geometry
-    names = [_FILTERS[kind] for kind in geometry if parameter.takes_layer]
+    names = [_FILTERS[kind] for kind in geometries_for(parameter) if parameter.takes_layer]
     first, *others = (
         getattr(kinds, name) for name in names + ["RasterLayer"] * parameter.takes_raster
     )
@@ -68,8 +72,14 @@ def _filters(parameter: Parameter) -> Any:
     return Qgis.LayerFilters(first) if hasattr(Qgis, "LayerFilters") else first
 
 
+def _results() -> list[Any]:
+    return [
+        each for each in QgsProject.instance().mapLayers().values() if each.customProperty(RUN_KEY)
+    ]
+
+
 class LayerBox(Control):
-    """One layer, with a tick for its selection if it has one."""
+    """One layer, with a tick for its selection if it has one. Results are listed on request."""
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
@@ -78,15 +88,39 @@ class LayerBox(Control):
         self.version = 0
         self._layer: Any = None
         self._is_outline = parameter.name in OUTLINES
-        empty = "Choose a layer…" if parameter.required else _WITHOUT.get(parameter.name, "None")
+        self._empty = (
+            "Choose a layer…" if parameter.required else _WITHOUT.get(parameter.name, "None")
+        )
+        self._said, self._hidden, self._shows_results = self._empty, set[str](), False
+        self._model = QgsMapLayerProxyModel(self)
+        self._model.setFilters(_filters(parameter))
         self.combo.setFilters(_filters(parameter))
-        self.combo.setAllowEmptyLayer(True, empty)
+        self.combo.setAllowEmptyLayer(True, self._empty)
         self.combo.setCurrentIndex(0)
         self.selection.hide()
-        self.combo.layerChanged.connect(self._take)
+        self.combo.layerChanged.connect(self._take_choice)
+        self.combo.activated.connect(self._list_results)
         self.selection.toggled.connect(self._changed)
         self.setFocusProxy(self.combo)
         column(self, self.combo, self.selection, spacing=2)
+
+    def follow_project(self, wanted: Any = None) -> None:
+        """Leave out the results of runs, but for the one that is chosen or about to be."""
+        fitting = [each for each in _results() if self._model.acceptsLayer(each)]
+        kept = (self._layer, wanted)
+        hidden = [] if self._shows_results else [each for each in fitting if each not in kept]
+        if (ids := {each.id() for each in hidden}) != self._hidden:
+            self._hidden = ids
+            with self._keeping_choice():
+                self.combo.setExceptedLayerList(hidden)
+                self.combo.setAdditionalItems([_RESULTS] if hidden else [])
+
+    def say_empty(self, text: str | None) -> None:
+        """Name what holds while no layer is chosen."""
+        if (text := text or self._empty) != self._said:
+            self._said = text
+            self.combo.setAllowEmptyLayer(True, text)
+            self.combo.update()
 
     def offered(self) -> list[Any]:
         """List the layers that fit, less the results of runs, and outlines that are no polygons."""
@@ -103,10 +137,30 @@ class LayerBox(Control):
 
     def set_value(self, value: Chosen | None) -> None:
         """Choose a layer."""
+        self.follow_project(value and value.layer)
         self.combo.setLayer(value and value.layer)
         self.combo.setCurrentIndex(max(self.combo.currentIndex(), 0))
         self._take(self.combo.currentLayer())
         self.selection.setChecked(bool(value and value.is_selection))
+
+    @contextmanager
+    def _keeping_choice(self) -> Iterator[None]:
+        """QGIS's list moves to another entry when its entries change."""
+        was_blocked = self.combo.blockSignals(True)
+        yield
+        self.combo.setLayer(self._layer)
+        self.combo.setCurrentIndex(max(self.combo.currentIndex(), 0) if self._layer else 0)
+        self.combo.blockSignals(was_blocked)
+
+    def _take_choice(self, layer: Any) -> None:
+        if layer is not None or self.combo.currentText() != _RESULTS:
+            self._take(layer)
+
+    def _list_results(self) -> None:
+        if self.combo.currentLayer() is None and self.combo.currentText() == _RESULTS:
+            self._shows_results = True
+            self.follow_project()
+            QTimer.singleShot(0, self.combo.showPopup)
 
     def _signals(self) -> list[Any]:
         return [getattr(self._layer, name) for name in _SIGNALS if hasattr(self._layer, name)]
@@ -143,14 +197,21 @@ class LayerList(Ticks):
         super().__init__()
         self._model = QgsMapLayerProxyModel(self)
         self._model.setFilters(_filters(parameter))
+        self.results = button(_RESULTS, self.changed.emit)
+        self.results.setCheckable(True)
+        self.results.setAutoRaise(True)
+        self.layout().addLayout(row(None, self.results, None))
 
     def refresh(self, unlikely: list[Any]) -> None:
-        """List the layers that fit. Unlikely ones and the results of runs show only if ticked."""
+        """List the layers that fit. Unlikely ones show only if ticked, and results on request."""
+        results = [each for each in _results() if self._model.acceptsLayer(each)]
+        self.results.setVisible(bool(results))
+        left_out = unlikely if self.results.isChecked() else [*unlikely, *results]
         layers = [
             layer
             for layer in QgsProject.instance().mapLayers().values()
             if self._model.acceptsLayer(layer)
-            if layer.id() in self.ticked or not (layer.customProperty(RUN_KEY) or layer in unlikely)
+            if layer.id() in self.ticked or layer not in left_out
         ]
         self.offer({layer.id(): (layer.name(), None) for layer in layers})
 

@@ -11,16 +11,23 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
 
 from geopp.base import runtime
 from geopp.base.errors import CancelledError, GeoppError
+from geopp.base.mismatches import accepting
+from geopp.inputs.layer import Layer
+from geopp.inputs.projection import into_one_plane, main_crs, moved
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.layers import layers_in
 from geopp.toolkit.run import run_tool
 from geopp.toolkit.sources import placed_sources, with_outlines
-from qgis_plugin.sources import Inputs, inputs_given, read_inputs
-from qgis_plugin.values import settings_of, texts_in
+from qgis_plugin.placing import Placing, placing_of, values_for
+from qgis_plugin.sources import Input, Inputs, inputs_given
+from qgis_plugin.values import settings_of
+
+from .drawing import Sketch
 
 #: Each of the two trials gives up after this long. The run is then allowed.
 _SECONDS = 1.5
@@ -34,6 +41,7 @@ class Findings:
     unit: str = ""
     defaults: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    sketch: Sketch = field(default_factory=Sketch)
 
 
 def project_context() -> Any:
@@ -55,20 +63,28 @@ def rehearsal(
     try:
         with runtime.running(runtime.Run()):
             inputs = inputs_given(algorithm, tool, parameters, context)
+            placing = placing_of(tool, parameters, context, recalls=False)
     except GeoppError as error:
         return partial(Findings, str(error))
-    return partial(_tried, tool, inputs, settings_of(tool, parameters, context), context, wanted)
+    settings = settings_of(tool, parameters, context)
+    return partial(_tried, tool, inputs, settings, placing, context, wanted)
 
 
 def _tried(
-    tool: Tool, inputs: Inputs, settings: dict[str, Any], context: Any, wanted: list[str]
+    tool: Tool,
+    inputs: Inputs,
+    settings: dict[str, Any],
+    placing: Placing,
+    context: Any,
+    wanted: list[str],
 ) -> Findings:
     found = Findings()
     try:
-        layers = read_inputs(tool, inputs, context, texts_in(settings))
-        placed = placed_sources(layers_in(with_outlines(layers)), settings)
+        with accepting(settings["accept"]):
+            values = values_for(tool, inputs, settings, placing, context) | {"workers": 1}
+            found.sketch = _sketch(tool, inputs, values, placing)
+            placed = placed_sources(layers_in(with_outlines(values)), values)
         found.unit = next(iter(placed.values())).plane.unit
-        values = settings | layers | {"workers": 1}
         _attempt(tool, values, found)
     except GeoppError as error:
         found.fault = str(error)
@@ -77,6 +93,21 @@ def _tried(
         with suppress(GeoppError):  # some tools have nothing to say without a test
             _attempt(tool, values | {"simulations": 0}, replace(found, warnings=[]))
     return found
+
+
+def _sketch(tool: Tool, inputs: Inputs, values: Mapping[str, Any], placing: Placing) -> Sketch:
+    sketch, main = Sketch(), tool.sources[0].name
+    if isinstance(given := inputs.get(main), Input) and not given.is_drawn:
+        sketch = sketch._replace(events=values[main].vertices())
+    if placing.limits:
+        site = {name: values[name] for name in (main, "region")}
+        # By way of the plane, since a circle among degrees has its radius in metres.
+        with suppress(GeoppError), accepting(["datum"]):
+            region = into_one_plane(site, None)["region"]
+            if isinstance(region, Layer):
+                (shape,) = np.asarray(moved(region, main_crs(site)).shapes)
+                sketch = sketch._replace(outline=shape.wkb)
+    return sketch
 
 
 def _attempt(tool: Tool, values: Mapping[str, Any], found: Findings) -> None:

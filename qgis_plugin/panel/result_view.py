@@ -14,8 +14,9 @@ from geopp.inputs.layer import Layer
 from geopp.inputs.projection import into_one_plane
 from geopp.reporting.outputs import COMPARISON
 from qgis_plugin.analyses.analysis import Analysis, Step
-from qgis_plugin.analyses.given import layer_for
-from qgis_plugin.crs import crs_of, definition_of
+from qgis_plugin.analyses.given import layer_for, map_crs_for
+from qgis_plugin.crs import crs_of
+from qgis_plugin.definitions import PLOT_COORDINATES
 from qgis_plugin.wording import in_titles
 
 from .curve_view import CurveView
@@ -156,9 +157,11 @@ class ResultView(QWidget):
             self.analysis.given.get(load_tool(self.analysis.result.tool).sources[0].name)
         )
 
+    def _map_crs(self) -> Any:
+        return map_crs_for(load_tool(self.analysis.result.tool), self.analysis.given)
+
     def _show_marks(self, radius: float, said: str, crs: str, marks: Marks) -> None:
-        layer = self._main_layer()
-        self._scale.show(radius, marks, crs, layer.crs() if layer else definition_of(None))
+        self._scale.show(radius, marks, crs, self._map_crs())
         self.reading.say(
             " ".join(
                 filter(
@@ -177,7 +180,9 @@ class ResultView(QWidget):
             self.reading.say(said, "")
             return
         centre = layer.extent().center()
-        xy, crs = np.array([[centre.x(), centre.y()]]), crs_of(layer.crs(), project_context())
+        is_plot = self.analysis.given.get("coordinates") in PLOT_COORDINATES
+        crs = None if is_plot else crs_of(self._map_crs(), project_context())
+        xy = np.array([[centre.x(), centre.y()]])
         plane = next(iter(into_one_plane({"": Layer(points=xy, crs=crs)}, None).values()))
         marks = Marks(plane.vertices())
         self._show_marks(radius, said, plane.plane.crs.wkt if plane.plane.crs else "", marks)

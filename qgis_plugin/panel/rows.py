@@ -40,6 +40,11 @@ class Row(QWidget):
             self.label.setFixedWidth(_LABEL_LETTERS * self.fontMetrics().averageCharWidth())
             row(self, self.label, control).setStretch(1, 1)
 
+    def move_label_to(self, layout: Any) -> None:
+        """Put the label of a wide control at the start of its first line."""
+        self.label.setFixedWidth(_LABEL_LETTERS * self.fontMetrics().averageCharWidth())
+        layout.insertWidget(0, self.label)
+
 
 def row_for(tool: Tool, parameter: Parameter) -> Row:
     """Make the row of a parameter."""
@@ -62,7 +67,7 @@ def _control(tool: Tool, parameter: Parameter) -> Control:
         return Flag(parameter)
     if (
         option.values_of
-        or parameter.name == "by"
+        or parameter.name in ("by", "accept")
         or (option.attribute_of and parameter.kind == "texts")
     ):
         return Ticks()

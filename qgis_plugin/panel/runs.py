@@ -15,9 +15,8 @@ from qgis.utils import iface
 from geopp.catalogue import load_tool
 from geopp.inputs.raster import Raster
 from qgis_plugin.analyses.analysis import Analysis, distinct_name
-from qgis_plugin.analyses.given import layer_for
+from qgis_plugin.analyses.given import map_crs_for
 from qgis_plugin.analyses.reading import opened, read_analysis
-from qgis_plugin.crs import definition_of
 from qgis_plugin.loading import (
     RUN_KEY,
     Origin,
@@ -237,8 +236,7 @@ def outfits_of(analysis: Analysis) -> dict[str, Outfit]:
     """Return the outfit of each table of a run that belongs on the map."""
     tool, result = load_tool(analysis.result.tool), analysis.result
     origin = Origin.of(analysis.id, analysis.name, tool, result)
-    main = layer_for(analysis.given.get(tool.sources[0].name))
-    plot_crs = main.crs() if main else definition_of(None)
+    plot_crs = map_crs_for(tool, analysis.given)
     return {
         output.name: Outfit(
             origin, output, result.tables[output.name], analysis.stored_names[output.name], plot_crs

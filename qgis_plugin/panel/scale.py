@@ -100,7 +100,7 @@ class MapScale:
             (marks.isolated, BELOW, 8),
             (marks.crowded, ABOVE, 8),
         ]:
-            band = add(_multipoint(xy), "PointGeometry", colour)
+            band = add(multipoint(xy), "PointGeometry", colour)
             band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
             band.setIconSize(size)
         rim = radius * np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -125,7 +125,7 @@ class MapScale:
         return band
 
 
-def _multipoint(xy: Floats) -> QgsGeometry:
+def multipoint(xy: Floats) -> QgsGeometry:
     """Build it as WKB, since a call to QGIS for each point would hold up the window."""
     parts = np.zeros(len(xy), [("order", "u1"), ("kind", "<u4"), ("xy", "<f8", 2)])
     parts["order"], parts["kind"], parts["xy"] = 1, 1, xy

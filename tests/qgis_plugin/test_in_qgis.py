@@ -43,7 +43,11 @@ def test_layers_outputs_dialogs_and_models(host):
 
 
 def test_field_data(host):
-    host.check("field_data.py", "threads.py")
+    host.check("field_data.py", "threads.py", "own_data.py")
+
+
+def test_own_data_in_the_real_window(host):
+    host.check_in_window("window_own_data.py")
 
 
 def test_qgis_process(host):
