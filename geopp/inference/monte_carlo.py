@@ -86,6 +86,17 @@ class MonteCarlo:
         """Tell whether a p-value is significant."""
         return p_value <= self.alpha * (1 + 1e-9)
 
+    def is_near_alpha(self, p_value: float) -> bool:
+        """Tell whether another seed could well put a p-value on the other side of α.
+
+        The arcsine of the root of a share of n has the standard deviation 1 / (2√n).
+
+        >>> [MonteCarlo(199).is_near_alpha(p) for p in (0.02, 0.03, 0.08, 0.09)]
+        [False, True, True, False]
+        """
+        gap = math.asin(math.sqrt(p_value)) - math.asin(math.sqrt(self.alpha))
+        return 2 * math.sqrt(self.simulations) * abs(gap) < 1.96
+
     def generator(self, k: int) -> np.random.Generator:
         """Return the generator of simulation k: child k of the seed."""
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(k,)))

@@ -25,6 +25,8 @@ STATISTIC_NAMES = {
 }
 #: The power of the unit of length that each statistic is measured in.
 DIMENSIONS = {"K": 2, "L": 1, "g": 0, "O": -2}
+#: What each statistic, plus r for L, is raised to in order to count neighbours.
+COUNT_POWERS = {"K": 1, "L": 2, "g": 1, "O": 1}
 
 Normalisation = Annotated[
     Literal["n(n-1)", "n2"],

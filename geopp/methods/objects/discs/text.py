@@ -27,7 +27,7 @@ def verdict_of(ratio: float, p_value: float, test: MonteCarlo, model: DiscPlacem
     wording = Wording("The discs are")
     clause = wording.clause(wording.below if ratio > 1 else wording.above)
     finding = f"{sentence_case(clause)}: nearest centres are {number(ratio)} times as far apart"
-    gist = Gist(wording.either_way, {clause: None}, least_rank=2)
+    gist = Gist(wording.either_way, {clause: None})
     return verdict(p_value, test, model, finding, gist, "two-sided test of the mean distance")
 
 

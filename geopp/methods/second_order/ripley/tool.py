@@ -26,7 +26,13 @@ from geopp.space.pattern import Pattern, changed
 from geopp.statistics.buffer import with_buffer_zone
 from geopp.statistics.corrections import Correction
 from geopp.statistics.radii import Radii, RingWidth, warn_of_reach
-from geopp.statistics.second_order import DIMENSIONS, STATISTIC_NAMES, Normalisation, SecondOrder
+from geopp.statistics.second_order import (
+    COUNT_POWERS,
+    DIMENSIONS,
+    STATISTIC_NAMES,
+    Normalisation,
+    SecondOrder,
+)
 from geopp.toolkit.declare import tool
 
 Statistic = Annotated[
@@ -145,6 +151,7 @@ def ripley(
         Wording(
             cumulative=estimator.rings is None,
             higher=_HIGHER.get(statistic, "the pattern is more clumped"),
+            count_power=COUNT_POWERS[statistic],
         ),
         pooling=Pooling(len(pattern) * (len(pattern) - 1), power=2 * (statistic == "L")),
         guides={}
