@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from geopp.base import limits, runtime
 from geopp.base.arrays import Bools, Floats, Ints
-from geopp.nulls.model import NullModel
+from geopp.nulls.labelling import RandomLabelling
+from geopp.nulls.model import ALL_TYPES, NullModel
 from geopp.space.pattern import Pattern
 from geopp.statistics.partition import Measures, Partition, Rows
 
@@ -17,12 +18,6 @@ from .envelopes import Envelope, envelope_of
 from .monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
 from .westfall_young import MultipleTests, westfall_young
 
-#: The parts that a null model leaves as they are, but for the edge, and so cannot test.
-KEPT_PARTS = {
-    "random_labelling": ("all",),
-    "toroidal_shift": ("type", "conspecific"),
-    "independence": ("all", "type", "conspecific"),
-}
 _MOST_ENVELOPED_TYPES, _MOST_ENVELOPED_VALUES = 20, 25_000_000
 #: The standard deviation of the root of a Poisson count.
 _LEAST_SPREAD = 0.5
@@ -80,6 +75,13 @@ class _Simulated:
         ]
 
 
+def parts_kept_by(model: NullModel[Any]) -> tuple[str, ...]:
+    """Name the parts that a null model leaves wholly or largely as they are, and cannot test."""
+    if model.kept_types == ALL_TYPES:
+        return "all", "type", "conspecific"
+    return ("all",) if model.name == RandomLabelling.name else ()
+
+
 def run_partition(
     estimator: Partition,
     pattern: Pattern,
@@ -92,7 +94,7 @@ def run_partition(
     limits.TYPE_SUMS.check(len(abundant) ** 2 * len(r), "Check types, or lower steps.")
     rows = Rows.of(statistic, abundant)
     limits.CURVE_ROWS.check(len(rows.part) * len(r), "Raise least_abundance or lower steps.")
-    kept_parts = KEPT_PARTS.get(model.name, ()) if test.simulations and statistic != "I" else ()
+    kept_parts = parts_kept_by(model) if test.simulations and statistic != "I" else ()
     enveloped = _enveloped(rows, pattern, len(r) * test.simulations)
     simulated = _Simulated(estimator, rows.take(enveloped), _pairs(statistic, abundant))
     limits.SIMULATED_VALUES.check(

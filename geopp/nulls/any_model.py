@@ -13,8 +13,11 @@ from .bivariate import (
     BivariateNull,
     JointIntensity,
     SecondNull,
+    local_shifts,
+    shift_model,
 )
 from .choosing import case_of, chosen_null
+from .independence import SHIFTS
 from .labelling import RandomLabelling
 from .model import NullModel, OwnModel
 from .settings import MODEL_NAMES, ModelSettings
@@ -48,6 +51,8 @@ class AnyModel:
         if case_of(len(pattern.labels)) == "two patterns":
             of_two = BivariateNull(null, self.second_null, self.settings, self.joint_intensity)
             return of_two.window(pattern, unit)
+        if self._shifts_locally(null, pattern):
+            return self.settings.shift_window(pattern, unit)
         return self.settings.window(pattern, unit) if self.settings.has_window(null) else None
 
     def model(
@@ -73,7 +78,14 @@ class AnyModel:
         self.warn_of_unused(name, used_elsewhere)
         if name == RandomLabelling.name:
             return RandomLabelling()
+        if name in SHIFTS:
+            return shift_model(name, pattern, simulations)
+        if self._shifts_locally(name, pattern):
+            return local_shifts(self.settings, pattern, unit)
         return self.settings.model(name, pattern, unit)
+
+    def _shifts_locally(self, null: Any, pattern: Pattern) -> bool:
+        return len(pattern.labels) > 1 and null == "heterogeneous" and self.settings.is_conditional
 
     def warn_of_unused(self, model: str, used_elsewhere: Collection[str] = ()) -> None:
         """Name each setting that was given and that this model does not read."""

@@ -13,13 +13,21 @@ from geopp.statistics.corrections import require_rectangle
 
 from .choosing import Suited, chosen_null, how_to_choose
 from .csr import CompleteRandomness
-from .doubts import doubt_if_clumped, doubt_if_trends
-from .heterogeneous import PLAIN, NullIntensity
-from .independence import SHIFTS, Antecedent, Independence, SeparateShifts, ToroidalShift
+from .doubts import doubt_if_clumped
+from .heterogeneous import NullIntensity
+from .independence import (
+    SHIFTS,
+    Antecedent,
+    Independence,
+    SeparateShifts,
+    ShiftedAntecedent,
+    ToroidalShift,
+)
 from .labelling import RandomLabelling
+from .local_shifts import LocalShifts
 from .model import NullModel, OwnModel
 from .redrawing import BothRedrawn, LinkedToFirst
-from .settings import MODEL_NAMES, ModelSettings, refuse_buffer_zone
+from .settings import MODEL_NAMES, IntensitySettings, ModelSettings, refuse_buffer_zone
 from .univariate import UnivariateName
 from .window import Window
 
@@ -35,16 +43,17 @@ BIVARIATE_NAMES = {
 SUITED: Suited = {
     "one pattern": [*MODEL_NAMES],
     "two patterns": [*BIVARIATE_NAMES],
-    "many types": ["random_labelling", *MODEL_NAMES],
+    "many types": ["independence", "random_labelling", "toroidal_shift", *MODEL_NAMES],
 }
 #: The models of one pattern that can follow an intensity.
 _ON_AN_INTENSITY = ("heterogeneous", "hard_core", "soft_core")
 SecondNull = Annotated[
-    UnivariateName | None,
+    UnivariateName | Literal["shift"] | None,
     Option(
         "Model of pattern 2",
-        "How the antecedent model draws pattern 2. By default, completely at random.",
-        choices=MODEL_NAMES,
+        "How the antecedent model draws pattern 2. By default it is shifted whole, which keeps its "
+        "clumps. heterogeneous shifts it only a short way, which keeps its habitat too.",
+        choices=MODEL_NAMES | {"shift": "Shifted whole, with its own clumps"},
         advanced=True,
         when={"null": ["antecedent"]},
     ),
@@ -54,7 +63,7 @@ JointIntensity = Annotated[
     Option(
         "Joint intensity",
         "Estimate one intensity from both patterns together, as when one habitat shapes both. "
-        "Otherwise a pattern follows its own.",
+        "Otherwise a pattern follows its own. Local shifts estimate none.",
         advanced=True,
         when=dict.fromkeys(("null", "second_null"), _ON_AN_INTENSITY),
         unless={"intensity": True, "case": ["one pattern", "many types"]},
@@ -101,11 +110,16 @@ class BivariateNull:
         self._warn_of_unused(used_elsewhere)
         if callable(self.null):
             return OwnModel(self.null)
-        if self.null is not None and self.null in SHIFTS:
-            return shift_model(self.null, pattern, simulations)
+        if self._drawn_by in SHIFTS:
+            return shift_model(self._drawn_by, pattern, simulations)
+        if self._drawn_by == "shift":
+            return ShiftedAntecedent(shift_model(Independence.name, pattern, simulations))
+        if self._shifts_locally:
+            shifts = local_shifts(self.settings, pattern, unit)
+            return ShiftedAntecedent(shifts) if self.null == "antecedent" else shifts
         model = self._redrawing(pattern, unit)
-        if simulations and self.null in ("antecedent", "csr") and self._drawn_by == "csr":
-            cure = "Set null to independence, or to antecedent with second_null thomas."
+        if simulations and self._drawn_by == "csr":
+            cure = "Leave second_null out." if self.second_null else "Set null to independence."
             for code in (1,) if self.null == "antecedent" else (0, 1):
                 doubt_if_clumped(
                     model, apart(pattern)[code], f"The pattern '{pattern.labels[code]}'", unit, cure
@@ -114,24 +128,20 @@ class BivariateNull:
 
     def window(self, pattern: Pattern, unit: str) -> Window | None:
         """Return the window that the patterns share and that bounds the radii, if there is one."""
+        if self._shifts_locally:
+            return self.settings.shift_window(pattern, unit)
         if not self.settings.has_window(self._drawn_by, joint=self.joint_intensity):
             return None
-        second_only = self.null == "antecedent" and not self.joint_intensity
         window = self.settings.window(
-            pattern, unit, len(apart(pattern)[1]) if second_only else None
+            pattern, unit, None if self.joint_intensity else len(apart(pattern)[1])
         )
-        if self.null == "antecedent" and self.joint_intensity:
-            runtime.notice(
-                "Pattern 2 keeps its own density, whether or not pattern 1 shares it, so "
-                "joint_intensity only makes the default bandwidth that of both patterns. To draw "
-                f"it from one estimate over both, set heterogeneous_method to {PLAIN}, whose "
-                "p-values are less reliable."
-            )
         return replace(window, joint=self.joint_intensity)
 
+    @property
+    def _shifts_locally(self) -> bool:
+        return self._drawn_by == LocalShifts.name and self.settings.is_conditional
+
     def _redrawing(self, pattern: Pattern, unit: str) -> NullModel[Pattern]:
-        if self.null == "heterogeneous" and self.joint_intensity and self.settings.is_conditional:
-            return self.settings.model(self.null, pattern, unit, self.window(pattern, unit))
         if self.null == "antecedent":
             return Antecedent(*self._models_of(pattern, apart(pattern)[1:], unit))
         if self.null == "heterogeneous":
@@ -144,7 +154,7 @@ class BivariateNull:
     def _drawn_by(self) -> str:
         """The name of the model that reads the settings."""
         if self.null == "antecedent":
-            return self.second_null or "csr"
+            return self.second_null or "shift"
         return OwnModel.name if callable(self.null) else self.null or "csr"
 
     def _models_of(
@@ -160,6 +170,7 @@ class BivariateNull:
         if self.second_null is not None and self.null != "antecedent":
             runtime.warn("second_null has no effect here; it is for the antecedent null model.")
         estimates = self._drawn_by in _ON_AN_INTENSITY and self.settings.intensity is None
+        estimates = estimates and not self._shifts_locally
         if self.joint_intensity and not estimates and "joint_intensity" not in used_elsewhere:
             runtime.warn(
                 "joint_intensity has no effect, because this null model estimates no intensity."
@@ -168,8 +179,16 @@ class BivariateNull:
         self.settings.warn_of_unused(self._drawn_by, used_elsewhere, hint)
 
 
+def local_shifts(settings: IntensitySettings, pattern: Pattern, unit: str) -> LocalShifts:
+    """Make the heterogeneous model of two or more types."""
+    refuse_buffer_zone(pattern, LocalShifts.name)
+    window = settings.shift_window(pattern, unit)
+    window.check()
+    return LocalShifts(window)
+
+
 def shift_model(name: str, pattern: Pattern, simulations: int) -> NullModel[Pattern]:
-    """Make one of ``SHIFTS`` for two or more types, and warn if their ground is not even."""
+    """Make one of ``SHIFTS`` for two or more types."""
     if name == ToroidalShift.name and simulations:
         require_rectangle(
             pattern.region,
@@ -178,13 +197,13 @@ def shift_model(name: str, pattern: Pattern, simulations: int) -> NullModel[Patt
         )
     if buffer_of(pattern) is not None:
         raise GeoppError(
-            f"The null model {name} cannot move a buffer zone. Use the isotropic correction."
+            "This null model shifts a pattern, and cannot move a buffer zone. Use the isotropic "
+            "correction."
         )
     model: NullModel[Pattern]
     if name == Independence.name:
         model = Independence(pattern)
     else:
         model = ToroidalShift() if len(pattern.labels) == 2 else SeparateShifts()
-    if simulations:
-        doubt_if_trends(model, pattern)
+    model.doubt += " To allow for it, set null to heterogeneous."
     return model

@@ -15,6 +15,7 @@ _WHEN = {
         "if the types were given to events that were already there, such as dead and live trees"
     ),
     "independence": "if separate processes placed them, such as two species",
+    "heterogeneous": "to allow for their habitat as well",
     "toroidal_shift": "if two separate processes placed them, such as two species",
     "antecedent": "if pattern 1 came first, such as adults before seedlings",
 }

@@ -10,11 +10,19 @@ from geopp.space.pattern import Pattern
 from geopp.space.region import shape_of
 
 from .clusters import ThomasClusters
-from .model import NullModel
+from .model import ALL_TYPES, Data, NullModel
 from .shifts import SameClumping
 
+BY_HABITAT = "Habitat alone can bring types together, or segregate them."
 
-class ToroidalShift(NullModel[Pattern]):
+
+class WideShift(NullModel[Data]):
+    """Types moved whole to anywhere in their space."""
+
+    kept_types, is_wide_shift, doubt = ALL_TYPES, True, BY_HABITAT
+
+
+class ToroidalShift(WideShift[Pattern]):
     """Pattern 2 shifted whole, wrapping round the sides of a rectangle."""
 
     name = "toroidal_shift"
@@ -39,7 +47,7 @@ class SeparateShifts(ToroidalShift):
     question = "Are the types independent of each other, whatever structure each has itself?"
 
 
-class Independence(NullModel[Pattern]):
+class Independence(WideShift[Pattern]):
     """Each type but the first shifted whole, on a region of any shape."""
 
     name = "independence"
@@ -66,7 +74,7 @@ class Antecedent(NullModel[Pattern]):
     """Pattern 1 fixed, and pattern 2 drawn from a model of its own."""
 
     second: NullModel[Pattern]
-    name = "antecedent"
+    name, kept_types = "antecedent", 1
     question = "Given where pattern 1 is, did pattern 2 arise without regard to it?"
 
     def __post_init__(self) -> None:
@@ -86,3 +94,24 @@ class Antecedent(NullModel[Pattern]):
     def settings(self) -> dict[str, Any]:
         """Return the model of pattern 2 and its settings."""
         return {"second_null": self.second.name, **self.second.settings()}
+
+
+class ShiftedAntecedent(NullModel[Data]):
+    """Pattern 1 fixed, and pattern 2 moved whole, so that it keeps its own structure."""
+
+    name, question, kept_types = Antecedent.name, Antecedent.question, ALL_TYPES
+
+    def __init__(self, shift: NullModel[Data]) -> None:
+        self._shift, self.is_wide_shift = shift, shift.is_wide_shift
+        self.fitted, self.caveat, self.doubt = shift.fitted, shift.caveat, shift.doubt
+        moved = "shifted whole" if shift.is_wide_shift else f"moved by {shift.description}"
+        self.description = f"the antecedent model (pattern 1 fixed; pattern 2 {moved})"
+
+    def __call__(self, data: Data, rng: np.random.Generator) -> Data:
+        """Draw once."""
+        return self._shift(data, rng)
+
+    def settings(self) -> dict[str, Any]:
+        """Return the model of pattern 2 and its settings."""
+        name = SameClumping.name if self.is_wide_shift else self._shift.name
+        return {"second_null": name, **self._shift.settings()}

@@ -1,5 +1,6 @@
 """What every null model is."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from geopp.space.pattern import Pattern, buffer_of, changed, grain_of
 Data = TypeVar("Data")
 #: Tight clusters may hold more events than nodes, so the search for free nodes has an end.
 MOST_REDRAWS = 20
+ALL_TYPES = sys.maxsize
 
 
 class NullModel(ABC, Generic[Data]):
@@ -36,6 +38,10 @@ class NullModel(ABC, Generic[Data]):
     caveat: str = "The null model was fitted to these data, so the p-value is approximate."
     #: What the verdict adds to a finding that these data could give without any interaction.
     doubt: str = ""
+    #: The types with a code below this keep their own arrangement, which so cannot be tested.
+    kept_types: int = 0
+    #: Whether a departure shows only that types occur together or apart, whatever the cause.
+    is_wide_shift: bool = False
 
     @abstractmethod
     def __call__(self, data: Data, rng: np.random.Generator) -> Data:

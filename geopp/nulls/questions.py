@@ -11,12 +11,12 @@ _OF_ONE = {
     "random_labelling": "Given the places, were the values assigned at random?",
 }
 _OF_SEVERAL = {
-    "independence": "Are they independent of each other, as two species may be?",
+    "independence": "Do they occur together or apart, by habitat or otherwise, as species may?",
+    "heterogeneous": "Beyond their clumps and habitat, do they attract or avoid each other?",
     "random_labelling": "Given the places, were the types assigned at random, like dead and live?",
     "antecedent": "Did pattern 2 arise regardless of pattern 1, like seedlings among adults?",
     "toroidal_shift": "Are they independent of each other? For a plot that can be wrapped round.",
     "csr": "Could each have fallen anywhere, with no clumps of its own?",
-    "heterogeneous": "Given that the density varies, could each have fallen at random?",
     "linked_cluster": "Could pattern 2 have been scattered around pattern 1?",
 }
 

@@ -1,7 +1,7 @@
 """The settings of the null models, and making a model of one pattern from them."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Annotated, Literal
 
 from geopp.base import runtime
@@ -28,6 +28,7 @@ from .conditional import Conditional, ConditionalCore, check_windows
 from .csr import CompleteRandomness
 from .heterogeneous import PLAIN, Heterogeneous, NullIntensity
 from .inhibition import Core, Inhibition, fitted_core
+from .local_shifts import TESTED_SHARE, default_step
 from .model import NullModel
 from .window import Window, default_radius
 
@@ -85,7 +86,8 @@ class IntensitySettings:
         Option(
             "Allowing for density",
             "How simulations follow the density of the events when there is no intensity map. A "
-            "test is conditional by default, and keeps its level. Wiegand and Moloney's plain "
+            "test is conditional by default, and keeps its level: one pattern is stirred within "
+            "small blocks, and types are shifted a short way. Wiegand and Moloney's plain "
             "procedure gives far too many false alarms: use it only to repeat older work.",
             choices={
                 "conditional": "Conditional: events move within small blocks",
@@ -107,6 +109,17 @@ class IntensitySettings:
         self.check_one_intensity()
         refuse_vast(self.bandwidth or 0.0, pattern.region)
         return Window.of(default_radius(pattern, moving), self.kernel, self.bandwidth, unit)
+
+    def shift_window(self, pattern: Pattern, unit: str) -> Window:
+        """Return the window of local shifts."""
+        radius = default_step(pattern)
+        given = self.window(pattern, unit)
+        return replace(
+            given,
+            radius=given.radius if self.bandwidth else radius,
+            default=radius,
+            tested_share=TESTED_SHARE,
+        )
 
     def ground(self, pattern: Pattern, unit: str) -> NullIntensity | Window:
         """Return what a model of one pattern knows of its density."""

@@ -43,6 +43,8 @@ class Window:
     default: float
     #: Whether two patterns share one intensity.
     joint: bool = False
+    #: The share of the radius up to which distances can be tested.
+    tested_share: float = 0.5
 
     @classmethod
     def of(cls, default: float, kernel: str | None, bandwidth: float | None, unit: str) -> "Window":
@@ -99,7 +101,7 @@ class Window:
             **({"joint_intensity": True} if self.joint else {}),
         }
 
-    def check(self, moved_share: float) -> None:
+    def check(self, moved_share: float = 1) -> None:
         """Refuse a window in which hardly any event can move, and warn of a doubtful one."""
         if moved_share < 0.2 and self.radius < self.default:
             raise GeoppError(
@@ -131,12 +133,13 @@ class _WindowRadii(Radii):
         window = self.window
         if window is None:
             return super().resolve(default_r_max)
-        r = super().resolve(min(default_r_max, window.radius / 2))
-        if r[-1] > 0.51 * window.radius:
+        reach = window.radius * window.tested_share
+        r = super().resolve(min(default_r_max, reach))
+        if r[-1] > 1.02 * reach:
             runtime.warn(
                 f"The radii reach {quantity(r[-1], window.unit)}, but with the bandwidth "
                 f"{number(window.bandwidth)} the test can be trusted only up to "
-                f"{quantity(window.radius / 2, window.unit)}. Further out the simulations copy "
+                f"{quantity(reach, window.unit)}. Further out the simulations copy "
                 "the data more and more, so effects are missed or seem reversed. Lower r_max, or "
                 "raise bandwidth if the habitat varies only over longer distances."
             )
@@ -144,7 +147,7 @@ class _WindowRadii(Radii):
 
 
 def within(window: Window | None, radii: Radii) -> Radii:
-    """Make the default radii end at half a window's radius, and others warn if they pass that."""
+    """Make the default radii end well within a window, and others warn if they pass that."""
     return _WindowRadii(radii.r_max, radii.steps, radii.radii, window)
 
 

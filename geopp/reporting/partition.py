@@ -32,6 +32,7 @@ _MANY_TYPES, _USUAL_ABUNDANCE = 20, 50
 _PANELS, _TYPE_PANELS = 12, 6
 #: How a departure above and one below read; {} stands for "its" or "their".
 _ATTRACTION, _MIXING = ("more attracted", "more segregated"), ("more mixed", "more segregated")
+_CO_OCCURRENCE = ("more often together", "more often apart")
 _CLUMPING = ("more clumped", "more evenly spread")
 _OWN_KIND = ("more often beside {} own kind", "less often beside {} own kind")
 _ONE_EVENT = "The type has one event."
@@ -162,8 +163,9 @@ class PartitionAnalysis:
         """
         own, is_tested = np.equal(*self.tested.pairs), ~np.isnan(self.tested.family.z)
         is_mixing = self.model.name == RandomLabelling.name
+        between = _CO_OCCURRENCE if self.model.is_wide_shift else _ATTRACTION
         parts = [
-            (is_tested & ~own, "pairs of types", _MIXING if is_mixing else _ATTRACTION),
+            (is_tested & ~own, "pairs of types", _MIXING if is_mixing else between),
             (is_tested & own, "types", _OWN_KIND if is_mixing else _CLUMPING),
         ]
         finding, subject, sought = "", "", []
@@ -237,6 +239,7 @@ class PartitionAnalysis:
         """Return what draws the type-by-type map."""
         codes = np.unique(self.tested.pairs)
         is_mixing = self.model.name == RandomLabelling.name and self.test.simulations > 0
+        ends = ("apart", "together") if self.model.is_wide_shift else ("repulsion", "attraction")
         return partial(
             draw_association,
             names=self._names[codes].tolist(),
@@ -244,7 +247,7 @@ class PartitionAnalysis:
             significant=self._square(self.significant, codes) == 1,
             measure="z" if self.test.simulations else "log₂ ratio",
             title="Pairs of types",
-            ends=("fewer pairs", "more pairs") if is_mixing else ("repulsion", "attraction"),
+            ends=("fewer pairs", "more pairs") if is_mixing else ends,
         )
 
     @cached_property

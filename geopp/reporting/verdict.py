@@ -25,6 +25,11 @@ _BALANCE = (
     "The simulations keep the local number of events, so the departure at the longer distances may "
     "only balance the one at the shorter."
 )
+LITTLE_POWER = "The test had little power"
+_WIDE_ENVELOPE = (
+    f"{LITTLE_POWER}: even twice or half the expected neighbours would stay within the envelope."
+)
+_NEAR_ALPHA = "That p is within simulation noise of α, and more simulations would settle it."
 _MOST_NAMED = 3
 
 
@@ -52,13 +57,14 @@ def verdict(
     reach: str = "",
     between_types: bool = False,
     despite_doubt: bool = False,
+    weakness: str = "",
 ) -> Verdict:
     """State the finding, a sentence without its full stop, if p is significant; else that there is
     none. ``between_types`` marks a finding that could be taken for attraction or avoidance, and
     ``despite_doubt`` one that the model's doubt does not touch, such as even spacing.
 
     How far the test looked is said by ``scope`` after the lack of a finding, and by ``reach`` after
-    the method of one.
+    the method of one. ``weakness`` says why the lack of one shows little.
     """
     gist = gist._replace(null=null.description, reach=reach)
     nothing = gist._replace(found={})
@@ -75,17 +81,20 @@ def verdict(
             said = said.cautioned(caution)
     elif test.rejects(gist.least_rank / (test.simulations + 1)):
         said = Verdict(
-            f"There is no evidence that {gist.sought}{scope} ({method}, {how}).", nothing
+            f"There is no evidence that {gist.sought}{scope} ({method}, {how}). {weakness}".strip(),
+            nothing,
         )
     else:
         too_few = f"There were too few simulations for a test at α = {test.alpha:g}"
         said = Verdict(f"{too_few} ({method}, {how}).", nothing)
+    if gist.least_rank and test.can_reject and test.is_near_alpha(p_value):
+        said = said._replace(text=f"{said.text} {_NEAR_ALPHA}")
     return said.cautioned(null.caveat) if null.fitted else said
 
 
 def curve_verdict(envelope: Envelope, null: NullModel[Any], unit: str, wording: Wording) -> Verdict:
     """State the direction, the distances, p, the null model and the number of simulations."""
-    wording = wording.against(null.name)
+    wording = wording.against(null)
     gist = Gist(wording.either_way, higher=wording.higher)
     if envelope.test.simulations and not envelope.tested.any():
         return Verdict("No test could be made, because no radius has a value in every curve.", gist)
@@ -111,7 +120,7 @@ def joint_verdict(
     envelopes: Mapping[str, Envelope], null: NullModel[Any], unit: str, wording: Wording
 ) -> Verdict:
     """State the outcome of ``joint_envelopes``. Names are phrases, such as "towards the north"."""
-    wording, parts = wording.against(null.name), []
+    wording, parts = wording.against(null), []
     found: dict[str, Span | None] = {}
     for side, way in [(1, wording.above), (-1, wording.below)]:
         places = []
@@ -148,6 +157,7 @@ def _envelope_verdict(
         reach=reach,
         between_types=wording.between_types,
         despite_doubt=all(wording.only_regular(one.r, one.finding) for one in envelopes),
+        weakness=_WIDE_ENVELOPE * all(map(wording.has_little_power, envelopes)),
     )
 
 

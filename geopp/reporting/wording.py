@@ -1,12 +1,13 @@
 """How a curve's departures read: their direction, and the distances at which they lie."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from geopp.base.arrays import Bools, Floats, Ints
 from geopp.base.text import and_list, number
 from geopp.inference.envelopes import Envelope
+from geopp.nulls.model import NullModel
 
 from .gist import Span
 
@@ -24,6 +25,12 @@ _SHORT_OF_CLUSTERS = {
     "more evenly spread": "less clumped",
     "more segregated": "less attracted to each other",
 }
+#: A wide shift cannot tell attraction from a shared habitat.
+_CO_OCCURRENCE = {
+    "more attracted to each other": "more often together",
+    "more mixed": "more often together",
+    "more segregated": "more often apart",
+}
 
 
 class Wording(NamedTuple):
@@ -40,16 +47,14 @@ class Wording(NamedTuple):
     between_types: bool = False
     #: What it means if one plot's curve is higher than another's, as a clause; if that is plain.
     higher: str = ""
+    #: 1 if the curve is in proportion to a count of neighbours, and 2 if (curve + r)² is, as for L.
+    count_power: int = 0
 
-    def against(self, null: str) -> "Wording":
-        """Suit the words to the null model of this name.
-
-        >>> Wording().against("thomas").below
-        'less clumped'
-        """
-        if null not in _CLUSTER_MODELS:
-            return self
-        above, below = (_SHORT_OF_CLUSTERS.get(way, way) for way in (self.above, self.below))
+    def against(self, null: NullModel[Any]) -> "Wording":
+        """Suit the words to a null model."""
+        words = _SHORT_OF_CLUSTERS if null.name in _CLUSTER_MODELS else {}
+        words = _CO_OCCURRENCE if null.is_wide_shift else words
+        above, below = (words.get(way, way) for way in (self.above, self.below))
         return self._replace(above=above, below=below)
 
     @property
@@ -69,6 +74,18 @@ class Wording(NamedTuple):
             or (self.counts_neighbours and is_rebound(r, finding, side))
             for side, _ in departures(finding)
         )
+
+    def has_little_power(self, envelope: Envelope) -> bool:
+        """Tell whether twice, and half, the expected neighbours would stay within the envelope."""
+        if not self.count_power:
+            return False
+        offset, ratio = envelope.r * (self.count_power > 1), 2 ** (1 / self.count_power)
+        lower, expected, upper = (
+            (values + offset)[envelope.tested]
+            for values in (envelope.lower, envelope.expected, envelope.upper)
+        )
+        is_empty = expected <= 1e-9 * offset[envelope.tested]
+        return bool(np.all(is_empty | (lower <= expected / ratio) & (expected * ratio <= upper)))
 
     def clause(self, way: str) -> str:
         """State a departure, to stand inside a sentence."""

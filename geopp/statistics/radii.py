@@ -143,7 +143,7 @@ class Rings(NamedTuple):
         >>> Rings.around(np.array([1.0, 2.0]), None).edges.tolist()
         [0.0, 1.5, 2.5]
         """
-        is_default = width is None
+        is_default = width is None and len(radii) > 1
         width = width or float(np.median(np.diff(radii)) if len(radii) > 1 else radii[0])
         ends = np.maximum([radii - width / 2, radii + width / 2], 0)
         if is_default and ends[0, 0] < width:

@@ -1,6 +1,7 @@
 """Shifts in any region: what they keep, their level, and the doubts about them."""
 
 import pickle
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from scipy.spatial.distance import pdist
 from scipy.stats import chisquare
 from shapely.geometry import Polygon, box
 
-from geopp import Pattern, Region
+from geopp import GeoppError, Pattern, Region
 from geopp.base import runtime
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.methods.lines.nulls import Lines
@@ -131,7 +132,7 @@ def test_among_many_clumped_types_only_the_linked_pair_is_found():
 @pytest.mark.parametrize("tool", ["cross", "multitype", "dixon", "mrpp"])
 def test_random_labelling_is_worded_as_mixing_and_points_to_independence(tool):
     rng = np.random.default_rng(9)
-    settings = {"null": "random_labelling"} if tool == "cross" else {}
+    settings = {"null": "random_labelling"} if tool in ("cross", "multitype") else {}
     points = typed(clumps(rng, 4, 25), clumps(rng, 4, 25))
     verdict = run(tool, points, UNIT, types="kind", simulations=39, seed=1, **settings).summary[
         "verdict"
@@ -143,7 +144,9 @@ def test_random_labelling_is_worded_as_mixing_and_points_to_independence(tool):
 def test_the_z_of_a_pair_is_not_bounded_by_the_simulations():
     xy = np.random.default_rng(10).random((600, 2))
     points = typed(xy[xy[:, 0] < 0.5], xy[xy[:, 0] >= 0.5])
-    found = run("multitype", points, UNIT, types="kind", simulations=19, seed=1)
+    found = run(
+        "multitype", points, UNIT, types="kind", null="random_labelling", simulations=19, seed=1
+    )
     assert column(found, "z", "pairs").min() < -3 * 19**0.5
 
 
@@ -151,7 +154,8 @@ def test_the_z_of_a_pair_is_not_bounded_by_the_simulations():
 def test_antecedent_warns_if_it_draws_a_clumped_pattern_at_random(is_clumped):
     rng = np.random.default_rng(11)
     points = typed(clumps(rng), clumps(rng) if is_clumped else rng.random((60, 2)))
-    found = run("cross", points, UNIT, types="kind", null="antecedent", simulations=19, seed=1)
+    model = {"null": "antecedent", "second_null": "csr"}
+    found = run("cross", points, UNIT, types="kind", **model, simulations=19, seed=1)
     assert ("'b' is itself clumped" in str(messages(found))) == is_clumped
 
 
@@ -184,15 +188,34 @@ def test_many_random_types_seldom_raise_that_doubt():
     assert doubts <= 2  # the bar for one type would give about ten
 
 
-@pytest.mark.parametrize("tool", ["cross", "multitype"])
-@pytest.mark.parametrize("trends", [0, 1, 2])
-def test_a_shift_warns_if_both_types_have_a_trend(tool, trends):
-    rng = np.random.default_rng(12)
-    sides = [rng.random((200, 2)) ** (0.5, 1) if k < trends else clumps(rng, 30) for k in (0, 1)]
-    found = run(
-        tool, typed(*sides), UNIT, types="kind", null="independence", simulations=19, seed=1
+@pytest.mark.parametrize(
+    "tool, null", [("cross", "independence"), ("cross", "antecedent"), ("multitype", None)]
+)
+def test_a_wide_shift_claims_no_attraction_between_types_that_share_a_hill(tool, null):
+    sides = np.random.default_rng(12).normal(0.5, 0.1, (2, 200, 2))
+    verdict = run(tool, typed(*sides), UNIT, types="kind", null=null, seed=1).summary["verdict"]
+    assert "more often together" in verdict and "Habitat alone" in verdict
+    assert "attract" not in verdict
+
+
+@pytest.mark.parametrize("tool", ["multitype", "circumcircle", "volume"])
+def test_many_types_keep_their_clumps_by_default(tool):
+    rng = np.random.default_rng(16)
+    xy = np.vstack([clumps(rng) for _ in range(3)])
+    points = layer(xy, kind=np.repeat(list("abc"), 60), z=rng.random(180))
+    own = {"circumcircle": {"max_circles": 500}, "volume": {"z": "z", "z_min": 0, "z_max": 1}}
+    found = run(tool, points, UNIT, types="kind", simulations=39, seed=1, **own.get(tool, {}))
+    assert found.summary["null"] == "independence" and found.summary["p_value"] > 0.05
+
+
+def test_antecedent_keeps_the_clumps_of_recruits_by_default():
+    rng, settings = np.random.default_rng(17), {"null": "antecedent", "alpha": 0.2, "steps": 10}
+    stands = (typed(rng.random((40, 2)), clumps(rng, 5, 20)) for _ in range(120))
+    outcomes = (
+        run("cross", stand, UNIT, types="kind", simulations=9, seed=k, workers=1, **settings)
+        for k, stand in enumerate(stands)
     )
-    assert ("each follow a trend" in str(messages(found))) == (trends == 2)
+    assert plausible_false_alarms(sum(one.summary["p_value"] <= 0.2 for one in outcomes), 120, 0.2)
 
 
 def test_multitype_takes_a_function_for_the_null_model():
@@ -220,14 +243,17 @@ def test_independence_in_a_volume_over_a_polygon_finds_shared_clumps():
 
 
 @pytest.mark.parametrize("is_clumped", [True, False])
-def test_a_clumped_pattern_2_on_a_transect_is_doubted_unless_it_is_shifted(is_clumped):
-    rng, lines = np.random.default_rng(15), Lines("transect", np.array([1.0]))
+def test_clumps_along_lines_are_shifted_or_else_refused_or_doubted(is_clumped):
+    rng = np.random.default_rng(15)
+    transect, network = (Lines(noun, np.array([1.0])) for noun in ("transect", "network"))
     second = clumps(rng, spread=0.003)[:, 0] if is_clumped else rng.random(60)
     offsets, codes = np.append(rng.random(60), second), np.repeat([0, 1], 60)
     events = LineEvents.in_order(np.zeros(120, np.intp), offsets, codes)
+    drawn = transect.model("antecedent", events, 19)(events, rng)
+    before, after = (one.offsets[one.codes == 1] for one in (events, drawn))
+    gaps = [np.sort(np.diff(along, append=along[0] + 1)) for along in (before, after)]
+    assert np.allclose(*gaps) and not np.allclose(before, after)
     with runtime.running(runtime.Run()):
-        redrawn, shifted = (
-            lines.model(null, events, 19) for null in ("antecedent", "independence")
-        )
-    assert ("Pattern 2 is itself clumped" in redrawn.doubt) == is_clumped
-    assert (shifted.name, shifted.doubt) == ("independence", "")
+        assert ("2 is itself clumped" in transect.model("csr", events, 19).doubt) == is_clumped
+    with pytest.raises(GeoppError, match="itself clumped") if is_clumped else nullcontext():
+        network.model("antecedent", events, 19)

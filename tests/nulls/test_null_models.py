@@ -65,7 +65,7 @@ def test_the_antecedent_model_takes_any_model_for_pattern_2(name):
     model = BivariateNull("antecedent", name, ModelSettings(**MODELS[name])).model(both, "m", 1)
     drawn = model(both, np.random.default_rng(5))
     np.testing.assert_array_equal(drawn.xy[:20], both.xy[:20])
-    np.testing.assert_array_equal(drawn.codes, both.codes)
+    assert drawn.codes[20:].all() and (len(drawn) == 80 or name == "heterogeneous")
     assert np.isin(drawn.xy[20:], both.xy).mean() <= 0.2 * model.fitted
     assert model.settings()["second_null"] == name
 

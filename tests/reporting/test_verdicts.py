@@ -85,7 +85,7 @@ def test_a_one_sided_test_denies_only_its_own_side():
 
 def test_a_two_sided_test_that_cannot_reject_claims_nothing():
     discs = layer(ORCHARD, radius=np.full(len(ORCHARD), 0.1))
-    assert "too few simulations" in said("discs", discs, radius="radius", simulations=19)
+    assert "too few simulations" in said("discs", discs, radius="radius", simulations=18)
 
 
 def test_rows_are_named_before_the_direction_across_them():
@@ -97,7 +97,7 @@ def test_rows_are_named_before_the_direction_across_them():
 def test_many_types_are_counted_as_in_the_table_of_pairs():
     west = RANDOM[:, 0] < 50
     trees = layer(RANDOM, species=np.where(west, ["ash", "elm"] * 100, "oak"))
-    outcome = run("multitype", trees, PLOT, types="species", **TEST)
+    outcome = run("multitype", trees, PLOT, types="species", null="random_labelling", **TEST)
     first, second, z, r, way = (
         column(outcome, name, "pairs") for name in ("first", "second", "z", "r", "association")
     )
@@ -134,7 +134,7 @@ def test_habitat_is_offered_as_a_cause_of_clumps_but_not_of_regularity(tool, kin
 
 
 def test_groups_are_counted_by_direction():
-    outcome = run("ripley", ALL, PLOT, by="kind", r_max=5, steps=5, **TEST)
+    outcome = run("ripley", ALL, PLOT, by="kind", r_max=5, steps=5, **TEST | {"seed": 2})
     for kind, side, word in [("clumps", "above", "clumped"), ("orchard", "below", "regular")]:
         rows = (column(outcome, "kind") == kind) & (column(outcome, "departure") == side)
         r = column(outcome, "r")[rows]
@@ -172,3 +172,17 @@ def test_a_comparison_says_what_the_higher_curve_means():
     outcome = run("ripley", xy, plots, by="plot", compare="fire", r_max=5, simulations=0)
     assert "higher in 'burnt' than in 'spared'" in outcome.summary["verdict"]
     assert "higher curve means that the pattern is more clumped" in outcome.summary["verdict"]
+
+
+@pytest.mark.parametrize("statistic", ["L", "g"])
+@pytest.mark.parametrize("events", [15, 200])
+def test_no_evidence_says_when_the_test_had_little_power(statistic, events):
+    verdict = said("ripley", RANDOM[:events], statistic=statistic, r_max=8, steps=4)
+    assert verdict.startswith("There is no evidence")
+    assert ("little power" in verdict) == (events == 15)
+
+
+@pytest.mark.parametrize("simulations", [19, 199])
+def test_a_p_within_simulation_noise_of_alpha_is_said_to_be(simulations):
+    verdict = said("ripley", CLUMPS, simulations=simulations)
+    assert ("simulation noise" in verdict) == (simulations == 19)

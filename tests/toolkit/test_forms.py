@@ -43,7 +43,7 @@ def test_two_patterns_need_their_types_and_a_null_model():
 def test_the_null_models_suit_the_number_of_types():
     assert form("circumcircle").default("null") == "csr"
     assert "random_labelling" not in form("circumcircle").choices("null")
-    assert form("circumcircle", 6, types="species").default("null") == "random_labelling"
+    assert form("circumcircle", 6, types="species").default("null") == "independence"
     assert form("circumcircle", 2, types="species").missing() == ["null"]
 
 

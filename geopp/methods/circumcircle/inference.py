@@ -10,16 +10,13 @@ from geopp.base.arrays import Floats
 from geopp.inference.envelopes import Envelope
 from geopp.inference.joint_envelopes import joint_envelopes
 from geopp.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
+from geopp.inference.partition import parts_kept_by
 from geopp.inference.ranks import p_values
-from geopp.nulls.independence import SHIFTS
 from geopp.nulls.model import NullModel
 from geopp.space.pattern import Pattern
 
 from .estimator.profiles import CircleStatistic, Subject, Tallies, curves_of
 from .estimator.tallies import EXTREMES, CircleCounter
-
-#: The types whose own patches and gaps a null model keeps, and so cannot test.
-_KEPT = {"antecedent": {0}, "linked_cluster": {0}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +50,7 @@ class CircleAnalysis:
 
     def is_kept(self, code: int | None) -> bool:
         """Tell whether the null model keeps the patches and gaps of a type."""
-        return self.null.name in SHIFTS or code in _KEPT.get(self.null.name, ())
+        return (code or 0) < self.null.kept_types
 
     def p_of_contrast(self, code: int | None, contrast: Floats) -> Floats:
         """Set contrasts against the strongest patch or gap, of any type, in each simulation."""
@@ -76,9 +73,9 @@ def analyse_circles(
     pattern: Pattern, unit: str, counter: CircleCounter, null: NullModel[Any], test: EnvelopeTest
 ) -> CircleAnalysis:
     """Check the size of the job, and count the pattern and each simulation in the same way."""
-    curves = counter.types**2 + counter.types + 4
+    most_curves = counter.types**2 + counter.types + 4
     limits.SIMULATED_VALUES.check(
-        curves * len(counter.radii) * max(test.simulations, 20),
+        most_curves * len(counter.radii) * max(test.simulations, 20),
         "Lower simulations or steps, or keep only the commoner types.",
     )
     circles = sum(trios.expected_count() for trios in counter.trios(pattern))
@@ -89,6 +86,10 @@ def analyse_circles(
         tallies, statistic = counter.tallies(pattern), CircleStatistic(counter)
     trials = run_trials(statistic, null, pattern, test, observed=statistic.of(tallies))
     (observed, _), (simulated, extremes) = map(statistic.split, trials)
+    curves = curves_of(tallies)
+    if counter.types > 2 and null.kept_types:
+        kept = parts_kept_by(null)
+        simulated[:, [name == "mean_z" and of.part in kept for name, of in curves]] = np.nan
     envelopes = joint_envelopes(counter.radii, Trials(observed, simulated), np.nan, test)
-    named = dict(zip(curves_of(tallies), envelopes, strict=True))
+    named = dict(zip(curves, envelopes, strict=True))
     return CircleAnalysis(pattern, unit, counter, null, test, tallies, named, extremes)

@@ -16,8 +16,7 @@ Null = Annotated[
     | None,
     Option(
         "Null model",
-        "By default, csr for one type and random_labelling for many. "
-        + how_to_choose(BIVARIATE_NAMES),
+        "By default, csr for one type and independence for many. " + how_to_choose(BIVARIATE_NAMES),
         choices=in_order(
             BIVARIATE_NAMES | MODEL_NAMES, "csr heterogeneous thomas hard_core soft_core"
         ),

@@ -7,6 +7,7 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.arrays import Bools, Floats
 from geopp.base.text import count, listing, number, quantity, sentence_case
+from geopp.inference.partition import parts_kept_by
 from geopp.reporting.curves import events_in
 from geopp.reporting.gist import Gist, Span
 from geopp.reporting.verdict import GLOBAL_TEST, Verdict, tested_against, up_to, verdict
@@ -310,7 +311,8 @@ def add_notes(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> None
 
 
 def _note_untested(analysis: CircleAnalysis) -> None:
-    envelopes = analysis.envelopes.values()
+    kept = parts_kept_by(analysis.null) if analysis.null.kept_types else ()
+    envelopes = [one for (_, of), one in analysis.envelopes.items() if of.part not in kept]
     known = sum(int(np.isfinite(one.observed).sum()) for one in envelopes)
     if missing := known - sum(int(one.tested.sum()) for one in envelopes):
         tell = runtime.warn if missing > known / 2 else runtime.notice

@@ -237,8 +237,7 @@ def circumcircle(
         )
     model = with_noise_warning(models.model(null, pattern, site.unit, test.simulations))
     if test.simulations and null == "csr" and counter.types > 2:
-        cure = "To test two types, set first and second, and set null to independence."
-        doubt_if_any_clumped(model, pattern, site.unit, cure)
+        doubt_if_any_clumped(model, pattern, site.unit, "Set null to independence.")
     analysis = analyse_circles(pattern, site.unit, counter, model, test)
     return circle_result(analysis, map_radius, min_diversity, list_circles)
 

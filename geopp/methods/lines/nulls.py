@@ -7,10 +7,11 @@ import numpy as np
 from scipy.special import chdtrc
 
 from geopp.base.arrays import Bools, Floats, Ints
+from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
 from geopp.nulls.doubts import doubt_clumped
-from geopp.nulls.independence import SHIFTS, Antecedent, ToroidalShift
+from geopp.nulls.independence import SHIFTS, Antecedent, ShiftedAntecedent, ToroidalShift, WideShift
 from geopp.nulls.labelling import RandomLabelling
 from geopp.nulls.model import MOST_REDRAWS, NullModel, repeated
 
@@ -30,8 +31,11 @@ _CHOICES = {
     "random_labelling": "Random labelling: places fixed, types shuffled",
     "antecedent": "Antecedent: pattern 1 fixed, pattern 2 at random",
 }
-_HELP = (
-    "One pattern is tested against csr. {} csr and antecedent also react to clumps in a pattern."
+_HELP = "One pattern is tested against csr. {} csr also reacts to clumps in a pattern."
+_CLUMPS_ON_A_NETWORK = (
+    "Pattern 2 is itself clumped, and on a network the antecedent model can only scatter it, which "
+    "would often call independent patterns attracted or segregated. Use random_labelling, or "
+    "analyse one route with transect, which keeps the clumps."
 )
 _NO_CURE = "No model on a network keeps clumps, so trust only a very strong departure."
 NetworkNull = Annotated[
@@ -94,10 +98,16 @@ class Lines:
             return Relabelling()
         if null in SHIFTS:
             return WrappedShift(self, null)
-        model = SecondAtRandom(self) if null == "antecedent" else RandomAlong(self)
+        if null == "antecedent" and self.noun == "transect":
+            return ShiftedAntecedent(WrappedShift(self))
+        if null == "antecedent":
+            if simulations and self._is_clumped(events, events.of_pattern(1)):
+                raise GeoppError(_CLUMPS_ON_A_NETWORK)
+            return SecondAtRandom(self)
+        model = RandomAlong(self)
         if simulations and events.codes is not None:
             cure = "Set null to independence." if self.noun == "transect" else _NO_CURE
-            for code in (1,) if null == "antecedent" else (0, 1):
+            for code in (0, 1):
                 if self._is_clumped(events, events.of_pattern(code)):
                     doubt_clumped(model, f"Pattern {code + 1} is itself clumped", cure)
         return model
@@ -176,7 +186,7 @@ class Relabelling(NullModel[LineEvents]):
 
 
 @dataclass
-class WrappedShift(NullModel[LineEvents]):
+class WrappedShift(WideShift[LineEvents]):
     """Pattern 2 shifted whole along a transect, with what passes the end coming in at the start."""
 
     lines: Lines

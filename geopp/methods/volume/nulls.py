@@ -11,8 +11,8 @@ from geopp.base.options import Option, in_order
 from geopp.nulls.bivariate import BIVARIATE_NAMES, shift_model
 from geopp.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
 from geopp.nulls.csr import CompleteRandomness
-from geopp.nulls.doubts import doubt_if_any_clumped, doubt_if_clumped
-from geopp.nulls.independence import SHIFTS, Antecedent
+from geopp.nulls.doubts import doubt_if_any_clumped
+from geopp.nulls.independence import SHIFTS, Antecedent, Independence, ShiftedAntecedent, WideShift
 from geopp.nulls.labelling import RandomLabelling
 from geopp.nulls.mark_shuffling import MarkShuffling
 from geopp.nulls.model import NullModel, OwnModel
@@ -30,7 +30,7 @@ _SUITED: Suited = {
         "layered",
         "independence",
     ),
-    "many types": ("random_labelling", "toroidal_shift", "csr", "layered", "independence"),
+    "many types": ("independence", "random_labelling", "toroidal_shift", "csr", "layered"),
     "marks": ("random_labelling",),
 }
 
@@ -54,11 +54,11 @@ class Layered(CompleteRandomness):
     question = "Given their heights, could the events have fallen anywhere over the region?"
 
 
-class ShiftsInVolume(NullModel[Pattern3D]):
+class ShiftsInVolume(WideShift[Pattern3D]):
     """Each type but the first shifted whole: over the ground, and upwards, wrapping round."""
 
     def __init__(self, over_ground: NullModel[Pattern]) -> None:
-        self._over_ground, self.doubt = over_ground, over_ground.doubt
+        self._over_ground = over_ground
         self.name, self.description = over_ground.name, over_ground.description
         self.question = over_ground.question
 
@@ -70,19 +70,6 @@ class ShiftsInVolume(NullModel[Pattern3D]):
             codes > 0, (data.z - prism.bottom + lifts) % prism.height + prism.bottom, data.z
         )
         return Pattern3D.of(self._over_ground(data, rng), data.as_measured(z), prism)
-
-
-class AntecedentInVolume(NullModel[Pattern3D]):
-    """Pattern 1 fixed, and pattern 2 placed uniformly in the volume."""
-
-    name, question = Antecedent.name, Antecedent.question
-    description = "the antecedent model (pattern 1 fixed; pattern 2 at random)"
-
-    def __call__(self, data: Pattern3D, rng: np.random.Generator) -> Pattern3D:
-        """Draw once."""
-        xyz, moving = data.xyz, np.flatnonzero(data.codes == 1)
-        xyz[moving] = data.prism.sample(len(moving), rng)
-        return data.placed_at(xyz)
 
 
 class OwnInVolume(NullModel[Pattern3D]):
@@ -120,8 +107,8 @@ class VolumeNull:
         | None,
         Option(
             "Null model",
-            "By default csr for one pattern, and random_labelling for marks or many types. "
-            + how_to_choose(_SUITED["two patterns"]),
+            "By default csr for one pattern, random_labelling for marks, and independence for many "
+            "types. " + how_to_choose(_SUITED["two patterns"]),
             choices=in_order(
                 {
                     **{
@@ -146,19 +133,12 @@ class VolumeNull:
         name = chosen_null(self.null, case, _SUITED, simulations)
         if name in SHIFTS:
             return ShiftsInVolume(shift_model(name, pattern, simulations))
-        labelling = RandomLabelling() if pattern.marks is None else MarkShuffling()
-        models: list[NullModel[Any]] = [
-            RandomInVolume(),
-            Layered(),
-            labelling,
-            AntecedentInVolume(),
-        ]
-        model = next(model for model in models if model.name == name)
-        # Clumps in space are clumps on the ground too.
-        cure = "Set null to independence."
-        if simulations and name == Antecedent.name:
-            second = pattern.labels[1]
-            doubt_if_clumped(model, pattern.of_type(second), f"The pattern '{second}'", unit, cure)
-        elif simulations and name != labelling.name and len(pattern.labels) > 1:
-            doubt_if_any_clumped(model, pattern, unit, cure)
+        if name == Antecedent.name:
+            shifts = shift_model(Independence.name, pattern, simulations)
+            return ShiftedAntecedent(ShiftsInVolume(shifts))
+        if name == RandomLabelling.name:
+            return RandomLabelling() if pattern.marks is None else MarkShuffling()
+        model = Layered() if name == Layered.name else RandomInVolume()
+        if simulations and len(pattern.labels) > 1:  # clumps in space are clumps on the ground too
+            doubt_if_any_clumped(model, pattern, unit, "Set null to independence.")
         return model

@@ -325,8 +325,9 @@ def test_seedlings_are_found_in_canopy_gaps():
     seedlings = np.vstack(
         [random_points(SQUARE, 60, 12), random_points(Point(50, 50).buffer(16), 60, 13)]
     )
+    model = {"null": "antecedent", "second_null": "csr"}
     outcome = circles(
-        trees, second_points=seedlings, null="antecedent", steps=4, max_circles=1000, simulations=19
+        trees, second_points=seedlings, **model, steps=4, max_circles=1000, simulations=19
     )
     gaps = rows(outcome, "gaps", type="pattern 1")
     assert gaps["other_z"][0] > 5 and gaps["p_other"][0] == 0.05
@@ -347,6 +348,7 @@ def test_small_maple_circles_in_lansing_hold_more_maples_and_fewer_others():
         sample("lansing")[0],
         box(0, 0, 462, 462),
         types="species",
+        null="random_labelling",
         radii=[30, 50],
         max_circles=3000,
         simulations=19,
@@ -371,7 +373,7 @@ def test_events_that_define_no_circle_give_no_values_and_a_reason(back_end, xy):
         ({"null": "antecedent"}, "does not apply to one pattern"),
         ({"types": "two", "simulations": 9}, "no default null model"),
         ({"types": "two", "null": "thomas"}, "second_null"),
-        ({"types": "many", "null": "toroidal_shift"}, "first and second"),
+        ({"types": "many", "null": "antecedent"}, "first and second"),
         ({"map_radius": 30}, "raise r_max"),
         ({"max_circles": 0, "list_circles": True}, "rows in the list"),
         ({"max_circles": 0, "simulations": 99_999}, "circles, simulations included"),

@@ -145,4 +145,4 @@ def test_independent_regular_species_are_not_called_attracted():
     kinds = np.repeat(["on", "off"], [len(side) for side in xy])
     cells = geopp.Pattern(np.vstack(xy), geopp.Region.box(*SQUARE), types=kinds)
     verdict = geopp.explore(cells, types="type", simulations=79, seed=1).summary["verdict"]
-    assert "no evidence that any pairs of types are more attracted" in verdict
+    assert "no evidence that any pairs of types are more often together" in verdict

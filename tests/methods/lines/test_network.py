@@ -210,7 +210,7 @@ def test_null_models_keep_what_they_should():
     x, y = network.places(drawn.edges, drawn.offsets).xy.T
     assert np.histogram(np.where(y > 0, 10 + y, x), 16, (0, 16))[0] == pytest.approx(1000, abs=120)
     assert np.bincount(drawn.codes).tolist() == [4000, 12000]
-    drawn = lines.model("antecedent", events, 1)(events, rng)
+    drawn = lines.model("antecedent", events, 0)(events, rng)
     assert np.array_equal(drawn.offsets[drawn.codes == 0], events.offsets[:4000])
     assert len(set(drawn.edges[drawn.codes == 1])) == 3
     drawn = lines.model("random_labelling", events, 1)(events, rng)

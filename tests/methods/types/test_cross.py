@@ -128,8 +128,9 @@ def test_corrections_that_weigh_centres_or_look_outside():
     inside = [xy[np.all((xy > 0) & (xy < 5), axis=1)] for xy in (a, b)]
     around = (distances(inside[0], b)[..., None] <= RADII).sum(axis=(0, 1))
     for null in ("random_labelling", "antecedent", "csr"):
+        model = {"null": null, "second_null": "csr" if null == "antecedent" else None}
         found = curve(
-            typed(a, b), (0, 0, 5, 5), statistic="K", correction="buffer", null=null, simulations=3
+            typed(a, b), (0, 0, 5, 5), statistic="K", correction="buffer", **model, simulations=3
         )
         np.testing.assert_allclose(found, 25 * around / (len(inside[0]) * len(inside[1])))
 
@@ -272,7 +273,7 @@ def test_random_deaths_in_a_clumped_stand_are_not_independent():
     stand = rng.permutation(clumps(rng, each=12))
     labelling, independence = verdicts(typed(stand[:40], stand[40:]))
     assert labelling["verdict"].startswith("There is no evidence")
-    assert "more attracted" in independence["verdict"]
+    assert "more often together" in independence["verdict"]
 
 
 TRUTHS = {
@@ -313,14 +314,13 @@ def test_maple_and_hickory_are_segregated_in_lansing_woods(statistic, null):
         simulations=39,
         seed=1,
     )
-    assert outcome.summary["verdict"].startswith(
-        "The patterns 'maple' and 'hickory' are more segregated"
-    )
+    way = "segregated" if null == "random_labelling" else "often apart"
+    assert f"The patterns 'maple' and 'hickory' are more {way}" in outcome.summary["verdict"]
 
 
 def test_g_says_only_how_often_there_is_a_neighbour():
     rng = np.random.default_rng(1)
-    settings = {"statistic": "G", "null": "antecedent", "simulations": 19, "seed": 1}
+    settings = {"statistic": "G", "null": "csr", "simulations": 19, "seed": 1}
     outcome = run("cross", rng.random((100, 2)), UNIT, second_points=clumps(rng), **settings)
     assert "have a neighbour of 'pattern 2' less often" in outcome.summary["verdict"]
 

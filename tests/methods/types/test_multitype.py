@@ -93,7 +93,11 @@ def test_omega_and_the_i_function_follow_their_definitions():
 @pytest.mark.parametrize("statistic", ["L", "omega", "J"])
 def test_a_type_with_one_event_has_a_reason_and_the_rest_go_on(statistic):
     outcome = run_result_of(
-        typed(*PATTERNS.values(), [(2, 4)]), statistic=statistic, simulations=19, seed=1
+        typed(*PATTERNS.values(), [(2, 4)]),
+        statistic=statistic,
+        null="random_labelling",
+        simulations=19,
+        seed=1,
     )
     assert np.isnan(rows_of(outcome, part="type", first="d")).all()
     assert "one event" in rows_of(outcome, "reason", part="type", first="d")[0]
@@ -161,6 +165,7 @@ def test_maple_and_hickory_are_segregated_in_lansing_woods(statistic):
         *sample("lansing"),
         types="species",
         statistic=statistic,
+        null="random_labelling",
         steps=10,
         simulations=39,
         seed=1,
@@ -178,6 +183,7 @@ def test_the_i_function_sees_types_that_keep_apart():
         typed(clumps(rng), clumps(rng), clumps(rng)),
         UNIT,
         statistic="I",
+        null="random_labelling",
         radii=None,
         simulations=19,
         seed=1,

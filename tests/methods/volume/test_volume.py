@@ -221,7 +221,7 @@ def test_null_models_keep_what_they_should():
         ({"statistic": "F"}, "more clumped"),
         ({"null": "layered", "correction": "volume", "steps": 5}, "more clumped"),
         ({"marks": "mass"}, "smaller"),
-        ({"types": "kind"}, "Most clearly, 'moss' and 'orchid' are more mixed"),
+        ({"types": "kind"}, "more often together than expected: 'moss' and 'orchid'"),
         (
             {"types": "kind", "first": "orchid", "second": "moss", "null": "toroidal_shift"},
             "more events of 'moss'",

@@ -13,6 +13,7 @@ from geopp.reporting.figures.style import with_unit
 from geopp.reporting.verdict import Verdict, curve_verdict, joint_verdict
 from geopp.reporting.wording import Wording, product_wording, spans
 from geopp.space.pattern import Pattern
+from geopp.statistics.second_order import COUNT_POWERS
 
 from .estimator import sides_of
 from .inference import StatisticSetup
@@ -46,7 +47,9 @@ def text_of(
         subject += f", weighted by '{marks}',"
         wording = product_wording(marks)
     wording = wording._replace(
-        cumulative=statistic != "g", between_types=second is not None and marks is None
+        cumulative=statistic != "g",
+        count_power=COUNT_POWERS.get(statistic, 0),
+        between_types=second is not None and marks is None,
     )
     pairs = len(first) * (len(first) - 1 if second is None else len(second))
     return CurveText(

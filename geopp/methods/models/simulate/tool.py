@@ -278,7 +278,7 @@ def _of_one(
 
 
 def _layer_of(patterns: list[Pattern]) -> Layer:
-    columns = {"simulation": np.repeat(np.arange(1, len(patterns) + 1), len(patterns[0]))}
+    columns = {"simulation": np.repeat(np.arange(1, len(patterns) + 1), list(map(len, patterns)))}
     if labels := patterns[0].labels:
         codes = np.concatenate([np.asarray(pattern.codes) for pattern in patterns])
         columns["type"] = np.array(labels, dtype=object)[codes]

@@ -5,8 +5,10 @@ import numpy as np
 from geopp.base.arrays import Bools
 from geopp.base.text import and_list, sentence_case
 from geopp.inference.envelopes import Envelope
+from geopp.nulls.model import NullModel
 from geopp.reporting.gist import Gist
 from geopp.reporting.wording import Wording, spans
+from geopp.space.pattern import Pattern
 
 from .estimator import INDICES
 
@@ -27,7 +29,7 @@ def leading_side(envelope: Envelope) -> float:
     return float(clumped[np.argmax(clumped != 0)])
 
 
-def finding_of(envelope: Envelope, null: str) -> tuple[str, Gist]:
+def finding_of(envelope: Envelope, null: NullModel[Pattern]) -> tuple[str, Gist]:
     """Let the first index that departs name the pattern, and only list those that disagree.
 
     One lone clump lowers Pollard's index, and a few strays raise Q; neither is regularity.

@@ -102,7 +102,7 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
         envelope.p_value,
         test,
         model,
-        *finding_of(envelope, model.name),
+        *finding_of(envelope, model),
         "global envelope test",
         despite_doubt=leading_side(envelope) < 0,
     )

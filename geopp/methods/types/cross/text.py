@@ -6,12 +6,12 @@ from geopp.base import runtime
 from geopp.base.text import count, quantity
 from geopp.inference.pooling import Pooling
 from geopp.inputs.two_types import apart
-from geopp.nulls.independence import SHIFTS
+from geopp.nulls.model import NullModel
 from geopp.reporting.curves import CurveText
 from geopp.reporting.figures.style import with_unit
 from geopp.reporting.wording import Wording
 from geopp.space.pattern import Pattern
-from geopp.statistics.second_order import DIMENSIONS
+from geopp.statistics.second_order import COUNT_POWERS, DIMENSIONS
 
 from .estimator import TERMS, CrossNearest, CrossSecondOrder, is_ring
 
@@ -40,7 +40,10 @@ def why_undefined(statistic: str, *sides: Pattern) -> str:
 
 
 def text_of(
-    estimator: CrossNearest | CrossSecondOrder, pattern: Pattern, null: str, unit: str
+    estimator: CrossNearest | CrossSecondOrder,
+    pattern: Pattern,
+    null: NullModel[Pattern],
+    unit: str,
 ) -> tuple[CurveText, dict[str, Any]]:
     """Return the words for a curve, and the summary entries of its settings."""
     statistic, (one, two) = estimator.statistic, pattern.labels
@@ -64,14 +67,14 @@ def text_of(
         f"{name} of {one} (pattern 1, {count(sizes[0], 'event')}) and {two} (pattern 2, "
         f"{count(sizes[1], 'event')}) in {quantity(pattern.region.area, unit, 2)}, {how}.",
         _wording(statistic, null, f"'{one}'", f"'{two}'")._replace(
-            cumulative=not is_ring(statistic)
+            cumulative=not is_ring(statistic), count_power=COUNT_POWERS.get(statistic, 0)
         ),
         pooling=pooling,
     )
     return curve_text, settings
 
 
-def _wording(statistic: str, null: str, one: str, two: str) -> Wording:
+def _wording(statistic: str, null: NullModel[Pattern], one: str, two: str) -> Wording:
     terms = TERMS.get(statistic, [(0, 1)])
     if terms == [(0, 0)]:
         return Wording(
@@ -91,12 +94,13 @@ def _wording(statistic: str, null: str, one: str, two: str) -> Wording:
         "J": "the two keep further apart",
         "O": f"{one} has more neighbours of {two}",
     }.get(statistic, f"a larger share of {two} lies near {one}")
-    if statistic == "G" and null not in ("random_labelling", *SHIFTS):
+    is_mixing = null.name == "random_labelling"
+    if statistic == "G" and not is_mixing and null.kept_types < 2:
         # G also falls if pattern 2 is merely more clumped than the model draws it.
         return Wording(
             f"Events of {one} have a neighbour of {two}", "more often", "less often", higher=higher
         )
-    together = "more mixed" if null == "random_labelling" else "more attracted to each other"
+    together = "more mixed" if is_mixing else "more attracted to each other"
     sides = [together, "more segregated"]
     above, below = sides[::-1] if statistic == "J" else sides
     return Wording(

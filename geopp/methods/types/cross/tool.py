@@ -12,7 +12,6 @@ from geopp.inputs.site import Site
 from geopp.inputs.two_types import TwoTypes, apart
 from geopp.methods.types.corrections import NEAREST_STATISTICS, correction_for
 from geopp.nulls.bivariate import BivariateNull
-from geopp.nulls.independence import SHIFTS
 from geopp.nulls.labelling import RandomLabelling
 from geopp.nulls.model import NullModel
 from geopp.nulls.window import default_ring_width, within
@@ -104,8 +103,6 @@ Symmetric = Annotated[
         unless={"statistic": ["G", "J", "K11", "K11-K22", "L11-L22"]},
     ),
 ]
-#: The null models that leave the arrangement within a pattern as it is, and the patterns.
-_KEPT = {**{name: {0, 1} for name in SHIFTS}, "antecedent": {0}, "linked_cluster": {0}}
 
 
 @tool(
@@ -149,7 +146,8 @@ def cross(
 
     You must choose the null model, and the same map can give opposite answers. Random labelling
     asks how the types are shared out among the places that there are. Independence asks
-    whether two patterns were laid down without regard to each other.
+    whether two patterns occur together or apart, by habitat or otherwise. Heterogeneous asks
+    whether close neighbours attract or avoid each other beyond what the habitat explains.
 
     Sources: Lotwick and Silverman (1982); Diggle and Chetwynd (1991); Wiegand and Moloney (2004);
     Dale and Fortin (2014).
@@ -199,7 +197,7 @@ def cross(
     trials = run_trials(estimator, model, pattern, test, observed)
     envelope = envelope_of(r, trials, estimator.under_randomness(pattern), test)
     warn_of_untested(envelope, why_undefined(statistic, first, second))
-    curve_text, settings = text_of(estimator, pattern, model.name, site.unit)
+    curve_text, settings = text_of(estimator, pattern, model, site.unit)
     summary = {
         "statistic": statistic,
         "correction": edges,
@@ -213,9 +211,8 @@ def cross(
 
 
 def _check_model(statistic: str, model: NullModel[Pattern]) -> None:
-    terms, kept = TERMS.get(statistic, [(0, 1)]), _KEPT.get(model.name, set())
-    if all(a == b and a in kept for a, b in terms):
+    if all(a == b < model.kept_types for a, b in TERMS.get(statistic, [(0, 1)])):
         raise GeoppError(
             f"The {model.name} null model keeps the arrangement that {statistic} measures, so it "
-            "cannot test it. Use random_labelling."
+            "cannot test it. Use random_labelling, or test one pattern alone with ripley."
         )

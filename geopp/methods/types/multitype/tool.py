@@ -11,11 +11,14 @@ from geopp.base.errors import GeoppError
 from geopp.base.options import Option, in_order
 from geopp.base.text import number
 from geopp.inference.monte_carlo import EnvelopeTest
-from geopp.inference.partition import KEPT_PARTS, run_partition
+from geopp.inference.partition import run_partition
 from geopp.inputs.site import Site, Types
 from geopp.methods.types.corrections import NEAREST_STATISTICS, PAIR_CORRECTIONS, correction_for
+from geopp.nulls.any_model import AnyModel
 from geopp.nulls.bivariate import BIVARIATE_NAMES
 from geopp.nulls.doubts import doubt_if_any_clumped
+from geopp.nulls.settings import ModelSettings
+from geopp.nulls.window import default_ring_width, within
 from geopp.reporting.outputs import STUDY_REGION
 from geopp.reporting.partition import PartitionAnalysis, abundant_types
 from geopp.reporting.results import ToolResult
@@ -30,7 +33,6 @@ from geopp.statistics.radii import Radii, RingWidth
 from geopp.statistics.second_order import STATISTIC_NAMES, SecondOrder
 from geopp.toolkit.declare import tool
 
-from .nulls import null_model
 from .result import CURVES, PAIRS, TESTS, result_of
 
 Statistic = Annotated[
@@ -48,18 +50,32 @@ Statistic = Annotated[
     ),
 ]
 Null = Annotated[
-    Literal["random_labelling", "toroidal_shift", "csr", "independence"] | Callable[..., Any],
+    Literal["random_labelling", "toroidal_shift", "csr", "independence", "heterogeneous"]
+    | Callable[..., Any]
+    | None,
     Option(
         "Null model",
-        "Random labelling asks how the types are mixed, and two species that are each clumped are "
-        "never well mixed. To ask whether species attract or avoid each other, choose "
-        "independence.",
+        "By default independence, which asks whether types occur together or apart, by habitat or "
+        "otherwise; heterogeneous allows for the habitat. Random labelling, the default for Ω, "
+        "asks how the types are mixed, and species that are each clumped are never well mixed.",
         choices={
             "random_labelling": "Random labelling: places fixed, types shuffled",
             "toroidal_shift": "Independence: types shifted (rectangles only)",
             "csr": "Complete spatial randomness of every type",
             "independence": BIVARIATE_NAMES["independence"],
+            "heterogeneous": "Local shifts: each keeps its clumping and its habitat",
         },
+    ),
+]
+LongestShift = Annotated[
+    float | None,
+    Option(
+        "Longest local shift",
+        "The scale above which changes in density count as habitat. By default, twice the "
+        "mean spacing of the two commonest types.",
+        distance=True,
+        above=0,
+        when={"null": ["heterogeneous"]},
     ),
 ]
 LeastAbundance = Annotated[
@@ -101,7 +117,8 @@ def multitype(
     site: Site,
     types: Types,
     statistic: Statistic = "L",
-    null: Null = "random_labelling",
+    null: Null = None,
+    bandwidth: LongestShift = None,
     least_abundance: LeastAbundance = None,
     radii: Radii,
     correction: Correction = None,
@@ -116,8 +133,9 @@ def multitype(
     regularity or segregation; J and I read otherwise, with a low J for attraction and a low I
     for types that keep apart.
 
-    The default null model, random labelling, asks only how the types are mixed. For species, set
-    null to independence, which keeps the clumping of each.
+    The default null model, independence, keeps the clumping of each type. It finds the types that
+    occur together or apart, by habitat or otherwise. To allow for the habitat, set null to
+    heterogeneous.
 
     The verdict and the map come from the table of pairs. Its adjusted p-values allow for all
     pairs at once, however many there are. Each envelope holds only for its own curve, so among
@@ -132,19 +150,23 @@ def multitype(
     >>> xy = [(x + 0.5, y + 0.5) for x in range(12) for y in range(12)]
     >>> kinds = ["ash" if x < 6 else "oak" for x, y in xy]
     >>> trees = geopp.Pattern(xy, geopp.Region.box(0, 0, 12, 12), types=kinds)
-    >>> geopp.multitype(trees, types="type", seed=1)["pairs"]["association"].tolist()
+    >>> result = geopp.multitype(trees, types="type", null="random_labelling", seed=1)
+    >>> result["pairs"]["association"].tolist()
     ['attraction', 'repulsion', 'attraction']
     """
     pattern, unit = in_map_order(site.pattern(types)), site.unit
     least, abundant = abundant_types(pattern, least_abundance, statistic)
     edges = correction_for(statistic, correction, PAIR_CORRECTIONS)
-    model = null_model(null, pattern, test.simulations)
-    if test.simulations and statistic == "omega" and "type" in KEPT_PARTS.get(model.name, ()):
+    null = null or ("random_labelling" if statistic == "omega" else "independence")
+    models = AnyModel(ModelSettings(bandwidth=bandwidth))
+    radii = within(models.window(null, pattern, unit), radii)
+    model = models.model(null, pattern, unit, test.simulations)
+    if test.simulations and statistic == "omega" and model.kept_types:
         raise GeoppError(
             f"The null model {null} keeps each type as it is, so it cannot test Ω. Use csr or "
             "random_labelling."
         )
-    if test.simulations and null == "csr" and statistic != "omega":
+    if test.simulations and null == "csr" and statistic != "omega" and len(pattern.labels) > 2:
         doubt_if_any_clumped(model, pattern, unit, "Set null to independence.")
     if ring_width is not None and statistic not in ("g", "omega"):
         runtime.warn(f"ring_width has no effect on {statistic}; it is for g and omega.")
@@ -153,12 +175,9 @@ def multitype(
         estimator = _nearest(statistic, pattern, abundant, radii, edges, test)
         how, settings = estimator.space.described(unit), estimator.space.summary()
     else:
-        base = SecondOrder(
-            {"omega": "g"}.get(statistic, statistic),
-            radii.for_pattern(pattern),
-            edges,
-            ring_width,
-        )
+        r = radii.for_pattern(pattern)
+        ring_width = ring_width or default_ring_width(radii, r)
+        base = SecondOrder({"omega": "g"}.get(statistic, statistic), r, edges, ring_width)
         base.check_size(pattern, None, test.simulations)
         is_fixed = null == "random_labelling" and test.simulations > 0
         estimator = PairPartition(statistic, base, pattern if is_fixed else None)
