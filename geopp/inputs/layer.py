@@ -63,10 +63,15 @@ class Layer:
     unit: str | None = None
     #: The length in metres of the unit of z, if its own CRS stated one.
     height_unit: float | None = None
-    #: Whether events at one position are to be merged.
-    merges: bool = False
     #: The numbers that stand for a missing value in each attribute that is analysed.
     codes: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    #: What to make of events at one position: a choice of the parameter ``duplicates``.
+    duplicates: str = "auto"
+
+    @property
+    def merges(self) -> bool:
+        """Whether events at one position are to be merged."""
+        return self.duplicates == "merge"
 
     @classmethod
     def of_shapes(

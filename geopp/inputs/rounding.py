@@ -1,6 +1,6 @@
 """Finding how a layer's coordinates were rounded, and telling the user."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
@@ -13,11 +13,13 @@ from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import number
-from geopp.space.grain import Grain, Warp
+from geopp.space.cell_corners import with_cells, with_stretches
+from geopp.space.grain import Frame, Grain
 from geopp.space.lattice import Lattice, lattice_of
-from geopp.space.region import Region, shape_of
+from geopp.space.region import Region
 
 from .crs import unit_of
+from .grains import found_grain, lattice_in_part, mesh, square_grain
 from .layer import Layer
 
 Rounding = Annotated[
@@ -31,7 +33,6 @@ Rounding = Annotated[
         advanced=True,
     ),
 ]
-_Frame = Callable[[Floats], Floats]
 _steps: ContextVar[dict[str, float]] = ContextVar("geopp_rounding")
 
 
@@ -45,43 +46,64 @@ def steps_used() -> Iterator[dict[str, float]]:
         _steps.reset(token)
 
 
-def grain_in(layer: Layer, xy: Floats, region: Region, rounding: float | None) -> Grain | None:
-    """Return the grain of some of a layer's points: the one given, or else any that they show."""
+def grain_in(
+    layer: Layer, xy: Floats, region: Region, rounding: float | None, *, on_lines: bool = False
+) -> Grain | None:
+    """Return the grain of some of a layer's points: the one given, or else any that they show.
+
+    Events ``on_lines`` follow any lattice that the lines do in part, and fill no cells.
+    """
     if rounding == 0:
         return None
-    for frame, unit in _frames(layer, region, rounding):
-        own = xy if frame is None else frame(xy)
-        if not np.isfinite(own).all() or (lattice := lattice_of(own, rounding)) is None:
-            continue
-        grain = Grain(lattice) if frame is None else _warped(lattice, frame, region)
-        if grain is not None:
-            extent = np.ptp(_mesh(region) if frame is None else frame(_mesh(region)), axis=0)
-            _announce(lattice, "coordinates", unit, float(extent.max()), rounding)
-            return replace(grain, merged=layer.merges)
-    if rounding is not None:
-        runtime.warn(
-            "rounding was ignored, because the layer's own grid is too curved over this site."
+    frame, unit = _own_frame(layer, region)
+    if rounding is None and on_lines:
+        found = square_grain(xy, region, frame, unit)
+    elif rounding is None:
+        found = found_grain(xy, region, frame, unit, layer.plane.unit)
+    elif (found := square_grain(xy, region, frame, unit, rounding)) is None:
+        raise GeoppError(
+            "The layer's own grid is too curved over this site to round simulations on it. Leave "
+            "rounding out, or save the layer in a projected CRS and give the step in its unit."
         )
-    return None
+    if found is None:
+        return None
+    extent = np.ptp(mesh(region) if frame is None else frame(mesh(region)), axis=0)
+    grain = found.grain if on_lines or found.grain.is_mixed else with_cells(found.grain, xy, region)
+    how = found.words + (", in part" if grain.is_mixed else "")
+    how += ", and name the corners of cells" if any(grain.bias) else ""
+    _announce(found.step, how, "coordinates", unit, float(extent.max()), rounding)
+    return replace(grain, merged=layer.merges)
+
+
+def grain_shown(layer: Layer, xy: Floats, region: Region) -> Grain | None:
+    """Return the grain that some of a layer's points show, without a word."""
+    found = found_grain(xy, region, *_own_frame(layer, region), layer.plane.unit)
+    return None if found is None else found.grain
 
 
 def lattice_along(
-    values: Floats, what: str, unit: str, length: float, rounding: float | None
+    values: Floats, what: str, unit: str, ends: tuple[float, float], rounding: float | None
 ) -> Lattice | None:
-    """Do as ``grain_in`` for measurements along one axis of this length."""
+    """Do as ``grain_in`` for measurements between two ends of one axis."""
     lattice = lattice_of(values[:, None], rounding)
+    if rounding is None:
+        lattice = lattice_in_part(values, lattice) or lattice
     if lattice is not None:
-        _announce(lattice, what, unit, length, rounding)
+        length = ends[1] - ends[0]
+        lattice = with_stretches(lattice, values, *ends)
+        _announce(lattice.step, f"{number(lattice.step, 4)} {unit}", what, unit, length, rounding)
     return lattice
 
 
-def _announce(lattice: Lattice, what: str, unit: str, extent: float, given: float | None) -> None:
+def _announce(
+    step: float, how: str, what: str, unit: str, extent: float, given: float | None
+) -> None:
     """Report a step that was detected, and refuse a given one that leaves hardly any nodes."""
     steps, key = _steps.get({}), "z_rounding" if what == "heights" else "rounding"
-    steps[key] = max(steps.get(key, 0.0), float(f"{lattice.step:.9g}"))
+    steps[key] = max(steps.get(key, 0.0), float(f"{step:.9g}"))
     if given is None:
         runtime.notice(
-            f"The {what} are rounded to {number(lattice.step, 4)} {unit}, so any that are "
+            f"The {what} are rounded to {how}, so any that are "
             "simulated are rounded likewise. Set rounding to another step, or to 0 for none."
         )
     elif given > extent / 3:
@@ -91,41 +113,17 @@ def _announce(lattice: Lattice, what: str, unit: str, extent: float, given: floa
         )
 
 
-def _frames(
-    layer: Layer, region: Region, rounding: float | None
-) -> Iterator[tuple[_Frame | None, str]]:
-    """Yield each frame in which positions may have been recorded, and its unit."""
-    own, plane = layer.own_crs, layer.plane
-    if own is None or plane.crs is None:
-        yield None, plane.unit
-    else:
-        crs = plane.crs
-        middle = crs.transform(np.reshape(region.bounds, (2, 2)).mean(axis=0)[None], own)[0, 0]
+def _own_frame(layer: Layer, region: Region) -> tuple[Frame | None, str]:
+    """Return the map to the layer's own coordinates, if not the plane's, and their unit."""
+    own, crs = layer.own_crs, layer.plane.crs
+    if own is None or crs is None:
+        return None, layer.plane.unit
+    middle = crs.transform(np.reshape(region.bounds, (2, 2)).mean(axis=0)[None], own)[0, 0]
 
-        def recorded(xy: Floats) -> Floats:
-            there = np.array(crs.transform(xy, own))
-            if own.kind == "geographic":  # a site may straddle the antimeridian
-                there[:, 0] -= 360 * np.rint((there[:, 0] - middle) / 360)
-            return there
+    def recorded(xy: Floats) -> Floats:
+        there = np.array(crs.transform(xy, own))
+        if own.kind == "geographic":  # a site may straddle the antimeridian
+            there[:, 0] -= 360 * np.rint((there[:, 0] - middle) / 360)
+        return there
 
-        yield recorded, "degrees" if own.kind == "geographic" else unit_of(own)
-    # A plot is often surveyed along its own sides, and then turned into place on the map.
-    sides = shape_of(region).frame
-    if rounding is None and np.abs(sides.axes).min() > 1e-6:
-        yield sides.to_local, f"{plane.unit} along the sides of the plot"
-
-
-def _warped(lattice: Lattice, frame: _Frame, region: Region) -> Grain | None:
-    """Make a grain in another frame, unless a cubic cannot follow that frame."""
-    here = _mesh(region)
-    if not np.isfinite(there := frame(here)).all():
-        return None
-    warps = Warp.fitted(here, there), Warp.fitted(there, here)
-    return Grain(lattice, warps) if np.abs(warps[0](here) - there).max() < lattice.step else None
-
-
-def _mesh(region: Region) -> Floats:
-    left, bottom, right, top = region.bounds
-    return np.reshape(
-        np.meshgrid(np.linspace(left, right, 7), np.linspace(bottom, top, 7)), (2, -1)
-    ).T
+    return recorded, "degrees" if own.kind == "geographic" else unit_of(own)

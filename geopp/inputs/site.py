@@ -17,10 +17,10 @@ from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.options import Option
 from geopp.base.text import count, extent, listing
 from geopp.space import shapes
-from geopp.space.pattern import Pattern, changed, encoded, source_rows
+from geopp.space.pattern import Pattern, changed, encoded
 from geopp.space.region import Region
 
-from .duplicates import main_stems, warn_of_duplicates
+from .duplicates import are_stems, main_stems
 from .layer import Layer
 from .rounding import Rounding, grain_in
 
@@ -179,11 +179,9 @@ def pattern_in(
         everything = _typed(everything, names[rows], inside | keep_outside)
         warn_of_case(everything.labels, "types", chosen)
     pattern = everything if inside.all() else everything.subset(inside)
-    warn_of_duplicates(
-        np.asarray(layer.points)[source_rows(pattern)] if layer.solid else pattern.xy,
-        merged=layer.merges,
-    )
-    return changed(pattern, buffer=everything.subset(~inside)) if keep_outside else pattern
+    stems = are_stems(pattern, layer, marks_are_times=marks_are_times)
+    around = changed(everything.subset(~inside), stems=stems) if keep_outside else None
+    return changed(pattern, buffer=around, stems=stems)
 
 
 def _region_of(outline: Layer) -> Region:

@@ -1,8 +1,10 @@
 """Complete spatial randomness."""
 
+from functools import partial
+
 import numpy as np
 
-from geopp.space.pattern import Pattern
+from geopp.space.pattern import Pattern, grain_of
 
 from .model import NullModel, placed, redraw_surroundings
 
@@ -16,4 +18,6 @@ class CompleteRandomness(NullModel[Pattern]):
 
     def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
         """Draw once."""
-        return redraw_surroundings(placed(data, lambda: data.region.sample(len(data), rng)), rng)
+        n, region, grain = len(data), data.region, grain_of(data)
+        draw = partial(grain.scattered, n, region, rng) if grain else partial(region.sample, n, rng)
+        return redraw_surroundings(placed(data, draw), rng)

@@ -11,7 +11,7 @@ import numpy as np
 from geopp.base.arrays import Floats, Ints
 from geopp.base.errors import GeoppError
 from geopp.base.text import listing
-from geopp.space.pattern import Pattern, buffer_of, changed, grain_of
+from geopp.space.pattern import Pattern, as_plants, buffer_of, changed, grain_of, has_stems
 
 Data = TypeVar("Data")
 #: Tight clusters may hold more events than nodes, so the search for free nodes has an end.
@@ -86,15 +86,44 @@ def _with_types_of(data: Pattern, drawn: Pattern) -> Pattern:
 
 
 def placed(data: Pattern, draw: Callable[[], Floats]) -> Pattern:
-    """Move the events to drawn positions. Those that would have been merged are drawn again."""
-    drawn, grain = data.moved_to(draw()), grain_of(data)
-    for _ in range(MOST_REDRAWS if grain is not None and grain.merged else 0):
-        if not len(repeats := repeated(drawn.xy, drawn.codes)):
+    """Move the events to drawn positions, a plant's stems to that of the first.
+
+    Those that would have been merged, or recorded outside the region, are drawn again.
+    """
+    if has_stems(data):
+        plants, plant = as_plants(data)
+        firsts = np.unique(plant, return_index=True)[1]
+        return changed(data, xy=placed(plants, lambda: draw()[firsts]).xy[plant], rows=None)
+    drawn, grain = data.moved_to(xy := draw()), grain_of(data)
+    if grain is None:
+        return drawn
+    for _ in range(MOST_REDRAWS):
+        again = grain.lost(xy, data.region)
+        if grain.merged:
+            again[repeated(drawn.xy, drawn.codes)] = True
+        if not again.any():
             break
-        xy = drawn.xy.copy()
-        xy[repeats] = draw()[repeats]
-        drawn = drawn.moved_to(xy)
+        drawn = data.moved_to(xy := np.where(again[:, None], draw(), xy))
     return drawn
+
+
+class WithStems(NullModel[Pattern]):
+    """A model that was made for plants. Each takes its stems to the place that is drawn for it."""
+
+    def __init__(self, of_plants: NullModel[Pattern]) -> None:
+        self.of_plants = of_plants
+        for words in ("name", "description", "question", "fitted", "caveat", "doubt"):
+            setattr(self, words, getattr(of_plants, words))
+
+    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
+        """Draw once."""
+        plants, plant = as_plants(data)
+        drawn = self.of_plants(plants, rng)
+        return changed(data, xy=drawn.xy[plant], rows=None, buffer=buffer_of(drawn))
+
+    def settings(self) -> dict[str, Any]:
+        """Return those of the model of plants."""
+        return self.of_plants.settings()
 
 
 def repeated(places: Floats, codes: Ints | None) -> Ints:

@@ -9,7 +9,7 @@ from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
-from geopp.space.pattern import Pattern, buffer_of
+from geopp.space.pattern import Pattern, as_plants, buffer_of, has_stems
 from geopp.space.region import Region
 from geopp.statistics.density.bandwidth import smoother_for
 from geopp.statistics.density.cluster_fit import Thomas, default_fit_reach, fit_spread, fit_thomas
@@ -29,7 +29,7 @@ from .csr import CompleteRandomness
 from .heterogeneous import PLAIN, Heterogeneous, NullIntensity
 from .inhibition import Core, Inhibition, fitted_core
 from .local_shifts import TESTED_SHARE, default_step
-from .model import NullModel
+from .model import NullModel, WithStems
 from .window import Window, default_radius
 
 MODEL_NAMES = {
@@ -243,9 +243,12 @@ class ModelSettings(IntensitySettings):
         ground: NullIntensity | Window | None,
     ) -> list[NullModel[Pattern]]:
         """Make such a model for each of the patterns in one test."""
-        models = [self._model(name, pattern, unit, ground) for pattern in patterns]
+        models = [self._model(name, as_plants(pattern)[0], unit, ground) for pattern in patterns]
         check_windows(models)
-        return models
+        return [
+            WithStems(model) if has_stems(pattern) else model
+            for model, pattern in zip(models, patterns, strict=True)
+        ]
 
     def _model(
         self, name: str, pattern: Pattern, unit: str, ground: NullIntensity | Window | None

@@ -10,7 +10,7 @@ from geopp.space.pattern import Pattern
 
 from .heterogeneous import Heterogeneous
 from .inhibition import Inhibition
-from .model import NullModel, OwnModel
+from .model import NullModel, OwnModel, WithStems
 from .settings import MODEL_NAMES, ModelSettings
 from .window import Window
 
@@ -50,10 +50,11 @@ class UnivariateNull:
 
 def with_noise_warning(model: NullModel[Pattern]) -> NullModel[Pattern]:
     """Warn if a test of one pattern against this model leans towards regularity."""
+    inner = model.of_plants if isinstance(model, WithStems) else model
     if (
-        isinstance(model, Heterogeneous | Inhibition)
-        and model.null_intensity
-        and model.null_intensity.noise
+        isinstance(inner, Heterogeneous | Inhibition)
+        and inner.null_intensity
+        and inner.null_intensity.noise
     ):
-        runtime.warn(model.null_intensity.noise)
+        runtime.warn(inner.null_intensity.noise)
     return model

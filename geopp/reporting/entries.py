@@ -66,6 +66,7 @@ OF_NULL_MODELS = {
     "cluster_size": "Twice sigma: the radius that holds 86% of a cluster.",
     "core_distance": "The distance within which events exclude or inhibit each other.",
     "core_exponent": "The exponent of a soft core. The higher it is, the harder the core.",
+    "n_strata": "The number of classes within which types or marks were shuffled.",
     "second_null": "The model that drew pattern 2 while pattern 1 stayed in place.",
 }
 OF_GROUPS = {

@@ -1,7 +1,8 @@
 """The lattice on which rounded measurements lie, and finding it."""
 
 import math
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ _NEAR, _MOST = 0.05, 0.9
 _FEWEST_POSITIONS, _FEWEST_LINES = 10, 5
 _MOST_EXAMINED = 2000
 #: A step below this share of the events' spacing changes no statistic.
-_FINEST = 1e-4
+FINEST = 1e-4
 #: Round steps as they are, and after converting feet to metres, metres to feet, or arc seconds.
 _ROUND_STEPS = np.outer([1, 2, 2.5, 5], [1, 0.3048, 1 / 0.3048, 1 / 3.6]).ravel()
 
@@ -21,8 +22,13 @@ _ROUND_STEPS = np.outer([1, 2, 2.5, 5], [1, 0.3048, 1 / 0.3048, 1 / 3.6]).ravel(
 class Lattice(NamedTuple):
     """Nodes a step apart along each axis, one of them at the origin."""
 
-    step: float
+    #: One for all axes, or one for each.
+    step: Any
     origin: Floats
+    #: On one axis, if only some values are on it: how many steps each lies from its node.
+    offsets: Floats | None = None
+    #: On one axis: the steps added before rounding, nearly −½ if values were rounded down.
+    bias: float = 0.0
 
     def steps_to(self, values: Floats) -> Floats:
         """Return how many steps each value lies from the origin."""
@@ -38,7 +44,12 @@ class Lattice(NamedTuple):
         first, last = math.ceil(first - 1e-6), math.floor(last + 1e-6)
         if first > last:
             return values
-        return np.clip(self.node(np.rint(self.steps_to(values)).clip(first, last)), low, high)
+        if self.offsets is not None:
+            offsets = np.resize(self.offsets, len(values))
+            moved = self.node(np.rint(self.steps_to(values) - offsets) + offsets)
+            return np.where((moved >= low) & (moved <= high), moved, values)
+        steps = np.rint(self.steps_to(values) + self.bias)
+        return np.clip(self.node(steps.clip(first, last)), low, high)
 
 
 def lattice_of(values: Floats, step: float | None = None) -> Lattice | None:
@@ -57,19 +68,30 @@ def lattice_of(values: Floats, step: float | None = None) -> Lattice | None:
         return _fitted(some, step) or Lattice(step, np.zeros(values.shape[1]))
     if len(some) < _FEWEST_POSITIONS:
         return None
-    for candidate in _candidates(some, len(values)):
+    candidates = _candidates(some, len(values))
+    for candidate in candidates:
         lattice = _fitted(some, float(candidate))
         if lattice is not None and _tells_apart(some, lattice):
-            return None if _is_planted(values, lattice) else lattice
+            # A few lines 6 m apart also lie near those of 20 feet.
+            alike = [
+                _fitted(some, float(step)) for step in candidates if 0.9 < step / candidate <= 1
+            ]
+            lattice = min(filter(None, alike), key=partial(_misfit, some))
+            return None if is_planted(values, lattice) else lattice
     return None
+
+
+def round_steps(finest: float, extent: float) -> Floats:
+    """List the steps that people round to, from a little below the finest to beyond the extent."""
+    powers = range(math.floor(math.log10(finest)) - 1, math.ceil(math.log10(extent)))
+    return np.array([float(f"{lead}e{power}") for power in powers for lead in _ROUND_STEPS])
 
 
 def _candidates(some: Floats, n: int) -> Floats:
     """List the steps worth fitting, coarsest first: round ones, and parts of the least gap."""
     extent = float(np.ptp(some, axis=0).max())
-    finest = _FINEST * extent / n ** (1 / some.shape[1])
-    powers = range(math.floor(math.log10(finest)) - 1, math.ceil(math.log10(extent)))
-    steps = np.array([float(f"{lead}e{power}") for power in powers for lead in _ROUND_STEPS])
+    finest = FINEST * extent / n ** (1 / some.shape[1])
+    steps = round_steps(finest, extent)
     gaps = np.diff(np.sort(some, axis=0), axis=0)
     parts = gaps[gaps > finest].min(initial=extent) / np.arange(1, 7)
     parts = extent / np.rint(extent / parts)
@@ -93,6 +115,11 @@ def _fitted(some: Floats, step: float) -> Lattice | None:
     return Lattice(step, some[middle, np.arange(some.shape[1])])
 
 
+def _misfit(some: Floats, lattice: Lattice) -> float:
+    steps = lattice.steps_to(some)
+    return round(float(np.abs(steps - np.rint(steps)).mean()), 3)
+
+
 def _tells_apart(some: Floats, lattice: Lattice) -> bool:
     """Tight clumps on a grid also lie near nodes, but there distinct positions share a node."""
     nodes = np.rint(lattice.steps_to(some)) + 0.0
@@ -101,7 +128,7 @@ def _tells_apart(some: Floats, lattice: Lattice) -> bool:
     return lines >= _FEWEST_LINES and len(np.unique(nodes, axis=0)) >= _MOST * len(distinct)
 
 
-def _is_planted(values: Floats, lattice: Lattice) -> bool:
+def is_planted(values: Floats, lattice: Lattice) -> bool:
     """Tell whether events fill much of the lattice and yet hardly ever share a node."""
     nodes = float(np.prod(np.ptp(values, axis=0) / lattice.step + 1))
     if len(values) < nodes / 4:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -59,6 +60,8 @@ class Pattern:
         self._buffer: Pattern | None = None
         #: How the positions were rounded: one entry for all events, or one for each of two types.
         self._grains: tuple[Grain | None, ...] = (None,)
+        #: Whether events at one position are stems of one plant, which simulations keep together.
+        self._has_stems = False
         if outside := int(np.count_nonzero(~region.contains(self.xy))):
             raise GeoppError(
                 f"{count(outside, 'point')} of {len(self.xy):,} cannot be placed in the region. "
@@ -130,10 +133,11 @@ def changed(
     rows: Ints | None = _SAME,
     buffer: Pattern | None = _SAME,
     grains: tuple[Grain | None, ...] = _SAME,
+    stems: bool = _SAME,
 ) -> AnyPattern:
     """Copy a pattern with changes and no checks, which simulations cannot afford."""
     public = {"xy": xy, "region": region, "labels": labels, "codes": codes, "marks": marks}
-    given = public | {"_rows": rows, "_buffer": buffer, "_grains": grains}
+    given = public | {"_rows": rows, "_buffer": buffer, "_grains": grains, "_has_stems": stems}
     other = copy.copy(pattern)
     vars(other).update({name: value for name, value in given.items() if value is not _SAME})
     return other
@@ -146,8 +150,33 @@ def concatenated(first: Pattern, second: Pattern) -> Pattern:
         return None if one is None or two is None else np.concatenate([one, two])
 
     xy, marks = both(first.xy, second.xy), both(first.marks, second.marks)
-    rows = both(first._rows, second._rows)
-    return changed(first, xy=xy, marks=marks, rows=rows, labels=(), codes=None)
+    rows, stems = both(first._rows, second._rows), first._has_stems or second._has_stems
+    return changed(first, xy=xy, marks=marks, rows=rows, labels=(), codes=None, stems=stems)
+
+
+def has_stems(pattern: Pattern) -> bool:
+    """Tell whether events at one position are stems of one plant."""
+    return pattern._has_stems
+
+
+def plant_of_each(pattern: Pattern, *, by_type: bool = True) -> Ints:
+    """Number the plants from 0. With ``by_type``, the stems of each type make a plant apart."""
+    if not pattern._has_stems:
+        return np.arange(len(pattern))
+    plants = np.unique(pattern.xy[:, 0] + 1j * pattern.xy[:, 1], return_inverse=True)[1]
+    if by_type and pattern.codes is not None:
+        plants = np.unique(plants * len(pattern.labels) + pattern.codes, return_inverse=True)[1]
+    return plants
+
+
+def as_plants(pattern: Pattern) -> tuple[Pattern, Ints]:
+    """Return one stem of each plant and type, as if merged, and the plant of each event."""
+    plants = plant_of_each(pattern)
+    if not pattern._has_stems:
+        return pattern, plants
+    firsts = np.unique(plants, return_index=True)[1]
+    grains = tuple(grain and replace(grain, merged=True) for grain in pattern._grains)
+    return changed(pattern.subset(firsts), grains=grains, stems=False), plants
 
 
 def grain_of(pattern: Pattern) -> Grain | None:

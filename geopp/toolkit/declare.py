@@ -133,7 +133,7 @@ class RunOptions:
 class EventOptions:
     """The parameters that every tool on points has without declaring them."""
 
-    duplicates: Duplicates = "keep"
+    duplicates: Duplicates = "auto"
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,7 @@ def placed_sources(sources: Mapping[str, Any], values: Mapping[str, Any]) -> dic
                 meant=[values[key] for key in ("types", "census") if values.get(key)],
                 over_time=bool(values.get("times") or values.get("census")),
             )
-            checked[name] = replace(layer, merges=values.get("duplicates") == "merge")
+            checked[name] = replace(layer, duplicates=values.get("duplicates", "auto"))
             if not needs_hull:
                 outlined[name] = layer
     checked |= _with_codes(checked, values)

@@ -53,6 +53,11 @@ def uneven(rng: np.random.Generator) -> Stand:
     return Stand(xy, poisson(rng, 20, slope, POLYGON), POLYGON)
 
 
+def clumped(rng: np.random.Generator) -> Stand:
+    """Clumps of ten in the square."""
+    return Stand(thomas(rng, 300, 10, 2.5), poisson(rng, 20), RECTANGLE)
+
+
 def none(rng: np.random.Generator, stand: Stand) -> Floats:
     """The same score for all."""
     return np.full(len(stand.xy), 0.4)
@@ -71,6 +76,11 @@ def habitat(rng: np.random.Generator, stand: Stand) -> Floats:
 def patches(rng: np.random.Generator, stand: Stand) -> Floats:
     """High within 8 m of any of twenty random places."""
     return 1.0 * (cdist(stand.xy, poisson(rng, 20)).min(axis=1) < 8)
+
+
+def outbreaks(rng: np.random.Generator, stand: Stand) -> Floats:
+    """Three plants in four die within 15 m of any of six places, and one in twenty elsewhere."""
+    return 1.4 * (cdist(stand.xy, poisson(rng, 6)).min(axis=1) < 15) - 0.2
 
 
 def crowding(rng: np.random.Generator, stand: Stand) -> Floats:
@@ -98,6 +108,27 @@ def _fate(draw: Draw, cause: Cause, key: str, rng: np.random.Generator, **more: 
     settings = {"types": "status", "first": "dead", "around": stand.adults, **more}
     result = geopp.fate(_fates(rng, stand, cause), stand.plot, **settings, **run_options(rng))
     return rejects(result, key)
+
+
+def _by_size(draw: Draw, rng: np.random.Generator, *, effect: bool) -> bool | None:
+    """Crowded plants are small, and small plants die; with ``effect``, crowding kills as well."""
+    stand = draw(rng)
+    crowded = crowding(rng, stand)
+    size = rng.lognormal(-0.6 * crowded, 0.5)
+    dies = rng.random(len(size)) < 0.6 / (1 + (size / 0.7) ** 3) + 0.4 * effect * crowded
+    points = stand.layer(status=np.where(dies, "dead", "alive"), size=size)
+    settings = {"types": "status", "first": "dead", "strata": "size", **run_options(rng)}
+    return rejects(geopp.fate(points, stand.plot, **settings), "p_crowding")
+
+
+def _of_two(draw: Draw, rng: np.random.Generator, *, shared: bool) -> bool | None:
+    """Two species whose sizes come in patches: the same patches, or each its own."""
+    stand = draw(rng)
+    is_first, own = rng.random(len(stand.xy)) < 0.5, outbreaks(rng, stand)
+    scores = np.where(is_first | shared, own, outbreaks(rng, stand))
+    points = stand.layer(size=rng.lognormal(scores, 0.3), kind=np.where(is_first, "a", "b"))
+    settings = {"marks": "size", "types": "kind", "statistic": "moran", **run_options(rng)}
+    return rejects(geopp.marks(points, stand.plot, **settings))
 
 
 def _share(draw: Draw, cause: Cause, rng: np.random.Generator) -> bool | None:
@@ -131,6 +162,34 @@ def cases() -> Iterator[Case]:
         yield Case(
             f"`fate`, `{key}`", f"uneven; {words}", partial(_fate, uneven, cause, key), measures
         )
+    for words, draw in [("clumped", clumped), ("uneven", uneven)]:
+        for key, measures in [
+            ("p_crowding", "a wrong cause"),
+            ("p_around", "a wrong cause"),
+            ("p_clumping", "power"),
+        ]:
+            trial = partial(_fate, draw, outbreaks, key)
+            yield Case(f"`fate`, `{key}`", f"{words}; outbreaks", trial, measures)
+        yield Case(
+            "`fate`, `strata`", f"{words}; death by size", partial(_by_size, draw, effect=False)
+        )
+        yield Case(
+            "`marks` of two types, `moran`",
+            f"{words}; unrelated patches",
+            partial(_of_two, draw, shared=False),
+        )
+    yield Case(
+        "`fate`, `strata`",
+        "uneven; death by size and crowding",
+        partial(_by_size, uneven, effect=True),
+        "power",
+    )
+    yield Case(
+        "`marks` of two types, `moran`",
+        "uneven; shared patches",
+        partial(_of_two, uneven, shared=True),
+        "power",
+    )
     for words, draw, cause, measures in [
         ("even", even, none, "false alarms"),
         ("uneven; 5% dead", uneven, rare, "false alarms"),

@@ -137,7 +137,8 @@ class Steps:
             if layers["points"].plane.crs is None and self.unit != "units"
             else {}
         )
-        merging = {"duplicates": "merge"} if layers["points"].merges else {}
+        duplicates = layers["points"].duplicates
+        merging = {} if duplicates == "auto" else {"duplicates": duplicates}
         lists = {
             name: [f"{member}=FILE" for member in value]
             for name, value in given.items()

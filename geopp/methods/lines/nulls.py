@@ -14,6 +14,7 @@ from geopp.nulls.doubts import doubt_clumped
 from geopp.nulls.independence import SHIFTS, Antecedent, ShiftedAntecedent, ToroidalShift, WideShift
 from geopp.nulls.labelling import RandomLabelling
 from geopp.nulls.model import MOST_REDRAWS, NullModel, repeated
+from geopp.nulls.shuffles import Shuffle
 
 from .geometry.network import LineEvents
 from .rounding import Rounder
@@ -143,17 +144,22 @@ class RandomAlong(NullModel[LineEvents]):
         """Place some events anew, and again any that would have been merged."""
         lines, totals = self._lines, self._totals
         edges, offsets = data.edges.copy(), data.offsets.copy()
+        plants = data.plants(by_type=True)
+        is_first = np.diff(plants, prepend=-1) > 0
+        firsts, which = np.flatnonzero(is_first), which[is_first[which]]
         for _ in range(1 + MOST_REDRAWS):
             along, share = rng.random((2, len(which)))
             before = offsets.copy()
             edges[which] = np.searchsorted(totals[:-1], along * totals[-1], side="right")
             offsets[which] = lines.start + share * lines.lengths[edges[which]]
             lines.round(data, edges, offsets, offsets != before)
-            if not lines.merged:
+            if not lines.merged and not data.has_stems:
                 break
-            if not len(which := repeated(np.column_stack([edges, offsets]), data.codes)):
+            codes = None if data.codes is None else data.codes[firsts]
+            which = firsts[repeated(np.column_stack([edges, offsets])[firsts], codes)]
+            if not len(which):
                 break
-        return LineEvents.in_order(edges, offsets, data.codes)
+        return LineEvents.in_order(edges[firsts][plants], offsets[firsts][plants], data.codes)
 
 
 class SecondAtRandom(RandomAlong):
@@ -182,7 +188,10 @@ class Relabelling(NullModel[LineEvents]):
 
     def __call__(self, data: LineEvents, rng: np.random.Generator) -> LineEvents:
         """Draw once. The events keep their order, so their pairs can be reused."""
-        return replace(data, codes=rng.permutation(np.asarray(data.codes)))
+        if not data.has_stems:
+            return replace(data, codes=rng.permutation(np.asarray(data.codes)))
+        shuffle = Shuffle(data.plants(by_type=False), np.zeros(len(data), np.intp))
+        return replace(data, codes=np.asarray(data.codes)[shuffle.donors(rng)])
 
 
 @dataclass

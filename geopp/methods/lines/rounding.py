@@ -39,7 +39,7 @@ class OnNetwork(NamedTuple):
         low, high = np.reshape(network.bounds, (2, 2))
         margin = 0.1 * float((high - low).max())
         around, xy = Region.box(*(low - margin), *(high + margin)), layer.vertices()
-        grain = grain_in(layer, xy[around.contains(xy)], around, rounding)
+        grain = grain_in(layer, xy[around.contains(xy)], around, rounding, on_lines=True)
         return None if grain is None else cls(grain, network, around)
 
     def __call__(self, edges: Ints, offsets: Floats) -> tuple[Ints, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from geopp.base.arrays import Bools, Floats, Ints, ratio, tie_tolerance
 from geopp.space.lattice import Lattice
-from geopp.space.pattern import Pattern
+from geopp.space.pattern import Pattern, has_stems
 from geopp.space.region import Region, shape_of
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
@@ -134,6 +134,9 @@ class Pattern3D(Pattern):
 
     def placed_at(self, xyz: Floats) -> "Pattern3D":
         """Return the same events at other positions, which must lie in the prism."""
+        if has_stems(self):
+            firsts, plants = np.unique(self.xyz, return_index=True, return_inverse=True, axis=0)[1:]
+            xyz = xyz[firsts[plants.ravel()]]
         return Pattern3D.of(self.moved_to(xyz[:, :2]), self.as_measured(xyz[:, 2]), self.prism)
 
     def as_measured(self, z: Floats) -> Floats:

@@ -89,7 +89,9 @@ class Heights:
         solid = Pattern3D.of(pattern, z * scale, prism)
         # Heights are measured with another instrument, so a step that is given is not theirs.
         if site.rounding != 0:
-            solid.z_lattice = lattice_along(solid.z, "heights", site.unit, prism.height, None)
+            solid.z_lattice = lattice_along(
+                solid.z, "heights", site.unit, (prism.bottom, prism.top), None
+            )
         return cast(Pattern3D, in_map_order(solid.subset(np.argsort(z))))
 
     def in_unit_of(self, layer: Layer) -> "Heights":

@@ -10,8 +10,9 @@ from shapely.geometry import box
 from geopp import GeoppError, Pattern
 from geopp.inference.monte_carlo import EnvelopeTest, Trials
 from geopp.inputs.layer import Layer
+from geopp.inputs.strata import Strata
 from geopp.methods.types.fate.inference import joint_test
-from geopp.methods.types.fate.nulls import LabellingWithinHabitats
+from geopp.nulls.labelling import RandomLabelling
 from tests.methods.second_order_support import BOX, PLOT, REGION, UTM, clumps, spatstat
 from tests.support import (
     AWKWARD,
@@ -62,7 +63,9 @@ def test_the_curves_are_their_direct_sums(shift, back_end):
 
 def test_spatstats_markconnect_agrees():
     trees, plot = sample("longleaf")
-    outcome = fate(trees.points, trees.numbers("diameter") >= 30, plot, r_max=25, simulations=0)
+    outcome = fate(
+        trees.points, trees.numbers("diameter") >= 30, plot, r_max=25, ring_width=5, simulations=0
+    )
     wanted = [*spatstat("p11", "plants"), *spatstat("p12", "plants")]
     np.testing.assert_allclose(column(outcome)[:10], wanted, atol=1e-3)
 
@@ -70,7 +73,7 @@ def test_spatstats_markconnect_agrees():
 def test_each_habitat_keeps_its_own_rate():
     habitats, rng = np.arange(300) % 3, np.random.default_rng(1)
     plants = Pattern(random_points(PLOT, 300, 1), PLOT, rng.random(300) < 0.2 + 0.3 * habitats)
-    drawn = LabellingWithinHabitats(habitats)(plants, rng)
+    drawn = RandomLabelling(Strata(habitats, "habitats"))(plants, rng)
     assert drawn.xy is plants.xy
     assert np.array_equal(*(np.bincount(habitats, one.codes) for one in (plants, drawn)))
     assert np.mean(drawn.codes != plants.codes) > 0.25
@@ -144,3 +147,32 @@ def test_bad_input_is_refused(settings, fault):
     xy = random_points(PLOT, 40, 1)
     with pytest.raises(GeoppError, match=fault):
         fate(xy, xy[:, 0] < 5, **settings)
+
+
+def test_plants_that_were_never_at_risk_are_not_survivors():
+    xy = random_points(PLOT, 150, 1)
+    plants = layer(xy, status=np.array(["dead", "alive", "unborn"] * 50))
+    settings = {"types": "status", "first": "dead", "simulations": 0}
+    with pytest.raises(GeoppError, match=r"'alive'.*'unborn'.*second"):
+        run("fate", plants, BOX, **settings)
+    named = run("fate", plants, BOX, second="alive", **settings)
+    filtered = run("fate", plants.take(np.arange(150) % 3 < 2), BOX, **settings)
+    assert named.summary["n"] == 100 and "Left out 50 plants" in messages(named)
+    np.testing.assert_array_equal(column(named), column(filtered))
+
+
+def test_adults_that_are_among_the_plants_stop_the_run():
+    xy = random_points(PLOT, 100, 1)
+    with pytest.raises(GeoppError, match="Filter the adults out"):
+        fate(xy, xy[:, 0] < 5, around=xy[:10])
+
+
+def test_patches_of_death_are_not_blamed_on_crowding():
+    found = []
+    for seed in range(30):
+        xy, rng = clumps(seed, 0.3), np.random.default_rng(seed)
+        is_hit = distances(xy, random_points(PLOT, 6, 100 + seed)).min(axis=1) < 1.5
+        summary = fate(xy, rng.random(len(xy)) < np.where(is_hit, 0.8, 0.1), seed=seed).summary
+        found.append([summary[key] <= 0.05 for key in ("p_clumping", "p_crowding")])
+    clumped, crowded = np.sum(found, axis=0)
+    assert clumped >= 27 and crowded <= 3

@@ -30,7 +30,8 @@ def test_shuffling_keeps_the_places_and_each_types_own_marks():
     kinds = np.random.default_rng(1).choice(list("abc"), 60)
     pattern = Pattern(random_points(PLOT, 60, 1), PLOT, kinds, np.arange(60))
     drawn, across = (
-        MarkShuffling(within)(pattern, np.random.default_rng(2)) for within in (True, False)
+        MarkShuffling(within_types=within)(pattern, np.random.default_rng(2))
+        for within in (True, False)
     )
     assert drawn.xy is pattern.xy
     assert sorted(drawn.marks) == sorted(across.marks) == list(range(60))
@@ -55,7 +56,14 @@ def test_mark_functions_are_their_direct_sums(statistic, two, back_end):
             k = np.array([np.sum(w * values * (d <= at)) for at in r]) * REGION.area / np.sum(d > 0)
             wanted.append(k if statistic == "K" else np.sqrt(k / np.pi) - r)
         else:
-            wanted.append([np.average(values, weights=w * (np.abs(d - at) < 0.25)) for at in r])
+            wanted.append(
+                [
+                    np.average(
+                        values, weights=w * (d < at + 0.25) * (d > (at - 0.25) * (at > r[0]))
+                    )
+                    for at in r
+                ]
+            )
     chosen = {"types": "kind", "first": "b", "second": "a"} if two else {}
     outcome = run(
         "marks",
@@ -108,7 +116,7 @@ def test_the_r_mark_function_and_morans_i_are_their_direct_sums(two, back_end):
 
 def test_longleaf_pines_with_neighbours_are_small_and_alike_as_in_spatstats_emark():
     settings = {"marks": "diameter", "radii": np.arange(1, 6) * 5, "simulations": 39, "seed": 1}
-    small = run("marks", *sample("longleaf"), statistic="r_mark", **settings)
+    small = run("marks", *sample("longleaf"), statistic="r_mark", ring_width=5, **settings)
     means = column(small) * small.summary["mean_mark"]
     np.testing.assert_allclose(means, spatstat("Emark", "plants"), rtol=2e-3)
     assert "Events with a neighbour have a smaller 'diameter'" in small.summary["verdict"]
@@ -179,13 +187,27 @@ def test_unusable_marks_are_refused(size, said):
         run("marks", layer(random_points(PLOT, 3, 1), size=size), BOX, marks="size")
 
 
+def test_unrelated_patches_of_two_patterns_marks_are_no_finding():
+    def p_value(seed, is_shared):
+        xy, rng = random_points(PLOT, 200, seed), np.random.default_rng(seed)
+        kinds, waves = np.arange(200) % 2, rng.normal(0, 0.9, (2, 2, 8))
+        fields = np.cos(xy @ waves + rng.random((2, 1, 8)) * 7).sum(axis=2)
+        size = fields[kinds * (not is_shared), np.arange(200)] + rng.normal(0, 0.5, 200)
+        settings = {"types": "kind", "statistic": "moran", "steps": 5, "simulations": 39}
+        trees = layer(xy, size=size, kind=kinds)
+        return run("marks", trees, BOX, marks="size", seed=seed, **settings).summary["p_value"]
+
+    assert sum(p_value(seed, False) <= 0.05 for seed in range(30)) <= 4
+    assert sum(p_value(seed, True) <= 0.05 for seed in range(10)) >= 8
+
+
 def test_empty_rings_equal_marks_and_an_idle_setting_are_explained():
     trees = layer([(4, 5), (5, 5), (6, 5)], size=[2, 2, 2])
-    outcome = run("marks", trees, BOX, marks="size", radii=[1, 2, 3], seed=1)
+    outcome = run("marks", trees, BOX, marks="size", radii=[1, 2, 3], simulations=0)
     np.testing.assert_allclose(column(outcome), [1, 1, np.nan])
-    assert outcome.summary["p_value"] == 1
     assert "no pair of events" in messages(outcome)
-    assert "does not vary" in messages(outcome)
+    with pytest.raises(GeoppError, match="does not vary"):
+        run("marks", trees, BOX, marks="size", radii=[1, 2, 3])
     assert "no effect on K" in messages(
         run("marks", trees, BOX, marks="size", statistic="K", ring_width=1, simulations=0)
     )

@@ -28,11 +28,15 @@ class LocalMeans:
 
     The mean at u is Σ k_i·m_i / Σ k_i, with k_i = exp(−|u − x_i|²/2σ²). An edge correction would
     divide both sums alike. Results have a value for each cell of the mask ``known``.
+    ``usual`` is each event's mean mark under shuffling, if that is not the mean of all.
     """
 
-    def __init__(self, pattern: Pattern, grid: SurfaceGrid, bandwidth: float) -> None:
+    def __init__(
+        self, pattern: Pattern, grid: SurfaceGrid, bandwidth: float, usual: Floats | None = None
+    ) -> None:
         marks, ones = np.asarray(pattern.marks), np.ones(len(pattern))
         self._mean = float(marks.mean())
+        self._usual = self._mean if usual is None else usual
         self._sums = GridSums(pattern.xy, grid.cells, bandwidth)
         weights = self._sums(ones)
         self.known = grid.mask & (weights >= LEAST_WEIGHT)
@@ -45,21 +49,23 @@ class LocalMeans:
         squares = GridSums(pattern.xy, grid.cells, bandwidth / math.sqrt(2))(ones)[self.known]
         # The variance of Σ k_i·m_i over all shuffles; the floor is the precision of the sums.
         spread = np.maximum(squares - self._weights**2 / len(pattern), 1e-4 * squares)
-        self._deviation = np.sqrt(spread * (marks.var(ddof=1) or 1))
+        self._deviation = np.sqrt(spread * ((marks - self._usual).var(ddof=1) or 1))
 
     def means(self, pattern: Pattern) -> Floats:
         """Return the local means."""
         marks = np.asarray(pattern.marks)
-        return np.clip(self._mean + self._excess(pattern) / self._weights, marks.min(), marks.max())
+        return np.clip(
+            self._mean + self._excess(pattern, self._mean) / self._weights, marks.min(), marks.max()
+        )
 
     def z(self, pattern: Pattern) -> Floats:
-        """Return how far each lies from the overall mean, in standard deviations of shuffles."""
-        return self._excess(pattern) / self._deviation
+        """Return how far each lies from its mean under shuffling, in standard deviations."""
+        return self._excess(pattern, self._usual) / self._deviation
 
     def __call__(self, pattern: Pattern) -> Floats:
         """Return the height of the highest peak of z, and the depth of the deepest hollow."""
         z = self.z(pattern)
         return np.array([z.max(), -z.min()])
 
-    def _excess(self, pattern: Pattern) -> Floats:
-        return np.asarray(self._sums(np.asarray(pattern.marks) - self._mean)[self.known])
+    def _excess(self, pattern: Pattern, over: Floats | float) -> Floats:
+        return np.asarray(self._sums(np.asarray(pattern.marks) - over)[self.known])

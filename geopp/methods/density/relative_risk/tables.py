@@ -14,7 +14,7 @@ from geopp.space.pattern import Pattern
 from geopp.space.surface import SurfaceGrid
 
 
-def zones_layer(pattern: Pattern, grid: SurfaceGrid, sides: Floats) -> Layer:
+def zones_layer(pattern: Pattern, grid: SurfaceGrid, sides: Floats, usual: Floats) -> Layer:
     """Outline each patch within the region, and sum up the events in its cells."""
     (above, highs), (below, lows) = (ndimage.label(sides == side) for side in (1, -1))
     patches = np.where(below > 0, below + highs, above)
@@ -28,13 +28,15 @@ def zones_layer(pattern: Pattern, grid: SurfaceGrid, sides: Floats) -> Layer:
         )
     # The nudge keeps an event on a line between cells in the same cell wherever the plot lies.
     patch = patches[grid.cells.locate(pattern.xy + 1e-6 * size)]
-    n, total = (np.bincount(patch, w, highs + lows + 1)[1:] for w in (None, pattern.marks))
+    n, total, expected = (
+        np.bincount(patch, w, highs + lows + 1)[1:] for w in (None, pattern.marks, usual)
+    )
     columns = {
         "departure": np.array(["above"] * highs + ["below"] * lows, dtype=object),
         "area": np.array([outline.area for outline in outlines], dtype=float),
         "n": n,
         "observed": ratio(total, n),
-        "expected": np.full(len(n), np.mean(np.asarray(pattern.marks))),
+        "expected": np.where(n > 0, ratio(expected, n), usual.mean()),
     }
     return Layer(columns, shapes=shapes.shape_array(outlines))
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from geopp.base import runtime
+from geopp.base.errors import GeoppError
 from geopp.base.text import count, number
 from geopp.inference.monte_carlo import MonteCarlo
 from geopp.inputs.layer import Layer
@@ -49,15 +50,19 @@ def verdict_of(
     )
 
 
-def warn_of_gaps(empty: float, cell_size: float, sigma: float) -> None:
-    """Say if parts of the map are empty, or its cells miss events."""
+def warn_of_gaps(empty: float) -> None:
+    """Say if parts of the map are empty."""
     if empty > 0.01:
         (runtime.warn if empty > 0.5 else runtime.notice)(
             f"{empty:.0%} of the region has too few events around it, and was left empty. A "
             "larger bandwidth fills more of it."
         )
+
+
+def check_cells(cell_size: float, sigma: float) -> None:
+    """Refuse cells that would miss events."""
     if cell_size > 2 * sigma:
-        runtime.warn(
+        raise GeoppError(
             f"Cells {number(cell_size)} wide are too far apart for a bandwidth of {number(sigma)}, "
-            "so the map misses some events. Lower cell_size or raise bandwidth."
+            "so the map would miss some events. Lower cell_size or raise bandwidth."
         )

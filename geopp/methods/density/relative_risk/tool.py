@@ -13,8 +13,10 @@ from geopp.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.inputs.site import FixedSite, Marks, Types
+from geopp.inputs.strata import StrataNames, strata_of
 from geopp.nulls.labelling import RandomLabelling
 from geopp.nulls.mark_shuffling import MarkShuffling
+from geopp.nulls.shuffles import Shuffle
 from geopp.reporting.curves import events_in
 from geopp.reporting.fields import COUNT, DEPARTURE, Field
 from geopp.reporting.outputs import ABOVE, BELOW, STUDY_REGION, Output, Style
@@ -29,7 +31,7 @@ from .figure import draw_relative_risk
 from .inference import tested_map
 from .inputs import valued_events
 from .tables import zones_layer
-from .text import verdict_of, warn_of_gaps
+from .text import check_cells, verdict_of, warn_of_gaps
 
 Mapped = Annotated[
     Sequence[str] | None,
@@ -68,7 +70,7 @@ ZONES = Output(
         "area": Field("Area", "The area of the zone.", "area"),
         **COUNT,
         "observed": Field("Observed", "The share or the mean among the events in the zone."),
-        "expected": Field("Expected", "The share or the mean among all events."),
+        "expected": Field("Expected", "Its mean under shuffling."),
     },
 )
 
@@ -98,6 +100,7 @@ def relative_risk(
     bandwidth: Bandwidth = None,
     cell_size: CellSize = None,
     test: MonteCarlo,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Map the share of one type, or the mean of a mark, and find where it is high or low.
 
@@ -130,17 +133,25 @@ def relative_risk(
         (len(pattern) + grid.coverage.size) * test.simulations,
         "Lower simulations or raise cell_size.",
     )
-    estimator = LocalMeans(pattern, grid, sigma)
+    check_cells(grid.cells.size, sigma)
+    classes = strata_of(pattern, strata, pattern.marks, site.points)
+    usual = Shuffle.of(pattern, None if classes is None else classes.classes).expected(
+        np.asarray(pattern.marks)
+    )
+    estimator = LocalMeans(pattern, grid, sigma, usual)
     empty = 1 - float(grid.coverage[estimator.known].sum() / grid.coverage[grid.mask].sum())
-    warn_of_gaps(empty, grid.cells.size, sigma)
+    warn_of_gaps(empty)
     # A share is the mean of a mark of 0 or 1, so shuffling that mark is random labelling.
-    shuffling = MarkShuffling(within_types=False)
-    model = shuffling if marks else RandomLabelling()
+    shuffling = MarkShuffling(classes, within_types=False)
+    model = shuffling if marks else RandomLabelling(classes)
     extremes = run_trials(estimator, shuffling, pattern, test)
     found = tested_map(estimator.z(pattern), extremes, test)
     values, sides = np.full((2, *grid.cells.shape), np.nan)
     values[estimator.known], sides[estimator.known] = estimator.means(pattern), found.sides
-    surface, zones = Raster.on(grid.cells, values, "estimate"), zones_layer(pattern, grid, sides)
+    surface, zones = (
+        Raster.on(grid.cells, values, "estimate"),
+        zones_layer(pattern, grid, sides, usual),
+    )
     verdict, gist = verdict_of(what, pattern, surface, zones, found.p_value, test, model)
     how = "a global test of the highest and the lowest standardised value"
     return ToolResult(

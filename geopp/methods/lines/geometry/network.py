@@ -24,6 +24,8 @@ class LineEvents:
     offsets: Floats
     #: 0 for pattern 1 and 1 for pattern 2; None for a single pattern.
     codes: Ints | None = None
+    #: Whether events at one position are stems of one plant, which simulations keep together.
+    has_stems: bool = False
 
     @classmethod
     def in_order(cls, edges: Ints, offsets: Floats, codes: Ints | None) -> "LineEvents":
@@ -33,6 +35,15 @@ class LineEvents:
 
     def __len__(self) -> int:
         return len(self.edges)
+
+    def plants(self, *, by_type: bool) -> Ints:
+        """Number the plants in order. With ``by_type``, each type's stems make a plant apart."""
+        if not self.has_stems:
+            return np.arange(len(self))
+        is_new = (np.diff(self.edges) != 0) | (np.diff(self.offsets) != 0)
+        if by_type and self.codes is not None:
+            is_new |= np.diff(self.codes) != 0
+        return np.append(0, np.cumsum(is_new))
 
     def of_pattern(self, code: int) -> Ints:
         """Return the places in the order of pattern 1 or 2; a single pattern is both."""

@@ -20,7 +20,7 @@ from geopp.inputs.two_types import TwoTypes
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.methods.lines.geometry.segments import Projections, Segments
 from geopp.space import shapes
-from geopp.space.pattern import source_rows
+from geopp.space.pattern import has_stems, source_rows
 from geopp.space.region import Region
 
 Tolerance = Annotated[
@@ -207,6 +207,5 @@ def choose_events(
     if codes is not None:
         names = np.array(pattern.labels, dtype=object)[codes]
         chosen = chosen._replace(layer=chosen.layer.with_columns({"pattern": names}))
-    return ChosenEvents(
-        LineEvents.in_order(chosen.edges, chosen.offsets, codes), pattern.labels, chosen
-    )
+    events = LineEvents.in_order(chosen.edges, chosen.offsets, codes)
+    return ChosenEvents(replace(events, has_stems=has_stems(pattern)), pattern.labels, chosen)

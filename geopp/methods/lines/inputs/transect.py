@@ -178,7 +178,7 @@ class TransectSite:
         if two.second_points is not None:  # two layers may have been measured differently
             sides = [events.offsets[events.codes == code] for code in (0, 1)]
         lattices = tuple(
-            lattice_along(side, "positions", self.unit, end - start, self.rounding)
+            lattice_along(side, "positions", self.unit, (start, end), self.rounding)
             for side in sides
         )
         return Transect(

@@ -9,6 +9,7 @@ import numpy as np
 from geopp.base.options import Option
 from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
+from geopp.inputs.duplicates import counted_once
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Site
 from geopp.nulls.clusters import ThomasClusters
@@ -115,7 +116,7 @@ def fit_cluster(
     >>> round(geopp.fit_cluster(made["points"], plot, simulations=0).summary["sigma"])
     2
     """
-    pattern, unit = site.pattern(least=3), site.unit
+    pattern, unit = counted_once(site.pattern(least=3), 3), site.unit
     is_free = radii.r_max is None and radii.radii is None
     r = radii.resolve(default_fit_reach(pattern)) if is_free else radii.for_pattern(pattern)
     estimator = SecondOrder(statistic, r, correction, ring_width)

@@ -4,19 +4,24 @@ Links may carry shares of an event, as tied neighbours do. With whole links, the
 links below are Dixon's counts of reflexive and shared neighbours.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.special import chdtrc
 
+from geopp.base import runtime
 from geopp.base.arrays import Floats, Ints, ratio
 from geopp.space.pattern import Pattern
 from geopp.statistics.search import Pairs
 
 #: A difference of large sums is zero if it is below this share of them.
 _CANCELLED = 1e-13
+#: The shuffles that give the moments where there is no formula.
+_PILOTS = 400
 
 
 class Overlaps(NamedTuple):
@@ -82,6 +87,21 @@ class NeighbourTable:
             + sums.apart * chance(self.sizes, 4),
         )
         return _less(squares, self.expected**2)
+
+    def under(self, shuffled: Callable[[np.random.Generator], Pattern]) -> "NeighbourTable":
+        """Return the table with the moments of a shuffle that is not free."""
+        rng, total, squares = np.random.default_rng(0), *np.zeros((2, *self.expected.shape))
+        for _ in runtime.cancellable(range(_PILOTS)):
+            counts = self.counts(np.asarray(shuffled(rng).codes))
+            total, squares = total + counts, squares + counts**2
+        mean = total / _PILOTS
+        return _RestrictedTable(
+            self.links, self.sizes, self, mean, _less(squares / _PILOTS, mean**2)
+        )
+
+    def p_asymptotic(self, df: Ints | int, chi_square: Floats | float) -> Floats:
+        """Return p by the χ² distribution."""
+        return np.asarray(chdtrc(df, chi_square))[()]
 
     def z(self, counts: Floats) -> Floats:
         """Standardise each cell; NaN where it cannot vary."""
@@ -166,6 +186,37 @@ class NeighbourTable:
         squares += sums.shared * self._chance(sizes, 2, others, 1)
         total_squared = np.diag(self.variance) + (sizes - np.diag(self.expected)) ** 2
         return np.asarray(_less(squares, total_squared / others) / np.maximum(others - 1, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class _RestrictedTable(NeighbourTable):
+    """A table under shuffles within strata, or of whole plants, whose moments are simulated.
+
+    Its χ² values weigh the departures from that mean as under free shuffling. Simulations can rank
+    them, but they follow no χ² distribution.
+    """
+
+    free: NeighbourTable
+    mean: Floats
+    spread: Floats
+
+    @cached_property
+    def expected(self) -> Floats:
+        return self.mean
+
+    @cached_property
+    def variance(self) -> Floats:
+        return self.spread
+
+    @cached_property
+    def type_df(self) -> Ints:
+        return self.free.type_df
+
+    def type_chi_squares(self, counts: Floats) -> Floats:
+        return self.free.type_chi_squares(counts - self.mean + self.free.expected)
+
+    def p_asymptotic(self, df: Ints | int, chi_square: Floats | float) -> Floats:
+        return np.full(np.shape(chi_square), np.nan)[()]
 
 
 def _falling(top: Ints | float, factors: int) -> Floats:

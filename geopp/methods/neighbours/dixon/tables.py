@@ -1,7 +1,6 @@
 """The tables of ``dixon``."""
 
 import numpy as np
-from scipy.special import chdtrc
 from shapely.geometry import LineString
 
 from geopp.base import runtime
@@ -36,7 +35,7 @@ def cell_columns(
         "variance": table.variance.ravel(),
         "z": z,
         **tested_rows(varying, expected, test, "both", "cells"),
-        "p_asymptotic": chdtrc(1, z**2),
+        "p_asymptotic": table.p_asymptotic(1, z**2),
         "reason": reasons(
             (np.diag(table.sizes == 1).ravel(), _LONE),
             (fixed, "the count is the same under every labelling"),
@@ -61,7 +60,7 @@ def segregation_columns(
         "df": table.type_df,
         "p_value": tests["p_value"],
         "p_adjusted": tests["p_adjusted"],
-        "p_asymptotic": chdtrc(table.type_df, trials.observed),
+        "p_asymptotic": table.p_asymptotic(table.type_df, trials.observed),
         "reason": reasons(
             (table.sizes == 1, _LONE),
             (table.type_df == 0, "the counts are the same under every labelling"),

@@ -4,7 +4,6 @@ from functools import partial
 from typing import Annotated
 
 import numpy as np
-from scipy.special import chdtrc
 
 from geopp.base import limits
 from geopp.base.errors import GeoppError
@@ -12,8 +11,10 @@ from geopp.base.options import Option
 from geopp.base.text import count, listing
 from geopp.inference.monte_carlo import MonteCarlo, Trials, run_trials
 from geopp.inference.ranks import p_values
+from geopp.inputs.duplicates import counted_once
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import FixedSite, Types
+from geopp.inputs.strata import StrataNames, strata_of
 from geopp.methods.neighbours.figure import draw_neighbour_table
 from geopp.nulls.labelling import RandomLabelling
 from geopp.reporting.curves import events_in
@@ -32,7 +33,7 @@ from geopp.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.reporting.results import ToolResult
 from geopp.reporting.verdict import setup_summary, tested_against, verdict
 from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern
+from geopp.space.pattern import Pattern, has_stems
 from geopp.statistics.neighbours.links import neighbour_links
 from geopp.toolkit.declare import tool
 
@@ -118,7 +119,12 @@ LINKS = Output(
     },
 )
 def dixon(
-    *, site: FixedSite, types: Types, neighbour: Neighbour = 1, test: MonteCarlo
+    *,
+    site: FixedSite,
+    types: Types,
+    neighbour: Neighbour = 1,
+    test: MonteCarlo,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Test whether types are segregated, from the type of each event's nearest neighbour.
 
@@ -141,12 +147,16 @@ def dixon(
     >>> geopp.dixon(stand, types="type", simulations=0)["cells"]["observed"].tolist()
     [3.0, 0.0, 0.0, 3.0]
     """
-    pattern = in_map_order(site.pattern(types, least=max(4, neighbour + 1)))
+    least = max(4, neighbour + 1)
+    # A stem's nearest neighbour is another of its own, which says nothing.
+    pattern = counted_once(in_map_order(site.pattern(types, least=least)), least)
     _check_types(pattern, types, test)
     table = NeighbourTable(
         neighbour_links(pattern, neighbour), np.bincount(np.asarray(pattern.codes))
     )
-    null = RandomLabelling()
+    null = RandomLabelling(strata_of(pattern, strata, pattern.codes, site.points))
+    if null.strata is not None or has_stems(pattern):
+        table = table.under(partial(null, pattern))
     trials = run_trials(TableScores(table), null, pattern, test)
     overall, of_types, of_cells = map(
         Trials, *(np.split(v, [2, 2 + len(table.sizes)], -1) for v in trials)
@@ -199,7 +209,7 @@ def dixon(
         summary={
             "chi_square": chi_square,
             "df": table.df,
-            "p_asymptotic": chdtrc(table.df, chi_square),
+            "p_asymptotic": table.p_asymptotic(table.df, chi_square),
             "neighbour": neighbour,
             "own_type_share": shares[0],
             "own_type_share_expected": shares[1],

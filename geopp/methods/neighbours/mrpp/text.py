@@ -14,7 +14,12 @@ _CLOSER = "events of one type lie closer together than by chance"
 
 
 def verdict_of(
-    means: tuple[float, float], limit: str, p_value: float, test: MonteCarlo, unit: str
+    means: tuple[float, float],
+    limit: str,
+    p_value: float,
+    test: MonteCarlo,
+    null: RandomLabelling,
+    unit: str,
 ) -> Verdict:
     """Give the observed and the expected mean distance; ``limit`` says how they were capped."""
     finding = (
@@ -23,7 +28,7 @@ def verdict_of(
         f"chance{limit}"
     )
     gist = Gist(_CLOSER, {_CLOSER: None})
-    return verdict(p_value, test, RandomLabelling(), finding, gist, "MRPP", between_types=True)
+    return verdict(p_value, test, null, finding, gist, "MRPP", between_types=True)
 
 
 def warn_of_limit(mean: float, limit: float | None, sizes: Ints) -> None:

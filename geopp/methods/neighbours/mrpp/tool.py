@@ -12,6 +12,7 @@ from geopp.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.inference.ranks import p_values
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import FixedSite, Types
+from geopp.inputs.strata import StrataNames, strata_of
 from geopp.methods.neighbours.figure import commonest, draw_ranges
 from geopp.nulls.labelling import RandomLabelling
 from geopp.reporting.curves import events_in
@@ -81,7 +82,12 @@ GROUPS = Output(
     },
 )
 def mrpp(
-    *, site: FixedSite, types: Types, max_distance: MaxDistance = None, test: MonteCarlo
+    *,
+    site: FixedSite,
+    types: Types,
+    max_distance: MaxDistance = None,
+    test: MonteCarlo,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Test whether events of the same type lie closer together than by chance.
 
@@ -107,7 +113,8 @@ def mrpp(
     mapped, unit = in_map_order(site.pattern(types)), site.unit
     sizes = np.bincount(np.asarray(mapped.codes))
     pattern = without_lone_types(mapped, sizes, types)
-    statistic, null = GroupDistances(max_distance), RandomLabelling()
+    statistic = GroupDistances(max_distance)
+    null = RandomLabelling(strata_of(pattern, strata, pattern.codes, site.points))
     statistic.check_size(pattern, test.simulations)
     trials = run_trials(statistic, null, pattern, test)
     delta = float(trials.observed[-1])
@@ -123,7 +130,7 @@ def mrpp(
     limit = (
         f", counting distances over {quantity(max_distance, unit)} as that" if max_distance else ""
     )
-    verdict_text, gist = verdict_of((delta, expected), limit, p_value, test, unit)
+    verdict_text, gist = verdict_of((delta, expected), limit, p_value, test, null, unit)
     tested = tested_against(test, null.description, "a one-sided test")
     shown, note = commonest(sizes)
     plot = partial(

@@ -11,6 +11,7 @@ from geopp.base.options import Option
 from geopp.base.text import quantity
 from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.inputs.duplicates import counted_once
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Site
 from geopp.nulls.univariate import UnivariateNull
@@ -138,7 +139,7 @@ def local_ripley(
     >>> result["events"]["L"].round(2).tolist()
     [1.99, 1.99, -2.0]
     """
-    pattern, unit = site.pattern(), site.unit
+    pattern, unit = counted_once(site.pattern(), 2), site.unit
     radii = within(null.window(pattern, unit), radii)
     r = radii.resolve(
         min(default_r_max(pattern), math.sqrt(_DEFAULT_NEIGHBOURS / (math.pi * pattern.intensity)))

@@ -18,6 +18,7 @@ class FateCurves:
 
     With S_ab the edge-weighted pairs in a ring from a plant of a to one of b, and S all of them,
     p11 = S_11/S and p12 = S_12/S. Crowding is g_1,1+2 − g_2,1+2 (Raventós et al. 2010).
+    Any marks stand in for the fates in crowding and around the adults: see ``FateShuffling``.
 
     >>> from geopp import Region
     >>> row = Pattern([(4, 5), (5, 5), (6, 5)], Region.box(0, 0, 10, 10), ["dead", "dead", "live"])
@@ -45,7 +46,7 @@ class FateCurves:
     @property
     def batch_size(self) -> int:
         """The most patterns that one pass over the pairs can serve."""
-        return self._among.cases_at_once(4)
+        return self._among.cases_at_once(8)
 
     def __call__(self, plants: Pattern) -> Floats:
         """Estimate the curves, a row each; NaN for a ring that holds no pair."""
@@ -55,15 +56,22 @@ class FateCurves:
         """Estimate the curves of many labellings, along a new first axis."""
         # A last labelling in which every plant has the fate gives the sums over all pairs.
         fates = np.array([*(case.codes == 0 for case in cases), np.ones(self._n)], dtype=float)
+        patchy = fates.copy()
+        for row, case in enumerate(cases):
+            if case.marks is not None:
+                patchy[row] = case.marks
         both = self._rings.across(self._among.product_sums(fates, fates))
-        of_fate = self._rings.across(self._among.product_sums(fates, np.ones_like(fates)))[:-1]
+        centres = np.vstack([fates[:-1], patchy[:-1]])
+        of_fate, of_patchy = np.split(
+            self._rings.across(self._among.product_sums(centres, np.ones_like(centres))), 2
+        )
         both, total = both[:-1], both[-1]
-        crowding = of_fate / self._n_fate - (total - of_fate) / (self._n - self._n_fate)
+        crowding = of_patchy / self._n_fate - (total - of_patchy) / (self._n - self._n_fate)
         curves = [ratio(both, total), ratio(of_fate - both, total), crowding * self._to_g]
         curves[2][:, total == 0] = np.nan
         if self._from_adults:
             adults = np.ones((len(fates), self._n_adults))
-            near = self._rings.across(self._from_adults.product_sums(adults, fates))
+            near = self._rings.across(self._from_adults.product_sums(adults, patchy))
             curves.append(ratio(near[:-1], near[-1]))
         return np.stack(curves, axis=1)
 

@@ -1,4 +1,6 @@
-"""The adults and the habitats of ``fate``."""
+"""The plants, the adults and the habitats of ``fate``."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -6,26 +8,67 @@ from scipy.spatial import cKDTree
 from geopp.base import runtime
 from geopp.base.arrays import Bools, Ints
 from geopp.base.errors import GeoppError
-from geopp.base.text import count
+from geopp.base.mismatches import stop_unless_accepted
+from geopp.base.text import count, listing
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import pattern_in
-from geopp.space.pattern import Pattern, encoded
+from geopp.inputs.two_types import known_types, two_groups, type_and_rest
+from geopp.space.lattice import lattice_of
+from geopp.space.pattern import Pattern, encoded, is_of_type
 from geopp.space.region import Region, shape_of
 
 
+def plants_at_risk(pattern: Pattern, first: Sequence[str], second: Sequence[str] | None) -> Pattern:
+    """Return the plants with the fate, with code 0, and those that were spared."""
+    if not second:
+        plants = type_and_rest(pattern, first)
+        rest = [
+            label for label in pattern.labels if label not in known_types(first, pattern.labels)
+        ]
+        if len(rest) > 1:
+            raise GeoppError(
+                f"Besides the fate, the plants have the values {listing(rest)}. Plants that were "
+                "never at risk, such as those not yet recruited or not found, must not count as "
+                "spared. Name the values that do in second (--second); the others are left out."
+            )
+        return plants
+    plants = two_groups(pattern, first, second)
+    is_named = is_of_type(pattern, known_types([*first, *second], pattern.labels))
+    if others := [pattern.labels[code] for code in np.unique(np.asarray(pattern.codes)[~is_named])]:
+        runtime.notice(
+            f"Left out {count(len(pattern) - len(plants), 'plant')} of {listing(others)}, neither "
+            "with the fate nor spared. They do not count as neighbours either."
+        )
+    return plants
+
+
 def adults_in(layer: Layer, plants: Pattern) -> Pattern:
-    """Return the adults in the plants' region, and warn if some of them are the plants."""
+    """Return the adults in the plants' region."""
     try:
-        adults = pattern_in(plants.region, layer, least=1)
+        return pattern_in(plants.region, layer, least=1)
     except GeoppError as error:
         raise GeoppError(f"In around: {error}") from None
+
+
+def check_apart(plants: Pattern, adults: Pattern) -> None:
+    """Refuse adults that are among the plants, more often than rounding would put them there."""
     distances = cKDTree(plants.xy).query(adults.xy)[0]
-    if shared := int(np.count_nonzero(distances <= shape_of(plants.region).tie)):
-        runtime.warn(
-            f"The position of {count(shared, 'point')} of around is also among the plants, whose "
-            "fates are shuffled. If those are the adults themselves, filter them out of the plants."
+    shared = int(np.count_nonzero(distances <= shape_of(plants.region).tie))
+    if shared > max(len(adults) / 2, 1) and not _fill_nodes(plants):
+        stop_unless_accepted(
+            "stacked",
+            f"{shared:,} of {count(len(adults), 'point')} of around stand where one of the plants "
+            "does. An adult that is among the plants is its own neighbour, and its fate is "
+            "shuffled with theirs.",
+            "Filter the adults out of the plants.",
         )
-    return adults
+
+
+def _fill_nodes(plants: Pattern) -> bool:
+    """Tell whether positions are so coarse that most places hold a plant anyway."""
+    lattice = lattice_of(plants.xy)
+    nodes = np.inf if lattice is None else plants.region.area / lattice.step**2
+    return len(np.unique(plants.xy, axis=0)) > nodes / 4
 
 
 def habitat_of_each(layer: Layer, value: str | None, plants: Pattern) -> Ints:
@@ -42,10 +85,7 @@ def habitat_of_each(layer: Layer, value: str | None, plants: Pattern) -> Ints:
         in_several[inside[~is_free & (habitats[inside] != codes[row])]] = True
         habitats[inside[is_free]] = codes[row]
     _check_cover(habitats < 0, in_several)
-    habitats = np.unique(habitats, return_inverse=True)[1]
-    _check_freedom(habitats, np.asarray(plants.codes) == 0)
-    # NumPy sorts small integers in linear time.
-    return habitats.astype(np.min_scalar_type(habitats.max()))
+    return np.unique(habitats, return_inverse=True)[1]
 
 
 def _rows_in(polygon: Region, plants: Pattern, slack: float) -> Ints:
@@ -71,19 +111,4 @@ def _check_cover(in_none: Bools, in_several: Bools) -> None:
         runtime.notice(
             f"Habitats overlap or meet at {count(int(in_several.sum()), 'plant')}, which went to "
             "the first of those polygons in the layer."
-        )
-
-
-def _check_freedom(habitats: Ints, has_fate: Bools) -> None:
-    sizes, with_fate = np.bincount(habitats), np.bincount(habitats, has_fate)
-    fixed = int(sizes[(with_fate == 0) | (with_fate == sizes)].sum())
-    if fixed == len(habitats):
-        raise GeoppError(
-            "Within each habitat all plants have the same fate, so there is nothing to shuffle. "
-            "Use larger habitats, or name the attribute that groups them in habitats_value."
-        )
-    if fixed > len(habitats) / 2:
-        runtime.warn(
-            f"{fixed:,} of {count(len(habitats), 'plant')} lie in habitats where all have the same "
-            "fate. Shuffling cannot change those, so the test can find little."
         )

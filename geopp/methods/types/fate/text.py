@@ -64,8 +64,8 @@ QUESTIONS = {
     ),
 }
 _NO_CAUSE = (
-    "This names no cause: a fate that comes in patches for another reason can lie among such "
-    "plants by chance."
+    "This names no cause: such plants may also be smaller, or of other species. Name those "
+    "attributes in strata to allow for them."
 )
 
 
@@ -114,4 +114,5 @@ def verdict_of(
     if findings and (unanswered := [asked[name] for name in asked if name not in findings]):
         text += f" Nothing shows that it is {', or '.join(unanswered)}."
     said = Verdict(text, gist._replace(least_rank=len(envelopes)))
-    return said.cautioned(_NO_CAUSE) if {"crowding", "around"} & set(findings) else said
+    is_open = "n_strata" not in null.settings() and {"crowding", "around"} & set(findings)
+    return said.cautioned(_NO_CAUSE) if is_open else said

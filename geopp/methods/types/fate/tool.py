@@ -13,7 +13,7 @@ from geopp.inference.joint_envelopes import curves_columns
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import FixedSite
-from geopp.inputs.two_types import type_and_rest
+from geopp.inputs.strata import StrataNames, strata_of
 from geopp.reporting.curves import events_in
 from geopp.reporting.fields import CURVE_FIELDS, Field
 from geopp.reporting.outputs import STUDY_REGION, Output
@@ -28,8 +28,8 @@ from geopp.toolkit.declare import tool
 from .estimator import FateCurves
 from .figure import draw_fates
 from .inference import joint_test
-from .inputs import adults_in
-from .nulls import null_model
+from .inputs import adults_in, check_apart, plants_at_risk
+from .nulls import FateShuffling
 from .text import QUESTIONS, verdict_of
 
 Fates = Annotated[
@@ -44,7 +44,16 @@ Fate = Annotated[
     Sequence[str],
     Option(
         "The fate",
-        "The value, or several values, to ask about, such as dead. All others are the rest.",
+        "The value, or several values, to ask about, such as dead.",
+        values_of="types",
+    ),
+]
+Spared = Annotated[
+    Sequence[str] | None,
+    Option(
+        "Spared",
+        "The values that count as spared, such as alive. Plants with any other, such as not yet "
+        "recruited or not found, are left out. It is needed unless only one value is left.",
         values_of="types",
     ),
 ]
@@ -90,7 +99,8 @@ CURVES = Output(
 )
 _TEST = (
     "area-rank global envelopes, adjusted for the number of curves by the least p in "
-    "each simulation"
+    "each simulation; for crowding and adults, the fates were dealt out in patches with a fitted "
+    "covariance"
 )
 
 
@@ -113,6 +123,10 @@ _TEST = (
         "share": "Their share of all plants.",
         "n_around": "The number of adults, from the layer around.",
         "n_habitats": "The number of habitats within which fates were shuffled.",
+        "patchiness": (
+            "The share of the variance in the risk of the fate that comes in patches, which the "
+            "tests of crowding and adults allow for."
+        ),
         "p_clumping": "The adjusted p-value of p11: is the fate clumped?",
         "p_mixing": "The adjusted p-value of p12: does it keep apart from the rest?",
         "p_crowding": (
@@ -133,11 +147,16 @@ def fate(
     correction: PairCorrection = "isotropic",
     ring_width: RingWidth = None,
     test: EnvelopeTest,
+    second: Spared = None,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Test whether a fate, such as death, is clumped, follows crowding, or is common near adults.
 
     The plants stay in place and their fates are shuffled, so clumping of the plants themselves
     does not count. If the rate differs between habitats, give those, and each keeps its own.
+    If it depends on size or species, name those attributes as strata. The tests of crowding and of
+    adults deal the fates out in patches like the observed ones, so a patch that happens to cover a
+    clump is no finding.
 
     p11 is the share of pairs at each distance in which both plants have the fate, and is high if
     it is clumped. p12 is the share in which only the first has it, and is low if the fate keeps
@@ -156,22 +175,25 @@ def fate(
     >>> result["curves"]["observed"].round(2).tolist()
     [0.5, 0.25, 3.98]
     """
-    plants, unit = in_map_order(type_and_rest(site.pattern(types), first)), site.unit
+    plants, unit = in_map_order(plants_at_risk(site.pattern(types), first, second)), site.unit
     adults = None if around is None else adults_in(around, plants)
-    model = null_model(plants, habitats, habitats_value)
+    if adults is not None:
+        check_apart(plants, adults)
+    classes = strata_of(plants, strata, plants.codes, site.points)
     r = radii.for_pattern(plants)
     rings = Rings.around(r, ring_width)
     warn_of_reach(plants, float(r[-1]), unit)
     for others in [None] if adults is None else [None, adults.xy]:
         search_between(plants.xy, others, rings.edges[-1]).check_size(test.simulations)
+    model = FateShuffling(plants, adults, classes, habitats, habitats_value, float(r[-1]))
     estimator = FateCurves(plants, adults, rings, correction)
     trials = run_trials(estimator, model, plants, test)
-    # Within habitats the expected curves are not flat, and only simulations can tell them.
-    theory = estimator.under_random_labelling() * (1 if habitats is None else np.nan)
+    # Within classes the expected curves are not flat, and only simulations can tell them.
+    theory = estimator.under_random_labelling() * (1 if model.strata is None else np.nan)
     joint = joint_test(r, trials, theory, test)
     envelopes = dict(zip(estimator.names, joint.envelopes, strict=True))
     if thin := [name for name, one in envelopes.items() if not one.tested.all()]:
-        runtime.warn(
+        runtime.notice(
             f"Some rings hold no pair, so the curves {listing(thin)} have no value or test there. "
             "Raise ring_width."
         )
@@ -186,7 +208,7 @@ def fate(
         method=(
             f"Of {events_in(plants, unit)}, {n_fate:,} have the fate '{name}'. Its mark "
             f"connections p₁₁ and p₁₂ and the difference g₁,₁₊₂ − g₂,₁₊₂{near} were estimated in "
-            f"rings {quantity(rings.width, unit)} wide up to {quantity(r[-1], unit)}, with "
+            f"{rings.described(unit)} up to {quantity(r[-1], unit)}, with "
             f"{correction_phrase(correction)}."
             f"{tested_against(test, model.description, _TEST, 'The curves were')}"
         ),

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.text import number
 from geopp.inference.monte_carlo import EnvelopeTest
@@ -24,10 +23,10 @@ def check_marks(estimator: MarkFunction, name: str, test: EnvelopeTest) -> None:
             f"needs a size such as diameter, but '{name}' is none: {fault}. Use the variogram "
             "or moran, which take any numbers."
         )
-    if not any(map(np.ptp, sides)):
-        runtime.warn(
+    if test.simulations and not any(map(np.ptp, sides)):
+        raise GeoppError(
             f"'{name}' does not vary{'' if second is None else ' within either pattern'}, so "
-            "shuffling it changes nothing and no effect can be found."
+            "shuffling it changes nothing and no effect can be found. Choose another mark."
         )
     search_between(
         first.xy, None if second is None else second.xy, estimator.distances[-1]

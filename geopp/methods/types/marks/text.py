@@ -1,6 +1,5 @@
 """The verdict, the method and the warnings of ``marks``."""
 
-from geopp.base.text import quantity
 from geopp.inference.pooling import Pooling
 from geopp.reporting.curves import CurveText, events_in
 from geopp.reporting.figures.style import with_unit
@@ -27,7 +26,7 @@ def text_of(
     """Put words to the curve."""
     title, symbol, power = _LABELS[estimator.statistic]
     between = " from {} to {}".format(*pattern.labels) if pattern.labels else ""
-    rings = f" and rings {quantity(estimator.rings.width, unit)} wide" if estimator.rings else ""
+    rings = f" and {estimator.rings.described(unit)}" if estimator.rings else ""
     wording = _wording(estimator.statistic, pattern.labels, name)
     return CurveText(
         title,

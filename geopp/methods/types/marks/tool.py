@@ -12,6 +12,7 @@ from geopp.inference.envelopes import envelope_of, warn_of_untested
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import FixedSite, Marks
+from geopp.inputs.strata import StrataNames, strata_of
 from geopp.inputs.two_types import TwoTypes
 from geopp.nulls.mark_shuffling import MarkShuffling
 from geopp.reporting.curves import tested_curve
@@ -26,6 +27,7 @@ from geopp.toolkit.declare import tool
 from .estimator import MarkFunction
 from .figure import draw_marks
 from .inputs import check_marks
+from .nulls import PatchyMarks
 from .text import text_of
 
 Statistic = Annotated[
@@ -50,7 +52,8 @@ MarkNull = Annotated[
     Literal["random_labelling"],
     Option(
         "Null model",
-        "The positions stay fixed and the marks are shuffled; with two patterns, within each.",
+        "The positions stay fixed and the marks are shuffled; with two patterns, within each, "
+        "and in patches like its own.",
         choices={"random_labelling": "Random labelling: places fixed, marks shuffled"},
         advanced=True,
     ),
@@ -81,12 +84,14 @@ def marks(
     ring_width: RingWidth = None,
     null: MarkNull = "random_labelling",
     test: EnvelopeTest,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Test whether a measurement, such as diameter, depends on where the other events are.
 
     It looks at the marks of all pairs of events at each distance, and compares them with the same
     marks shuffled among the same positions. So clumping of the events themselves does not count.
-    Give types, or a second layer, to use only the pairs between two patterns.
+    Give types, or a second layer, to use only the pairs between two patterns. If sizes differ
+    between species or soils, name those attributes as strata, and each class keeps its own.
 
     The correlation is 1 by chance. Below the envelope, events at that distance are smaller than
     usual, as under competition; above it they are larger. The variogram equals the variance of the
@@ -114,7 +119,8 @@ def marks(
     check_marks(estimator, marks, test)
     if ring_width is not None and estimator.rings is None:
         runtime.warn(f"ring_width has no effect on {statistic}; it is for the statistics in rings.")
-    model = MarkShuffling()
+    classes = strata_of(pattern, strata, pattern.marks, site.points, two_types.second_points)
+    model = PatchyMarks(pattern, classes) if two_types.chosen else MarkShuffling(classes)
     envelope = envelope_of(
         r, run_trials(estimator, model, pattern, test), estimator.under_random_marks(pattern), test
     )

@@ -1,0 +1,36 @@
+"""The null model of the marks of two patterns."""
+
+import numpy as np
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+from geopp.inputs.strata import Strata
+from geopp.methods.types.patches import PatchyShuffle
+from geopp.nulls.mark_shuffling import MarkShuffling
+from geopp.space.pattern import Pattern, changed
+
+
+class PatchyMarks(MarkShuffling):
+    """Each pattern's marks dealt out in patches like its own, regardless of the other pattern.
+
+    If both have patches, some of these overlap by chance, which single shuffles would not show.
+    """
+
+    description = "random labelling of each pattern's marks, in patches like its own"
+
+    def __init__(self, pattern: Pattern, strata: Strata | None) -> None:
+        super().__init__(strata)
+        self._sides = []
+        for code in (0, 1):
+            rows = np.flatnonzero(pattern.codes == code)
+            side = pattern.subset(rows)
+            scores = ndtri(rankdata(side.marks) / (len(side) + 1))
+            classes = None if strata is None else strata.classes[rows]
+            self._sides.append((rows, PatchyShuffle(side, scores, classes)))
+
+    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
+        """Draw once. The positions are the same array, so their pairs can be reused."""
+        marks = np.array(data.marks)
+        for rows, shuffle in self._sides:
+            marks[rows] = marks[rows[shuffle.donors(rng)]]
+        return changed(data, marks=marks)
