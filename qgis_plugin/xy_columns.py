@@ -9,40 +9,25 @@ import numpy as np
 from geopp.base.errors import GeoppError
 from geopp.base.text import listing
 from geopp.inputs.layer import MISSING_NUMBERS, Layer
-from geopp.inputs.names import bare
+from geopp.inputs.names import DEGREE_PAIRS, PLANE_PAIRS, bare
 from geopp.inputs.units import stated_unit
 
 Pair = tuple[str, str]
 
-_DEGREES = [
-    ("longitude", "latitude"),
-    ("lon", "lat"),
-    ("long", "lat"),
-    ("lng", "lat"),
-    ("decimallongitude", "decimallatitude"),
-]
-_PLANE = [("gx", "gy"), ("x", "y"), ("easting", "northing"), ("east", "north")]
 _WITH_COMMA = re.compile(r"[-+]?\d+(,\d+)?")
 _MAY_BE_THOUSANDS = re.compile(r"[-+]?(\d+|[1-9]\d{0,2},\d{3})")
 
 
 def usual_pair(columns: Iterable[str]) -> Pair | None:
     """Find the columns of x and y by their names, unless several pairs could be meant."""
-    names = list(columns)
-    pairs = [
-        (x, y)
-        for keys in [*_PLANE, *_DEGREES]
-        for x in names
-        if bare(x) == keys[0]
-        for y in names
-        if bare(y) == keys[1]
-    ]
+    keys, usual = {name: bare(name) for name in columns}, {*PLANE_PAIRS, *DEGREE_PAIRS}
+    pairs = [(x, y) for x in keys for y in keys if (keys[x], keys[y]) in usual]
     return pairs[0] if len(pairs) == 1 else None
 
 
 def names_degrees(pair: Pair) -> bool:
     """Tell whether columns are called longitude and latitude."""
-    return (bare(pair[0]), bare(pair[1])) in _DEGREES
+    return (bare(pair[0]), bare(pair[1])) in DEGREE_PAIRS
 
 
 def with_points(table: Layer, pair: Pair) -> Layer:

@@ -22,6 +22,22 @@ _PLOT = re.compile(
     r"(sub)?(plot|site|stand|quad(rat)?|transect|block|station|parcel[ael]*|placette|fl(ä|ae)che)"
     r"(id|no|nr|num|number|name|code)?"
 )
+#: The bare names of columns of coordinates.
+DEGREE_PAIRS = [
+    ("longitude", "latitude"),
+    ("lon", "lat"),
+    ("long", "lat"),
+    ("lng", "lat"),
+    ("decimallongitude", "decimallatitude"),
+]
+#: In order of preference. Forest censuses have gx and gy in the plot, and may have x and y in the
+#: quadrat.
+PLANE_PAIRS = [
+    ("gx", "gy"), ("x", "y"), ("easting", "northing"), ("east", "north"), ("xcoord", "ycoord"),
+    ("coordx", "coordy"), ("xcoordinate", "ycoordinate"), ("pointx", "pointy"), ("utmx", "utmy"),
+    ("xutm", "yutm"), ("utme", "utmn"), ("utmeasting", "utmnorthing"), ("px", "py"),
+    ("xpos", "ypos"), ("posx", "posy"), ("xrange", "yrange"),
+]  # fmt: skip
 
 
 def bare(name: str) -> str:

@@ -12,7 +12,7 @@ from geopp.base.arrays import Column, Floats
 from geopp.base.errors import GeoppError
 from geopp.base.text import listing, suggestion
 from geopp.inputs.layer import Layer, as_text
-from geopp.inputs.names import bare
+from geopp.inputs.names import DEGREE_PAIRS, PLANE_PAIRS, bare
 from geopp.inputs.units import stated_unit
 
 from . import surveys
@@ -24,21 +24,6 @@ from .wkt import epsg, parse_wkt
 Numbers = Callable[[str], Column]
 Pair = tuple[str, str]
 
-_DEGREES = [
-    ("longitude", "latitude"),
-    ("lon", "lat"),
-    ("long", "lat"),
-    ("lng", "lat"),
-    ("decimallongitude", "decimallatitude"),
-]
-#: In order of preference. Forest censuses have gx and gy in the plot, and may have x and y in the
-#: quadrat.
-_PLANE = [
-    ("gx", "gy"), ("x", "y"), ("easting", "northing"), ("east", "north"), ("xcoord", "ycoord"),
-    ("coordx", "coordy"), ("xcoordinate", "ycoordinate"), ("pointx", "pointy"), ("utmx", "utmy"),
-    ("xutm", "yutm"), ("utme", "utmn"), ("utmeasting", "utmnorthing"), ("px", "py"),
-    ("xpos", "ypos"), ("posx", "posy"), ("xrange", "yrange"),
-]  # fmt: skip
 _WKT = ("wkt", "geometry", "geom", "thegeom", "wktgeom")
 
 
@@ -51,7 +36,7 @@ def names_coordinates(row: Sequence[Any], settings: ReadingOptions) -> bool:
         if not settings.x or (settings.x.isdigit() and len(settings.x) < 3)
         else [(settings.x, settings.y or "")]
     )
-    pairs = [*_PLANE, *_DEGREES, *surveys.LOCAL, *surveys.POLAR, *given]
+    pairs = [*PLANE_PAIRS, *DEGREE_PAIRS, *surveys.LOCAL, *surveys.POLAR, *given]
     return any(keys.issuperset(map(bare, pair) if pair in given else pair) for pair in pairs)
 
 
@@ -63,14 +48,14 @@ def at_coordinates(table: Layer, pair: Pair, numbers: Numbers) -> Layer:
             f"In '{table.name}', {listing(pair)} are in different units. Convert one of them."
         )
     keys = tuple(map(bare, pair))
-    if keys[::-1] in _DEGREES:
+    if keys[::-1] in DEGREE_PAIRS:
         runtime.notice(
             f"'{pair[0]}' was given as x and '{pair[1]}' as y, but x is the longitude. They were "
             "exchanged."
         )
         pair, keys = (pair[1], pair[0]), keys[::-1]
     has_signs = [_has_angles(table, name) for name in pair]
-    if not (keys in _DEGREES or any(has_signs) or units[0] == "degrees"):
+    if not (keys in DEGREE_PAIRS or any(has_signs) or units[0] == "degrees"):
         return replace(table, points=np.column_stack([numbers(n) for n in pair]).astype(float))
     lonlat = [
         _degrees(table, pair[0], "longitude", numbers),
@@ -152,7 +137,7 @@ def _counts_rows(table: Layer, name: str, *, in_order: bool = True) -> bool:
     return bool(np.all(values % 1 == 0) and np.all(values[1:] > values[:-1]))
 
 
-def usual_pair(table: Layer, pairs: Sequence[Pair] = (*_PLANE, *_DEGREES)) -> Pair | None:
+def usual_pair(table: Layer, pairs: Sequence[Pair] = (*PLANE_PAIRS, *DEGREE_PAIRS)) -> Pair | None:
     """Find the coordinates by their names, or refuse a table in which that is not enough."""
     keys = {name: bare(name) for name in table.columns}
     # R names an unnamed column of row numbers X, and renames a true X that follows to X.1.
@@ -206,7 +191,7 @@ def _are_different_maps(table: Layer, *pairs: Pair) -> bool:
     for pair in pairs:
         if (xy := own_positions(table, pair)) is None:
             return False
-        if tuple(map(bare, pair)) in _DEGREES:
+        if tuple(map(bare, pair)) in DEGREE_PAIRS:
             xy = xy * 111_000 * (np.cos(np.radians(np.nanmedian(xy[:, 1]))), 1)
         sizes.append(np.nanmedian(np.hypot(*(xy - np.nanmedian(xy, axis=0)).T)))
     return bool(max(sizes) > 1.5 * min(sizes))
@@ -227,7 +212,7 @@ def own_positions(table: Layer, pair: Pair) -> Floats | None:
 def degree_columns(table: Layer) -> Pair | None:
     """Return the columns of longitude and latitude."""
     names = {bare(name): name for name in table.columns}
-    return next(((names[x], names[y]) for x, y in _DEGREES if x in names and y in names), None)
+    return next(((names[x], names[y]) for x, y in DEGREE_PAIRS if x in names and y in names), None)
 
 
 def pair_by_position(table: Layer) -> Pair | None:
