@@ -16,7 +16,7 @@ from geopp.base import runtime
 from geopp.base.errors import CancelledError, GeoppError
 from geopp.base.mismatches import accepting
 from geopp.base.paths import explained_file_errors
-from geopp.base.text import suggestion
+from geopp.base.text import listing, suggestion
 from geopp.catalogue import tool_line
 from geopp.toolkit.declare import GROUPS, Tool
 from geopp.toolkit.run import run_tool
@@ -132,7 +132,7 @@ class ToolAlgorithm(RetiringAlgorithm):
             if retirement.has_happened():
                 raise GeoppError(retirement.ADVICE)
             with runtime.running(runtime.Run(messages=self._messages)), explained_file_errors():
-                self._warn_of_unknown(parameters)
+                self._refuse_unknown(parameters)
                 self._inputs = inputs_given(self, self._tool, parameters, context)
                 self._placing = placing_of(self._tool, parameters, context)
                 origins = [given.origin for given in each_input(self._inputs)]
@@ -209,11 +209,10 @@ class ToolAlgorithm(RetiringAlgorithm):
             log.watch.on_finished(analysis)
         return results
 
-    def _warn_of_unknown(self, parameters: Mapping[str, Any]) -> None:
+    def _refuse_unknown(self, parameters: Mapping[str, Any]) -> None:
         """QGIS passes over a misspelt name, and the run would use the default."""
         known = [definition.name() for definition in self.parameterDefinitions()]
         for name in parameters:
             if name not in known:
-                runtime.warn(
-                    f"'{name}' is no parameter, so it was ignored.{suggestion(name, known)}"
-                )
+                hint = suggestion(name, known) or f" Its parameters are {listing(known, 99)}."
+                raise GeoppError(f"This tool has no parameter '{name}'.{hint}")

@@ -2,7 +2,7 @@
 
 import re
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -12,7 +12,9 @@ from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
     QgsCsException,
+    QgsDatumTransform,
     QgsFields,
     QgsGeometry,
     QgsMemoryProviderUtils,
@@ -22,7 +24,7 @@ from qgis.core import (
 from geopp.base import runtime
 from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
-from geopp.inputs.crs import height_unit_of, is_placeholder
+from geopp.inputs.crs import LONLAT, height_unit_of, in_space, is_placeholder
 
 from . import lasting
 
@@ -82,6 +84,28 @@ class QgisCrs:
             moved[known] = _transformed(xy[known, :2], way)
         return moved
 
+    def accuracy_to(self, target: Any, lonlat: Floats) -> float | None:
+        """Hold what QGIS does against each transformation that is valid at the place.
+
+        QGIS takes the project's choice, or else one for the whole CRS, such as Canada's for a site
+        in Florida. So the accuracy that it states may not hold there.
+        """
+        degrees, bounds = self.from_proj(LONLAT), []
+        xy = degrees.transform(lonlat[None], self)
+
+        def placed(source: QgisCrs) -> Floats:
+            return in_space(target.transform(source.transform(xy, target), degrees))
+
+        for way in QgsDatumTransform.operations(self.definition, target.definition):
+            if way.isAvailable and way.accuracy >= 0 and _covers(way.bounds, *lonlat):
+                context = QgsCoordinateTransformContext()
+                context.addCoordinateOperation(self.definition, target.definition, way.proj, False)
+                gap = np.linalg.norm(
+                    placed(self) - placed(replace(self, transform_context=context))
+                )
+                bounds += [way.accuracy + float(gap)] if np.isfinite(gap) else []
+        return min(bounds, default=None)
+
     def from_proj(self, definition: str) -> "QgisCrs":
         """Make a CRS from a PROJ string."""
         made = lasting.call(QgsCoordinateReferenceSystem.fromProj, definition)
@@ -134,6 +158,13 @@ def prepare_for_layers(crs: Any) -> None:
 
     if crs is not None:
         lasting.call(make_one)
+
+
+def _covers(area: Any, longitude: float, latitude: float) -> bool:
+    """An area of use that crosses the antimeridian has its west above its east."""
+    width = (area.xMaximum() - area.xMinimum()) % 360 or 360
+    is_within = (longitude - area.xMinimum()) % 360 <= width
+    return bool(is_within and area.yMinimum() <= latitude <= area.yMaximum())
 
 
 def _transformed(xy: Floats, way: QgsCoordinateTransform) -> Floats:

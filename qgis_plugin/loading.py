@@ -19,7 +19,9 @@ from geopp.reporting.results import RunResult
 from geopp.toolkit.declare import Tool
 
 from .analyses.analysis import distinct_name
+from .definitions import ANY_UNIT, PLOT_COORDINATES
 from .markup import tagless
+from .sources import remember_coordinates
 from .styles import Legend, raster_renderer, vector_renderer
 from .wording import setting_lines
 
@@ -91,6 +93,9 @@ class Outfit:
         # Whatever a format calls having no CRS, the layer must lie over its input.
         if self._plot_crs is not None and layer.isSpatial():
             layer.setCrs(self._plot_crs)
+            if self._plot_crs.isValid():  # which must not pass for true if it is analysed in turn
+                unit = self.origin.unit
+                remember_coordinates(layer, unit if unit in PLOT_COORDINATES else ANY_UNIT)
         metadata = layer.metadata()
         metadata.setTitle(tagless(f"{output.title}: {self.origin.name}"))
         metadata.setAbstract(tagless("\n\n".join(self.origin.statement)))

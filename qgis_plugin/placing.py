@@ -27,7 +27,15 @@ from .crs import crs_named, text_of
 from .definitions import ANY_UNIT, PLACING, PLOT_COORDINATES
 from .limits import POLYGON, parts_of, region_of
 from .names import raster_name
-from .sources import UNIT_KEY, Inputs, as_files, layer_behind, read_inputs, recalled_coordinates
+from .sources import (
+    UNIT_KEY,
+    Inputs,
+    as_files,
+    each_input,
+    layer_behind,
+    read_inputs,
+    recalled_coordinates,
+)
 from .values import evaluated, texts_in
 from .xy_columns import Pair, names_degrees, usual_pair, with_points
 
@@ -111,20 +119,32 @@ def values_for(
 ) -> dict[str, Any]:
     """Read the inputs and place them. Return all that the tool is to be run with."""
     layers = read_inputs(tool, inputs, context, texts_in(settings))
-    layers = _with_points(tool, layers, placing, context)
     main = tool.sources[0].name
+    known = [
+        name
+        for name, given in zip(layers_in(layers), each_input(inputs), strict=True)
+        if given.holds_plot_coordinates and name != main
+    ]
+    layers = _with_points(tool, layers, placing, context)
+    layers = with_layers(
+        layers, {name: replace(layers_in(layers)[name], crs=None) for name in known}
+    )
     if placing.limits:
         limits = Layer.of_region(region_of(placing.limits))
         layers["region"] = replace(limits, crs=layers[main].crs if main in layers else None)
     if placing.crs:
-        crs = crs_named(placing.crs, context)
         for name in {main, "region" if placing.limits else main} & set(layers):
-            layers[name] = replace(layers[name], crs=crs)
+            layers[name] = replace(layers[name], crs=crs_named(placing.crs, context))
     sources, unit = layers_in(layers), settings["unit"]
     if placing.coordinates:
         layers = with_layers(layers, _in_plot(sources, main))
     elif main in layers and not placing.crs:
         _check_origin(layers[main], main_crs(sources))
+    if known and (crs := main_crs(layers_in(layers))):
+        raise GeoppError(
+            f"'{sources[known[0]].name}' holds plot coordinates, so it cannot be laid over a layer "
+            f"in {crs.name}. If all are in the plot's coordinates, say so under {_ASK}."
+        )
     if placing.coordinates not in (None, ANY_UNIT):
         if unit not in (None, placing.coordinates):
             raise GeoppError(f"unit is '{unit}', but {_ASK} says {placing.coordinates}. Clear one.")

@@ -49,6 +49,7 @@ class Input:
     def __init__(self, layer: Any, choice: Any = None, where: str = "") -> None:
         self.crs, self.origin = layer.crs(), origin_of(layer)
         self.is_drawn: bool = layer.isSpatial()
+        self.holds_plot_coordinates = recalled_coordinates(layer) is not None
         provider = layer.dataProvider()
         self.provider: str = provider.name()
         #: Whether reading the layer's file outside QGIS would give the same.

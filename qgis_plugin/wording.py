@@ -43,6 +43,10 @@ _REWRITTEN = {
         "set the true CRS in the layer's properties, or choose plot coordinates as “Coordinates”"
     ),
     " the layer's CRS.": " the layer's CRS, or choose plot coordinates as “Coordinates”.",
+    "install it (projsync), or convert": (
+        "install it, or choose a transformation for the site in Project > Properties > "
+        "Transformations, or convert"
+    ),
     " (--report on the command line)": "",
     "the command that repeats each": "the settings that repeat each",
     "give by='region'": "choose 'region' there",

@@ -100,8 +100,8 @@ def test_a_mistake_is_a_processing_error_without_a_traceback(settings, message):
 
 
 def test_a_misspelt_parameter_is_named():
-    run("echo", feedback := Feedback(), ROWS=TREES, DENSTY=3)
-    assert "Did you mean 'DENSITY'" in feedback.warnings[0]
+    with pytest.raises(QgsProcessingException, match="Did you mean 'DENSITY'"):
+        run("echo", ROWS=TREES, DENSTY=3)
 
 
 def test_selections_filters_and_unsaved_edits():
@@ -121,12 +121,15 @@ def test_selections_filters_and_unsaved_edits():
 def test_multipoints_missing_geometry_and_an_invalid_region():
     rows = [("MULTIPOINT ZM((1 5 3 4), (2 4 3 4))",), ("MULTIPOINT ZM((9 5 3 4))",), (None,)]
     bow = memory_layer("Polygon", [("POLYGON((0 0, 10 10, 10 0, 0 10, 0 0))",)])
-    results = run(
-        "ripley", log := Feedback(), POINTS=memory_layer("MultiPointZM", rows), REGION=bow, **QUICK
-    )
+    given = {"POINTS": memory_layer("MultiPointZM", rows), "REGION": bow, **QUICK}
+    with pytest.raises(
+        QgsProcessingException, match="add 'outline' to “Mismatches that are meant”"
+    ):
+        run("ripley", **given)
+    results = run("ripley", log := Feedback(), ACCEPT="outline", **given)
     assert (results["N"], results["AREA"]) == (3, 50)
     assert "1 point with no geometry" in " ".join(log.warnings)
-    assert "repaired" in " ".join(log.warnings)
+    assert "a repair changes its area from 0 to 50. That was accepted." in log.textLog()
 
 
 def test_a_curved_region():

@@ -1,9 +1,19 @@
 """Plot coordinates, plain tables, typed limits and mismatches, in the toolbox."""
 
+import re
+
 import numpy as np
 import pytest
 from driving import TEMPORARY, Feedback, column, in_background, loaded, memory_layer, run, to_load
-from qgis.core import QgsProcessingException
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsDatumTransform,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProject,
+)
 from surveyed import CORNER, DEGREE, XY, csv_file, delimited, plain_k, table, waypoints
 
 K = {"STATISTIC": "K", "CORRECTION": "none", "RADII": [10], "SIMULATIONS": 0, "CURVE": TEMPORARY}
@@ -137,3 +147,60 @@ def test_limits_alone_are_enough_to_simulate():
 def test_a_mistake_names_its_cure(tmp_path, settings, message):
     with pytest.raises(QgsProcessingException, match=message):
         run("ripley", POINTS=table(csv_file(tmp_path)), **{**PLOT, **K, **settings})
+
+
+def test_a_result_in_plot_coordinates_stays_in_them(tmp_path):
+    # Far from the origin, and small, these could well be degrees.
+    given = {"COORDINATES": "m", "OBSERVED": delimited(csv_file(tmp_path, xy=XY / 50 + 20))}
+    given |= {"LIMITS": "20,20,22,21", "POINTS": to_load()}
+    assert in_background("simulate", given, Feedback())[0]
+    simulated = loaded("points")
+    assert simulated.crs().authid() == "EPSG:4326"
+    assert run("ripley", POINTS=simulated, LIMITS="20,20,22,21", **K)["AREA"] == 2
+    with pytest.raises(QgsProcessingException, match="holds plot coordinates"):
+        run("cross", POINTS=waypoints(), SECOND_POINTS=simulated, SIMULATIONS=0)
+
+
+def across_datums(crs, corner, metres, feedback=None, **settings):
+    """Analyse points in a CRS within a wide outline in WGS 84."""
+    side = metres / 111_000
+    points = memory_layer(
+        f"Point?crs={crs}", [(f"POINT({x} {y})",) for x, y in corner + XY / (100, 50) * side]
+    )
+    outline = QgsGeometry.fromRect(points.extent().buffered(side / 20))
+    way = QgsCoordinateTransform(
+        points.crs(), QgsCoordinateReferenceSystem("EPSG:4326"), QgsProject.instance()
+    )
+    outline.transform(way)
+    region = memory_layer("Polygon?crs=EPSG:4326", [(outline.asWkt(),)])
+    return run("ripley", feedback, POINTS=points, REGION=region, SIMULATIONS=0, **settings)["N"]
+
+
+def test_a_shift_of_datum_that_is_unknown_at_the_site_stops_the_run():
+    # No transformation of the Tokyo datum is valid in Kenya.
+    with pytest.raises(QgsProcessingException, match=r"unknown accuracy.*Transformations.*'datum'"):
+        across_datums("EPSG:4301", (37, -1), 500)
+    assert across_datums("EPSG:4301", (37, -1), 500, ACCEPT="datum") == 80
+
+
+def test_a_shift_of_datum_is_held_against_the_size_of_the_site():
+    with pytest.raises(QgsProcessingException, match="too rough for so small a site"):
+        across_datums("EPSG:4277", (-1, 52), 20)
+    assert across_datums("EPSG:4277", (-1, 52), 1000, log := Feedback()) == 80
+    assert re.search(r"is 1[0-3]\d m, and is accurate to [12] m", log.textLog())
+    assert across_datums("EPSG:4258", (8, 47), 20) == 80  # ETRS89 is within a metre of WGS 84
+
+
+def test_the_accuracy_of_a_shift_is_that_at_the_site_and_follows_the_project():
+    from geopp.crs import QgisCrs
+
+    old, new = map(QgsCoordinateReferenceSystem, ["EPSG:4267", "EPSG:4326"])
+
+    def accuracy_in_florida(name):
+        (way,) = (w for w in QgsDatumTransform.operations(old, new) if name in w.name)
+        (context := QgsCoordinateTransformContext()).addCoordinateOperation(old, new, way.proj)
+        return QgisCrs(old, context).accuracy_to(QgisCrs(new, context), np.array([-81.5, 28]))
+
+    assert accuracy_in_florida("WGS 84 (4)") <= 10  # as the EPSG states for the United States
+    assert accuracy_in_florida("WGS 84 (3)") > accuracy_in_florida("WGS 84 (4)")  # Canada's
+    assert accuracy_in_florida("Ballpark") > 30
