@@ -13,7 +13,7 @@ from geopp.statistics.corrections import require_rectangle
 
 from .choosing import Suited, chosen_null, how_to_choose
 from .csr import CompleteRandomness
-from .doubts import doubt_if_clumped
+from .doubts import doubt_if_clumped, doubt_if_clumped_on_map
 from .heterogeneous import NullIntensity
 from .independence import (
     SHIFTS,
@@ -118,6 +118,12 @@ class BivariateNull:
             shifts = local_shifts(self.settings, pattern, unit)
             return ShiftedAntecedent(shifts) if self.null == "antecedent" else shifts
         model = self._redrawing(pattern, unit)
+        if (
+            simulations
+            and self._drawn_by == "heterogeneous"
+            and self.settings.intensity is not None
+        ):
+            doubt_if_clumped_on_map(model, pattern)
         if simulations and self._drawn_by == "csr":
             cure = "Leave second_null out." if self.second_null else "Set null to independence."
             for code in (1,) if self.null == "antecedent" else (0, 1):

@@ -9,13 +9,15 @@ from geopp.base import runtime
 from geopp.base.text import quantity
 from geopp.space.pattern import Pattern
 
-from .clumps import Clumping
+from .clumps import Clumping, clump_centres
 from .model import NullModel
 
 #: About one random pattern in fifty has so large an excess of close pairs.
 _CLEARLY_CLUMPED = 3.3
 #: That chance falls by the factor e with about so much more, which allows for trying many types.
 _A_FACTOR_OF_E = 0.6
+#: A pattern is clumped if it has fewer clumps and lone events than this share of its events.
+_FEWEST_ALONE, _DRAWS = 0.7, 8
 
 
 def doubt_clumped(model: NullModel[Any], clumped: str, cure: str) -> None:
@@ -34,6 +36,19 @@ def doubt_if_clumped(
     scale, z = Clumping.of(redrawn)
     if z > _CLEARLY_CLUMPED:
         doubt_clumped(model, _clumped(name, scale, unit), cure)
+
+
+def doubt_if_clumped_on_map(model: NullModel[Pattern], both: Pattern) -> None:
+    """Warn if either of two patterns has clumps that the model's own draws lack."""
+    rng = np.random.default_rng(0)
+    with runtime.muted():
+        draws = [model(both, rng) for _ in range(_DRAWS)]
+    for label in both.labels[model.kept_types :]:
+        own = both.of_type(label)
+        centres = clump_centres(own, [drawn.of_type(label) for drawn in draws])
+        if len(np.unique(centres)) < _FEWEST_ALONE * len(own):
+            cure = "Leave intensity out, so that local shifts keep the clumps."
+            doubt_clumped(model, f"The pattern '{label}' is clumped beyond the map", cure)
 
 
 def doubt_if_any_clumped(model: NullModel[Any], pattern: Pattern, unit: str, cure: str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import count, number
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
@@ -29,6 +30,8 @@ NOISY_ESTIMATE = (
 )
 #: Past either of these, a tenth or more of random patterns are called regular.
 _MOST_WINDOWS, _FEWEST_IN_WINDOW = 20, 10
+#: So many events may lie just across the edge of a cell or polygon in which the intensity is 0.
+_FEW_IMPOSSIBLE = 0.05
 
 
 @dataclass(frozen=True)
@@ -64,15 +67,17 @@ class NullIntensity:
     def given(
         cls, pattern: Pattern, source: Layer | Raster, attribute: str | None
     ) -> "NullIntensity":
-        """Take a user's raster or polygons, and warn of events that they rule out."""
+        """Take a user's raster or polygons, unless they rule out many of the events."""
         intensity = given_intensity(source, attribute, pattern.region)
         kind = "raster" if isinstance(source, Raster) else "polygons"
         origin = f"the {kind} '{source.name}'" if source.name else f"the {kind} given"
         if impossible := int(np.count_nonzero(intensity.at(pattern.xy) == 0)):
-            runtime.warn(
-                f"The intensity from {origin} is 0 at {count(impossible, 'event')}, so the null "
-                "model can never place one there. Check that it belongs to these points."
-            )
+            fault = f"The intensity from {origin} is 0 at {count(impossible, 'event')}."
+            if impossible > _FEW_IMPOSSIBLE * len(pattern):
+                cure = "The null model can place none there: check that it belongs to these points."
+                stop_unless_accepted("coverage", fault, cure)
+            else:
+                runtime.notice(f"{fault} The null model places none there.")
         if isinstance(source, Raster) and source.model is not None:
             if source.in_plane and source.model.was_fitted_to(pattern):
                 intensity = FittedIntensity(intensity, source.model, pattern.xy)

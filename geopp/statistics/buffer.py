@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from geopp.base import runtime
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import count, number
 from geopp.space.pattern import Pattern, buffer_of, changed
 from geopp.space.region import Region
@@ -31,7 +31,7 @@ def with_buffer_zone(pattern: Pattern, reach: float) -> Pattern:
 
 
 def _check_mapped(pattern: Pattern, mapped: Pattern, zone: Region, reach: float) -> None:
-    """Warn if the zone, or its outer part, is emptier than chance and clumping could explain."""
+    """Stop if the zone, or its outer part, is emptier than chance and clumping could explain."""
     from scipy.special import pdtr
 
     region = pattern.region
@@ -40,10 +40,11 @@ def _check_mapped(pattern: Pattern, mapped: Pattern, zone: Region, reach: float)
         area = zone.area + region.area - region.geometry.buffer(start, _ARC_STEPS).area
         found, expected = int(np.count_nonzero(distances >= start)), area * pattern.intensity
         if found < 0.7 * expected and pdtr(found, expected) < 0.001:
-            runtime.warn(
+            stop_unless_accepted(
+                "coverage",
                 f"From {number(start)} to {number(reach)} outside the region lie "
-                f"{count(found, 'event')}, where the density inside suggests {expected:,.0f}. If "
-                "that zone was not fully mapped, the buffer correction is biased towards "
-                "regularity: lower r_max or use another correction."
+                f"{count(found, 'event')}, where the density inside suggests {expected:,.0f}.",
+                "If that zone was not fully mapped, the buffer correction would make the pattern "
+                "look regular: lower r_max or use another correction.",
             )
             return

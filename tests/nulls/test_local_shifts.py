@@ -5,9 +5,10 @@ import pytest
 from shapely.geometry import box
 
 from geopp import GeoppError, Pattern, Region
+from geopp.inputs.raster import Raster
 from geopp.nulls.bivariate import BivariateNull
 from geopp.nulls.local_shifts import shifted_within
-from tests.support import AWKWARD, column, layer, random_points, run
+from tests.support import AWKWARD, column, layer, messages, random_points, run
 
 PLOT = (0, 0, 100, 100)
 LOCAL = {"types": "kind", "null": "heterogeneous", "workers": 1}
@@ -86,3 +87,12 @@ def test_what_a_shift_keeps_cannot_be_tested():
     points = typed(*np.random.default_rng(7).uniform(0, 100, (2, 50, 2)))
     with pytest.raises(GeoppError, match="keeps the arrangement"):
         run("cross", points, PLOT, statistic="K11-K22", **LOCAL)
+
+
+@pytest.mark.parametrize("each", [1, 8])
+def test_a_map_is_obeyed_but_doubted_if_it_leaves_clumps_unexplained(each):
+    rng, y = np.random.default_rng(8), np.arange(2.5, 100, 5)
+    ridge = Raster(np.exp(-((y[:, None] - 50) ** 2) / 450), 0, 0, 100, 5)
+    points = typed(*(on_a_ridge(rng, 160 // each, each) for _ in range(2)))
+    outcome = run("cross", points, PLOT, intensity=ridge, simulations=19, seed=1, **LOCAL)
+    assert ("clumped beyond the map" in messages(outcome)) == (each == 8)

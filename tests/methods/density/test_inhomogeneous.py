@@ -191,13 +191,23 @@ def test_settings_that_cannot_work_are_refused(settings, message):
         run("inhomogeneous", events, PLOT, **settings)
 
 
+def test_an_intensity_in_another_unit_gives_the_same_curve():
+    xy = on_a_slope(8)
+    per_square_metre, per_hectare = (
+        column(
+            run("inhomogeneous", xy, PLOT, simulations=0, intensity=Raster(value, 0, 0, 101, 101))
+        )
+        for value in np.array([1, 1e4])[:, None, None] * len(xy) / PLOT.area
+    )
+    np.testing.assert_allclose(per_hectare, per_square_metre, atol=1e-9)
+
+
 def test_weights_that_mislead_get_a_warning():
     def said(xy, **settings):
         return messages(run("inhomogeneous", xy, PLOT, simulations=0, weights="local", **settings))
 
     assert "stand for" not in said(on_a_slope(8), bandwidth=15)
     assert "stand for only" in said(around_the_gap(8, 600), bandwidth=12)
-    assert "off scale" in said(on_a_slope(8), intensity=Raster(np.ones((1, 1)), 0, 0, 101, 101))
     stray = np.vstack([on_a_slope(8) * (0.5, 1), [(100, 50)]])
     assert "over a tenth of the region" in said(stray, bandwidth=8)
 

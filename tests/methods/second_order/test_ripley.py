@@ -134,11 +134,12 @@ def test_buffer_takes_neighbours_from_around_the_region():
     assert (outcome.summary["n"], messages(outcome)) == (n, "")
 
 
-def test_buffer_warns_if_the_zone_was_not_mapped_to_its_full_width():
+def test_buffer_stops_if_the_zone_was_not_mapped_to_its_full_width():
     xy = random_points(box(-1, -1, 11, 11), 500, 3)
-    assert "not fully mapped" in messages(
-        run("ripley", xy, (0, 0, 10, 10), r_max=2.5, correction="buffer", simulations=0)
-    )
+    settings = {"r_max": 2.5, "correction": "buffer", "simulations": 0}
+    with pytest.raises(GeoppError, match="not fully mapped"):
+        run("ripley", xy, (0, 0, 10, 10), **settings)
+    assert "accepted" in messages(run("ripley", xy, (0, 0, 10, 10), **settings, accept="coverage"))
 
 
 def spatstat_cases():

@@ -90,7 +90,7 @@ class Weighted:
         """Return λ at the events of the pattern, or at those of each of its two types."""
         source = self.source
         if pattern.codes is None:
-            return [source.at_events(pattern.xy)]
+            return [source.at_events(pattern.xy) * self._scale(len(pattern))]
         sides = [pattern.codes == 0, pattern.codes == 1]
         if not isinstance(source, Smoother):
             shape = source.at_events(pattern.xy) / source.total
@@ -100,13 +100,23 @@ class Weighted:
             return [source.at_events(pattern.xy[side]) for side in sides]
         return [shape[side] * np.count_nonzero(side) for side in sides]
 
+    def _scale(self, n: int) -> float:
+        """Bring a map in another unit, or of other events, to the number that there is."""
+        if isinstance(self.source, Smoother):
+            return 1
+        total = self.source.total
+        return n / total if abs(total - n) > 0.1 * n + 3 * np.sqrt(n) else 1
+
     def check(self, pattern: Pattern) -> None:
         """Refuse an intensity that cannot serve as a weight, and warn of one that hardly can."""
         if isinstance(self.source, Smoother):
             for side in [pattern] if self.joint or pattern.codes is None else apart(pattern):
                 _check_estimable(side, self.source)
-        elif pattern.codes is None:
-            _warn_of_scale(self.source.total, len(pattern))
+        elif pattern.codes is None and (scale := self._scale(len(pattern))) != 1:
+            runtime.notice(
+                f"The intensity adds up to {number(self.source.total)} events in the region, but "
+                f"there are {len(pattern):,}, so it was multiplied by {number(scale, 4)}."
+            )
         for values in self.intensities(pattern):
             if not isinstance(self.source, Smoother) and (zeros := int(np.sum(values == 0))):
                 raise GeoppError(
@@ -124,7 +134,8 @@ class Weighted:
         for values in self.intensities(pattern):
             share, least = float(np.sum(1 / np.maximum(values * area, 1))), _LEAST_REPRESENTED
             if not isinstance(self.source, Smoother):
-                share *= self.source.total / len(pattern) if pattern.codes is None else 1
+                if pattern.codes is None:
+                    share *= self.source.total * self._scale(len(pattern)) / len(pattern)
                 least -= 3 / np.sqrt(len(values))
             shares += [share] if share < least else []
         return min(shares, default=None)
@@ -148,12 +159,3 @@ def _check_estimable(pattern: Pattern, smoother: Smoother) -> None:
         )
     if fault := smoother.too_small_for(pattern.xy):
         raise GeoppError(fault)
-
-
-def _warn_of_scale(total: float, n: int) -> None:
-    if abs(total - n) > 0.1 * n + 3 * np.sqrt(n):
-        runtime.warn(
-            f"The intensity adds up to {number(total)} events in the region, but there are {n:,}. "
-            "It is used as given, so the curve is off scale. Give it in events per square unit "
-            f"of length: multiply it by {number(n / total, 4)}."
-        )
