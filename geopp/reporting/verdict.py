@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from geopp.nulls.labelling import RandomLabelling
 from geopp.nulls.model import NullModel
 
 from .gist import Gist, Span
+from .results import ToolResult
 from .wording import NEIGHBOURS, Wording, departures, is_rebound
 
 NOT_TESTED = "No test was made, because there were no simulations."
@@ -25,12 +27,12 @@ _BALANCE = (
     "The simulations keep the local number of events, so the departure at the longer distances may "
     "only balance the one at the shorter."
 )
-LITTLE_POWER = "The test had little power"
+_LITTLE_POWER = "The test had little power"
 _WIDE_ENVELOPE = (
-    f"{LITTLE_POWER}: even twice or half the expected neighbours would stay within the envelope."
+    f"{_LITTLE_POWER}: even twice or half the expected neighbours would stay within the envelope."
 )
 _NEAR_ALPHA = "That p is within simulation noise of α, and more simulations would settle it."
-_MOST_NAMED = 3
+_MOST_NAMED, _FEW_EVENTS = 3, 20
 
 
 class Verdict(NamedTuple):
@@ -90,6 +92,14 @@ def verdict(
     if gist.least_rank and test.can_reject and test.is_near_alpha(p_value):
         said = said._replace(text=f"{said.text} {_NEAR_ALPHA}")
     return said.cautioned(null.caveat) if null.fitted else said
+
+
+def with_power_of_few(result: ToolResult, alpha: float) -> ToolResult:
+    """Add to the lack of a finding that there were few events, whatever the test was."""
+    if result.n >= _FEW_EVENTS or not result.p_value > alpha or _LITTLE_POWER in result.verdict:
+        return result
+    few = f"{_LITTLE_POWER}: {count(result.n, 'event')} can show only a strong departure."
+    return replace(result, verdict=f"{result.verdict} {few}")
 
 
 def curve_verdict(envelope: Envelope, null: NullModel[Any], unit: str, wording: Wording) -> Verdict:

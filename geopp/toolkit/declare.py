@@ -17,6 +17,7 @@ from geopp.inputs.rounding import steps_used
 from geopp.reporting.entries import Entries
 from geopp.reporting.outputs import COMPARISON, Output, with_group_outputs
 from geopp.reporting.results import ToolResult
+from geopp.reporting.verdict import with_power_of_few
 
 from .parameters import Parameter, call_with, parameters_of
 
@@ -198,6 +199,7 @@ class Tool:
             runtime.warn("steps has no effect when radii are given.")
         with steps_used() as steps:
             result: ToolResult = call_with(self.function, values)
+        result = with_power_of_few(result, values.get("alpha", 1))
         if "rounding" not in self.parameters:
             return result
         return replace(result, summary={**result.summary, **steps})

@@ -186,3 +186,8 @@ def test_no_evidence_says_when_the_test_had_little_power(statistic, events):
 def test_a_p_within_simulation_noise_of_alpha_is_said_to_be(simulations):
     verdict = said("ripley", CLUMPS, simulations=simulations)
     assert ("simulation noise" in verdict) == (simulations == 19)
+
+
+@pytest.mark.parametrize("tool", ["nearest", "nearest_indices", "graph_k"])
+def test_no_evidence_among_few_events_says_so_in_any_tool(tool):
+    assert "little power: 12 events" in said(tool, RANDOM[:12])
