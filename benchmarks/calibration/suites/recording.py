@@ -139,10 +139,12 @@ _OF_STEMS: list[tuple[str, dict[str, Any]]] = [
     ("dixon", {"types": "kind"}),
     ("mrpp", {"types": "kind"}),
 ]
-_OF_POSITIONS: list[tuple[str, dict[str, Any]]] = [
-    ("ripley", {}),
-    ("ripley", {"statistic": "g"}),
-    ("nearest", {}),
+#: Thin rings feel rounding the most.
+_OF_POSITIONS: list[tuple[str, dict[str, Any], str]] = [
+    ("ripley", {}, "square"),
+    ("ripley", {"statistic": "g"}, "square"),
+    ("ripley", {"statistic": "g"}, "polygon"),
+    ("nearest", {}, "polygon"),
 ]
 
 
@@ -158,10 +160,9 @@ def cases() -> Iterator[Case]:
             trial = partial(_of_stems, tool, name, grain, effect=effect, **settings)
             yield Case(name_of(tool, settings), words, trial, "power" if effect else "false alarms")
     for words, record in RECORDINGS.items():
-        for tool, settings in _OF_POSITIONS:
-            for name in PLOTS:
-                trial = partial(_recorded, tool, record, name, clumped=False, **settings)
-                yield Case(name_of(tool, settings), f"{words}, {name}", trial)
+        for tool, settings, name in _OF_POSITIONS:
+            trial = partial(_recorded, tool, record, name, clumped=False, **settings)
+            yield Case(name_of(tool, settings), f"{words}, {name}", trial)
         trial = partial(_recorded, "ripley", record, "polygon", clumped=True)
         yield Case("`ripley`", f"{words}, polygon; clumps of 3", trial, "power")
     for name in PLOTS:
