@@ -23,6 +23,7 @@ StrataNames = Annotated[
         "Attributes, such as species or diameter, within whose classes the types or marks are "
         "shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.",
         attribute_of="points",
+        when={"null": ["random_labelling"]},
     ),
 ]
 

@@ -1,15 +1,23 @@
 """Null models that keep every position and shuffle what is attached to it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from geopp.base.arrays import Ints
-from geopp.inputs.strata import Strata
+from geopp.base.arrays import Floats, Ints
+from geopp.base.errors import GeoppError
+from geopp.inputs.layer import Layer
+from geopp.inputs.strata import Strata, strata_of
 from geopp.space.pattern import Pattern, buffer_of, changed
 
 from .model import NullModel
 from .shuffles import Shuffles
+
+ONLY_FOR_SHUFFLES = (
+    "strata are classes within which types or marks are shuffled, and this null model shuffles "
+    "none. Set null to random_labelling, or leave strata out."
+)
 
 
 class RandomLabelling(NullModel[Pattern]):
@@ -37,6 +45,26 @@ class RandomLabelling(NullModel[Pattern]):
         """Return the number of strata."""
         return {} if self.strata is None else self.strata.summary()
 
+    def shuffled_values(self, data: Pattern) -> Floats | Ints | None:
+        """Return what it shuffles."""
+        return data.codes
+
     def _shuffled(self, data: Pattern, classes: Ints | None, rng: np.random.Generator) -> Pattern:
         donors = self._shuffles.donors(data, classes, rng)
         return changed(data, codes=np.asarray(data.codes)[donors])
+
+
+def within_strata(
+    model: NullModel[Any],
+    pattern: Pattern,
+    names: Sequence[str] | None,
+    points: Layer,
+    second_points: Layer | None = None,
+) -> NullModel[Any]:
+    """Restrict a model's shuffles to the classes of some attributes, if any are named."""
+    if not names:
+        return model
+    if not isinstance(model, RandomLabelling):
+        raise GeoppError(ONLY_FOR_SHUFFLES)
+    values = model.shuffled_values(pattern)
+    return type(model)(strata_of(pattern, names, values, points, second_points))

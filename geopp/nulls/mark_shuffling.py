@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geopp.base.arrays import Ints
+from geopp.base.arrays import Floats, Ints
 from geopp.inputs.strata import Strata
 from geopp.space.pattern import Pattern, changed
 
@@ -22,6 +22,10 @@ class MarkShuffling(RandomLabelling):
     def __init__(self, strata: Strata | None = None, *, within_types: bool = True) -> None:
         super().__init__(strata)
         self.within_types = within_types
+
+    def shuffled_values(self, data: Pattern) -> Floats | None:
+        """Return the marks."""
+        return data.marks
 
     def _shuffled(self, data: Pattern, classes: Ints | None, rng: np.random.Generator) -> Pattern:
         if self.within_types and data.codes is not None:

@@ -131,6 +131,9 @@ def two_soils():
         ("marks", {"marks": "size", "statistic": "variogram", "steps": 5}),
         ("dixon", {"types": "kind"}),
         ("mrpp", {"types": "kind"}),
+        ("cross", {"types": "kind", "null": "random_labelling", "steps": 5}),
+        ("multitype", {"types": "kind", "null": "random_labelling", "steps": 5}),
+        ("space_time", {"times": "size", "steps": 3}),
     ],
 )
 def test_what_strata_explain_is_no_finding(tool, settings, strata):
@@ -141,6 +144,24 @@ def test_what_strata_explain_is_no_finding(tool, settings, strata):
     assert free["p_value"] <= 0.02 < within["p_value"]
     assert f"within classes of '{strata}'" in within["verdict"]
     assert within["n_strata"] == (2 if strata == "soil" else 12)
+
+
+@pytest.mark.parametrize(
+    ("tool", "settings"),
+    [
+        ("transect", {"position": "depth", "start": 100, "end": 150}),
+        ("network", {"lines": LineString([(0, 25), (50, 25)]), "tolerance": 10}),
+        ("volume", {"region": PLOT, "z": "depth", "z_min": 110, "z_max": 150}),
+        ("inhomogeneous", {"region": PLOT, "bandwidth": 40}),
+        ("circumcircle", {"region": PLOT, "max_circles": 500}),
+    ],
+)
+def test_every_tool_that_shuffles_labels_keeps_them_within_strata(tool, settings):
+    settings = {"types": "kind", "steps": 3, "simulations": 39, "seed": 1, **settings}
+    within = run(tool, two_soils(), null="random_labelling", strata="soil", **settings).summary
+    assert within["p_value"] > 0.05 and within["n_strata"] == 2
+    with pytest.raises(GeoppError, match="shuffles none"):
+        run(tool, two_soils(), null="csr", strata="soil", **settings)
 
 
 @pytest.mark.parametrize(("strata", "fault"), [("kind", "nothing to shuffle"), ("sol", "'soil'")])

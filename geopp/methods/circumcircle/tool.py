@@ -9,9 +9,11 @@ from geopp.base.options import Option
 from geopp.base.text import number
 from geopp.inference.monte_carlo import EnvelopeTest
 from geopp.inputs.site import Site
+from geopp.inputs.strata import StrataNames
 from geopp.inputs.two_types import TwoTypes
 from geopp.nulls.any_model import AnyModel
 from geopp.nulls.doubts import doubt_if_any_clumped
+from geopp.nulls.labelling import within_strata
 from geopp.nulls.univariate import with_noise_warning
 from geopp.nulls.window import within
 from geopp.reporting.outputs import ABOVE, BAND, BELOW, STUDY_REGION, Output, Style
@@ -184,6 +186,7 @@ def circumcircle(
     map_radius: MapRadius = None,
     min_diversity: MinDiversity = None,
     list_circles: ListCircles = False,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Find where the patches and gaps are, and how large they are.
 
@@ -236,6 +239,7 @@ def circumcircle(
             sum(trios.expected_count() for trios in listed), "Lower r_max, or set max_circles."
         )
     model = with_noise_warning(models.model(null, pattern, site.unit, test.simulations))
+    model = within_strata(model, pattern, strata, site.points, kinds.second_points)
     if test.simulations and null == "csr" and counter.types > 2:
         doubt_if_any_clumped(model, pattern, site.unit, "Set null to independence.")
     analysis = analyse_circles(pattern, site.unit, counter, model, test)

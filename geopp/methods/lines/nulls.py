@@ -1,7 +1,7 @@
 """Null models for events along a network or a transect."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from scipy.special import chdtrc
@@ -9,10 +9,11 @@ from scipy.special import chdtrc
 from geopp.base.arrays import Bools, Floats, Ints
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
+from geopp.inputs.strata import Strata
 from geopp.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
 from geopp.nulls.doubts import doubt_clumped
 from geopp.nulls.independence import SHIFTS, Antecedent, ShiftedAntecedent, ToroidalShift, WideShift
-from geopp.nulls.labelling import RandomLabelling
+from geopp.nulls.labelling import ONLY_FOR_SHUFFLES, RandomLabelling
 from geopp.nulls.model import MOST_REDRAWS, NullModel, repeated
 from geopp.nulls.shuffles import Shuffle
 
@@ -90,13 +91,15 @@ class Lines:
                 edges[rows], offsets[rows] = rounder(edges[rows], offsets[rows])
 
     def model(
-        self, null: str | None, events: LineEvents, simulations: int
+        self, null: str | None, events: LineEvents, simulations: int, strata: Strata | None = None
     ) -> NullModel[LineEvents]:
         """Make the model that the user chose."""
         suited = _ON_A_TRANSECT if self.noun == "transect" else _SUITED
         null = chosen_null(null, case_of(1 if events.codes is None else 2), suited, simulations)
         if null == "random_labelling":
-            return Relabelling()
+            return Relabelling(events, strata)
+        if strata is not None:
+            raise GeoppError(ONLY_FOR_SHUFFLES)
         if null in SHIFTS:
             return WrappedShift(self, null)
         if null == "antecedent" and self.noun == "transect":
@@ -180,18 +183,23 @@ class SecondAtRandom(RandomAlong):
 
 
 class Relabelling(NullModel[LineEvents]):
-    """The types shuffled among the events."""
+    """The types shuffled among the plants, within strata if there are any."""
 
     name = RandomLabelling.name
-    description = RandomLabelling.description
-    question = RandomLabelling.question
+
+    def __init__(self, events: LineEvents, strata: Strata | None) -> None:
+        self._in_plane = RandomLabelling(strata)
+        self.description, self.question = self._in_plane.description, self._in_plane.question
+        classes = np.zeros(len(events), np.intp) if strata is None else strata.classes
+        self._shuffle = Shuffle(events.plants(by_type=False), classes)
 
     def __call__(self, data: LineEvents, rng: np.random.Generator) -> LineEvents:
         """Draw once. The events keep their order, so their pairs can be reused."""
-        if not data.has_stems:
-            return replace(data, codes=rng.permutation(np.asarray(data.codes)))
-        shuffle = Shuffle(data.plants(by_type=False), np.zeros(len(data), np.intp))
-        return replace(data, codes=np.asarray(data.codes)[shuffle.donors(rng)])
+        return replace(data, codes=np.asarray(data.codes)[self._shuffle.donors(rng)])
+
+    def settings(self) -> dict[str, Any]:
+        """Return the number of strata."""
+        return self._in_plane.settings()
 
 
 @dataclass

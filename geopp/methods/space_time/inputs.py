@@ -19,7 +19,7 @@ from geopp.inputs.dates import is_compact_date, read_dates
 from geopp.inputs.layer import MISSING_NUMBERS, as_text
 from geopp.inputs.site import Site, pattern_in
 from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern
+from geopp.space.pattern import Pattern, changed, source_rows
 
 _DAYS_IN = {
     "second": 1 / 86400,
@@ -111,6 +111,7 @@ class Times:
         pattern = pattern_in(
             site.study_region, timed.take(~outside), marks=self.times, least=3, marks_are_times=True
         )
+        pattern = changed(pattern, rows=np.flatnonzero(~outside)[source_rows(pattern)])
         tie = tie_tolerance(np.array([values[start], values[end]]))
         if np.ptp(np.asarray(pattern.marks)) <= tie:
             raise GeoppError(

@@ -12,6 +12,7 @@ from geopp.inference.joint_envelopes import curves_columns, joint_envelopes
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import FixedSite
+from geopp.inputs.strata import StrataNames, strata_of
 from geopp.reporting.curves import events_in
 from geopp.reporting.fields import (
     CURVE_FIELDS,
@@ -69,6 +70,7 @@ def space_time(
     time_lags: Lags,
     correction: PairCorrection = "isotropic",
     test: EnvelopeTest,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Test whether events that are close in space are also close in time.
 
@@ -100,7 +102,9 @@ def space_time(
             "The test holds, but K is too low there: lower t_max."
         )
     search_between(pattern.xy, None, r[-1]).check_size(test.simulations)
-    estimator, model = SpaceTimeK(pattern, period, r, lags, correction), TimeShuffling()
+    estimator = SpaceTimeK(pattern, period, r, lags, correction)
+    model = TimeShuffling(strata_of(pattern, strata, pattern.marks, site.points))
+    how = "shuffled times" + (f" within {model.strata.words}" if model.strata else "")
     trials = run_trials(estimator, model, pattern, test)
     k_time, k_space = np.meshgrid(estimator.in_time(pattern), estimator.in_space(), indexing="ij")
     product = k_space * k_time
@@ -122,7 +126,7 @@ def space_time(
             f"The space-time K of {events_in(pattern, site.unit)}, from {period.start} to "
             f"{period.end}, with {correction_phrase(correction)}. It was estimated at "
             f"{count(len(r), 'radius', 'radii')} and {count(len(lags), 'lag')}, for pairs {reach}"
-            f".{tested_against(test, 'shuffled times')}"
+            f".{tested_against(test, how)}"
         ),
         n=len(pattern),
         axis_labels=(

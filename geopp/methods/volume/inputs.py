@@ -73,10 +73,10 @@ class Heights:
         """Return the events in the volume: of no type, of two patterns, or of every type."""
         if self.z_min is not None and self.z_max is not None and self.z_min >= self.z_max:
             raise GeoppError(f"z_min ({self.z_min:g}) must be below z_max ({self.z_max:g}).")
-        site = replace(site, points=self._solid(site.points))
+        site = replace(site, points=self.solid(site.points))
         layers = [site.points]
         if patterns.second_points is not None:
-            layers.append(self._solid(patterns.second_points))
+            layers.append(self.solid(patterns.second_points))
             pattern = replace(patterns, second_points=layers[1]).pattern(site, marks)
         elif patterns.first or patterns.second:
             pattern = patterns.pattern(site, marks)
@@ -107,7 +107,7 @@ class Heights:
             )
         return replace(self, z_scale=scale)
 
-    def _solid(self, layer: Layer) -> Layer:
+    def solid(self, layer: Layer) -> Layer:
         """Put the heights in the third column, and leave out the points that lack a usable one."""
         if layer.points is None or not len(layer):
             return layer

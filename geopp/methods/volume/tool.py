@@ -11,7 +11,9 @@ from geopp.base.text import listing
 from geopp.inference.envelopes import envelope_of, warn_of_untested
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.site import Marks, Site
+from geopp.inputs.strata import StrataNames
 from geopp.inputs.two_types import TwoTypes
+from geopp.nulls.labelling import within_strata
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.reporting.partition import abundant_types
 from geopp.reporting.results import ToolResult
@@ -96,6 +98,7 @@ def volume(
     radii: Radii,
     correction: Correction = None,
     test: EnvelopeTest,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Test whether events in three dimensions are clumped or regular, and at which distances.
 
@@ -126,6 +129,10 @@ def volume(
     if least_abundance is not None and len(pattern.labels) <= 2:
         runtime.warn("least_abundance has no effect here; it is for more than two types.")
     model = null.model(pattern, site.unit, test.simulations)
+    if strata:
+        with runtime.muted():
+            layers = [heights.solid(one) for one in (site.points, patterns.second_points) if one]
+        model = within_strata(model, pattern, strata, *layers)
     analysis = VolumeAnalysis(pattern, statistic, corrected, marks, model, site.unit)
     if statistic in ("G", "F"):
         return _nearest(analysis, radii, test)

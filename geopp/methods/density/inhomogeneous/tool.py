@@ -15,9 +15,11 @@ from geopp.inference.joint_envelopes import curves_columns, joint_envelopes
 from geopp.inference.monte_carlo import EnvelopeTest, Trials, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Marks, Site
+from geopp.inputs.strata import StrataNames
 from geopp.inputs.two_types import TwoTypes
 from geopp.nulls.any_model import ANY_NAMES, AnyModel, AnyName
 from geopp.nulls.bivariate import SUITED
+from geopp.nulls.labelling import within_strata
 from geopp.nulls.model import NullModel
 from geopp.nulls.settings import MODEL_NAMES
 from geopp.reporting.curves import CurveText, curve_result
@@ -154,6 +156,7 @@ def inhomogeneous(
     model: AnyModel,
     weights: Weights = None,
     test: EnvelopeTest,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Test for clumping or regularity in a pattern whose density varies over the region.
 
@@ -192,6 +195,7 @@ def inhomogeneous(
         setup.statistic.plain.warn_of_oddities(theory)
     setup.check_size(pattern, test.simulations)
     drawn = setup.null_model(null, pattern, site.unit, test.simulations)
+    drawn = within_strata(drawn, pattern, strata, site.points, two.second_points)
     trials = run_trials(setup.statistic, drawn, pattern, test)
     curve_text = text_of(statistic, setup, pattern, marks, site.unit)
     if len(trials.observed) > 1 and isinstance(setup.statistic, Regional):

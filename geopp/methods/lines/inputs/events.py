@@ -1,7 +1,7 @@
 """Putting events on lines, and choosing one or two patterns among them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, NamedTuple
 
@@ -16,9 +16,11 @@ from geopp.base.options import Option
 from geopp.base.text import count, extent, quantity
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Site
+from geopp.inputs.strata import Strata, strata_of
 from geopp.inputs.two_types import TwoTypes
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.methods.lines.geometry.segments import Projections, Segments
+from geopp.nulls.labelling import ONLY_FOR_SHUFFLES
 from geopp.space import shapes
 from geopp.space.pattern import has_stems, source_rows
 from geopp.space.region import Region
@@ -61,6 +63,8 @@ class ChosenEvents(NamedTuple):
     labels: tuple[str, ...]
     #: The same events as rows of the input, pattern 1 first.
     rows: PlacedRows
+    #: In the order of the events.
+    strata: Strata | None = None
 
     @property
     def pairs(self) -> int:
@@ -181,7 +185,10 @@ def kept(good: Bools, layer: Layer, fault: str) -> Bools:
 
 
 def choose_events(
-    points: Layer, two: TwoTypes, place: Callable[[Layer], PlacedRows]
+    points: Layer,
+    two: TwoTypes,
+    place: Callable[[Layer], PlacedRows],
+    strata: Sequence[str] | None = None,
 ) -> ChosenEvents:
     """Place the events, and then pick their types by the rules of the plane."""
     placed = [place(layer) for layer in (points, two.second_points) if layer is not None]
@@ -208,4 +215,10 @@ def choose_events(
         names = np.array(pattern.labels, dtype=object)[codes]
         chosen = chosen._replace(layer=chosen.layer.with_columns({"pattern": names}))
     events = LineEvents.in_order(chosen.edges, chosen.offsets, codes)
-    return ChosenEvents(replace(events, has_stems=has_stems(pattern)), pattern.labels, chosen)
+    if strata and codes is None:
+        raise GeoppError(ONLY_FOR_SHUFFLES)
+    if classes := strata_of(pattern, strata, codes, *(side.layer for side in placed)):
+        order = np.lexsort([np.asarray(codes), chosen.offsets, chosen.edges])
+        classes = classes._replace(classes=classes.classes[order])
+    events = replace(events, has_stems=has_stems(pattern))
+    return ChosenEvents(events, pattern.labels, chosen, classes)

@@ -1,5 +1,6 @@
 """From a column of positions, or points beside a line, to events along a transect."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, NamedTuple
@@ -150,7 +151,7 @@ class TransectSite:
         """Whether positions come from projecting points onto the line."""
         return self.lines is not None and self.position is None and self.points.points is not None
 
-    def transect(self, two: TwoTypes) -> Transect:
+    def transect(self, two: TwoTypes, strata: Sequence[str] | None = None) -> Transect:
         """Return one or two patterns, and the ends of the transect."""
         start, end = self._given_ends
         if not start < end:
@@ -160,7 +161,7 @@ class TransectSite:
             )
         if self.tolerance is not None and not self.is_projected:
             runtime.warn("tolerance was ignored, because the positions come from an attribute.")
-        chosen = choose_events(self.points, two, self._place)
+        chosen = choose_events(self.points, two, self._place, strata)
         if not np.isfinite(end - start):
             start, end = _estimated_ends(chosen.events.offsets, start, end)
         tie, summary = tie_tolerance(np.array([start, end])), {}

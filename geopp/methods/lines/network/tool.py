@@ -12,6 +12,7 @@ from geopp.base.options import Option
 from geopp.base.text import quantity
 from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.inputs.strata import StrataNames
 from geopp.inputs.two_types import TwoTypes
 from geopp.methods.lines.inputs.events import choose_events
 from geopp.methods.lines.nulls import Lines, NetworkNull
@@ -96,6 +97,7 @@ def network(
     correction: Correction = "ang",
     null: NetworkNull = None,
     test: EnvelopeTest,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Test whether events along roads or streams are clumped, or whether two kinds go together.
 
@@ -126,13 +128,13 @@ def network(
             "L = K − r is zero for a random pattern only with Ang's correction. Use the statistic "
             "K, or the correction ang."
         )
-    lines, chosen = site.network, choose_events(site.points, two, site.place)
+    lines, chosen = site.network, choose_events(site.points, two, site.place, strata)
     events, rows = chosen.events, chosen.rows
     layers = [layer for layer in (site.points, two.second_points) if layer is not None]
     rounders = tuple(OnNetwork.of(layer, lines, site.rounding) for layer in layers)
     model = Lines(
         "network", lines.graph.lengths, rounders=rounders, merged=site.points.merges
-    ).model(null, events, test.simulations)
+    ).model(null, events, test.simulations, chosen.strata)
     r = radii.resolve(default_r_max(lines, len(events)))
     estimator = NetworkK(lines, r, statistic, correction)
     estimator.check_size(events, test.simulations)

@@ -10,6 +10,7 @@ from geopp.base.options import Option
 from geopp.base.text import quantity
 from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from geopp.inputs.strata import StrataNames
 from geopp.methods.lines.figure import draw_transect
 from geopp.methods.lines.inputs.transect import TransectSite, TwoOnTransect
 from geopp.methods.lines.nulls import TransectNull
@@ -79,6 +80,7 @@ def transect(
     correction: Correction = "length",
     null: TransectNull = None,
     test: EnvelopeTest,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Test whether events along one line are clumped or regular, or whether two kinds go together.
 
@@ -101,9 +103,9 @@ def transect(
     >>> result["curve"]["departure"].tolist(), result["indices"]["departure"][0]
     (['below', 'below'], 'below')
     """
-    line = site.transect(two)
+    line = site.transect(two, strata)
     chosen, events, unit = line.chosen, line.chosen.events, site.unit
-    model = line.lines.model(null, events, test.simulations)
+    model = line.lines.model(null, events, test.simulations, chosen.strata)
     r = radii.resolve(default_r_max(line.length, len(events)))
     limits.TRANSECT_COUNTS.check(
         len(events) * len(r) * (test.simulations + 1), "Lower steps or simulations."

@@ -9,10 +9,11 @@ from geopp.base.options import Option, in_order
 from geopp.inference.envelopes import envelope_of, warn_of_untested
 from geopp.inference.monte_carlo import EnvelopeTest, like_simulations, run_trials
 from geopp.inputs.site import Site
+from geopp.inputs.strata import StrataNames
 from geopp.inputs.two_types import TwoTypes, apart
 from geopp.methods.types.corrections import NEAREST_STATISTICS, correction_for
 from geopp.nulls.bivariate import BivariateNull
-from geopp.nulls.labelling import RandomLabelling
+from geopp.nulls.labelling import RandomLabelling, within_strata
 from geopp.nulls.model import NullModel
 from geopp.nulls.window import default_ring_width, within
 from geopp.reporting.curves import curve_result
@@ -134,6 +135,7 @@ def cross(
     correction: Correction = None,
     ring_width: RingWidth = None,
     test: EnvelopeTest,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Test whether two patterns attract or repel each other, and at which distances.
 
@@ -182,6 +184,7 @@ def cross(
         if edges == "buffer":
             pattern = with_buffer_zone(pattern, base.distances[-1])
     model = null.model(pattern, site.unit, test.simulations)
+    model = within_strata(model, pattern, strata, site.points, patterns.second_points)
     if test.simulations:
         _check_model(statistic, model)
     # Shuffles share one search for pairs, and so cost far less than this pass.

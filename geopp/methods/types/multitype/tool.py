@@ -13,10 +13,12 @@ from geopp.base.text import number
 from geopp.inference.monte_carlo import EnvelopeTest
 from geopp.inference.partition import run_partition
 from geopp.inputs.site import Site, Types
+from geopp.inputs.strata import StrataNames
 from geopp.methods.types.corrections import NEAREST_STATISTICS, PAIR_CORRECTIONS, correction_for
 from geopp.nulls.any_model import AnyModel
 from geopp.nulls.bivariate import BIVARIATE_NAMES
 from geopp.nulls.doubts import doubt_if_any_clumped
+from geopp.nulls.labelling import within_strata
 from geopp.nulls.settings import ModelSettings
 from geopp.nulls.window import default_ring_width, within
 from geopp.reporting.outputs import STUDY_REGION
@@ -124,6 +126,7 @@ def multitype(
     correction: Correction = None,
     ring_width: RingWidth = None,
     test: EnvelopeTest,
+    strata: StrataNames = None,
 ) -> ToolResult:
     """Split a pattern by its types, and find the types that attract or repel each other.
 
@@ -157,10 +160,11 @@ def multitype(
     pattern, unit = in_map_order(site.pattern(types)), site.unit
     least, abundant = abundant_types(pattern, least_abundance, statistic)
     edges = correction_for(statistic, correction, PAIR_CORRECTIONS)
-    null = null or ("random_labelling" if statistic == "omega" else "independence")
+    null = null or ("random_labelling" if statistic == "omega" or strata else "independence")
     models = AnyModel(ModelSettings(bandwidth=bandwidth))
     radii = within(models.window(null, pattern, unit), radii)
     model = models.model(null, pattern, unit, test.simulations)
+    model = within_strata(model, pattern, strata, site.points)
     if test.simulations and statistic == "omega" and model.kept_types:
         raise GeoppError(
             f"The null model {null} keeps each type as it is, so it cannot test Ω. Use csr or "
