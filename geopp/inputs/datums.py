@@ -29,7 +29,7 @@ def check_shifts(systems: Sequence[Crs], plane: Crs, lonlat: Floats, across: flo
     ``lonlat`` is the site's centre in WGS 84, and ``across`` its diagonal in metres.
     """
     by_datum = {_datum(crs): crs for crs in systems}
-    if len(by_datum) < 2:
+    if len(by_datum) < 2:  # whatever the shift is, all layers share it
         return
     for datum, crs in by_datum.items():
         if datum != _datum(plane):

@@ -180,14 +180,14 @@ def test_a_shift_of_unknown_accuracy_stops_unless_all_layers_share_it():
 def test_eastings_take_no_datum_that_their_degrees_contradict():
     points, plot = site(-3.7, 40.4, XY[:150] * 10, shapely.box(0, 0, 1000, 1000))
 
-    def n(of_eastings, of_degrees):
+    def n(of_eastings, of_degrees, error=0):
         grid, degrees = points.to_crs(of_eastings), points.to_crs(of_degrees)
-        table = grid.get_coordinates().assign(lon=degrees.x, lat=degrees.y)
+        table = (grid.get_coordinates() + error).assign(lon=degrees.x, lat=degrees.y)
         return geopp.ripley(table, plot.to_crs(23030), x="x", y="y", **SETTINGS).summary["n"]
 
-    assert n(23030, 4326) == n(23030, 4230) == 150
-    with pytest.raises(geopp.GeoppError, match=r"23\d m from its own longitudes"):
-        n(25830, 4326)
+    assert n(23030, 4326) == n(23030, 4230) == n(25830, 4326) == 150
+    with pytest.raises(geopp.GeoppError, match=r"42\d m from its own longitudes"):
+        n(23030, 4326, error=300)
 
 
 def test_a_layer_without_a_crs_takes_the_one_in_which_it_fits():

@@ -142,7 +142,5 @@ def test_false_alarms():
 def test_settings_that_cannot_work_are_named():
     plot = (0, 0, 1, 1)
     assert "no effect" in messages(run("graph_k", GRID, plot, neighbours=3, simulations=0))
-    with pytest.raises(GeoppError, match="--duplicates merge"):
-        run("graph_k", [*GRID, GRID[0]], plot, simulations=19, rounding=0)
     with pytest.raises(GeoppError, match="Lower neighbours"):
         curve(GRID[:4], graph="k_nearest")

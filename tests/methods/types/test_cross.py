@@ -345,7 +345,8 @@ def test_a_type_that_lies_only_in_the_buffer_zone_is_refused():
 def test_mistakes_with_two_layers_are_named():
     xy = random_points(box(*UNIT), 20, 1)
     trees = layer(xy, kind=["ash", "oak"] * 10)
-    said = messages(run("cross", trees, UNIT, second_points=xy[:5], types="kind", simulations=0))
+    settings = {"types": "kind", "simulations": 0, "accept": "shared"}
+    said = messages(run("cross", trees, UNIT, second_points=xy[:5], **settings))
     assert "5 events of pattern 2 is also in pattern 1" in said
     assert "types has no effect" in said
     with pytest.raises(GeoppError, match="second_points needs the attribute 'kind'"):

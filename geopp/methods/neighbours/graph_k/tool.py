@@ -9,7 +9,6 @@ from scipy.sparse.csgraph import connected_components
 
 from geopp.base import limits, runtime
 from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.options import Option
 from geopp.base.text import count
 from geopp.inference.envelopes import envelope_of, warn_of_untested
@@ -27,7 +26,6 @@ from geopp.reporting.figures.curves import map_beside_curve
 from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, PALETTE, STUDY_REGION, Output, Style
 from geopp.reporting.results import ToolResult
 from geopp.reporting.wording import Wording
-from geopp.space.pattern import grain_of
 from geopp.toolkit.declare import tool
 
 from .estimator import GraphK
@@ -130,12 +128,6 @@ def graph_k(
     estimator = GraphK(graph, _checked_neighbours(graph, neighbours, len(pattern)), steps)
     _check_size(estimator, len(pattern), test.simulations)
     joined, model = graph_of(pattern, graph, estimator.neighbours), null.model(pattern, site.unit)
-    if test.simulations and len(joined.nodes) < len(pattern) and not grain_of(pattern):
-        stop_unless_accepted(
-            "shared",
-            "Some events share a position, and so their neighbours, as no simulated events do.",
-            "Even a few can lift this curve above its envelope: merge them (--duplicates merge).",
-        )
     trials = run_trials(estimator, model, pattern, test)
     envelope = envelope_of(np.arange(1.0, steps + 1), trials, np.full(steps, np.nan), test)
     warn_of_untested(envelope, "a simulated pattern has no events.")
