@@ -15,7 +15,9 @@ from .covariates import Covariate
 
 #: An event may move to any place within this share of the region, taken in order of value.
 _LEAST_SHARE = 0.02
-_DRAWS, _MOST_PLACES = 3, 1_000_000
+#: Scattered patterns hold about so many events together: few events need many draws.
+_SCATTERED, _FEWEST_DRAWS, _MOST_DRAWS = 20_000, 3, 10
+_MOST_PLACES = 1_000_000
 NULL_HELP = (
     "Shifting the whole pattern keeps its clumps. Random events ignore them and find effects that "
     "are not there, but serve for comparison with other programs."
@@ -44,19 +46,24 @@ class _Scatter:
     """Moves each event to a random place that has about the same value of a covariate."""
 
     def __init__(self, covariate: Covariate, n: int) -> None:
-        self._covariate, self._rng = covariate, np.random.default_rng(0)
-        places = covariate.region.sample(min(max(20 * n, 5000), _MOST_PLACES), self._rng)
+        self._covariate = covariate
+        places = covariate.region.sample(
+            min(max(50 * n, 5000), _MOST_PLACES), np.random.default_rng(0)
+        )
         values = covariate.at(places)
         order = np.argsort(values, kind="stable")  # places without a value come last, as a class
         self._places, self._values = places[order], values[order]
 
     def __call__(self, pattern: Pattern) -> list[Pattern]:
-        values, size = self._covariate.at(pattern.xy), len(self._values)
+        # The draws depend on the values alone: not on their order, or on any other type.
+        values, rng = np.sort(self._covariate.at(pattern.xy)), np.random.default_rng(1)
+        size = len(self._values)
         first, last = (self._values.searchsorted(values, side) for side in ("left", "right"))
         # Or an event would stay in its own cell of a raster, and its clump with it.
         slack = np.maximum(_LEAST_SHARE * size - (last - first), 0) / 2
         low, high = np.maximum(first - slack, 0), np.minimum(last + slack, size)
-        drawn = (self._rng.uniform(low, high).astype(np.intp) for _ in range(_DRAWS))
+        draws = np.clip(_SCATTERED // max(len(values), 1), _FEWEST_DRAWS, _MOST_DRAWS)
+        drawn = (rng.uniform(low, high).astype(np.intp) for _ in range(draws))
         return [Pattern(self._places[rows], pattern.region) for rows in drawn]
 
 
