@@ -26,6 +26,7 @@ from geopp.inputs.outlines import OUTLINES
 from geopp.reporting.figures.render import FORMATS, PLOT_STYLE_HELP, PLOT_STYLES
 from geopp.toolkit.declare import COMMON_SUMMARY, Tool
 from geopp.toolkit.forms import Form
+from geopp.toolkit.grids import takes_grid_table
 from geopp.toolkit.parameters import Parameter
 
 from .choices import UNSET, Choice
@@ -203,6 +204,7 @@ def summary_outputs_of(tool: Tool) -> Iterator[Any]:
 def geometries_for(source: Parameter) -> list[str]:
     """List the kinds of layer that can serve. An outline may be any, and points may be a table."""
     kinds = list(_SOURCE_TYPES if source.name in OUTLINES else source.option.geometry)
+    kinds += ["point"] * takes_grid_table(source)  # as the nodes of a grid
     is_single = "point" in kinds and source.kind == "source"
     return list(dict.fromkeys([*kinds, "table"])) if is_single else kinds
 

@@ -1,10 +1,12 @@
-"""Reading and writing one band of a raster through QGIS."""
+"""Reading and writing rasters through QGIS."""
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 from osgeo import gdal
@@ -13,6 +15,9 @@ from qgis.core import Qgis, QgsRasterBlock, QgsRasterFileWriter, QgsRectangle
 from geopp.base import runtime
 from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
+from geopp.inputs.ascii_grids import checked_grid, has_words
+from geopp.inputs.bands import Band, InMemory, bands_of_vrt
+from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.inputs.raster_file import RasterFile
 
@@ -26,15 +31,17 @@ class RasterSnapshot:
         self._name, self._crs, self._address = layer.name(), layer.crs(), layer.source()
         self._provider = layer.dataProvider().clone()
         self._lock = threading.Lock()  # plots may read their windows at the same time
-
-    def read(self, context: Any) -> Raster:
-        """Read the first band, with NaN wherever the file or the layer's properties say no data."""
-        return self.opened(context).whole()
+        drawn = layer.renderer().usesBands() if layer.renderer() else []
+        #: The band that the user has chosen to draw, if there are several.
+        self.band: int | None = drawn[0] if len(drawn) == 1 < layer.bandCount() else None
 
     def opened(self, context: Any) -> RasterFile:
-        """Find where it lies, and leave its cells for later."""
+        """Find where it lies, and leave its cells for later.
+
+        They have NaN wherever the file or the layer's properties say no data.
+        """
         crs = crs_of(self._crs, context)
-        source = self._dataset() if self._provider.name() == "gdal" else None
+        source = _dataset(self._address) if self._provider.name() == "gdal" else None
         if source is None:
             columns, rows = self._provider.xSize(), self._provider.ySize()
             if not (columns and rows):
@@ -42,38 +49,69 @@ class RasterSnapshot:
             box = self._provider.extent()
             width, height = box.width() / columns, box.height() / rows
             transform = (box.xMinimum(), width, 0, box.yMaximum(), 0, -height)
-            read = partial(self._as_drawn, transform)
-            return RasterFile.of_band(read, (rows, columns), transform, 1, crs, self._name)
-        kinds = [source.GetRasterBand(k + 1) for k in range(source.RasterCount)]
-        return RasterFile.of_band(
-            self._from_file,
-            (source.RasterYSize, source.RasterXSize),
-            source.GetGeoTransform(),
-            sum(each.GetColorInterpretation() != gdal.GCI_AlphaBand for each in kinds),
-            crs,
-            self._name,
-            kinds[0].GetUnitType() or "",
+            numbers = range(1, self._provider.bandCount() + 1)
+            bands = tuple(Band(partial(self._as_drawn, transform, k), k) for k in numbers)
+            raster = RasterFile.placed(bands, (rows, columns), transform, crs, self._name)
+            return replace(raster, drawn_band=self.band)
+        driver, shape = source.GetDriver().ShortName, (source.RasterYSize, source.RasterXSize)
+        vrt = gdal.GetDriverByName("VRT").CreateCopy("", source).GetMetadata("xml:VRT")[0]
+        bands = bands_of_vrt(
+            vrt, lambda k: partial(self._from_file, self._address, k), self._esri_table()
         )
+        transform = source.GetGeoTransform()
+        if driver == "AAIGrid":
+            bands = (replace(bands[0], read=self._ascii_cells(shape)),)
+        if driver == "XYZ" and has_words(self._text().partition("\n")[2]):
+            raise GeoppError(
+                f"'{self._name}' holds words, such as NA, which QGIS reads as 0 in a raster. Add "
+                "the file as a delimited text layer instead."
+            )
+        raster = RasterFile.placed(bands, shape, transform, crs, self._name)
+        if driver == "XYZ":
+            raster = replace(raster, is_table=True)
+            if not raster.is_placed:  # its first point is (0.5, 0.5), and its rows rise
+                raster = replace(raster, is_placed=True, top_first=False)
+        return replace(raster, drawn_band=self.band)
 
-    def _dataset(self) -> Any:
-        options = ["DATATYPE=Float64"] if self._address.lower().endswith(".asc") else []
+    def _text(self) -> str:
+        stream = gdal.VSIFOpenL(self._address, "rb")
+        if stream is None:
+            raise self._unreadable()
         try:
-            source = gdal.OpenEx(self._address, gdal.OF_RASTER, open_options=options)
-        except RuntimeError:
-            return None
-        return source if source is not None and source.RasterCount else None
+            return str(gdal.VSIFReadL(1, gdal.VSIStatL(self._address).size, stream), "latin-1")
+        finally:
+            gdal.VSIFCloseL(stream)
 
-    def _from_file(self, rows: range, columns: range) -> Floats:
+    def _ascii_cells(self, shape: tuple[int, int]) -> InMemory:
+        address = f"/vsimem/{uuid4().hex}.asc"
+        gdal.FileFromMemBuffer(address, checked_grid(self._text(), self._name).encode())
+        try:
+            return InMemory(self._from_file(address, 1, *map(range, shape)))
+        finally:
+            gdal.Unlink(address)
+
+    def _esri_table(self) -> Layer | None:
+        """Read the attribute table that ArcGIS keeps beside a raster."""
+        address = f"{self._address}.vat.dbf"
+        if gdal.VSIStatL(address) is None or (file := _dataset(address, gdal.OF_VECTOR)) is None:
+            return None
+        rows = [feature.items() for feature in file.GetLayer(0)]
+        return Layer({key: np.array([row[key] for row in rows]) for key in next(iter(rows), ())})
+
+    def _from_file(self, address: str, number: int, rows: range, columns: range) -> Floats:
         """Ask GDAL, as the package does. QGIS drops masks, warps, and rounds scaled values."""
-        if (source := self._dataset()) is None:
+        if (source := _dataset(address)) is None:
             raise self._unreadable()
         with self._lock:
-            uses_no_data = self._provider.useSourceNoDataValue(1)
-            gaps = [(gap.min(), gap.max()) for gap in self._provider.userNoDataValues(1)]
-        band, window = source.GetRasterBand(1), (columns.start, rows.start, len(columns), len(rows))
+            is_ignored = self._provider.sourceHasNoDataValue(
+                number
+            ) and not self._provider.useSourceNoDataValue(number)
+            gaps = [(gap.min(), gap.max()) for gap in self._provider.userNoDataValues(number)]
+        band = source.GetRasterBand(number)
+        window = (columns.start, rows.start, len(columns), len(rows))
         stored = self._cells(band, window, gdal.GDT_Float64, np.float64)
         values = stored * (band.GetScale() or 1.0) + (band.GetOffset() or 0.0)
-        if band.GetMaskFlags() != gdal.GMF_NODATA or uses_no_data:
+        if band.GetMaskFlags() != gdal.GMF_NODATA or not is_ignored:
             values[self._cells(band.GetMaskBand(), window, gdal.GDT_Byte, np.uint8) == 0] = np.nan
         for low, high in gaps:
             # An open end is NaN, for which neither comparison holds.
@@ -89,7 +127,9 @@ class RasterSnapshot:
             raise self._unreadable()
         return np.frombuffer(data, dtype).reshape(window[3], window[2])
 
-    def _as_drawn(self, transform: Sequence[float], rows: range, columns: range) -> Floats:
+    def _as_drawn(
+        self, transform: Sequence[float], number: int, rows: range, columns: range
+    ) -> Floats:
         left, width, _, top, _, height = transform
         box = QgsRectangle(
             left + columns.start * width,
@@ -98,7 +138,7 @@ class RasterSnapshot:
             top + rows.start * height,
         )
         with self._lock:
-            block = self._provider.block(1, box, len(columns), len(rows))
+            block = self._provider.block(number, box, len(columns), len(rows))
         if block is None or not block.isValid() or not block.convert(Qgis.DataType.Float64):
             raise self._unreadable()
         return _values(block)
@@ -107,6 +147,15 @@ class RasterSnapshot:
         return GeoppError(
             f"'{self._name}' cannot be read as a grid of numbers. Export it as a GeoTIFF."
         )
+
+
+def _dataset(address: str, kind: int = gdal.OF_RASTER) -> Any:
+    options = ["DATATYPE=Float64"] if address.lower().endswith(".asc") else []
+    try:
+        source = gdal.OpenEx(address, kind, open_options=options)
+    except RuntimeError:
+        return None
+    return source if source is not None and source.RasterCount + source.GetLayerCount() else None
 
 
 def _values(block: Any) -> Floats:

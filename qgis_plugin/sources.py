@@ -25,6 +25,7 @@ from geopp.inputs.projection import Source
 from geopp.reporting.outputs import STUDY_REGION
 from geopp.reporting.record import RUN_TABLE
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.grids import takes_grid_table
 from geopp.toolkit.parameters import Parameter
 
 from .crs import height_unit_in, text_of
@@ -65,6 +66,7 @@ class Input:
             )
         else:
             self._snapshot = RasterSnapshot(layer)
+            self.is_whole_file &= self._snapshot.band is None
 
     def read(self, context: Any, named: Collection[str], *, by_window: bool = False) -> Source:
         """Read it, given the attributes that the settings name; or leave a raster for later."""
@@ -110,7 +112,7 @@ def read_inputs(tool: Tool, inputs: Inputs, context: Any, named: Collection[str]
         if isinstance(given, dict)
         else given.read(context, named, by_window=by_window)
         for name, given in inputs.items()
-        for by_window in [tool.parameters[name].takes_raster_file]
+        for by_window in [takes_grid_table(tool.parameters[name])]
     }
 
 

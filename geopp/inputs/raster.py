@@ -6,9 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from geopp.base import runtime
 from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
 from geopp.space.cells import Cells
 from geopp.space.pattern import Pattern
 
@@ -74,8 +72,7 @@ class Raster:
 
     def values_at(self, xy: Floats) -> Floats:
         """Look up points given in the plane of the analysis; NaN for those off the raster."""
-        if self.crs and self.plane.crs and not self.in_plane:
-            xy = self.plane.crs.transform(xy, self.crs)
+        xy = in_own_crs(xy, self.plane, self.crs, self.bounds)
         size = np.array(self.values.shape[::-1])
         cell = (xy - (self.left, self.bottom)) / (self.cell_width, self.cell_height)
         on = np.all((cell >= -1e-6) & (cell <= size + 1e-6), axis=1)
@@ -93,26 +90,12 @@ class Raster:
         return Layer(columns, points=np.column_stack([x, y]), crs=self.crs)
 
 
-def raster_of_band(
-    values: Floats, transform: Sequence[float], bands: int, crs: Crs | None, name: str
-) -> Raster:
-    """Place the first band of a file, given GDAL's geotransform and the count of data bands."""
-    left, width, shear_x, top, shear_y, height = transform
-    if bands > 1:
-        runtime.warn(
-            f"'{name}' has {bands} bands, and only the first was read. If it is a colour image, "
-            "classify it into one band first."
-        )
-    if tuple(transform) == (0, 1, 0, 0, 0, 1):
-        runtime.warn(
-            f"'{name}' does not say where it lies or how large its cells are, so distances are in "
-            "cells, from its lower left corner. Georeference it to get true distances."
-        )
-        height, top = -1.0, float(len(values))
-    if shear_x or shear_y or width <= 0:
-        raise GeoppError(
-            f"The raster '{name}' is rotated or mirrored. Warp it so that north is up."
-        )
-    if height < 0:
-        return Raster(values[::-1], left, top + height * len(values), width, -height, crs, name)
-    return Raster(values, left, top, width, height, crs, name)
+def in_own_crs(xy: Floats, plane: Plane, crs: Crs | None, bounds: Sequence[float]) -> Floats:
+    """Take points from the plane to a raster, whose longitudes may run to 180 or to 360."""
+    if crs is None or plane.crs is None or crs.same_as(plane.crs):
+        return xy
+    x, y = plane.crs.transform(xy, crs).T
+    if crs.kind == "geographic":
+        with np.errstate(invalid="ignore"):  # a point that has no place stays so
+            x = x - 360 * np.floor((x - (bounds[0] + bounds[2]) / 2) / 360 + 0.5)
+    return np.column_stack([x, y])

@@ -1,19 +1,21 @@
 """A raster that is left in its file, so that only the window over a region need be read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from geopp.base import limits, runtime
 from geopp.base.arrays import Floats
-from geopp.base.text import number
+from geopp.base.errors import GeoppError
+from geopp.base.text import count, listing, number, suggestion
 
+from .bands import Band, WindowReader
 from .crs import Crs, Plane
-from .raster import Raster, raster_of_band
+from .lists import short_name
+from .raster import Raster, in_own_crs
+from .raster_codes import without_sure_codes
 
-#: Reads some rows and columns, counted as in the file, with NaN for no data. Safe on threads.
-WindowReader = Callable[[range, range], Floats]
 _CELLS_A_READ = 4_000_000
 #: The edges of a box bend in another CRS, so each is followed through this many points.
 _POINTS_A_SIDE = 33
@@ -23,7 +25,7 @@ _POINTS_A_SIDE = 33
 class RasterFile:
     """Where a raster lies, and how to read a part of it. It may be of any size."""
 
-    read: WindowReader
+    bands: tuple[Band, ...]
     shape: tuple[int, int]
     bounds: tuple[float, float, float, float]
     cell_width: float
@@ -32,40 +34,114 @@ class RasterFile:
     top_first: bool
     crs: Crs | None
     name: str
-    #: The unit of the values, if the file states one.
-    unit: str = ""
+    #: Whether it says where it lies. If not, its cells are of size 1, from the origin.
+    is_placed: bool = True
+    #: Whether it was a table of points, and whether it is settled where in its cell each lies.
+    is_table: bool = False
+    is_anchored: bool = False
+    #: The band that QGIS draws, which serves unless another is named.
+    drawn_band: int | None = None
     plane: Plane = field(default_factory=Plane)
 
     @classmethod
-    def of_band(
+    def placed(
         cls,
-        read: WindowReader,
+        bands: Sequence[Band],
         shape: tuple[int, int],
         transform: Sequence[float],
-        bands: int,
         crs: Crs | None,
         name: str,
-        unit: str = "",
     ) -> "RasterFile":
-        """Place the first band of a file, as ``raster_of_band`` does."""
-        rows = np.broadcast_to(np.arange(float(shape[0]))[:, None], shape)  # takes no memory
-        placed = raster_of_band(rows, transform, bands, crs, name)
-        size, top_first = (placed.cell_width, placed.cell_height), bool(placed.values[0, 0])
-        return cls(read, shape, placed.bounds, *size, top_first, crs, name, unit)
+        """Place bands by GDAL's geotransform."""
+        (left, width, shear_x, top, shear_y, height), (rows, columns) = transform, shape
+        if shear_x or shear_y or width <= 0:
+            raise GeoppError(
+                f"The raster '{name}' is rotated or mirrored. Warp it so that north is up."
+            )
+        is_placed = tuple(transform) != (0, 1, 0, 0, 0, 1)
+        if not is_placed:
+            height, top = -1.0, float(rows)
+        bottom, top = sorted([top, top + height * rows])
+        bounds, size = (left, bottom, left + width * columns, top), (width, abs(height))
+        return cls(tuple(bands), shape, bounds, *size, height < 0, crs, name, is_placed)
+
+    @classmethod
+    def around_points(
+        cls, bands: Sequence[Band], x: Floats, y: Floats, crs: Crs | None, name: str
+    ) -> "RasterFile":
+        """Place bands whose cells have their centres at evenly rising x and y."""
+        width, height = (float(np.ptp(side)) / (len(side) - 1) for side in (x, y))
+        bounds = (x[0] - width / 2, y[0] - height / 2, x[-1] + width / 2, y[-1] + height / 2)
+        return cls(tuple(bands), (len(y), len(x)), bounds, width, height, False, crs, name)
+
+    def find(self, which: str) -> Band | None:
+        """Return the band of this name, or else of this number."""
+        named = [band for band in self.bands if band.is_called(which)]
+        numbered = [band for band in self.bands if which.strip() == str(band.number)]
+        return next(iter(named if len(named) == 1 else numbered), None)
+
+    def with_band(self, which: str | None, option: str, called: str = "") -> "RasterFile":
+        """Keep one band. ``option`` is the parameter that gives ``which``.
+
+        Without it, that is the only band, the one drawn, or the one that the raster is ``called``.
+        """
+        labels = [band.label for band in self.bands]
+        noun = "column" if self.is_table else "band"
+        if which is not None and not self.find(which) and len(labels) == 1 and not self.is_table:
+            runtime.warn(f"{option} has no effect on a raster of one band.")
+            return self
+        if which is not None:
+            band = self.find(which)
+        elif self.drawn_band:
+            band = next((each for each in self.bands if each.number == self.drawn_band), None)
+        else:
+            name = called or short_name(self.name)
+            band = next((each for each in self.bands if each.is_called(name)), None)
+            band = self.bands[0] if len(self.bands) == 1 or self._is_grey_image() else band
+        if band is None:
+            fault = (
+                f"has {count(len(labels), noun)}: {listing(labels)}."
+                if which is None
+                else f"has no {noun} '{which}', only {listing(labels)}.{suggestion(which, labels)}"
+            )
+            cures = [f"Give the name or number of one as {option}."] if option else []
+            if not self.is_table:
+                cures.append("In QGIS, a layer that is drawn by one band is read by that band.")
+            raise GeoppError(" ".join([f"'{self.name}' {fault}", *cures]))
+        if len(self.bands) == 1:
+            return self
+        runtime.notice(f"Of '{self.name}', the {noun} '{band.label}' was read.")
+        return replace(self, bands=(band,), name=f"{self.name}: {band.label}", drawn_band=None)
+
+    def _is_grey_image(self) -> bool:
+        """A map in black and white is often saved with three equal bands."""
+        if len(self.bands) != 3 or self.shape[0] * self.shape[1] > limits.CELLS.most:
+            return False
+        first, *others = (band.read(*map(range, self.shape)) for band in self.bands)
+        return all(np.array_equal(first, other, equal_nan=True) for other in others)
 
     def vertices(self) -> Floats:
-        """Return its corners."""
-        left, bottom, right, top = self.bounds
+        """Return the centres of its corner cells. The edges of a global grid may pass the poles."""
+        half = np.array([self.cell_width, self.cell_height]) / 2
+        (left, bottom), (right, top) = self.bounds[:2] + half, self.bounds[2:] - half
         return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
 
-    def whole(self) -> Raster:
-        """Read every cell."""
+    def whole(self, option: str = "") -> Raster:
+        """Read every cell. ``option`` is the parameter that would choose a band."""
+        if len(self.bands) > 1:
+            return self.with_band(None, option).whole()
         rows, columns = self.shape
         limits.CELLS.check(rows * columns, "Clip the raster to the region, or use larger cells.")
-        return self._raster(range(rows), range(columns), np.float64)
+        if not self.is_placed:
+            runtime.warn(
+                f"'{self.name}' does not say where it lies or how large its cells are, so "
+                "distances are in cells, from its lower left corner. Georeference it to get true "
+                "distances."
+            )
+        return without_sure_codes(self._raster(range(rows), range(columns), np.float64))
 
     def around(self, box: Sequence[float]) -> Raster:
-        """Read the cells under a box in the plane of the analysis.
+        """Read the cells under a box in the plane of the analysis, once a band has been chosen.
 
         Very many are held in single precision, as nearly all such rasters are stored.
         """
@@ -79,17 +155,20 @@ class RasterFile:
     def holding(self, box: Sequence[float]) -> "RasterFile":
         """Keep the cells under a box in memory, for a machine that may not have the file."""
         rows, columns = self._window(box)
-        if len(rows) * len(columns) > limits.CELLS.most:
+        if len(rows) * len(columns) * len(self.bands) > limits.CELLS.most:
             return self
         rows = self._in_file(rows)
-        return replace(self, read=_Held(self.read, rows, columns, self.read(rows, columns)))
+        bands = (
+            replace(band, read=_Held(band.read, rows, columns, band.read(rows, columns)))
+            for band in self.bands
+        )
+        return replace(self, bands=tuple(bands))
 
     def _window(self, box: Sequence[float]) -> tuple[range, range]:
         """Return the rows, from the bottom, and the columns under a box, with one to spare."""
         shares = np.indices((_POINTS_A_SIDE,) * 2).reshape(2, -1).T / (_POINTS_A_SIDE - 1)
         xy = np.array(box[:2]) + shares * np.subtract(box[2:], box[:2])
-        if self.crs and self.plane.crs and not self.crs.same_as(self.plane.crs):
-            xy = self.plane.crs.transform(xy, self.crs)
+        xy = in_own_crs(xy, self.plane, self.crs, self.bounds)
         cell = (xy - self.bounds[:2]) / (self.cell_width, self.cell_height)
         cell = cell[np.isfinite(cell).all(axis=1)][:, ::-1]
         if not len(cell):
@@ -104,10 +183,11 @@ class RasterFile:
         return range(height - rows.stop, height - rows.start) if self.top_first else rows
 
     def _raster(self, rows: range, columns: range, precision: type) -> Raster:
+        (band,) = self.bands
         values: Floats = np.empty((len(rows), len(columns)), precision)
         height, is_rounded = max(_CELLS_A_READ // len(columns), 1), False
         for start in runtime.cancellable(range(0, len(rows), height)):
-            strip = self.read(self._in_file(rows[start : start + height]), columns)
+            strip = band.read(self._in_file(rows[start : start + height]), columns)
             strip, held = strip[::-1] if self.top_first else strip, values[start : start + height]
             with np.errstate(over="ignore"):  # a mark for no data, which stays one
                 held[:] = strip

@@ -13,8 +13,9 @@ from geopp.inputs.lists import by_name, short_name
 from geopp.inputs.projection import Source
 from geopp.toolkit.parameters import Parameter
 
-from . import r_files
-from .reading import Reader, has_layers, is_path
+from . import r_files, rasters
+from .raster_objects import is_placed_array
+from .reading import Reader, has_layers, holds_rasters, is_path
 
 
 def members_of(value: Any) -> list[tuple[str, Any]]:
@@ -23,6 +24,7 @@ def members_of(value: Any) -> list[tuple[str, Any]]:
         return [(str(name), member) for name, member in value.items()]
     # A list of shapes or of coordinates is one layer.
     is_list = isinstance(value, list | tuple) and not (value and all(map(_is_feature, value)))
+    is_list = is_list and not is_placed_array(value)
     return [_named(member) for member in (value if is_list else [value])]
 
 
@@ -75,6 +77,8 @@ def _layers_in(member: Any) -> list[str]:
         return []
     if path.suffix.lower() in r_files.SUFFIXES:
         return list(r_files.objects_in(path))
+    if holds_rasters(path):
+        return rasters.layers_of(path)
     if not has_layers(path):
         return []
     from .vectors import entries_of, has_entries

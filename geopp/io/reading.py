@@ -16,15 +16,18 @@ from geopp.inputs.layer import Layer
 from geopp.inputs.outlines import OUTLINES
 from geopp.inputs.projection import Source
 from geopp.inputs.raster import Raster
+from geopp.inputs.raster_file import RasterFile
 from geopp.reporting.results import HoldsRunResult, run_result_of
 from geopp.space.pattern import Pattern
 from geopp.space.region import Region
+from geopp.toolkit.grids import takes_grid_table
 from geopp.toolkit.parameters import Parameter
 
 from . import parquet, r_files, rasters
 from .options import ReadingOptions
 from .packing import is_table, unpacked
 from .placing import Placer, Table
+from .raster_objects import file_of, raster_of_object
 from .tables import read_table
 from .wkt import read_wkt
 
@@ -66,11 +69,14 @@ class Reader:
             and (region := spelt_region(value))
         ):
             value = region
-        read = (
-            self._file(source, user_path(value), layer, option)
-            if is_path(value)
-            else _in_memory(source, value)
-        )
+        read: Source | Table
+        if is_path(value):
+            read = self._file(source, user_path(value), layer, option)
+        elif source.takes_raster and (raster := raster_of_object(value, source.name)):
+            self.origins += [Origin(path)] if (path := file_of(value)) else []
+            read = _as_taken(source, raster.with_band(layer, option) if layer else raster, option)
+        else:
+            read = _in_memory(source, value)
         if isinstance(read, Layer | Table):
             is_outline = source.name in OUTLINES
             may_be_plain = is_outline or "table" in source.option.geometry
@@ -97,10 +103,12 @@ class Reader:
                 name, found, plot = r_files.read_object(path, layer, source, option)
                 self.origins.append(Origin(path, name))
                 return self._or_its_plot(source, path, found, plot)
+            if path.suffix.lower() == ".xyz" and takes_grid_table(source):
+                self.origins.append(Origin(path))
+                return self._xyz(path, option)
             if _is_raster(source, path, layer):
                 self.origins.append(Origin(path))
-                read = rasters.open_raster if source.takes_raster_file else rasters.read_raster
-                return read(path)
+                return _as_taken(source, rasters.open_raster(path, layer, option), option)
             if has_layers(path):
                 return self._layer(source, path, layer, option)
             self.origins.append(Origin(path))
@@ -117,6 +125,15 @@ class Reader:
             ) from None
         return self._or_its_plot(
             source, path, table, bounds and Layer.of_region(Region.box(*bounds))
+        )
+
+    def _xyz(self, path: Path, option: str) -> Layer | Table:
+        """Read it as a table: GDAL would take NA for 0, and refuse names and unsorted rows."""
+        table, _ = read_table(unpacked(path, None, option), self._settings, plain=False)
+        if table.has_header or len(names := list(table.layer.columns)) < 3:
+            return table
+        return replace(
+            table.layer, points=np.column_stack(list(map(table.layer.numbers, names[:2])))
         )
 
     def _or_its_plot(
@@ -145,13 +162,24 @@ class Reader:
 def _is_raster(source: Parameter, path: Path, layer: str | None) -> bool:
     if path.suffix.lower() in rasters.SUFFIXES or not source.takes_layer:
         return True
-    if layer is not None or not (source.takes_raster or source.name in OUTLINES):
-        return False
+    return (source.takes_raster or source.name in OUTLINES) and holds_rasters(path, layer)
+
+
+def holds_rasters(path: Path, layer: str | None = None) -> bool:
+    """Tell whether a file is to be read as a raster, where it might be a layer or a table."""
+    if path.suffix.lower() in rasters.SUFFIXES:
+        return True
     if not has_layers(path):
-        return rasters.passes_for_table(path)
+        return rasters.passes_for_table(path) and (not layer or layer in rasters.layers_of(path))
     from .vectors import has_entries
 
     return not has_entries(path) and rasters.is_raster(path)
+
+
+def _as_taken(source: Parameter, raster: RasterFile, option: str) -> Raster | RasterFile:
+    """Leave it unread if the tool takes a window, or another of its values may name the band."""
+    is_left = source.takes_raster_file or (takes_grid_table(source) and len(raster.bands) > 1)
+    return raster if is_left else raster.whole(option)
 
 
 def spelt_region(text: str) -> Region | None:
@@ -218,6 +246,8 @@ def _from_sequence(source: Parameter, value: Any) -> Layer:
     other = (
         "an array with a row of x and y for each point"
         if "point" in kinds
+        else "a raster as (array, (xmin, ymin, xmax, ymax)), with its first row in the north"
+        if takes_grid_table(source)
         else "bounds (xmin, ymin, xmax, ymax) or an array of corners"
         if "polygon" in kinds
         else "a list of lines"

@@ -33,15 +33,14 @@ def reading_parameters(tool: Tool) -> dict[str, Parameter]:
             "texts" if source.kind == "sources" else "text",
             Option(
                 "Layer",
-                f"The layers to read {source.name} from, in files that have several."
+                f"The layers or bands to read {source.name} from, in files that have several."
                 if source.kind == "sources"
-                else f"The layer or sheet to read {source.name} from, if its file has several.",
+                else f"The layer, sheet or band of {source.name}, if its file has several.",
             ),
             None,
             False,
         )
         for source in tool.sources
-        if source.takes_layer
         for name in [_layer_option(tool, source)]
     ]
     every = (*layers, *parameters_of(ReadingOptions))

@@ -19,6 +19,7 @@ from geopp.inputs.raster import Raster
 from geopp.reporting.results import RunResult, ToolResult
 
 from .declare import RunOptions, Tool
+from .grids import with_grids
 from .groups.running import run_by_group
 from .layers import layers_in, with_layers
 from .sources import placed_sources, with_outlines
@@ -32,7 +33,7 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
     tool.check_names(list(given))
     run = run or runtime.Run()
     with runtime.running(run), accepting(given.get("accept")):
-        given = with_outlines(given)
+        given = with_outlines(with_grids(tool, given))
     values = {
         name: parameter.checked(given.get(name)) for name, parameter in tool.parameters.items()
     }

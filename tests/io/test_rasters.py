@@ -29,6 +29,7 @@ FORMS = {
     "decimal commas": GRID.replace(".", ",").encode(),
     "NA": GRID.replace("0 -9999", "0 NA").encode(),
     "mark in words": GRID.replace("-9999", "void").encode(),
+    "NA as the mark": GRID.replace("-9999", "NA").encode(),
     "no mark declared": GRID.replace("NODATA_value -9999\n", "").encode(),
     "rounded mark": GRID.replace("0 -9999", "0 -3.40282e38")
     .replace("-9999", "-3.4028235e38")
@@ -54,7 +55,7 @@ def test_an_ascii_grid_reads_the_same_however_it_is_written(form, tmp_path):
         (GRID.replace("1 1 0 2", "1 0 2"), "Line 7 has 3 values"),
         (GRID.replace("1 1 0 2", "1 1 1 0 2"), "Line 7 has 5 values"),
         (GRID.replace("0 2\n", "0\n2 "), "Line 7 has 3 values"),
-        (GRID.replace("1.5", "x"), "Value 3 on line 9"),
+        (GRID.replace("1.5", "x"), "'x' on line 9"),
         (GRID.replace("1 1 0 2", "1,1,0,2"), "separate the values by spaces"),
         (GRID.replace("cellsize 0.5\n", ""), "no number for cellsize"),
         (GRID.replace("cellsize 0.5", "cellsize 0"), "above 0"),
@@ -81,13 +82,16 @@ def test_a_geotiff_and_an_ascii_grid_keep_values_place_and_crs(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
-def test_a_plain_colour_image_is_read_upright_with_warnings(tmp_path):
-    with rasterio.open(tmp_path / "a.tif", "w", "GTiff", 2, 2, 3, dtype="uint8") as image:
-        image.write(np.arange(12, dtype="uint8").reshape(3, 2, 2))
+def test_a_grey_image_is_read_upright_and_one_in_colour_is_refused(tmp_path):
+    colours = np.arange(12, dtype="uint8").reshape(3, 2, 2)
+    for name, values in [("grey.tif", colours[[0, 0, 0]]), ("colour.tif", colours)]:
+        with rasterio.open(tmp_path / name, "w", "GTiff", 2, 2, 3, dtype="uint8") as image:
+            image.write(values)
     with runtime.running(runtime.Run()) as run:
-        assert read_raster(tmp_path / "a.tif").values.tolist() == [[2, 3], [0, 1]]
-    assert "3 bands" in run.messages[0].text
-    assert "distances are in cells" in run.messages[1].text
+        assert read_raster(tmp_path / "grey.tif").values.tolist() == [[2, 3], [0, 1]]
+    assert "distances are in cells" in run.messages[-1].text
+    with pytest.raises(geopp.GeoppError, match="has 3 bands"):
+        read_raster(tmp_path / "colour.tif")
 
 
 def test_a_file_that_is_no_raster_is_refused(tmp_path):

@@ -3,7 +3,9 @@
 import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cached_property
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +16,11 @@ from shapely.ops import unary_union
 from geopp.base import runtime
 from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import count, number
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
+from geopp.inputs.raster_codes import without_codes_in
 from geopp.inputs.raster_file import RasterFile
 from geopp.space import shapes
 from geopp.space.cells import Cells
@@ -30,7 +34,8 @@ from .distances import DistanceTo
 _SAMPLED_CELLS, _MOST_SAMPLED_CELLS, _MOST_EXACT_CELLS = 100_000, 1_000_000, 4_000_000
 #: Digitised polygons overlap by slivers; more than this share of the region is a mistake.
 _MOST_OVERLAP = 1e-3
-_NO_DATA_MARKS = (-99999, -32768, -32767, -9999, -999, 9999, 32767, 65535)
+#: A smaller share of the events at distance 0 does not move a result.
+_FEW_COINCIDE = 0.01
 #: Steps off a border, in turn. None follows a grid's lines or diagonals.
 _OFF_BORDER = np.array([(1, 0.6), (-1, 0.6), (1, -0.6), (-1, -0.6)])
 
@@ -67,6 +72,11 @@ class Covariate(ABC):
     unit: str = ""
     #: If the values are classes, their names: a value is a position in this list.
     labels: tuple[str, ...] = ()
+    #: What a raster's file declares: the names of its values, and the colours in its palette.
+    classes: Mapping[float, str] = MappingProxyType({})
+    colours: int = 0
+    #: The name of the band, or else of the file, that it came from.
+    origin: str = ""
 
     @property
     def phrase(self) -> str:
@@ -78,7 +88,7 @@ class Covariate(ABC):
         """Return the value at each point, or NaN where there is none."""
 
     def check_events(self, xy: Floats) -> None:  # noqa: B027
-        """Warn of events at which the covariate means nothing."""
+        """Refuse events at which the covariate means nothing."""
 
     @cached_property
     def distribution(self) -> Distribution:
@@ -104,11 +114,14 @@ class RasterCovariate(Covariate):
     """The value of the cell in which a point lies."""
 
     def __init__(self, source: Raster | RasterFile, name: str, region: Region) -> None:
-        self.name, self.region = name, region
+        self.name, self.region, self.origin = name, region, source.name.rpartition(": ")[2]
         if isinstance(source, RasterFile):
-            self.unit, source = source.unit, source.around(region.bounds)
-        self.raster = source
-        _warn_of_markers(source.values, name)
+            (band,) = source.bands
+            self.origin = band.name or self.origin
+            self.unit, self.classes, self.colours = band.unit, band.classes, band.colours
+            _require_place(source, region)
+            source = source.around(region.bounds)
+        self.raster = without_codes_in(source, region, real=self.classes)
 
     def at(self, xy: Floats) -> Floats:
         """Return the value at each point. On a cell's edge it is that of the east or north."""
@@ -158,10 +171,12 @@ class PolygonCovariate(Covariate):
     """An attribute of the polygon in which a point lies: a number, or the name of a class."""
 
     def __init__(
-        self, layer: Layer, attribute: str, name: str, region: Region, *, as_classes: bool
+        self, layer: Layer, attribute: str | None, name: str, region: Region, *, as_classes: bool
     ) -> None:
         self.name, self.region = name, region
-        if as_classes:
+        if attribute is None:  # all are of one class
+            self.labels, values = (name,), np.zeros(len(layer))
+        elif as_classes:
             texts = layer.texts(attribute)
             values = np.full(len(layer), np.nan)
             self.labels, values[texts != ""] = encoded(texts[texts != ""])
@@ -217,8 +232,10 @@ class DistanceCovariate(Covariate):
         self._is_points = layer.points is not None
         nearest = self.at(np.concatenate(shape_of(region).rings)).min()
         if nearest > 100 * math.dist(region.bounds[:2], region.bounds[2:]):
-            runtime.warn(
-                f"'{name}' lies {number(nearest)} {self.unit} from the region. Check its CRS."
+            stop_unless_accepted(
+                "extent",
+                f"'{name}' lies {number(nearest)} {self.unit} from the region.",
+                "Check its CRS.",
             )
 
     @property
@@ -231,27 +248,36 @@ class DistanceCovariate(Covariate):
         return self._distance(xy)
 
     def check_events(self, xy: Floats) -> None:
-        """Warn of events that are themselves among the points measured to."""
+        """Refuse events that are themselves among the points measured to."""
         if not self._is_points:
             return
-        if same := int(np.count_nonzero(self.at(xy) <= shape_of(self.region).tolerance)):
-            runtime.warn(
-                f"{same:,} of {count(len(xy), 'event')} lie exactly on points of '{self.name}'. A "
-                "plant's distance to itself is 0, which passes for attraction. If they are the "
-                "same plants, leave them out of one layer."
+        distances = self.at(xy)
+        is_same = distances <= shape_of(self.region).tolerance
+        # Rounding puts some plants on others, and four times as many one step away.
+        beside = np.count_nonzero(
+            distances[~is_same] <= 1.01 * distances[~is_same].min(initial=np.inf)
+        )
+        same = int(is_same.sum())
+        fault = f"{same:,} of {count(len(xy), 'event')} lie exactly on points of '{self.name}'."
+        if same > max(beside, _FEW_COINCIDE * len(xy)):
+            stop_unless_accepted(
+                "shared",
+                f"{fault} A plant's distance to itself is 0, which passes for attraction.",
+                "If they are the same plants, leave them out of one layer.",
             )
+        elif same:
+            runtime.notice(fault)
 
 
-def _warn_of_markers(values: Floats, name: str) -> None:
-    """Warn of a mark for no data that the file does not declare, far from the other values."""
-    for extreme in (np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)):
-        if extreme in _NO_DATA_MARKS or 1e30 < abs(extreme) < math.inf:
-            others = np.abs(values[np.isfinite(values) & (values != extreme)])
-            if others.max(initial=0) < 0.9 * abs(extreme):
-                runtime.warn(
-                    f"'{name}' holds {extreme:g}, which looks like a mark for no data but was "
-                    "taken as a value. If it is one, declare it as the raster's no-data value."
-                )
+def _require_place(raster: RasterFile, region: Region) -> None:
+    """An image with no place is taken to have cells of size 1, if that makes it fit the region."""
+    if not raster.is_placed and not np.allclose(raster.bounds, region.bounds, rtol=0, atol=1):
+        stop_unless_accepted(
+            "extent",
+            f"'{raster.name}' does not say where it lies, so its cells would be of size 1, from "
+            "the origin.",
+            "Georeference it.",
+        )
 
 
 def _by_value(layer: Layer, values: Floats, region: Region) -> dict[float, BaseGeometry]:

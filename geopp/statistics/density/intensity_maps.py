@@ -16,6 +16,7 @@ from geopp.base.errors import GeoppError
 from geopp.base.text import count, extent, listing, number
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
+from geopp.inputs.raster_codes import without_codes_in
 from geopp.space import shapes
 from geopp.space.cells import Cells
 from geopp.space.region import Region, shape_of
@@ -144,8 +145,6 @@ def given_intensity(source: Layer | Raster, attribute: str | None, region: Regio
     name = f"'{source.name}'" if source.name else "the intensity"
     made: IntensityMap
     if isinstance(source, Raster):
-        if attribute is not None:
-            runtime.warn("intensity_value has no effect on a raster; it is for polygons.")
         made = GridIntensity(_checked_raster(source, region, name), region)
     else:
         made = _of_polygons(source, attribute, region, name)
@@ -165,6 +164,7 @@ def _coverage(raster: Raster, region: Region) -> Floats:
 def _checked_raster(source: Raster, region: Region, name: str) -> Raster:
     from scipy import ndimage
 
+    source = without_codes_in(source, region, real=[0])
     raster = _around(source, region) if source.in_plane else _resampled(source, region, name)
     coverage, missing = _coverage(raster, region), ~np.isfinite(raster.values)
     inside = coverage > 0
@@ -183,7 +183,7 @@ def _checked_raster(source: Raster, region: Region, name: str) -> Raster:
             f"The raster {name} has no values in {number(100 * share)}% of the region. Use one "
             "that covers it, fill the gaps with 0, or exclude them from the region."
         )
-    (runtime.warn if share > _MOST_SLIVERS else runtime.notice)(
+    runtime.notice(
         f"The raster {name} has no values in {number(100 * share)}% of the region. Those cells "
         "took the value of the cell beside them."
     )

@@ -144,7 +144,8 @@ def polygons(values, *shapes):
     [
         ({"intensity": Raster(np.ones((4, 4)), 50, 50, 5, 5)}, "no values in the region"),
         ({"intensity": Raster(np.ones((4, 2)), 0, 0, 2.5, 2.5)}, "no values in 50% of the region"),
-        ({"intensity": Raster(np.array([[1.0, -9999]]), 0, 0, 5, 10)}, "cannot be negative"),
+        ({"intensity": Raster(np.array([[1.0, -2]]), 0, 0, 5, 10)}, "cannot be negative"),
+        ({"intensity": Raster(np.array([[1.0, -9999]]), 0, 0, 5, 10)}, "no values in 50%"),
         ({"intensity": Raster(np.zeros((2, 2)), 0, 0, 5, 5)}, "are 0"),
         ({"intensity": Raster(np.ones((2, 2)), 0, 0, 5, 5), "bandwidth": 3}, "one or the other"),
         (polygons([1.0], box(0, 0, 10, 7)), "leave out 30%"),

@@ -9,7 +9,8 @@ from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.methods.habitat.covariates import RasterCovariate
 from geopp.methods.habitat.distances import DistanceTo
-from geopp.methods.habitat.nulls import habitat_null
+from geopp.methods.habitat.nulls import _Scatter, habitat_null
+from geopp.nulls.clumps import clump_centres
 from tests.grounds import PLOT, clumps, following, raster, waves, zones
 from tests.support import (
     AWKWARD,
@@ -78,7 +79,9 @@ def test_distances_are_exact(seed):
 def test_missing_cells_leave_the_area_and_the_events_alike():
     xy, ground = random_points(box(*PLOT), 400, 1), raster(waves)
     ground.values[:, :10] = np.nan
-    gappy = run("covariate", xy, PLOT, covariate=ground, simulations=0)
+    with pytest.raises(GeoppError, match=r"no value in 20% of the region.*accept='coverage'"):
+        run("covariate", xy, PLOT, covariate=ground, simulations=0)
+    gappy = run("covariate", xy, PLOT, covariate=ground, accept="coverage", simulations=0)
     cut = run("covariate", xy, (20, 0, 100, 100), covariate=ground, simulations=0)
     lost = int(np.sum(xy[:, 0] < 20))
     assert f"20% of the region and {lost} events" in messages(gappy)
@@ -93,9 +96,16 @@ def test_a_direction_wraps_round():
     xy = following(
         np.random.default_rng(1), lambda x, y: np.exp(2 * np.cos(np.arctan2(x - 50, y - 50)))
     )
-    assert "circular" in messages(run("covariate", xy, PLOT, covariate=ground, simulations=0))
-    north = run("covariate", xy, PLOT, covariate=ground, circular=True, simulations=0)
+    north = run("covariate", xy, PLOT, covariate=ground, simulations=0)
     turned = Raster((ground.values + 180) % 360, 0, 0, 2, 2)
+    with pytest.raises(GeoppError, match="Set circular if it is one"):
+        run("covariate", xy, PLOT, covariate=turned, simulations=0)
+    plain = run("covariate", xy, PLOT, covariate=turned, linear=True, simulations=0)
+    assert plain.summary["mean_in_region"] == pytest.approx(turned.values.mean())
+    for angles in (np.radians(ground.values), np.angle(np.exp(1j * np.radians(ground.values)))):
+        radians = Raster(angles, 0, 0, 2, 2, name="aspect")
+        same = run("covariate", xy, PLOT, covariate=radians, simulations=0)
+        np.testing.assert_allclose(column(same), column(north), rtol=1e-6)
     south = run("covariate", xy, PLOT, covariate=turned, circular=True, simulations=0)
     np.testing.assert_allclose(np.roll(column(north), 25), column(south), rtol=1e-2)
     assert south.summary["mean_at_events"] == pytest.approx(180, abs=6)
@@ -167,15 +177,44 @@ def test_refusals(settings, words):
         run("covariate", [(1, 1), (60, 60)], PLOT, **settings)
 
 
-def test_inputs_that_would_mislead_are_questioned():
-    xy, ground = random_points(box(*PLOT), 30, 1), raster(waves)
-    assert not messages(run("covariate", xy, PLOT, covariate=ground, simulations=0))
-    ground.values[3, 3] = -9999
-    assert "mark for no data" in messages(
-        run("covariate", xy, PLOT, covariate=ground, simulations=0)
-    )
-    result = run("covariate", xy, PLOT, distance_to=xy[:5], simulations=0)
-    assert "5 of 30 events lie exactly on points" in messages(result)
+def test_a_plant_is_not_attracted_by_itself():
+    xy = random_points(box(*PLOT), 30, 1)
+    with pytest.raises(GeoppError, match="5 of 30 events lie exactly on points"):
+        run("covariate", xy, PLOT, distance_to=xy[:5], simulations=0)
+    seedlings, adults = (np.round(random_points(box(*PLOT), 600, seed)) for seed in (2, 3))
+    by_chance = run("covariate", seedlings, PLOT, distance_to=adults, simulations=0)
+    assert "lie exactly on points" in messages(by_chance)
+
+
+@pytest.mark.parametrize("tool", ["covariate", "habitat", "fit_intensity"])
+def test_the_order_of_the_rows_does_not_matter(tool):
+    rng, ground = np.random.default_rng(11), raster(lambda x, y: np.sin(x / 25) + np.cos(y / 30))
+    plot = box(*PLOT).difference(box(70, 70, 100, 100))
+    given = {
+        "covariate": {"covariate": ground, "simulations": 19},
+        "habitat": {"habitats": ground, "breaks": [0.5], "simulations": 39},
+        "fit_intensity": {"covariates": [ground], "simulations": 0},
+    }[tool]
+    xy = np.vstack([following(rng, lambda x, y: np.exp(np.sin(x / 25)), 200), clumps(rng, 8, 4)])
+    first, second = (run(tool, rng.permutation(xy), plot, seed=1, **given) for _ in range(2))
+    assert first.summary["p_value"] == pytest.approx(second.summary["p_value"])
+
+
+def test_clumps_are_the_same_in_any_order_and_grow_with_the_evidence():
+    rng, region = np.random.default_rng(5), Region.box(*PLOT)
+    lone, ground = rng.uniform(0, 100, (300, 2)), RasterCovariate(raster(waves), "z", region)
+    twins = np.clip(lone + rng.normal(0, 1, lone.shape), 0, 100)
+
+    def widest(xy):
+        pattern = Pattern(xy, region)
+        centres = xy[clump_centres(pattern, _Scatter(ground, len(xy))(pattern))]
+        return np.hypot(*(xy - centres).T).max(), set(map(tuple, centres.tolist()))
+
+    reaches = [widest(np.vstack([lone, twins[:k]]))[0] for k in range(0, 100, 6)]
+    assert reaches[0] == 0
+    assert 0 < min(filter(None, reaches)) < reaches[-1] / 3
+    xy = np.round(np.vstack([lone, twins]))
+    assert widest(xy)[1] == widest(rng.permutation(xy))[1]
 
 
 def test_a_circular_plot_has_no_missing_rim():

@@ -1,5 +1,7 @@
 """The log-linear model, its errors and its residuals."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import root
@@ -154,10 +156,12 @@ def test_a_narrow_strip_keeps_its_effect():
     assert "too narrow for cells of 0.5" in messages(fit(xy, cell_size=0.5, **settings))
 
 
-def test_numbers_with_a_stray_word_do_not_pass_for_classes_in_silence():
+def test_numbers_with_a_stray_word_do_not_pass_for_classes():
     ground = zones([0, 25, 50, 75, 100], ph=["4", "5", "6", "<3"])
-    result = fit(clumps(np.random.default_rng(8)), covariates=[ground])
-    assert "because of '<3'" in messages(result)
+    xy = clumps(np.random.default_rng(8))
+    with pytest.raises(GeoppError, match="mostly numbers, but also '<3'"):
+        fit(xy, covariates=[ground])
+    assert len(column(fit(xy, covariates=[ground], categorical="ph"), "term")) == 4
 
 
 def test_the_surface_serves_other_tools_and_is_fitted_again():
@@ -191,7 +195,7 @@ def test_residuals_show_an_unexplained_crowd():
 def test_missing_cells_are_as_if_cut_from_the_region():
     xy, ground = clumps(np.random.default_rng(7)), raster(waves, 1.25)
     ground.values[:, :16] = np.nan
-    gappy = fit(xy, covariates=[ground], simulations=19, seed=1)
+    gappy = fit(xy, covariates=[ground], accept="coverage", simulations=19, seed=1)
     cut = fit(xy, (20, 0, 100, 100), covariates=[ground])
     assert f"20% of the region and {np.sum(xy[:, 0] < 20)} events" in messages(gappy)
     np.testing.assert_allclose(column(gappy, "estimate"), column(cut, "estimate"))
@@ -212,7 +216,7 @@ def test_polygons_cut_to_the_plot_lose_nothing_at_its_edge():
 def test_an_empty_class_has_no_density_and_no_term():
     xy = following(np.random.default_rng(8), lambda x, y: 1.0 * (x > 20), 100)
     result = fit(xy, covariates={"soil": zones([0, 20, 70, 100], soil=["rock", "clay", "sand"])})
-    assert "No event lies in 'rock'" in messages(result)
+    assert "No event lies in 'rock'" in result.summary["verdict"]
     assert column(result, "term").tolist() == ["intercept", "soil: sand"]
     assert result.tables["surface"].values_at(np.array([(10.0, 50.0)])) == 0
 
@@ -239,7 +243,7 @@ def test_units_and_origin_change_nothing():
         ({"covariates": [EAST], "cell_size": 500}, "only 1 cell of 500"),
         ({"covariates": [EAST], "squared": "easy"}, "Did you mean 'east'"),
         ({"covariates": [EAST], "squared": "east", "circular": "east"}, "cannot be both"),
-        ({"covariates": [EAST], "covariates_value": "ph"}, "No polygons in covariates"),
+        ({"covariates": [EAST], "covariates_value": "ph"}, "No layer in covariates"),
         ({"covariates": [Raster(np.eye(2), 500, 0, 1, 1)]}, "no value anywhere"),
     ],
 )
@@ -248,13 +252,27 @@ def test_refusals(settings, words):
         fit([(x, 1 + x % 7) for x in range(1, 99, 4)], **settings)
 
 
-@pytest.mark.parametrize(
-    ("other", "words"),
-    [
-        (raster(lambda x, y: x + y / 10), "nearly collinear"),
-        (raster(lambda x, y: y // 25), "name it in categorical"),
-        (raster(lambda x, y: 3 * y, name="aspect"), "name it in circular"),
-    ],
-)
-def test_warnings(other, words):
-    assert words in messages(fit(clumps(np.random.default_rng(1)), covariates=[EAST, other]))
+def test_nearly_collinear_covariates_are_pointed_out():
+    covariates = [EAST, raster(lambda x, y: x + y / 10)]
+    assert "nearly collinear" in messages(
+        fit(clumps(np.random.default_rng(1)), covariates=covariates)
+    )
+
+
+def test_numbers_that_may_be_codes_need_a_form_but_whole_metres_do_not():
+    xy = clumps(np.random.default_rng(1))
+    cover = np.array([11, 21, 22, 23, 24, 31, 41, 42, 43, 52, 71, 81, 82, 90, 95])
+    for codes in (raster(lambda x, y: y // 25), raster(lambda x, y: cover[(y // 7).astype(int)])):
+        with pytest.raises(GeoppError, match="name it in categorical"):
+            fit(xy, covariates=[codes])
+        assert column(fit(xy, covariates=[codes], linear="z"), "term").tolist()[1:] == ["z"]
+    heights = raster(lambda x, y: 412 + y // 12)
+    assert column(fit(xy, covariates=[heights]), "term").tolist()[1:] == ["z"]
+
+
+def test_aspect_is_a_direction_in_either_unit():
+    xy, aspect = clumps(np.random.default_rng(1)), raster(lambda x, y: 3.6 * y)
+    stated = fit(xy, covariates=[aspect], circular="z")
+    for scale in (1, np.pi / 180):
+        found = fit(xy, covariates={"aspect": replace(aspect, values=aspect.values * scale)})
+        np.testing.assert_allclose(column(found, "estimate"), column(stated, "estimate"))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.stats import binom
+from scipy.stats import binom, fisher_exact
 from shapely import affinity
 from shapely.geometry import Polygon, box
 
@@ -100,6 +100,7 @@ def test_large_clumps_on_a_broad_habitat_need_the_allowance_for_seams():
     species = [clumps(rng, 10, 40, 7) for _ in range(400)]
     trees = layer(np.vstack(species), sp=np.repeat(np.arange(400), list(map(len, species))))
     settings = {"habitats": raster(lambda x, y: x + y > 100, 4), "types": "sp"}
+    settings |= {"statistic": "count", "cell_size": 4}
     allowed, plain = (
         column(run("habitat", trees, PLOT, null=null, **settings), "p_value")[::2]
         for null in ("shift", "toroidal_shift")
@@ -124,7 +125,80 @@ def test_too_few_shifts_are_no_evidence_either_way():
     settings = {"habitats": raster(waves), "breaks": [0], "simulations": 19}
     result = run("habitat", clumps(np.random.default_rng(1)), POLYGON, **settings)
     assert "too few shifts" in result.summary["verdict"]
-    assert "Use 79 simulations" in messages(result)
+    assert "Use 79 simulations" in result.summary["verdict"]
+
+
+@pytest.mark.parametrize("plot", [PLOT, POLYGON], ids=["rectangle", "polygon"])
+def test_one_specialist_is_found_in_a_table_too_large_for_the_first_shifts(plot):
+    rng, ground = np.random.default_rng(8), raster(lambda x, y: 1.0 * (waves(x, y) > 0.2), 5)
+    places = rng.uniform(0, 100, (900, 2))
+    wet, others = places[ground.values_at(places) > 0][:60], 60 if plot == PLOT else 6
+    xy = np.vstack([wet, rng.uniform(20, 50, (5 * others, 2))])
+    trees = layer(xy, sp=["alder"] * 60 + [f"sp{k}" for k in range(others)] * 5)
+    settings = {"habitats": ground, "types": "sp", "simulations": 39, "seed": 1}
+    assert "'alder' prefers '1'" in run("habitat", trees, plot, **settings).summary["verdict"]
+    if plot == PLOT:
+        coarse = run("habitat", trees, plot, cell_size=10, **settings)
+        assert "too few shifts" in coarse.summary["verdict"]
+
+
+def crowded_swamp(rng):
+    """All species are three times as dense in class 1."""
+    ground = Raster(1.0 * (rng.random((5, 5)) < 0.4), 0, 0, 20, 20)
+    xy = following(rng, lambda x, y: 1 + 2 * ground.values_at(np.c_[x, y]), 600)
+    return ground, xy, rng.choice(["ash", "elm", "oak"], len(xy))
+
+
+def test_the_plain_shift_of_several_types_is_forestgeos_test():
+    ground, xy, species = crowded_swamp(np.random.default_rng(3))
+    settings = {"habitats": ground, "types": "sp", "null": "toroidal_shift"}
+    result = run("habitat", layer(xy, sp=species), PLOT, **settings)
+    across, up = (xy // 20).astype(int).T
+    under = [
+        np.roll(np.flip(ground.values, axes), shift, (0, 1))[up, across]
+        for axes in [(), 0, 1, (0, 1)]
+        for shift in np.ndindex(5, 5)
+    ]
+    expected = []
+    for name in ("ash", "elm", "oak"):
+        for k in (0, 1):
+            shares = np.array([np.mean(species[each == k] == name) for each in under])
+            tail = min(np.mean(shares >= shares[0]), np.mean(shares <= shares[0]))
+            expected.append((np.mean(species == name) * np.sum(under[0] == k), min(2 * tail, 1)))
+    np.testing.assert_allclose(
+        np.c_[column(result, "expected"), column(result, "p_value")], expected
+    )
+    assert "no evidence" in result.summary["verdict"]
+    counted = run("habitat", layer(xy, sp=species), PLOT, statistic="count", **settings)
+    assert counted.summary["preferences"] == 3
+
+
+@pytest.mark.parametrize(("plot", "null"), [(PLOT, "shift"), (POLYGON, "shift"), (PLOT, "csr")])
+def test_shares_find_the_type_that_differs_from_the_rest(plot, null):
+    rng = np.random.default_rng(4)
+    ground, xy, species = crowded_swamp(rng)
+    species[(ground.values_at(xy) == 0) & (rng.random(len(xy)) < 0.4)] = "yew"
+    settings = {"habitats": ground, "types": "sp", "statistic": "share", "simulations": 199}
+    result = run("habitat", layer(xy, sp=species), plot, null=null, seed=1, **settings)
+    assert column(result, "departure").tolist()[-2:] == ["above", "below"]
+    if null == "csr":
+        n = column(result, "n").reshape(4, 2)
+        one_side = fisher_exact([n[0], n[1:].sum(axis=0)], "less")[1]
+        assert column(result, "p_value")[0] == pytest.approx(2 * one_side)
+
+
+def test_uncovered_ground_can_be_a_class():
+    xy, soils = [(5, 5), (15, 5), (50, 5), (70, 5), (90, 5)], zones([0, 10, 30], soil=["a", "b"])
+    with pytest.raises(GeoppError, match=r"no value in 70%.*uncovered"):
+        run("habitat", xy, PLOT, habitats=soils)
+    whole = run("habitat", xy, PLOT, habitats=zones([0, 10, 30, 100], soil=["a", "b", "c"]))
+    named = run("habitat", xy, PLOT, habitats=soils, uncovered="c")
+    for name in ("n", "area", "p_value"):
+        np.testing.assert_allclose(column(named, name), column(whole, name))
+    gaps = run("habitat", xy, PLOT, habitats=zones([0, 30], kind=["gap"]))
+    assert column(gaps, "habitat").tolist() == ["gap", "elsewhere"]
+    fitted = run("fit_intensity", xy, PLOT, covariates=[soils], uncovered="c", simulations=0)
+    np.testing.assert_allclose(column(fitted, "estimate")[1:], np.log([7 / 3, 7 / 6]), atol=0.02)
 
 
 def test_an_empty_class_is_named_and_one_without_events_is_kept():
@@ -138,6 +212,7 @@ def test_an_empty_class_is_named_and_one_without_events_is_kept():
     ("settings", "words"),
     [
         ({"habitats": raster(waves)}, "cut them into classes with breaks"),
+        ({"habitats": raster(waves), "breaks": [0], "statistic": "share"}, "several types"),
         ({"habitats": raster(waves), "breaks": [5]}, "only one class"),
         ({"habitats": raster(waves), "breaks": [0.5, 0]}, "must increase"),
         ({"habitats": zones([0, 50, 100], soil=["a", "b"]), "breaks": [1]}, "cannot be cut"),
@@ -164,6 +239,6 @@ def test_a_value_on_a_break_is_above_it_however_it_was_stored(stored):
 def test_flat_ground_does_not_pass_for_north():
     aspect = raster(lambda x, y: np.where(y < 10, -1, 3.5 * x), name="aspect")
     settings = {"habitats": aspect, "simulations": 0}
-    for breaks, is_told in [([90, 180], True), ([0, 90, 180], False)]:
+    for breaks in ([90, 180], [0, 90, 180]):
         result = run("habitat", [(10, 5), (30, 50)], PLOT, breaks=breaks, **settings)
-        assert ("flat ground" in messages(result)) == is_told
+        assert column(result, "n").tolist() == [1, 0, 1, 0]

@@ -9,17 +9,18 @@ import numpy as np
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.inputs.grid_tables import GridPoints
 from geopp.inputs.layer import Layer
 from geopp.inputs.lists import short_name
 from geopp.inputs.raster import Raster
 from geopp.inputs.raster_file import RasterFile
 from geopp.inputs.site import Site
+from geopp.methods.habitat.classes import are_declared
 from geopp.methods.habitat.covariates import Covariate, DistanceCovariate
-from geopp.methods.habitat.directions import Directions, warn_if_direction
+from geopp.methods.habitat.coverage import MISSING_ENTRIES, missing_summary
+from geopp.methods.habitat.directions import Directions, is_direction
 from geopp.methods.habitat.inputs import (
-    MISSING_ENTRIES,
     covariate_of,
-    missing_summary,
     name_of,
     require_values,
 )
@@ -70,8 +71,8 @@ class OneCovariate:
         Layer | Raster | RasterFile | None,
         Option(
             "Covariate",
-            "A raster, or polygons with a number, such as elevation or soil pH. It may be in any "
-            "CRS and far larger than the region.",
+            "A raster, a regular table of x, y and a value, or polygons with a number, such as "
+            "elevation or soil pH. It may be in any CRS and far larger than the region.",
             geometry=("polygon",),
             unless={"distance_to": True},
         ),
@@ -80,7 +81,7 @@ class OneCovariate:
         str | None,
         Option(
             "Covariate attribute",
-            "The attribute of those polygons that holds the number.",
+            "The attribute that holds the number; or a raster's band, by name or number.",
             attribute_of="covariate",
             numeric=True,
         ),
@@ -99,11 +100,21 @@ class OneCovariate:
         bool,
         Option(
             "Compass direction",
-            "Whether the covariate is a direction in degrees, such as aspect, in which 359 lies "
-            "beside 0.",
+            "Whether the covariate is a direction in degrees or radians, in which 359° lies "
+            "beside 0°. One that is named like aspect is taken so anyway.",
             when={"covariate": True},
         ),
     ] = False
+    linear: Annotated[
+        bool,
+        Option(
+            "Plain quantity",
+            "Whether it is a plain quantity, though it looks like classes or directions.",
+            when={"covariate": True},
+            advanced=True,
+        ),
+    ] = False
+    grid_points: GridPoints = None
 
     def over(self, region: Region) -> Covariate:
         """Return the covariate, checked against the region."""
@@ -129,9 +140,18 @@ class OneCovariate:
                 "hold numbers. For classes, use the tool habitat."
             )
         require_values(found)
-        if self.circular:
+        if self.circular and self.linear:
+            raise GeoppError("The covariate cannot be both circular and linear. Choose one.")
+        if self.linear:
+            return found
+        if self.circular or is_direction(found, "Set circular if it is one, and else linear."):
             return Directions(found)
-        warn_if_direction(found, found.distribution.values, "set circular")
+        if are_declared(found):
+            names = f", such as '{next(iter(found.classes.values()))}'" if found.classes else ""
+            raise GeoppError(
+                f"'{found.name}' holds classes{names}, by what its file declares. For classes, use "
+                "the tool habitat. If its numbers are a quantity, set linear."
+            )
         return found
 
 
@@ -204,6 +224,7 @@ def covariate(
     """
     pattern, unit = site.pattern(), site.unit
     ground = which.over(pattern.region)
+    circular = isinstance(ground, Directions)
     ground.check_events(pattern.xy)
     values, distribution = ground.at(pattern.xy), ground.distribution
     missing = missing_summary([ground.name], distribution.area, pattern.region, values)
@@ -214,10 +235,10 @@ def covariate(
         habitat_null(null, pattern, ground),
     )
     trials = run_trials(curve, model, pattern, test)
-    found = CovariateTest.of(curve.z, trials, len(known) / area, test, has_auc=not which.circular)
+    found = CovariateTest.of(curve.z, trials, len(known) / area, test, has_auc=not circular)
     means = (
-        mean_of(known, None, circular=which.circular),
-        mean_of(*distribution, circular=which.circular),
+        mean_of(known, None, circular=circular),
+        mean_of(*distribution, circular=circular),
     )
     verdict, gist = verdict_of(found, ground, means, model)
     columns = found.envelope.columns()

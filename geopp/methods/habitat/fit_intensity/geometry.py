@@ -51,7 +51,7 @@ class Quadrature:
                 f"The region has only {count(inside, 'cell')} of {quantity(size, unit)}, too few "
                 "to show its clumps. Lower cell_size, or take distant parts one by one with by."
             )
-            if inside < 4:
+            if inside < 4 or cell_size is None:
                 raise GeoppError(fault)
             runtime.warn(fault)
         return cls(grid, region)

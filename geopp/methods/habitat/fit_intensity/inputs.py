@@ -5,21 +5,36 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 
+from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import listing, suggestion
+from geopp.inputs.grid_tables import GridPoints
 from geopp.inputs.layer import Layer
-from geopp.inputs.lists import by_name
+from geopp.inputs.lists import by_name, short_name
 from geopp.inputs.raster import Raster
 from geopp.inputs.raster_file import RasterFile
 from geopp.inputs.two_types import known_types
-from geopp.methods.habitat.classes import Classes
-from geopp.methods.habitat.covariates import Covariate, DistanceCovariate, RasterCovariate
-from geopp.methods.habitat.directions import Directions
+from geopp.methods.habitat.classes import (
+    UNCOVERED_CURE,
+    Classes,
+    are_declared,
+    may_be_codes,
+    rest_of,
+)
+from geopp.methods.habitat.covariates import (
+    Covariate,
+    DistanceCovariate,
+    PolygonCovariate,
+    RasterCovariate,
+)
+from geopp.methods.habitat.coverage import require_cover
+from geopp.methods.habitat.directions import Directions, is_direction
 from geopp.methods.habitat.inputs import covariate_of, no_values, only_attribute
 from geopp.space.region import Region
 
 Form = Literal["linear", "squared", "categorical", "circular"]
+_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+")
 _ANY_LAYER = {"covariates": True, "distances_to": True}
 
 
@@ -46,15 +61,17 @@ class Predictors:
         Mapping[str, Layer | Raster | RasterFile] | None,
         Option(
             "Covariates",
-            "Rasters, or polygons with a value. Each is named after its layer or file.",
+            "Rasters, regular tables of x, y and a value, or polygons with a value. Each is named "
+            "after its layer or file.",
             geometry=("polygon",),
         ),
     ] = None
     covariates_value: Annotated[
         Sequence[str] | None,
         Option(
-            "Attributes of polygon covariates",
-            "The attributes to take from polygons that have several. Text is taken as classes.",
+            "Attributes or bands of covariates",
+            "The attributes to take from layers that have several, and the bands to take from "
+            "rasters, by name or number. Text is taken as classes.",
             when={"covariates": True},
             advanced=True,
         ),
@@ -92,13 +109,35 @@ class Predictors:
         Sequence[str] | None,
         Option(
             "Covariates that are directions",
-            "The names of the covariates that are compass directions in degrees, such as aspect. "
+            "The names of the covariates that are compass directions, in degrees or radians. "
             "Each enters as its cosine and its sine.",
             when={"covariates": True},
             values_of="covariates",
             advanced=True,
         ),
     ] = None
+    linear: Annotated[
+        Sequence[str] | None,
+        Option(
+            "Covariates that are plain quantities",
+            "The names of the covariates that are quantities, though they look like classes or "
+            "directions.",
+            when={"covariates": True},
+            values_of="covariates",
+            advanced=True,
+        ),
+    ] = None
+    uncovered: Annotated[
+        str | None,
+        Option(
+            "Class of the uncovered ground",
+            "A name for the ground that polygons with classes leave uncovered, which is then a "
+            "class too.",
+            when={"covariates": True},
+            advanced=True,
+        ),
+    ] = None
+    grid_points: GridPoints = None
 
     def over(self, region: Region) -> list[Predictor]:
         """Return the covariates in order, the distances last."""
@@ -108,14 +147,22 @@ class Predictors:
         forms, found = self._forms(list(sources)), []
         for name, source in sources.items():
             source.name = name
-            form = forms.get(name, "categorical" if source.labels else "linear")
+            if not len(source.distribution.values):
+                raise no_values(source)
+            form = forms.get(name) or _form_of(source)
             if source.labels and form != "categorical":
                 raise GeoppError(f"'{name}' holds names of classes, so it cannot be {form}.")
-            if form in ("categorical", "circular") and not len(source.distribution.values):
-                raise no_values(source)
             covariate = source
             if form == "categorical":
-                covariate = Classes(source, None, "Take it out of categorical, or merge classes.")
+                rest = (
+                    rest_of(source, self.uncovered)
+                    if isinstance(source, PolygonCovariate)
+                    else None
+                )
+                covariate = Classes(
+                    source, None, "Take it out of categorical, or merge classes.", rest
+                )
+            require_cover(covariate, UNCOVERED_CURE if source.labels else "")
             found.append(
                 Predictor(source, form, Directions(source) if form == "circular" else covariate)
             )
@@ -123,24 +170,41 @@ class Predictors:
 
     def _sources(self, region: Region) -> Iterator[Covariate]:
         layers = self.covariates or {}
-        known = [
-            key for layer in layers.values() if isinstance(layer, Layer) for key in layer.columns
-        ]
+        known = [key for layer in layers.values() for key in _parts_of(layer)]
         wanted, used = known_types(self.covariates_value or (), known), set()
         for name, layer in layers.items():
-            if not isinstance(layer, Layer):
+            is_unnamed = re.fullmatch(r"covariates(_\d+)?", name)  # as a frame is
+            if isinstance(layer, Raster):
                 yield RasterCovariate(layer, name, region)
+                continue
+            if isinstance(layer, RasterFile):
+                # A number means a band only where there is a choice.
+                bands = [
+                    b for b in wanted if layer.find(b) and (len(layer.bands) > 1 or not b.isdigit())
+                ]
+                used.update(bands)
+                for band in bands or [None]:
+                    one = layer.with_band(band, "covariates_value", name)
+                    is_own = is_unnamed or name == short_name(layer.name)
+                    is_band = (
+                        len(bands) > 1
+                        or (is_own and len(layer.bands) > 1)
+                        or (is_unnamed and one.bands[0].name)
+                    )
+                    yield RasterCovariate(one, one.bands[0].label if is_band else name, region)
+                continue
+            if not layer.columns:
+                yield covariate_of(layer, None, name, region, "", as_classes=True)
                 continue
             own = [attribute for attribute in wanted if layer.find(attribute)]
             used.update(own)
             for attribute in own or [only_attribute(layer, name, "covariates_value")]:
-                is_unnamed = re.fullmatch(r"covariates(_\d+)?", name)  # as a frame is
                 term = attribute if len(own) > 1 or is_unnamed else name
                 yield covariate_of(layer, attribute, term, region, "", as_classes=False)
         if absent := [attribute for attribute in wanted if attribute not in used]:
             raise GeoppError(
-                f"No polygons in covariates have an attribute '{absent[0]}'."
-                f"{suggestion(absent[0], known)} Their attributes are: {listing(known)}."
+                f"No layer in covariates has an attribute or band '{absent[0]}'."
+                f"{suggestion(absent[0], known)} They have: {listing(known)}."
             )
         for name, layer in (self.distances_to or {}).items():
             yield DistanceCovariate(layer, name, region)
@@ -148,7 +212,7 @@ class Predictors:
     def _forms(self, names: list[str]) -> dict[str, Form]:
         forms: dict[str, Form] = {}
         form: Form
-        for form in ("squared", "categorical", "circular"):
+        for form in ("squared", "categorical", "circular", "linear"):
             for name in known_types(getattr(self, form) or (), names):
                 if name not in names:
                     raise GeoppError(
@@ -160,3 +224,36 @@ class Predictors:
                         f"'{name}' cannot be both {forms[name]} and {form}. Choose one."
                     )
         return forms
+
+
+def _parts_of(layer: Layer | Raster | RasterFile) -> list[str]:
+    if isinstance(layer, RasterFile):
+        return [band.label for band in layer.bands]
+    return list(layer.columns) if isinstance(layer, Layer) else []
+
+
+def _form_of(source: Covariate) -> Form:
+    """Settle a form that the user has not stated, or ask where there are two."""
+    name = source.name
+    names = source.labels or tuple(source.classes.values())
+    words = [label for label in names if not _NUMBER.fullmatch(label)]
+    if 0 < 2 * len(words) < len(names):
+        raise GeoppError(
+            f"'{name}' holds mostly numbers, but also {listing(words, 3)}. If it is a quantity, "
+            "leave such entries empty. If they are all classes, name it in categorical."
+        )
+    if source.labels:
+        return "categorical"
+    if are_declared(source):
+        runtime.notice(f"'{name}' was taken as classes, as its file declares.")
+        return "categorical"
+    if is_direction(source, "Name it in circular if it is one, and else in linear."):
+        return "circular"
+    if not isinstance(source, DistanceCovariate) and may_be_codes(source):
+        values = source.distribution.values
+        raise GeoppError(
+            f"'{name}' has only {len(values)} values, all whole, from {values[0]:.0f} to "
+            f"{values[-1]:.0f}. If they are codes of classes, name it in categorical; if they "
+            "are a quantity, in linear."
+        )
+    return "linear"

@@ -118,27 +118,35 @@ def _worst_area(
     return worst
 
 
-def warn_if_unsettled(
-    found: Coefficients, other: Trial | None, pattern: Pattern, unit: str
+def check_settled(
+    found: Coefficients, other: Trial | None, pattern: Pattern, unit: str, *, is_given: bool
 ) -> None:
-    """Warn of what depends most on the size of the cells, if that matters."""
+    """Stop if the default cells bias an estimate. Of a size that ``is_given``, only warn."""
     if other is None:
         return
+
+    def object_to(text: str, bias: float) -> None:
+        if bias > _UNSETTLED and not is_given:
+            raise GeoppError(text)
+        runtime.warn(text)
+
     design = found.design
     size = quantity(design.quadrature.size, unit)
     error, name = _worst_area(design.quadrature, [b.predictor for b in design.blocks], pattern)
     if error > _UNSETTLED:
-        runtime.warn(
+        object_to(
             f"Some polygons of '{name}' are too narrow for cells of {size}, which biases their "
-            "effect. Lower cell_size, or use habitat, whose counts and areas are exact."
+            "effect. Lower cell_size, or use habitat, whose counts and areas are exact.",
+            error,
         )
     if other.names != design.names:
         return
     changes = np.abs(found.estimates - other.estimates) / found.errors
     if changes[term := 1 + int(changes[1:].argmax())] > _UNSETTLED:
-        runtime.warn(
+        object_to(
             f"The estimate for '{other.names[term]}' depends on the cells: it is "
             f"{number(found.estimates[term])} with those of {size} that were used, and "
             f"{number(other.estimates[term])} with {quantity(other.quadrature.size, unit)}. Cells "
-            "that are too large weaken an effect. Lower cell_size, or take a smaller region."
+            "that are too large weaken an effect. Lower cell_size, or take a smaller region.",
+            changes[term] / 3,  # halving the cells takes away three quarters of their bias
         )

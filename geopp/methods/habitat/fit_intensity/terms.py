@@ -10,8 +10,8 @@ from geopp.base import runtime
 from geopp.base.arrays import Bools, Floats, Ints
 from geopp.base.errors import GeoppError
 from geopp.base.text import count, listing
-from geopp.methods.habitat.directions import warn_if_direction
-from geopp.methods.habitat.inputs import constant, missing_summary, no_values
+from geopp.methods.habitat.coverage import missing_summary
+from geopp.methods.habitat.inputs import constant, no_values
 
 from .geometry import Quadrature
 from .inputs import Predictor
@@ -48,6 +48,8 @@ class Design:
     to_given: Floats
     blocks: list[Block]
     missing: dict[str, float]
+    #: For each covariate that has them, the classes without events, which the tests leave out.
+    empty: dict[str, list[str]]
 
     @property
     def names(self) -> list[str]:
@@ -83,9 +85,13 @@ def design_of(predictors: Sequence[Predictor], quadrature: Quadrature, cells: In
     at_events = np.where(known[cells], 0, np.nan)
     missing = missing_summary(gappy, float(areas[known].sum()), quadrature.region, at_events)
     counts, used = np.bincount(cells, minlength=len(known)) * known, known.copy()
+    empty = {}
     for predictor, own in zip(predictors, values, strict=True):
-        if predictor.form == "categorical":
-            used &= _in_classes_with_events(predictor, own, known, counts)
+        if predictor.form == "categorical" and (
+            bare := _empty_classes(predictor, own, known, counts)
+        ):
+            used &= ~np.isin(own, bare)
+            empty[predictor.name] = [predictor.covariate.labels[k] for k in bare]
     columns: list[Floats] = [np.ones(int(used.sum()))]
     blocks, conversions = [], []
     for predictor, own in zip(predictors, values[:, used], strict=True):
@@ -105,7 +111,7 @@ def design_of(predictors: Sequence[Predictor], quadrature: Quadrature, cells: In
     to_given = np.eye(len(columns))
     for block, conversion in zip(blocks, conversions, strict=True):
         to_given[np.ix_([0, *block.terms], block.terms)] = conversion
-    design = Design(quadrature, known, used, np.array(columns).T, to_given, blocks, missing)
+    design = Design(quadrature, known, used, np.array(columns).T, to_given, blocks, missing, empty)
     _check_size(design, int(counts.sum()))
     _check_collinearity(design)
     return design
@@ -135,8 +141,6 @@ def _terms(predictor: Predictor, values: Floats, areas: Floats, counts: Ints) ->
         angles = np.radians(values)
         names = [f"cos({name})", f"sin({name})"]
         return _Terms(names, [np.cos(angles), np.sin(angles)], np.eye(3)[:, 1:])
-    warn_if_direction(predictor.source, values, "name it in circular")
-    _warn_if_codes(predictor, values)
     mean = np.average(values, weights=areas)
     spread = np.sqrt(np.average((values - mean) ** 2, weights=areas))
     scaled, (a, b) = (values - mean) / spread, (-mean / spread, 1 / spread)
@@ -146,9 +150,7 @@ def _terms(predictor: Predictor, values: Floats, areas: Floats, counts: Ints) ->
     return _Terms([name, f"{name}^2"], [scaled, scaled**2], to_given)
 
 
-def _in_classes_with_events(
-    predictor: Predictor, codes: Floats, known: Bools, counts: Ints
-) -> Bools:
+def _empty_classes(predictor: Predictor, codes: Floats, known: Bools, counts: Ints) -> list[int]:
     """A class without events has a fitted density of 0, and so no finite coefficient."""
     labels, own = predictor.covariate.labels, codes[known].astype(np.intp)
     cells, events = (np.bincount(own, w, len(labels)) for w in (None, counts[known]))
@@ -157,22 +159,7 @@ def _in_classes_with_events(
             f"These classes of '{predictor.name}' have no cell in the model, and were left out: "
             f"{listing(unseen)}. If they are smaller than a cell, lower cell_size."
         )
-    empty = np.flatnonzero((cells > 0) & (events == 0))
-    if len(empty):
-        runtime.warn(
-            f"No event lies in {listing(labels[k] for k in empty)} of '{predictor.name}'. An empty "
-            "class has a fitted density of 0 and no coefficient, which may be chance: test it "
-            "with habitat, or merge it with another."
-        )
-    return ~np.isin(codes, empty)
-
-
-def _warn_if_codes(predictor: Predictor, values: Floats) -> None:
-    if np.all(values == np.round(values)) and 2 < len(distinct := np.unique(values)) <= 12:
-        runtime.warn(
-            f"'{predictor.name}' has only {len(distinct)} values, all whole, and was taken as a "
-            "quantity. If they are codes of classes, name it in categorical."
-        )
+    return [int(k) for k in np.flatnonzero((cells > 0) & (events == 0))]
 
 
 def _check_size(design: Design, events: int) -> None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from geopp.base.text import and_list, count, density, number, p_equals, quantity
+from geopp.base.text import and_list, count, density, listing, number, p_equals, quantity
 from geopp.inference.envelopes import Envelope
 from geopp.reporting.gist import Gist
 from geopp.reporting.verdict import tested_against, up_to
@@ -76,7 +76,8 @@ def verdict_of(found: Coefficients, envelope: Envelope, unit: str, *, clumped: b
     for block in found.design.blocks:
         p_value = found.joint_p_value(block.terms)
         if p_value > found.alpha:
-            unclear.append(f"{block.predictor.source.phrase} ({p_equals(p_value)})")
+            among = " among its classes with events" * (block.predictor.name in found.design.empty)
+            unclear.append(f"{block.predictor.source.phrase}{among} ({p_equals(p_value)})")
             continue
         words = _effects(block, found.estimates[block.terms])
         if block.classes:
@@ -98,6 +99,11 @@ def verdict_of(found: Coefficients, envelope: Envelope, unit: str, *, clumped: b
         sentences.append(f"There {none}")
     if len(found.design.blocks) > 1:
         sentences.append(f"For all covariates together, {p_equals(found.overall_p_value)}.")
+    sentences += [
+        f"No event lies in {listing(labels, 5)} of '{name}': the fitted density is 0 there, and "
+        "the p-values leave that ground out. Whether it is avoided can be tested with habitat."
+        for name, labels in found.design.empty.items()
+    ]
     return " ".join([*sentences, _what_is_left(envelope, unit)])
 
 

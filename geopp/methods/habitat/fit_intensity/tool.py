@@ -11,7 +11,7 @@ from geopp.inference.envelopes import envelope_of
 from geopp.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Site
-from geopp.methods.habitat.inputs import MISSING_ENTRIES
+from geopp.methods.habitat.coverage import MISSING_ENTRIES
 from geopp.methods.habitat.nulls import warn_of_poisson
 from geopp.reporting.curves import events_in
 from geopp.reporting.outputs import STUDY_REGION
@@ -35,7 +35,7 @@ from .residuals import (
     fitted_surface,
     residual_surface,
 )
-from .resolution import settled_cells, warn_if_unsettled
+from .resolution import check_settled, settled_cells
 from .tables import COEFFICIENTS, CURVE, RESIDUALS, SURFACE, coefficients_table
 from .terms import design_of
 from .text import gist_of, method_of, verdict_of
@@ -142,7 +142,7 @@ def fit_intensity(
         warn_of_poisson("errors='poisson'")
         covariance = poisson_covariance(design, intensity)
     found = Coefficients(design, design.to_given @ fitted, covariance, test.alpha)
-    warn_if_unsettled(found, other_grid, pattern, unit)
+    check_settled(found, other_grid, pattern, unit, is_given=cell_size is not None)
 
     model = Model(regression, fitted, cells)
     area = pattern.region.area * (1 - design.missing["region_missing"])

@@ -1,7 +1,9 @@
 """Counts by type and habitat, and their tests (Harms, Condit, Hubbell and Foster 2001)."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import fft
@@ -49,6 +51,29 @@ class Shares:
         return ratio(counts, counts.sum(axis=1, keepdims=True))
 
 
+@dataclass(frozen=True, eq=False)
+class SharesOfStems:
+    """Each type's share of all the stems in each class, for ``typed`` moved as one pattern."""
+
+    classes: Classes
+    typed: Pattern
+
+    def __call__(self, moved: Pattern) -> Floats:
+        """Return a row for each type."""
+        counts = counts_of(self.typed, self.classes.at(moved.xy), len(self.classes.labels))
+        return ratio(counts, counts.sum(axis=0, keepdims=True))
+
+
+def hypergeometric_p_values(counts: Ints) -> Floats:
+    """Test each count as if the types were dealt out among the stems: twice the lesser tail."""
+    from scipy.stats import hypergeom
+
+    types, stems = counts.sum(axis=1, keepdims=True), counts.sum(axis=0)
+    chance = hypergeom(counts.sum(), types, stems)
+    tails = np.minimum(chance.cdf(counts), chance.sf(counts - 1))
+    return np.where(stems > 0, np.minimum(2 * tails, 1), np.nan)
+
+
 def binomial_p_values(counts: Ints, shares: Floats) -> Floats:
     """Test each count as if the events were independent: twice the lesser tail."""
     n = counts.sum(axis=1, keepdims=True)
@@ -63,14 +88,13 @@ class AllShifts:
     The ``plain`` test does not allow for the clumps that wrapping round cuts.
     """
 
-    def __init__(self, classes: Classes, cell_size: float | None, *, plain: bool) -> None:
+    def __init__(self, classes: Classes, size: float, *, plain: bool) -> None:
         self._frame = frame = shape_of(classes.region).frame
-        size = cell_size or _default_step(classes)
         self._shape = np.maximum(np.round(frame.sides / size), 1).astype(np.int64)
         cells = math.prod(self._shape.tolist())
-        limits.CELLS.check(
-            cells * max(len(_FLIPS) * len(classes.labels), _SAMPLES_A_SIDE**2), "Raise cell_size."
-        )
+        #: The values that it holds at once.
+        self.cost = cells * max(len(_FLIPS) * len(classes.labels), _SAMPLES_A_SIDE**2)
+        limits.CELLS.check(self.cost, "Raise cell_size.")
         self.count, self.step = len(_FLIPS) * cells, math.sqrt(frame.sides.prod() / cells)
         fine = self._shape * _SAMPLES_A_SIDE
         places = (np.indices(fine.tolist()).reshape(2, -1).T + 0.5) / fine * frame.sides
@@ -82,8 +106,11 @@ class AllShifts:
         self._seams = None if plain else Seams(np.array(shares))
         self._unseen = ~np.any(shares, axis=(1, 2))
 
-    def p_values(self, pattern: Pattern) -> Floats:
-        """Return a row for each type: twice the share of shifts as far out on the nearer side."""
+    def p_values(self, pattern: Pattern, *, of_stems: bool) -> Floats:
+        """Return a row for each type: twice the share of shifts as far out on the nearer side.
+
+        A type's count in a class is taken as a share ``of_stems`` there, or else of its own events.
+        """
         # As in the habitat map, an event on a cell's edge lies in the cell east or north of it.
         local = self._frame.to_local(pattern.xy + 1e3 * shape_of(pattern.region).tie)
         place = np.clip(local / self._frame.sides * self._shape, 0, self._shape - 1).astype(np.intp)
@@ -91,33 +118,76 @@ class AllShifts:
         order = np.argsort(codes, kind="stable")
         cells = (place[:, 0] * self._shape[1] + place[:, 1])[order]
         ends = np.cumsum(np.bincount(codes, minlength=len(pattern.labels)))[:-1]
-        rows = runtime.parallel_map(self._of_type, np.split(cells, ends), "Shifting each type")
+        stems = self._counts(cells)
+        test = partial(self._among_stems, stems, self._inside(stems)) if of_stems else self._of_type
+        rows = runtime.parallel_map(test, np.split(cells, ends), "Shifting each type")
         return np.where(self._unseen, np.nan, np.array(list(rows)))
 
-    def _of_type(self, cells: Ints) -> Floats:
-        shape, classes = tuple(self._shape.tolist()), len(self._spectra)
-        counts = np.bincount(cells, minlength=math.prod(shape)).reshape(shape).astype(float)
+    def _counts(self, cells: Ints) -> Floats:
+        return np.bincount(cells, minlength=self._shape.prod()).reshape(self._shape).astype(float)
+
+    def _inside(self, counts: Floats) -> Floats:
+        """Return the events in each class under each shift, the data first."""
         spectra = (self._spectra * fft.rfft2(np.flip(counts, axes)).conj() for axes in _FLIPS)
-        inside = np.hstack(
-            [fft.irfft2(spectrum, shape).reshape(classes, -1) for spectrum in spectra]
+        return np.hstack(
+            [fft.irfft2(spectrum, counts.shape).reshape(len(spectrum), -1) for spectrum in spectra]
         )
+
+    def _of_type(self, cells: Ints) -> Floats:
+        inside = self._inside(counts := self._counts(cells))
+        lost = np.zeros(len(inside))
+        if self._seams is not None and len(cells):
+            lost = self._seams.lost_variance(counts)
         total = inside.sum(axis=0)
-        if total[0] < _NO_EVENTS:
-            return np.full(classes, np.nan)
-        shares = inside[:, total >= _NO_EVENTS] / total[total >= _NO_EVENTS]
-        excess = shares - shares[:, :1]
-        tails = np.minimum(np.mean(excess >= -_TIE, axis=1), np.mean(excess <= _TIE, axis=1))
-        lost = np.zeros(classes) if self._seams is None else self._seams.lost_variance(counts)
-        for k in np.flatnonzero(lost):  # each shift gets the lost variance back, as normal noise
-            above = float(ndtr(excess[k] / math.sqrt(lost[k])).mean())
-            tails[k] = max(tails[k], min(above, 1 - above))
-        return np.asarray(np.minimum(2 * tails, 1))
+        return np.array(
+            [
+                _p_value(own, total, math.sqrt(variance) * total)
+                for own, variance in zip(inside, lost, strict=True)
+            ]
+        )
+
+    def _among_stems(self, stems: Floats, all_inside: Floats, cells: Ints) -> Floats:
+        inside = self._inside(counts := self._counts(cells))
+        share, lost = len(cells) / stems.sum(), np.zeros(len(inside))
+        if self._seams is not None and 0 < share < 1:
+            # What varies is the type's excess over its share of the stems in each cell.
+            chance = len(cells) * (1 - share)
+            lost = self._seams.lost_variance(counts - share * stems, chance) * chance**2
+        return np.array(
+            [
+                _p_value(own, total, np.full(len(own), math.sqrt(variance)))
+                for own, total, variance in zip(inside, all_inside, lost, strict=True)
+            ]
+        )
 
 
-def _default_step(classes: Classes) -> float:
-    """Return the cell of a raster if that gives enough shifts and not too many."""
+def _p_value(part: Floats, whole: Floats, noise: Floats) -> float:
+    """Test the first ratio against all. Each part gets back what seams lost, as normal noise."""
+    if whole[0] < _NO_EVENTS:
+        return math.nan
+    part, whole, noise = (each[whole >= _NO_EVENTS] for each in (part, whole, noise))
+    excess = part / whole - part[0] / whole[0]
+    tail = min(np.mean(excess >= -_TIE), np.mean(excess <= _TIE))
+    if noise.any():
+        above = float(ndtr(excess * whole / noise).mean())
+        tail = max(tail, min(above, 1 - above))
+    return float(min(2 * tail, 1))
+
+
+def default_steps(classes: Classes, *, as_forestgeo: bool) -> Iterator[float]:
+    """Yield the usual step between shifts, and then ever finer ones.
+
+    It is the cell of a raster if that gives enough shifts and not too many. ForestGEO's test takes
+    whole cells, however few.
+    """
     side, source = math.sqrt(classes.region.area), classes.source
+    step = round_down(side / _USUAL_STEPS)
     if isinstance(source, RasterCovariate) and source.cell_size >= side / _MOST_STEPS:
         size = min(source.cell_size, side)
-        return size / math.ceil(size / side * _FEWEST_STEPS - 1e-9)
-    return round_down(side / _USUAL_STEPS)
+        if as_forestgeo:
+            yield size
+            return
+        step = size / math.ceil(size / side * _FEWEST_STEPS - 1e-9)
+    while step >= side / (2 * _MOST_STEPS):
+        yield step
+        step /= 2

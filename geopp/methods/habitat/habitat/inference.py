@@ -1,28 +1,41 @@
 """The table of associations, with the test that suits the region."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, Floats, Ints, ratio
+from geopp.base import limits, runtime
+from geopp.base.arrays import Bools, Column, Floats, Ints, ratio
 from geopp.base.errors import GeoppError
 from geopp.base.text import count, quantity
 from geopp.inference.envelopes import departure_words
 from geopp.inference.false_discovery import benjamini_hochberg
-from geopp.inference.monte_carlo import MonteCarlo, run_trials
+from geopp.inference.monte_carlo import MonteCarlo, derived_seed, run_trials
 from geopp.inference.ranks import p_values
 from geopp.methods.habitat.classes import Classes
 from geopp.methods.habitat.nulls import habitat_null, warn_of_poisson
-from geopp.space.pattern import Pattern
+from geopp.space.pattern import Pattern, changed
 from geopp.space.region import shape_of
 
-from .estimator import AllShifts, Shares, binomial_p_values
+from .estimator import (
+    AllShifts,
+    Shares,
+    SharesOfStems,
+    binomial_p_values,
+    codes_of,
+    default_steps,
+    hypergeometric_p_values,
+)
 
 PLAIN = "toroidal_shift"
+#: A p-value within this factor of the least that the shifts allow could be far smaller.
+_NEAR_LEAST = 3
+#: Further shifts multiply their number by this, and move at most so many events in all.
+_GROWTH, _MOST_MOVED = 10, 200_000_000
 
 
 class Tests(NamedTuple):
@@ -31,15 +44,18 @@ class Tests(NamedTuple):
     p_values: Floats
     #: What the counts were compared with, as a phrase; empty if they were not tested.
     against: str = ""
-    #: How many patterns that was.
+    #: How many patterns that was, at least.
     shifts: int = 0
     #: The step of the grid of shifts.
     cell_size: float = math.nan
+    #: The least p-value that its shifts allow, for all types or in a row for each.
+    least: Floats | float = 0.0
 
-    @property
-    def least_p_value(self) -> float:
-        """The least that so many shifts allow. A grid of shifts already includes the data."""
-        return 2 / (self.shifts + math.isnan(self.cell_size)) if self.shifts else 0.0
+    def undecided(self, alpha: float, near: float = 1) -> Bools:
+        """Mark the tests that only a lack of shifts may keep from being significant."""
+        needed = alpha / max(int(np.isfinite(self.p_values).sum()), 1)
+        is_near = (self.p_values <= near * self.least * (1 + 1e-9)) & (self.least > needed)
+        return np.asarray(is_near & (benjamini_hochberg(self.p_values) > alpha * (1 + 1e-9)))
 
 
 def tested(
@@ -50,28 +66,81 @@ def tested(
     test: MonteCarlo,
     cell_size: float | None,
     unit: str,
+    *,
+    of_stems: bool,
 ) -> Tests:
     """Try every shift of a rectangle, and random shifts of any other region."""
     if not test.simulations:
         return Tests(np.full(counts.shape, np.nan))
     if null == "csr":
         warn_of_poisson("null='csr'")
+        if of_stems:
+            return Tests(hypergeometric_p_values(counts), "independent events (Fisher's test)")
         shares = classes.areas / classes.areas.sum()
         return Tests(binomial_p_values(counts, shares), "independent events (binomial test)")
-    if shape_of(pattern.region).is_rectangle:
-        grid = AllShifts(classes, cell_size, plain=null == PLAIN)
+    if not shape_of(pattern.region).is_rectangle:
+        if null == PLAIN:
+            raise GeoppError(f"null='{PLAIN}' needs a rectangular region. Leave null out.")
+        if cell_size is not None:
+            runtime.warn("cell_size has no effect, because the region is not a rectangle.")
+        return _by_random_shifts(pattern, classes, test, of_stems=of_stems)
+    steps = default_steps(classes, as_forestgeo=of_stems and null == PLAIN)
+    for step in [cell_size] if cell_size else steps:
+        grid = AllShifts(classes, step, plain=null == PLAIN)
         words = (
             f"all {grid.count:,} toroidal shifts and flips on a grid of {quantity(grid.step, unit)}"
         )
         words += "" if null == PLAIN else ", allowing for the clumps that they cut"
-        return Tests(grid.p_values(pattern), words, grid.count, grid.step)
-    if null == PLAIN:
-        raise GeoppError(f"null='{PLAIN}' needs a rectangular region. Leave null out.")
-    if cell_size is not None:
-        runtime.warn("cell_size has no effect, because the region is not a rectangle.")
-    trials = run_trials(Shares(classes), habitat_null(null, pattern, classes), pattern, test)
+        found = grid.p_values(pattern, of_stems=of_stems)
+        tests = Tests(found, words, grid.count, grid.step, 2 / grid.count)
+        if not tests.undecided(test.alpha, _NEAR_LEAST).any() or grid.cost * 4 > limits.CELLS.most:
+            break
+    return tests
+
+
+def _by_random_shifts(
+    pattern: Pattern, classes: Classes, test: MonteCarlo, *, of_stems: bool
+) -> Tests:
+    """Shift again, more often, the types that are undecided (as do Besag and Clifford 1991)."""
+
+    def p_values_of(rows: Ints, test: MonteCarlo) -> Floats:
+        statistic: Callable[[Pattern], Floats] = Shares(classes)
+        moved = _only(pattern, rows)
+        if of_stems:
+            moved, statistic = (
+                changed(pattern, codes=None, labels=()),
+                SharesOfStems(classes, pattern),
+            )
+        trials = run_trials(statistic, habitat_null("shift", moved, classes), moved, test)
+        return p_values(*trials)[rows if of_stems else slice(None)]
+
+    found = p_values_of(np.arange(max(len(pattern.labels), 1)), test)
+    least = np.full((len(found), 1), 2 / (test.simulations + 1))
     words = f"{count(test.simulations, 'random shift')} of the whole pattern"
-    return Tests(p_values(*trials), words, test.simulations)
+    tests, more = Tests(found, words, test.simulations, least=least), test
+    enough = min(math.ceil(2 * _NEAR_LEAST * found.size / test.alpha), limits.SIMULATIONS.most)
+    while (
+        test.rejects(least.max()) and (undecided := tests.undecided(test.alpha, _NEAR_LEAST)).any()
+    ):
+        rows = np.flatnonzero(undecided.any(axis=1))
+        events = len(pattern if of_stems else _only(pattern, rows))
+        room = limits.SIMULATED_VALUES.most // found.size if of_stems else enough
+        runs = int(min(_GROWTH * (more.simulations + 1) - 1, enough, room, _MOST_MOVED // events))
+        if runs <= more.simulations:
+            break
+        more = replace(test, simulations=runs, seed=derived_seed(test.seed or 0, runs))
+        found[rows], least[rows] = p_values_of(rows, more), 2 / (runs + 1)
+        tests = tests._replace(against=f"{words}, and up to {runs:,} where those were too few")
+    return tests
+
+
+def _only(pattern: Pattern, types: Ints) -> Pattern:
+    """Keep some types, numbered anew."""
+    if len(types) >= len(pattern.labels):
+        return pattern
+    kept = pattern.subset(np.isin(codes_of(pattern), types))
+    labels = tuple(pattern.labels[k] for k in types)
+    return changed(kept, codes=types.searchsorted(codes_of(kept)), labels=labels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +152,14 @@ class Associations:
     counts: Ints
     tests: Tests
     alpha: float
+    #: Whether a type is set against all the stems in a class, and not against its area.
+    of_stems: bool = False
 
     @cached_property
     def expected(self) -> Floats:
-        """Each type's events, shared out by the area of the classes."""
-        return np.outer(self.counts.sum(axis=1), self.classes.areas / self.classes.areas.sum())
+        """Each type's events, shared out by the area of the classes or by their stems."""
+        sizes = self.counts.sum(axis=0) if self.of_stems else self.classes.areas
+        return np.outer(self.counts.sum(axis=1), sizes / sizes.sum())
 
     @property
     def ratios(self) -> Floats:

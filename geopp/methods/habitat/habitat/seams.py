@@ -58,14 +58,15 @@ class Seams:
             of_data.append(flat @ _transform(*bells))
         self._powers, self._of_shifts, self._of_data = map(np.array, (powers, of_shifts, of_data))
 
-    def lost_variance(self, counts: Floats) -> Floats:
+    def lost_variance(self, counts: Floats, n: float | None = None) -> Floats:
         """Return for each class what the variance of a type's share lacks under the shifts.
 
         The clumping is taken from what the classes leave, or a preference would pass for a clump.
+        ``n`` is the variance of the sum of the counts without clumping, if it is not that sum.
         """
-        n, cells = counts.sum(), counts.size
+        n, cells = n or counts.sum(), counts.size
         densities = self._shares @ counts.ravel() / np.maximum(self._shares.sum(axis=1), 1e-9)
-        fitted = densities @ self._shares + (1 - self._shares.sum(axis=0)) * n / cells
+        fitted = densities @ self._shares + (1 - self._shares.sum(axis=0)) * counts.mean()
         observed = self._by_band(_power(counts - fitted.reshape(counts.shape), counts.shape)[0]) / n
         strengths = np.append(1, fitted_strengths(observed, self._powers.T, self._modes)[0])
         expected = np.maximum(strengths @ self._powers, 1)

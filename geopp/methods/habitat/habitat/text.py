@@ -26,8 +26,10 @@ def verdict_of(found: Associations, has_types: bool) -> Verdict:
     cells = list(zip(rows[order].tolist(), columns[order].tolist(), strict=True))
     clauses = [_association(found, *cell, has_types) for cell in cells]
     is_drawn = tests.shifts > 0 and math.isnan(tests.cell_size)
+    among = ", as a share of all the stems there" if found.of_stems else ""
+    who = "any type prefers or avoids" if has_types else "the events prefer or avoid"
     gist = Gist(
-        f"{'any type prefers or avoids' if has_types else 'the events prefer or avoid'} a habitat",
+        f"{who} a habitat{among}",
         dict.fromkeys(clauses),
         null=tests.against,
         least_rank=2 * int(np.isfinite(tests.p_values).sum()) if is_drawn else 0,
@@ -41,9 +43,12 @@ def verdict_of(found: Associations, has_types: bool) -> Verdict:
         text = "No test could be made, because no event lies in a habitat that the grid resolves."
         return Verdict(text, gist)
     how = f"least adjusted {p_equals(found.p_value)}, against {tests.against}"
-    if tests.least_p_value > found.alpha * (1 + 1e-9):
+    if not cells and _lacks_shifts(found):
+        many = count(int(np.isfinite(tests.p_values).sum()), "test")
         return Verdict(
-            f"There were too few shifts for a test at α = {found.alpha:g} ({how}).", gist
+            f"There were too few shifts to decide {many} at α = {found.alpha:g} ({how}). "
+            f"{_cure(found)}",
+            gist,
         )
     if not cells:
         return Verdict(f"There is no evidence that {gist.sought} ({how}).", gist)
@@ -55,9 +60,7 @@ def verdict_of(found: Associations, has_types: bool) -> Verdict:
     if len(cells) > _MOST_NAMED:
         named.append(f"the table has {count(len(cells) - _MOST_NAMED, 'more association')}")
     types = len(set(rows.tolist()))
-    lead = (
-        f"Habitat matters to {types:,} of {count(len(found.types), 'type')}: " if has_types else ""
-    )
+    lead = f"Habitat matters to {types:,} of {count(len(found.types), 'type')}{among}: " * has_types
     said = Verdict(sentence_case(f"{lead}{'; '.join(named)} ({how})."), gist)
     has_both = np.any((found.sides.max(axis=1) > 0) & (found.sides.min(axis=1) < 0))
     return said.cautioned(_FORCED) if has_both else said
@@ -73,7 +76,11 @@ def method_of(found: Associations, events: str, test: MonteCarlo) -> str:
     """Say what was counted and how it was tested."""
     counted = (
         f"The {events} were counted in {len(found.classes.labels)} classes of "
-        f"{found.classes.name}, and compared with the counts expected from the classes' areas."
+        f"{found.classes.name}, and "
+    ) + (
+        "each type was taken as a share of all the stems in a class (Harms et al. 2001)."
+        if found.of_stems
+        else "compared with the counts expected from the classes' areas."
     )
     if not found.tests.against:
         return counted
@@ -85,25 +92,28 @@ def method_of(found: Associations, events: str, test: MonteCarlo) -> str:
     )
 
 
+def _lacks_shifts(found: Associations) -> bool:
+    tests = found.tests
+    return bool(
+        np.max(tests.least) > found.alpha * (1 + 1e-9) or tests.undecided(found.alpha).any()
+    )
+
+
+def _cure(found: Associations) -> str:
+    if not math.isnan(found.tests.cell_size):
+        return "Lower cell_size, or test fewer types."
+    wanted = math.ceil(2 * np.isfinite(found.tests.p_values).sum() / found.alpha)
+    return f"Use {wanted - 1:,} simulations, or fewer types."
+
+
 def warn_of_resolution(found: Associations) -> None:
-    """Warn if the shifts are too few for the adjustment, or their grid misses a class."""
-    p_values, shifts = found.tests.p_values, found.tests.shifts
-    if not shifts:
-        return
-    is_grid = not math.isnan(found.tests.cell_size)
-    least, tests = found.tests.least_p_value, int(np.isfinite(p_values).sum())
-    if np.any((p_values <= least * (1 + 1e-9)) & (found.sides == 0)) or least > found.alpha:
-        wanted = math.ceil(2 * tests / found.alpha)
-        runtime.warn(
-            f"With {count(tests, 'test')} and {count(shifts, 'shift')}, even the least possible "
-            "p-value is not significant after adjustment. "
-            + (
-                "Lower cell_size."
-                if is_grid
-                else f"Use {wanted - 1:,} simulations, or fewer types."
-            )
-        )
-    if is_grid and (unseen := np.flatnonzero(np.isnan(p_values).all(axis=0))).size:
+    """Warn if more shifts might add to the findings, or their grid misses a class."""
+    p_values, is_grid = found.tests.p_values, not math.isnan(found.tests.cell_size)
+    if found.sides.any() and _lacks_shifts(found):
+        undecided = count(int(found.tests.undecided(found.alpha).sum()), "test")
+        runtime.warn(f"The shifts were too few to decide {undecided}. {_cure(found)}")
+    has_stems = found.counts.any(axis=0) | (not found.of_stems)
+    if is_grid and (unseen := np.flatnonzero(np.isnan(p_values).all(axis=0) & has_stems)).size:
         runtime.warn(
             "These habitats are too small for the grid of shifts, and were not tested: "
             f"{listing(found.classes.labels[k] for k in unseen)}. Lower cell_size."

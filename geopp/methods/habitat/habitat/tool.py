@@ -7,19 +7,20 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.inference.monte_carlo import MonteCarlo
+from geopp.inputs.grid_tables import GridPoints
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.inputs.raster_file import RasterFile
 from geopp.inputs.site import Site, Types
-from geopp.methods.habitat.classes import Classes
-from geopp.methods.habitat.directions import warn_of_flat_ground
+from geopp.methods.habitat.classes import UNCOVERED_CURE, Classes, rest_of
+from geopp.methods.habitat.coverage import MISSING_ENTRIES, missing_summary, require_cover
+from geopp.methods.habitat.directions import marks_flat_ground
 from geopp.methods.habitat.inputs import (
-    MISSING_ENTRIES,
     covariate_of,
-    missing_summary,
     name_of,
     no_values,
 )
@@ -34,7 +35,7 @@ from geopp.toolkit.declare import tool
 
 from .estimator import counts_of
 from .figure import draw_habitat
-from .inference import Associations, tested
+from .inference import PLAIN, Associations, tested
 from .tables import events_layer
 from .text import method_of, verdict_of, warn_of_resolution
 
@@ -52,7 +53,9 @@ ASSOCIATIONS = Output(
         **_HABITAT,
         "area": Field("Area", "The habitat's area in the region.", "area"),
         "n": Field("Events", "The type's events in the habitat."),
-        "expected": Field("Expected", "The type's events times the habitat's share of the area."),
+        "expected": Field(
+            "Expected", "The type's events times the habitat's share of the area, or of all stems."
+        ),
         "ratio": Field("Ratio", "Observed over expected: above 1 for a preference."),
         **P_VALUES,
         **_DEPARTURE,
@@ -76,7 +79,8 @@ class HabitatMap:
         Layer | Raster | RasterFile,
         Option(
             "Habitats",
-            "Polygons with a class, a raster of classes, or either with numbers to cut at breaks.",
+            "Polygons, a raster, or a regular table of x, y and a value: with classes, or with "
+            "numbers to cut at breaks.",
             geometry=("polygon",),
         ),
     ]
@@ -84,7 +88,7 @@ class HabitatMap:
         str | None,
         Option(
             "Habitat attribute",
-            "The attribute of those polygons that holds the class.",
+            "The attribute that holds the class; or a raster's band, by name or number.",
             attribute_of="habitats",
         ),
     ] = None
@@ -96,6 +100,14 @@ class HabitatMap:
             "belongs to the class above it.",
         ),
     ] = None
+    uncovered: Annotated[
+        str | None,
+        Option(
+            "Class of the uncovered ground",
+            "A name for the ground that the habitats leave uncovered, which is then a class too.",
+        ),
+    ] = None
+    grid_points: GridPoints = None
 
     def over(self, region: Region) -> Classes:
         """Return the classes, of which the region must have two."""
@@ -108,14 +120,18 @@ class HabitatMap:
             "habitats_value",
             as_classes=self.breaks is None,
         )
-        if source.labels and self.breaks is not None:
+        if self.breaks is not None and (source.labels or _is_text(self.habitats)):
             raise GeoppError(f"'{name}' holds names, which cannot be cut. Leave breaks out.")
         if not len(values := source.distribution.values):
             raise no_values(source)
-        if self.breaks and self.breaks[0] > 0:
-            warn_of_flat_ground(source)
+        breaks = self.breaks
+        if breaks and breaks[0] > 0 and marks_flat_ground(source):
+            runtime.notice(f"In '{name}', −1 marks flat ground, which is the class 'below 0'.")
+            breaks = [0, *breaks]
         span = f"Its values there run from {values[0]:.6g} to {values[-1]:.6g}"
-        classes = Classes(source, self.breaks, f"{span}; cut them into classes with breaks.")
+        rest = rest_of(source, self.uncovered)
+        classes = Classes(source, breaks, f"{span}; cut them into classes with breaks.", rest)
+        require_cover(classes, UNCOVERED_CURE)
         if len(classes.labels) < 2:
             cure = f"{span}; put the breaks between." if self.breaks else "Use a finer map."
             raise GeoppError(
@@ -123,6 +139,10 @@ class HabitatMap:
                 f"nothing to prefer. {cure}"
             )
         return classes
+
+
+def _is_text(source: Layer | Raster | RasterFile) -> bool:
+    return isinstance(source, RasterFile) and source.is_table and bool(source.bands[0].classes)
 
 
 @tool(
@@ -135,7 +155,8 @@ class HabitatMap:
     entries={
         "preferences": "The pairs of a type and a habitat with significantly many events.",
         "avoidances": "The pairs with significantly few.",
-        "shifts": "The number of shifts that each type was compared with.",
+        "shifts": "The number of shifts that each type was compared with, at least.",
+        "statistic": "What was tested: count, or the share of all stems.",
         "cell_size": "The step of the grid of shifts on a rectangle; otherwise NaN.",
         **MISSING_ENTRIES,
     },
@@ -163,6 +184,20 @@ def habitat(
             "own cell, or about 80 steps a side.",
             distance=True,
             above=0,
+            advanced=True,
+        ),
+    ] = None,
+    statistic: Annotated[
+        Literal["count", "share"] | None,
+        Option(
+            "What is tested",
+            "A type's count in a habitat, or its share of all the stems there, which ignores what "
+            "all types have in common. By default the count, but the share for the plain toroidal "
+            "shift of several types, which is then ForestGEO's tt_test.",
+            choices={
+                "count": "The count, against the habitat's area",
+                "share": "The share of all stems in the habitat",
+            },
             advanced=True,
         ),
     ] = None,
@@ -196,9 +231,14 @@ def habitat(
     habitats = classes.at(pattern.xy)
     missing = missing_summary([classes.name], classes.distribution.area, pattern.region, habitats)
     counts = counts_of(pattern, habitats, len(classes.labels))
-    tests = tested(pattern, classes, counts, null, test, cell_size, unit)
+    has_several = bool(np.count_nonzero(counts.any(axis=1)) > 1)
+    of_stems = statistic == "share" if statistic else null == PLAIN and has_several
+    if of_stems and not has_several:
+        raise GeoppError("statistic='share' needs the stems of several types. Name them in types.")
+    tests = tested(pattern, classes, counts, null, test, cell_size, unit, of_stems=of_stems)
     tests.p_values[counts.sum(axis=1) == 0] = np.nan
-    found = Associations(tuple(pattern.labels) or ("all",), classes, counts, tests, test.alpha)
+    labels = tuple(pattern.labels) or ("all",)
+    found = Associations(labels, classes, counts, tests, test.alpha, of_stems)
     warn_of_resolution(found)
     verdict, gist = verdict_of(found, types is not None)
     return ToolResult(
@@ -220,6 +260,7 @@ def habitat(
             "shifts": tests.shifts,
             "cell_size": tests.cell_size,
             **missing,
+            "statistic": "share" if of_stems else "count",
             "null": null,
             "question": CompleteRandomness.question if null == "csr" else QUESTION,
             "simulations": tests.shifts or test.simulations,
