@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
-from shapely.geometry import Polygon
+from shapely.geometry import Point, Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.prepared import prep
@@ -30,6 +30,8 @@ from .geometry.subcells import ALLOWANCE, CENTRE, Traces
 #: The default cell size is never so small as to give more cells than this.
 _MOST_DEFAULT_CELLS = 1_000_000
 _CELLS_AT_ONCE = 100_000
+#: With points among the objects, cells are so much finer, to tell under a crown from beside it.
+_FINER_FOR_POINTS = 3
 _ROUND_SIZES = np.array([1, 2, 2.5, 5, 10])
 
 
@@ -38,8 +40,6 @@ class Drawn(NamedTuple):
 
     grid: ObjectGrid
     traces: Traces
-    #: The objects that covered no cell's centre, and were given the cell that they lie in.
-    specks: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,11 +82,16 @@ class _LayerObjects(MappedObjects):
         covering = np.concatenate([part.owner[part.bits & CENTRE != 0] for part in parts])
         # A crown that barely reaches over the boundary is no speck: it lies outside.
         specks = np.setdiff1d(rows[~self.at_edge[rows] | (areas < grid.size**2)], covering)
-        spots = Traces(specks, grid.locate(self.xy[specks]), np.full(len(specks), CENTRE))
+        spots = Traces(specks, grid.locate_inside(self.xy[specks]), np.full(len(specks), CENTRE))
+        if small := int(np.count_nonzero(self.areas[specks])):
+            runtime.notice(
+                f"{count(small, 'object')} covered the centre of no cell of "
+                f"{quantity(grid.size, self.unit)}, so each was given the cell that it lies in. "
+                "Lower cell_size to keep their sizes and shapes."
+            )
         # A speck has lost its shape, so it takes up nothing but the centre of its cell.
         parts = [part.take(~np.isin(part.owner, specks)) for part in parts]
-        traces = Traces.joined([*parts, spots.take(grid.inside.ravel()[spots.cell])])
-        return Drawn(grid, traces, specks)
+        return Drawn(grid, Traces.joined([*parts, spots.take(grid.inside.ravel()[spots.cell])]))
 
     def _in_region(self, grid: ObjectGrid, rows: Ints) -> Traces:
         owner, cell, bits = Traces.joined(self._traced(grid, rows))
@@ -99,7 +104,8 @@ class _LayerObjects(MappedObjects):
             raise GeoppError(
                 "Every radius is 0. Give cell_size, or analyse the points with ripley."
             )
-        wanted = _round_size(math.sqrt(np.quantile(areas[areas > 0], 0.05, method="lower")) / 2)
+        small = float(np.quantile(areas[areas > 0], 0.05, method="lower"))
+        wanted = _round_size(math.sqrt(small) / 2 / (1 if areas.all() else _FINER_FOR_POINTS))
         finest = math.sqrt(frame_of(self.region).sides.prod() / _MOST_DEFAULT_CELLS)
         size = max(wanted, _round_size(finest, up=True))
         reason = (
@@ -131,7 +137,7 @@ class _Discs(_LayerObjects):
 def objects_of_layer(
     layer: Layer, region: Region, types: str | None, radius: str | None
 ) -> MappedObjects:
-    """Read polygons, or points with a radius, and warn of those left out."""
+    """Read polygons, points with a radius, or both, and warn of those left out."""
     limits.POINTS.check(len(layer), "Analyse the site in parts.")
     if not len(layer):
         raise GeoppError(
@@ -142,15 +148,14 @@ def objects_of_layer(
         layer = _keep(layer, layer.texts(types) != "", f"no value of '{types}'")
     if layer.points is not None:
         return _discs(layer, region, types, radius)
-    if "point" in layer.kinds:
-        raise GeoppError("The objects mix points and polygons. Buffer the points into polygons.")
-    if radius is not None:
+    if radius is not None and "point" not in layer.kinds:
         runtime.warn("radius has no effect on polygons; it is for points.")
-    return _crowns(layer, region, types)
+        radius = None
+    return _crowns(layer, region, types, radius)
 
 
 def radii_in(layer: Layer, radius: str) -> Floats:
-    """Return the radius of each point: an attribute, or one number for all. NaN if missing."""
+    """Return the radius of each point: an attribute, or one number for all. 0 if missing."""
     if layer.find(radius) is None and re.fullmatch(r"-?\d*\.?\d+(e-?\d+)?", radius):
         radii = np.full(len(layer), float(radius))
     else:
@@ -160,7 +165,11 @@ def radii_in(layer: Layer, radius: str) -> Floats:
             f"The radius is negative for {count(negative, 'point')}. Correct it, or leave it empty "
             "where it was not measured."
         )
-    return radii
+    if unknown := int(np.count_nonzero(np.isnan(radii))):
+        if unknown == len(radii) and layer.points is not None:
+            raise GeoppError(f"Every object has no value of '{radius}'. Name another attribute.")
+        runtime.notice(f"Took {count(unknown, 'plant')} with no value of '{radius}' as points.")
+    return np.nan_to_num(radii)
 
 
 def refuse_larger_than(region: Region, areas: Floats, unit: str) -> None:
@@ -180,7 +189,6 @@ def _discs(layer: Layer, region: Region, types: str | None, radius: str | None) 
             f"attributes are: {listing(layer.columns)}."
         )
     layer = _keep(layer, np.isfinite(_positions(layer).sum(axis=1)), "no geometry")
-    layer = _keep(layer, ~np.isnan(radii_in(layer, radius)), f"no value of '{radius}'")
     xy, radii = _positions(layer), radii_in(layer, radius)
     at_edge = (
         region.boundary_distance(xy, 2 * float(radii.max()) + 1)
@@ -191,17 +199,23 @@ def _discs(layer: Layer, region: Region, types: str | None, radius: str | None) 
     return _Discs(region, layer.plane.unit, names, areas, at_edge[kept], xy[kept], radii[kept])
 
 
-def _crowns(layer: Layer, region: Region, types: str | None) -> MappedObjects:
-    polygons = _valid([] if layer.shapes is None else list(layer.shapes))
+def _crowns(layer: Layer, region: Region, types: str | None, radius: str | None) -> MappedObjects:
+    given = [] if layer.shapes is None else list(layer.shapes)
+    points = np.flatnonzero([isinstance(shape, Point) and not shape.is_empty for shape in given])
+    radii = radii_in(layer.take(points), radius) if radius else np.zeros(len(points))
+    for k, size in zip(points.tolist(), radii.tolist(), strict=True):
+        given[k] = given[k].buffer(max(size, 1e-6 * math.sqrt(region.area)))  # type: ignore[union-attr]
+    polygons = _valid(given)
     areas = _each(attrgetter("area"), polygons)
-    layer, polygons = _keep(layer, areas > 0, "no geometry or no area"), polygons[areas > 0]
+    usable, areas[points] = areas > 0, np.pi * radii**2
+    layer, polygons = _keep(layer, usable, "no geometry or no area"), polygons[usable]
     # Crowns that were clipped to the plot touch its boundary only to within rounding.
     core = prep(region.geometry.buffer(-max(100 * shape_of(region).tolerance, layer.plane.slack)))
     at_edge, outline = ~_each(core.contains, polygons), prep(region.geometry)
     reaches = [not edge or outline.intersects(p) for p, edge in zip(polygons, at_edge, strict=True)]
     kept = _in_region(layer, region, np.array(reaches))
     xy = _each(lambda polygon: polygon.centroid.coords[0][:2], polygons[kept])
-    names, areas = _names(layer, types)[kept], areas[areas > 0][kept]
+    names, areas = _names(layer, types)[kept], areas[usable][kept]
     return _Crowns(region, layer.plane.unit, names, areas, at_edge[kept], xy, polygons[kept])
 
 

@@ -35,7 +35,7 @@ def test_nearest_centres_and_edges_equal_a_direct_search():
 def test_simulated_discs_keep_their_radii_and_never_overlap(inside):
     rng, region = np.random.default_rng(2), Region(AWKWARD)
     discs = Pattern(region.sample(90, rng), region, marks=rng.uniform(0.1, 0.45, 90))
-    drawn = DiscPlacement(inside)(discs, rng)
+    drawn = DiscPlacement(inside, np.arange(90))(discs, rng)
     assert sorted(drawn.marks) == sorted(discs.marks)
     gaps = distances(drawn.xy, drawn.xy) - drawn.marks - drawn.marks[:, None]
     assert gaps[np.triu_indices(90, 1)].min() >= 0
@@ -47,7 +47,7 @@ def test_simulated_discs_keep_their_radii_and_never_overlap(inside):
 def test_the_null_model_agrees_with_the_obvious_method():
     slow = [as_pattern(random_discs(30, 0.6, 0.6, seed)) for seed in range(150)]
     rng = np.random.default_rng(3)
-    fast = [DiscPlacement(inside=True)(slow[0], rng) for _ in slow]
+    fast = [DiscPlacement(True, np.arange(30))(slow[0], rng) for _ in slow]
     spacings = ([mean_spacing(discs)[0] for discs in maps] for maps in (slow, fast))
     assert ttest_ind(*spacings).pvalue > 0.001
 
@@ -108,8 +108,40 @@ def test_discs_that_cannot_be_placed_are_refused(radius, cause):
 def test_what_the_user_should_know_is_said():
     discs = layer([(1, 1), (1.5, 1), (9.9, 5), (5, 5)], radius=[0.5, 0.5, 0.5, np.nan])
     said = messages(run("discs", discs, PLOT, radius="radius", edges="inside", simulations=19))
-    for warning in ("2 discs of 3 overlap", "cuts 1 mapped disc", "no value", "at least 39"):
+    for warning in ("2 discs of 4 overlap", "cuts 1 mapped disc", "no value", "at least 39"):
         assert warning in said
+
+
+def test_discs_that_overlap_at_random_are_not_called_clumped():
+    rng, given = np.random.default_rng(1), {"radius": 0.5, "simulations": 9, "alpha": 0.2}
+    p = [
+        run("discs", rng.uniform(0, 10, (30, 2)), PLOT, seed=k, workers=1, **given).summary[
+            "p_value"
+        ]
+        for k in range(120)
+    ]
+    assert plausible_false_alarms(np.sum(np.array(p) <= 0.2), 120, 0.2)
+
+
+def test_a_stray_overlap_is_kept_and_frees_no_other_disc():
+    apart = random_discs(60, 0.4, 0.4, seed=1).points
+    outcome = run("discs", [*apart, apart[0] + 0.01], PLOT, radius=0.4, simulations=1, seed=1)
+    before, after = (
+        np.sort(d[(d > 0) & (d < 0.8)])
+        for d in (
+            distances(xy, xy)
+            for xy in (np.vstack([apart, apart[0] + 0.01]), outcome.tables["simulated"].points)
+        )
+    )
+    np.testing.assert_allclose(after, before)
+
+
+def test_a_plant_without_a_radius_is_a_point():
+    given = {"radius": "radius", "simulations": 1, "seed": 1}
+    outcome = run(
+        "discs", layer([(1, 1), (4, 5), (4, 6)], radius=[1, np.nan, np.nan]), PLOT, **given
+    )
+    np.testing.assert_allclose(column(outcome)[:2], [7 / 3, 2])
 
 
 def test_discs_are_placed_without_rtree(monkeypatch):

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
-from scipy.stats import chisquare
+from scipy.stats import chisquare, poisson
 from shapely.geometry import box
 
 from geopp import CancelledError
@@ -17,10 +17,11 @@ from geopp.methods.objects.objects.inputs.roles import Roles
 from geopp.methods.objects.objects.inputs.site import ObjectSite, object_map
 from geopp.methods.objects.objects.nulls import placement as object_placement
 from geopp.methods.objects.objects.nulls.clusters import ObjectClusters
+from geopp.methods.objects.objects.nulls.edges import EdgeRule
 from geopp.methods.objects.objects.nulls.models import ObjectNull
 from geopp.space.region import Region
 from tests.methods.objects.random_discs import random_discs
-from tests.support import column, layer, messages, run
+from tests.support import column, layer, messages, plausible_false_alarms, run
 
 
 def mapped(source, region=None, cell_size=None, overlap=False, site=None, **roles):
@@ -28,6 +29,12 @@ def mapped(source, region=None, cell_size=None, overlap=False, site=None, **role
         source = Raster(source.astype(float), 0, 0, 1, 1)
     mapped = ObjectSite(source, region and Layer.of_region(region), **site or {}).mapped()
     return object_map(mapped, Roles(**roles).cast(mapped), cell_size, overlap=overlap)
+
+
+def model_of(objects, edges, null=None, **clusters):
+    region = Region(objects.grid.outline(np.flatnonzero(objects.grid.inside)))
+    chosen = ObjectNull(null, clusters=ObjectClusters(**clusters))
+    return chosen.models(objects, EdgeRule(edges, objects.open_ground), region, "m", 0)(objects)
 
 
 def patchwork(seed, hole=False):
@@ -54,8 +61,8 @@ def shapes_of(objects):
 @pytest.mark.parametrize("overlap", [False, True])
 @pytest.mark.parametrize(("edges", "hole"), [("inside", True), ("torus", False), ("guard", True)])
 def test_placement_keeps_shapes_and_respects_mask_overlap_and_edges(null, overlap, edges, hole):
-    objects = mapped(patchwork(1, hole), first=["1"], second=["2"], mask=["3"])
-    model = ObjectNull(null, overlap).model(objects, edges, None)
+    objects = mapped(patchwork(1, hole), overlap=overlap, first=["1"], second=["2"], mask=["3"])
+    model = model_of(objects, edges, null)
     wanted, wrapped, shared, overhung = shapes_of(objects), False, False, False
     for seed in range(4):
         drawn = model(objects, np.random.default_rng(seed))
@@ -77,7 +84,10 @@ def test_every_free_place_and_turn_has_the_same_chance(tries, monkeypatch):
     objects = mapped(
         np.array([[1, 1, 1, 0], [1, 0, 0, 0], [0, 0, 0, 2]]), first=["2"], second=["1"]
     )
-    model, rng = ObjectNull("antecedent").model(objects, "inside", None), np.random.default_rng(1)
+    model, rng = (
+        model_of(objects, "inside", "antecedent", second_null="csr"),
+        np.random.default_rng(1),
+    )
     seen = Counter(model(objects, rng).cover(1).tobytes() for _ in range(500))
     # An L of four cells lies in 3 × 4 cells in 28 ways, of which 6 use a given corner.
     assert len(seen) == 22
@@ -86,7 +96,7 @@ def test_every_free_place_and_turn_has_the_same_chance(tries, monkeypatch):
 
 def test_batches_give_the_chances_of_placing_one_at_a_time():
     objects = mapped(np.array([[1, 1, 1, 2, 2, 0, 0]]), site={"connectivity": "sides"})
-    model, rng = ObjectNull().model(objects, "inside", None), np.random.default_rng(2)
+    model, rng = model_of(objects, "inside"), np.random.default_rng(2)
     draws = (model(objects, rng).cells for _ in range(1200))
     seen = Counter((cells[:3].min(), cells[3:].min()) for cells in draws)
     free = {a: [b for b in range(6) if b + 2 <= a or b >= a + 3] for a in range(5)}
@@ -101,7 +111,7 @@ def test_simulated_crowns_do_not_overlap_between_the_centres_of_cells():
     objects = mapped(discs, plot, 0.2, site={"radius": "radius"})
     # As five cells in a cross, two could lie 0.45 apart.
     assert set(objects.sizes) == {5}
-    drawn = ObjectNull().model(objects, "inside", None)(objects, np.random.default_rng(1))
+    drawn = model_of(objects, "inside")(objects, np.random.default_rng(1))
     centres = objects.grid.centres(drawn.as_centres().cells)
     assert min(np.hypot(*(a - b)) for a, b in combinations(centres, 2)) > 0.54
 
@@ -110,15 +120,13 @@ def test_a_long_object_never_wraps_onto_itself():
     values = np.zeros((4, 20))
     values[1, 2:9] = values[3, 12:14] = 1
     objects = mapped(values)
-    model, rng = ObjectNull().model(objects, "torus", None), np.random.default_rng(1)
+    model, rng = model_of(objects, "torus"), np.random.default_rng(1)
     assert {model(objects, rng).cover(0).sum() for _ in range(30)} == {9}
 
 
 def test_the_toroidal_shift_moves_pattern_2_as_one():
-    objects = mapped(patchwork(2), first=["1"], second=["2"])
-    drawn = ObjectNull("toroidal_shift").model(objects, "torus", None)(
-        objects, np.random.default_rng(1)
-    )
+    objects = mapped(patchwork(2), overlap=True, first=["1"], second=["2"])
+    drawn = model_of(objects, "torus", "toroidal_shift")(objects, np.random.default_rng(1))
     before, after = objects.cover(1), drawn.cover(1)
     shifts = [
         s for s in np.ndindex(before.shape) if np.array_equal(np.roll(before, s, (0, 1)), after)
@@ -127,10 +135,56 @@ def test_the_toroidal_shift_moves_pattern_2_as_one():
     assert np.array_equal(drawn.cover(0), objects.cover(0))
 
 
-def test_the_toroidal_shift_warns_of_its_bias_where_patterns_never_overlap():
-    source = Raster(patchwork(2), 0, 0, 1, 1)
-    outcome = run("objects", source, first=1, second=2, null="toroidal_shift", simulations=0)
-    assert "seem to repel" in messages(outcome)
+@pytest.mark.parametrize("null", ["toroidal_shift", "antecedent", "heterogeneous"])
+def test_a_shift_keeps_the_clumps_and_makes_no_overlap_that_the_map_lacks(null):
+    objects = mapped(shrubs_and_tufts(1), first=["1"], second=["2"])
+    model, rng = model_of(objects, "torus", null), np.random.default_rng(1)
+
+    def close_pairs(one):
+        return np.mean(pdist(np.argwhere(one.cover(1))) <= 8)
+
+    draws = [model(objects, rng) for _ in range(20)]
+    for drawn in draws:
+        assert np.array_equal(drawn.cover(0), objects.cover(0))
+        assert (drawn.depth(0) + drawn.depth(1)).max() == 1
+        assert not np.array_equal(drawn.cover(1), objects.cover(1))
+    assert np.mean([*map(close_pairs, draws)]) == pytest.approx(close_pairs(objects), rel=0.15)
+
+
+def test_antecedent_keeps_its_level_for_clumped_recruits():
+    given = {"first": 1, "second": 2, "null": "antecedent", "simulations": 9, "alpha": 0.2}
+    given |= {"r_max": 8, "workers": 1}
+    p = [
+        run("objects", shrubs_and_tufts(k), seed=k, **given).summary["p_value"] for k in range(120)
+    ]
+    assert plausible_false_alarms(np.sum(np.array(p) <= 0.2), 120, 0.2)
+
+
+@pytest.mark.parametrize("null", [None, "heterogeneous"])
+def test_rare_overlap_moves_as_one_body_and_common_overlap_is_free(null):
+    def shared_cells(discs):
+        objects = mapped(discs, Region.box(0, 0, 10, 10), 0.1, site={"radius": "radius"})
+        model, rng = model_of(objects, "guard", null), np.random.default_rng(1)
+        maps = [objects, *(model(objects, rng) for _ in range(5))]
+        assert all(shapes_of(one) == shapes_of(objects) for one in maps)
+        return [int(np.sum(one.depth(0) > 1)) for one in maps]
+
+    apart = random_discs(60, 0.3, 0.3, seed=1).points
+    rare = shared_cells(layer([*apart, apart[0] + 0.1], radius=np.full(61, 0.3)))
+    assert len(set(rare)) == 1 and rare[0] > 0
+    anywhere = np.random.default_rng(1).uniform(0, 10, (90, 2))
+    common = shared_cells(layer(anywhere, radius=np.full(90, 0.3)))
+    by_chance = 1e4 * poisson.sf(1, 90 * np.pi * 0.3**2 / 100)
+    assert len(set(common)) > 3 and np.mean(common[1:]) == pytest.approx(by_chance, rel=0.4)
+
+
+def test_where_a_guard_zone_would_take_the_plot_the_cut_objects_stay():
+    cut = [box(-1, 0, 3, 4), box(7, 7, 11, 11)]
+    source = Layer.of_shapes([*cut, box(5, 2, 7, 4), box(2, 6, 4, 8)])
+    outcome = run("objects", source, (0, 0, 10, 10), cell_size=0.5, simulations=1, seed=1)
+    bounds = {shape.bounds for shape in outcome.tables["simulated"].shapes}
+    assert {(0, 0, 3, 4), (7, 7, 10, 10)} < bounds and (5, 2, 7, 4) not in bounds
+    assert (outcome.summary["edges"], outcome.summary["counted_area"]) == ("inside", 100)
 
 
 def test_random_labelling_shuffles_whole_objects_and_finds_segregation_in_a_mosaic():
@@ -186,7 +240,7 @@ def test_a_gradient_is_clumping_only_until_the_model_allows_for_it():
 
 def test_placement_can_be_cancelled():
     objects = mapped(patchwork(3))
-    model = ObjectNull().model(objects, "inside", None)
+    model = model_of(objects, "inside")
     with runtime.running(runtime.Run(is_cancelled=lambda: True)), pytest.raises(CancelledError):
         model(objects, np.random.default_rng(1))
 
@@ -203,8 +257,7 @@ def shrubs_and_tufts(seed):
 
 def test_clusters_of_pattern_2_keep_shapes_and_pattern_1_and_have_the_model_s_pairs():
     objects = mapped(shrubs_and_tufts(1), first=["1"], second=["2"])
-    null = ObjectNull("antecedent", clusters=ObjectClusters("thomas", rho=0.002, sigma=4))
-    model = null.models(objects, "inside", Region.box(0, 0, 100, 100), "m", 19)(objects)
+    model = model_of(objects, "inside", "antecedent", second_null="thomas", rho=0.002, sigma=4)
     rng, shares = np.random.default_rng(1), []
     for _ in range(60):
         drawn = model(objects, rng)
@@ -220,9 +273,9 @@ def test_fitted_clusters_widen_the_envelope_of_a_clumped_pattern_2():
     settings = {"first": ["1"], "second": ["2"], "null": "antecedent", "simulations": 39, "seed": 1}
     plain, clustered = (
         run("objects", shrubs_and_tufts(2), statistic="L", second_null=name, **settings)
-        for name in (None, "thomas")
+        for name in ("csr", "thomas")
     )
-    assert "Set second_null to thomas" in messages(plain)
+    assert "leave second_null out" in messages(plain)
     assert "second_null" not in messages(clustered)
     assert clustered.summary["sigma"] == pytest.approx(3, rel=0.35)
     widths = [np.mean(column(one, "upper") - column(one, "lower")) for one in (plain, clustered)]

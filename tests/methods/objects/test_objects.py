@@ -130,7 +130,7 @@ def test_outlines_clash_on_average_just_where_they_touch(as_polygons):
     xy = np.vstack([middles + side * np.column_stack([steps.real, steps.imag]) for side in (1, -1)])
     given = Layer.of_shapes(Point(p).buffer(1) for p in xy) if as_polygons else layer(xy)
     mapped = objects_of_layer(given, Region.box(0, 0, 180, 180), None, None if as_polygons else "1")
-    grid, traces, _ = mapped.drawn(np.ones(1800, bool), 1.0)
+    grid, traces = mapped.drawn(np.ones(1800, bool), 1.0)
     taken, others = traces.take(traces.owner < 900), traces.take(traces.owner >= 900)
     clashing = others.owner[taken.on_grid(grid.shape).ravel()[others.cell] & others.bits != 0]
     # Bare samples would let these discs overlap by 0.046.
@@ -241,6 +241,61 @@ def test_planted_facilitation_is_found_where_points_show_repulsion():
     assert column(outcome, "departure", "centre_curve")[0] == "below"
 
 
+def nursery(radius, as_polygons=False):
+    """Return 30 shrubs and 200 seedlings, half of them under a shrub."""
+    rng, shrubs = np.random.default_rng(1), random_discs(30, 0.4, 0.5, seed=1)
+    under = shrubs.points[rng.integers(30, size=100)] + rng.uniform(-0.25, 0.25, (100, 2))
+    xy = np.vstack([shrubs.points, under, rng.uniform(0, 10, (100, 2))])
+    radii = np.append(shrubs.columns["radius"], np.full(200, radius))
+    types = ["a"] * 30 + ["b"] * 200
+    if as_polygons:
+        return crowns(
+            [Point(p).buffer(r) if r > 0 else Point(p) for p, r in zip(xy, radii, strict=True)],
+            types,
+        )
+    return layer(xy, radius=radii, type=types)
+
+
+@pytest.mark.parametrize(
+    ("radius", "as_polygons", "region"),
+    [
+        (0.05, False, PLOT),
+        (np.nan, False, PLOT),
+        (0, False, Point(5, 5).buffer(7.1)),
+        (0, True, PLOT),
+    ],
+)
+def test_seedlings_under_crowns_are_all_kept_and_show_facilitation(radius, as_polygons, region):
+    given = TYPED | {"null": "antecedent", "cell_size": 0.1, "simulations": 39, "seed": 1}
+    given |= {} if as_polygons else {"radius": "radius"}
+    outcome = run("objects", nursery(radius, as_polygons), region, **given)
+    assert (outcome.summary["n_second"], outcome.summary["overlap"]) == (200, True)
+    assert len(outcome.tables["simulated"]) == 230
+    assert "more cover of 'b'" in outcome.summary["verdict"]
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_plants_that_share_cells_each_count_from_the_distance_zero(paired):
+    cells = np.random.default_rng(1).integers(10, size=(120, 2)) + 0.5
+    given = {"radius": 0, "cell_size": 1, "r_max": 3, "simulations": 0, "statistic": "O"}
+    plants = layer(cells, type=["a", "b"] * 60)
+    outcome = run("objects", plants, PLOT, **given, **(TYPED if paired else {}))
+    first, second = (cells[::2], cells[1::2]) if paired else (cells, cells)
+    pairs, room = (
+        np.histogram(distances(first, others), [0, 1.5, 2.5, 3.5])[0]
+        for others in (second, np.indices((10, 10)).reshape(2, -1).T + 0.5)
+    )
+    pairs[0] -= 0 if paired else 120
+    np.testing.assert_allclose(column(outcome), pairs / room)
+
+
+def test_points_beside_a_slanting_boundary_are_kept():
+    xy = Region(AWKWARD).sample(300, np.random.default_rng(1))
+    assert (
+        run("objects", layer(xy), AWKWARD, radius=0, cell_size=1, simulations=0).summary["n"] == 300
+    )
+
+
 def test_leaving_out_a_needed_mask_invents_repulsion():
     given = {"first": "shrub_c", "second": "grass", "null": "antecedent", "ring_width": 0.3}
     masked = steppe(mask=["shrub_a", "shrub_b", "dead"], **given)
@@ -288,7 +343,8 @@ TILES = crowns([box(x, y, x + 3.25, y + 3.25) for x in (0, 3.25, 6.5) for y in (
         (THREE, {"null": "antecedent"}, "is for two patterns"),
         (THREE, {"first_size": "small"}, "Give size_limit"),
         (THREE, {"first_size": "small", "size_limit": 0.1}, "is small"),
-        (THREE, TYPED | {"null": "toroidal_shift", "mask": "c"}, "off a mask"),
+        (raster(np.eye(10) - 9999 * np.eye(10, k=5)), {}, "accept='codes'"),
+        (raster(np.eye(6)), {}, "accept='coverage'"),
         (THREE, TYPED | {"null": "toroidal_shift", "edges": "inside"}, "wraps objects"),
         (THREE, TYPED | {"null": "toroidal_shift", "region": AWKWARD}, "rectangular"),
         (THREE, {"edges": "torus", "region": AWKWARD}, "rectangular"),
@@ -303,18 +359,17 @@ def test_bad_input_is_refused_with_its_cause(objects, settings, cause):
 @pytest.mark.parametrize(
     ("extra", "settings", "warning"),
     [
-        (box(2, 2, 3.5, 3.5), {}, "4 cells of 1 object overlapped another crown"),
-        (box(2, 2, 3.5, 3.5), TYPED | {"second": "d"}, "set overlap"),
+        (box(2, 2, 3.5, 3.5), {}, "2 objects overlap another"),
+        (box(2, 2, 3.5, 3.5), TYPED | {"second": "d"}, "may overlap in the simulations"),
         (box(2, 2, 3.5, 3.5), {"types": "type", "mask": "d"}, "under the mask"),
-        (box(8, 8, 8.1, 8.1), {}, "1 object would vanish"),
-        (box(2, 2, 2.1, 2.1), {}, "1 left out"),
+        (box(8, 8, 8.1, 8.1), {}, "1 object covered the centre of no cell"),
         (box(-5, 8, 15, 9), {}, "from one side to the other"),
         (box(20, 20, 21, 21), {}, "1 object with a position outside"),
         (None, {}, "1 object with no geometry"),
         (Polygon([(0, 5), (2, 7), (2, 5), (0, 7)]), {}, "changed from 0 to 2"),
         (box(9, 8, 11, 9), {"edges": "inside"}, "reach the boundary"),
         (None, {"radius": "type"}, "radius has no effect"),
-        (None, {"overlap": True}, "overlap has no effect"),
+        (None, TYPED | {"overlap": True, "null": "random_labelling"}, "overlap has no effect"),
         (None, {"bandwidth": 2}, "bandwidth has no effect"),
         (None, {"steps": 200}, "steps was lowered to 5"),
         (None, {"size_limit": 2}, "size_limit has no effect"),

@@ -1,16 +1,17 @@
 """The checked inputs of ``discs``."""
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from geopp.base import runtime
+from geopp.base.arrays import Ints
 from geopp.base.errors import GeoppError
 from geopp.base.text import count, number
 from geopp.inputs.site import Site, pattern_in
 from geopp.methods.objects.inputs import radii_in, refuse_larger_than
+from geopp.methods.objects.overlap import is_common, thickets
 from geopp.space.pattern import Pattern
 from geopp.space.region import shape_of
-
-from .estimator import nearest_distances
 
 
 def disc_pattern(site: Site, radius: str) -> Pattern:
@@ -22,17 +23,39 @@ def disc_pattern(site: Site, radius: str) -> Pattern:
     if areas.sum() > 2 * pattern.region.area:
         raise GeoppError(
             f"The discs have {number(areas.sum() / pattern.region.area)} times the area of the "
-            f"region, so they cannot be placed without overlap. Check that '{radius}' holds radii "
-            f"in {site.unit}."
-        )
-    if overlapping := np.count_nonzero(
-        nearest_distances(pattern)[1] < -shape_of(pattern.region).tolerance
-    ):
-        runtime.warn(
-            f"{count(int(overlapping), 'disc')} of {len(pattern):,} overlap another. Simulated "
-            "discs never do, so overlap reads as clumping. Check that the radii are not diameters."
+            f"region. Check that '{radius}' holds radii in {site.unit}."
         )
     return pattern
+
+
+def thickets_of(pattern: Pattern) -> Ints | None:
+    """Number the groups of overlapping discs, which move as one; None if discs overlap freely."""
+    xy, radii, n = pattern.xy, np.asarray(pattern.marks), len(pattern)
+    near = cKDTree(xy).query_ball_point(xy, 2 * radii)
+    large, small = np.repeat(np.arange(n), [len(own) for own in near]), np.concatenate(list(near))
+    rank = np.argsort(np.argsort(-radii, kind="stable"))
+    depth = radii[large] + radii[small] - np.hypot(*(xy[large] - xy[small]).T)
+    pairs = (rank[large] < rank[small]) & (depth > shape_of(pattern.region).tolerance)
+    thicket = thickets(n, np.array([large[pairs], small[pairs]]))
+    if not pairs.any():
+        return thicket
+    found = (
+        f"{count(int(np.sum(np.bincount(thicket)[thicket] > 1)), 'disc')} of {n:,} overlap another"
+    )
+    check = "If they cannot, check that the radii are not diameters."
+    # The centres that lie in a larger disc, and how many would by chance.
+    under = np.count_nonzero(depth[pairs] > radii[small[pairs]])
+    by_chance = np.sum(np.pi * radii**2 * (n - 1 - rank)) / pattern.region.area
+    largest = xy[thicket == np.bincount(thicket).argmax()]
+    is_closed = np.ptp(largest, axis=0).max() > shape_of(pattern.region).frame.sides.min() / 2
+    if is_closed or is_common(under, by_chance):
+        runtime.notice(f"{found}, so simulated ones may overlap too. {check}")
+        return None
+    runtime.notice(
+        f"{found}, far less than by chance. So those move together in the simulations, and make "
+        f"no new overlaps. {check}"
+    )
+    return thicket
 
 
 def stays_inside(pattern: Pattern, edges: str | None) -> bool:

@@ -27,7 +27,7 @@ from geopp.toolkit.declare import tool
 
 from .estimator import mean_spacing
 from .figure import draw_among_simulations, draw_discs
-from .inputs import disc_pattern, stays_inside
+from .inputs import disc_pattern, stays_inside, thickets_of
 from .nulls import DiscPlacement
 from .tables import index_columns
 from .text import method_of, verdict_of, warn_of_few_simulations
@@ -55,7 +55,8 @@ Radius = Annotated[
     str,
     Option(
         "Radius attribute",
-        "The attribute that holds each disc's radius, in the unit of the analysis.",
+        "The attribute that holds each disc's radius, in the unit of the analysis. A disc without "
+        "one is a point.",
         attribute_of="points",
         numeric=True,
     ),
@@ -101,7 +102,8 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
     Use it for things that are about circular and cannot overlap, such as cushion plants, ant
     mounds or antlion pits. Their centres are at least two radii apart, so a test for points calls
     them regular even when they lie at random. This test compares the mean distance to the nearest
-    centre with that among discs of the same radii, placed at random without overlap.
+    centre with that among discs of the same radii, placed at random without overlap. If the
+    mapped discs do overlap, so do the simulated ones.
 
     A ratio above 1 means regular, and below 1 clumped. The table also gives the mean gap between
     nearest edges, and the test that you would have got with the discs as points. For irregular
@@ -119,7 +121,7 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
     """
     pattern, unit = disc_pattern(site, radius), site.unit
     radii, region = np.asarray(pattern.marks), pattern.region
-    model = DiscPlacement(inside=stays_inside(pattern, edges))
+    model = DiscPlacement(stays_inside(pattern, edges), thickets_of(pattern))
     warn_of_few_simulations(test)
     as_discs = run_trials(mean_spacing, model, pattern, test)
     as_points = run_trials(

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
+from scipy.spatial import cKDTree
 from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
@@ -73,6 +75,14 @@ class ObjectGrid:
         place = np.floor(self.frame.to_local(xy) / self.size + _NUDGE)
         column, row = np.clip(place, 0, np.array(self.shape[::-1]) - 1).T
         return np.asarray(row * self.shape[1] + column, dtype=np.intp)
+
+    def locate_inside(self, xy: Floats) -> Ints:
+        """Return each point's cell; beside the boundary, the nearest cell of the region."""
+        cells = self.locate(xy)
+        if (outside := ~self.inside.ravel()[cells]).any() and self.inside.any():
+            rim = np.flatnonzero(self.inside & ~ndimage.binary_erosion(self.inside))
+            cells[outside] = rim[cKDTree(self.centres(rim)).query(xy[outside])[1]]
+        return cells
 
     def trace_polygons(
         self, polygons: Sequence[BaseGeometry], allowance: float = 0.0

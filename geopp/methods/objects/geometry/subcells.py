@@ -18,6 +18,8 @@ CENTRE, WHOLE = np.int64(1 << (SAMPLES**2 // 2)), np.int64((1 << SAMPLES**2) - 1
 #: Round outlines must overlap by about 0.3 of a step between samples before they share one. Rows of
 #: samples that run on this far at each end make up for that, on average over the directions.
 ALLOWANCE = 0.25
+_MIDDLE_ROW = np.int64((1 << SAMPLES) - 1 << SAMPLES * (SAMPLES // 2))
+_ROW_ENDS = np.int64(sum(1 << SAMPLES * (row + 1) - 1 for row in range(SAMPLES)))
 
 
 class Traces(NamedTuple):
@@ -45,6 +47,30 @@ class Traces(NamedTuple):
         bits = np.zeros(shape[0] * shape[1], np.int64)
         np.bitwise_or.at(bits, self.cell, self.bits)
         return bits.reshape(shape)
+
+
+def clashes(owner: Ints, cells: Ints, bits: Ints, *, beyond_touching: bool = False) -> Ints:
+    """List the bodies that share a sample, as two rows. A pair comes once for each such cell.
+
+    Outlines that only touch may share one sample of a row, through the allowance.
+
+    >>> clashes(np.arange(4), np.array([7, 7, 7, 8]), np.array([1, 2, 1, 1])).tolist()
+    [[0], [2]]
+    """
+    order, found = np.argsort(cells, kind="stable"), [np.empty((2, 0), np.intp)]
+    ordered = cells[order]
+    at = np.arange(len(cells))
+    for lag in range(1, len(cells)):
+        at = at[at + lag < len(cells)]
+        if not len(at := at[ordered[at + lag] == ordered[at]]):
+            break
+        a, b = order[at], order[at + lag]
+        shared = bits[a] & bits[b]
+        if beyond_touching:
+            shared &= _MIDDLE_ROW | (shared >> 1 & ~_ROW_ENDS)
+        clash = (shared != 0) & (owner[a] != owner[b])
+        found.append(np.array([owner[a[clash]], owner[b[clash]]]))
+    return np.hstack(found)
 
 
 def traced(

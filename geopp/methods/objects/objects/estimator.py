@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from geopp.base import limits, runtime
-from geopp.base.arrays import Bools, Floats, ratio
+from geopp.base.arrays import Bools, Floats, Ints, ratio
 from geopp.base.errors import GeoppError
 from geopp.base.text import quantity
 from geopp.nulls.window import Window, within
@@ -27,7 +27,7 @@ def grid_radii(
     size = objects.grid.size
     intensity = len(objects) / (objects.grid.inside.sum() * size**2)
     wanted = min(shorter_side / 4, math.sqrt(1000 / (math.pi * intensity)))
-    wanted = wanted if window is None else min(wanted, window.radius / 2)
+    wanted = wanted if window is None else min(wanted, window.radius * window.tested_share)
     r_max = radii.r_max or max(math.floor(wanted / size + 1e-3), 1) * size
     steps = max(min(radii.steps, math.floor(r_max / size + _TIE)), 1)
     if radii.radii is None and steps < radii.steps != Radii.steps:
@@ -54,8 +54,8 @@ class PairCounter:
         self._classes = np.searchsorted(distances + _TIE, np.hypot(*self._lags)).ravel()
         self._count = len(distances)
 
-    def spectrum(self, marked: Bools) -> Any:
-        """Transform an array of marks."""
+    def spectrum(self, marked: Bools | Ints) -> Any:
+        """Transform an array of marks or counts."""
         return fft.rfft2(marked.astype(float), self._shape)
 
     def within(self, centres: Any, others: Any) -> Floats:
@@ -69,13 +69,16 @@ class PairCounter:
 class _Centres(NamedTuple):
     """Pattern 1, with the cells of the window within each distance of it, summed."""
 
-    cover: Bools
+    depth: Ints
     spectrum: Any
     ground: Floats
 
 
 class GridSecondOrder:
-    """An estimator for maps of objects, which counts only the cells of a window."""
+    """An estimator for maps of objects, which counts only the cells of a window.
+
+    A cell counts once for each object that covers it.
+    """
 
     def __init__(
         self,
@@ -89,34 +92,34 @@ class GridSecondOrder:
         self.statistic, self.radii, self.window = statistic, radii, window
         self.rings = None
         if statistic in ("g", "O"):
-            step = Rings.around(radii, None).width
-            self.rings = Rings.around(radii, ring_width or max(step, size))
+            is_thin = Rings.around(radii, None).width < size * (1 - _TIE)
+            self.rings = Rings.around(radii, ring_width or (size if is_thin else None))
         distances = radii if self.rings is None else self.rings.edges
         self._counter = PairCounter(observed.grid.shape, distances / size)
         self._window_spectrum = self._counter.spectrum(window)
         self._cell_area, self._cells = size**2, int(window.sum())
         # Most models of two patterns leave pattern 1 where it is.
-        self._observed = self._centres(observed.cover(0) & window)
+        self._observed = self._centres(observed.depth(0) * window)
 
     def __call__(self, objects: ObjectMap) -> Floats:
         """Estimate the curve; NaN where no cell of the window lies at that distance."""
-        first = objects.cover(0) & self.window
-        unmoved = np.array_equal(first, self._observed.cover)
+        first = objects.depth(0) * self.window
+        unmoved = np.array_equal(first, self._observed.depth)
         centres = self._observed if unmoved else self._centres(first)
-        ground = centres.ground
-        if objects.paired:
-            second = objects.cover(1) & self.window
-            pairs = self._counter.within(centres.spectrum, self._counter.spectrum(second))
-            others = np.count_nonzero(second)
-        else:
-            others = np.count_nonzero(first) - 1
-            pairs = self._counter.within(centres.spectrum, centres.spectrum) - (others + 1)
-            if self.rings is not None:  # a cell is no ground for its own neighbours
-                ground = ground - (others + 1)
+        second = objects.depth(1) * self.window if objects.paired else first
+        spectrum = self._counter.spectrum(second) if objects.paired else centres.spectrum
+        pairs, ground = self._counter.within(centres.spectrum, spectrum), centres.ground
+        others = int(second.sum()) - (not objects.paired)
+        if not objects.shares_cells:
+            pairs = pairs - np.vdot(first, second)
+            if self.rings is not None:  # a cell is then no ground for its own neighbours
+                ground = ground - first.sum()
+        elif not objects.paired:
+            pairs = pairs - first.sum()
         share = ratio(self._per_class(pairs), self._per_class(ground))
         if self.statistic == "O":
             return share / self._cell_area
-        relative = ratio(share * self._cells, max(int(others), 0))
+        relative = ratio(share * self._cells, max(others, 0))
         if self.statistic == "g":
             return relative
         k = np.pi * self.radii**2 * relative
@@ -126,13 +129,13 @@ class GridSecondOrder:
         """Return the curve of as many independent points as there are covered cells."""
         if self.statistic == "K":
             return np.pi * self.radii**2
-        covered = np.count_nonzero(objects.cover(int(objects.paired)) & self.window)
+        covered = int(objects.depth(int(objects.paired))[self.window].sum())
         density = (covered - (not objects.paired)) / (self._cells * self._cell_area)
         return np.full(len(self.radii), {"L": 0.0, "g": 1.0, "O": density}[self.statistic])
 
-    def _centres(self, cover: Bools) -> _Centres:
-        spectrum = self._counter.spectrum(cover)
-        return _Centres(cover, spectrum, self._counter.within(spectrum, self._window_spectrum))
+    def _centres(self, depth: Ints) -> _Centres:
+        spectrum = self._counter.spectrum(depth)
+        return _Centres(depth, spectrum, self._counter.within(spectrum, self._window_spectrum))
 
     def _per_class(self, cumulative: Floats) -> Floats:
         return cumulative if self.rings is None else self.rings.across(cumulative)

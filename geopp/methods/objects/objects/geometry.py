@@ -1,17 +1,26 @@
 """Objects with size and shape, as cells on a grid."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from geopp.base.arrays import Bools, Ints, ranges
 from geopp.methods.objects.geometry.grid import ObjectGrid
-from geopp.methods.objects.geometry.subcells import CENTRE, Traces
+from geopp.methods.objects.geometry.subcells import CENTRE, Traces, clashes
+from geopp.methods.objects.overlap import thickets
+
+
+class Overlap(NamedTuple):
+    """Whether simulated objects may overlap those of the other pattern, and each pattern's own."""
+
+    between: bool = False
+    within: tuple[bool, bool] = (False, False)
 
 
 @dataclass(frozen=True, eq=False)
 class ObjectMap:
-    """One or two patterns of objects, the largest first. No two of one pattern share a cell."""
+    """One or two patterns of objects, the largest first. They may share cells."""
 
     grid: ObjectGrid
     #: The samples of each cell that no object of either pattern may cover.
@@ -26,6 +35,7 @@ class ObjectMap:
     sources: Ints
     #: The fine outlines of the sources where they were mapped; None if only cells count.
     traces: Traces | None
+    overlap: Overlap = field(default_factory=Overlap)
 
     @classmethod
     def of(cls, grid: ObjectGrid, masked: Ints, traces: Traces, codes: Ints) -> "ObjectMap":
@@ -55,6 +65,11 @@ class ObjectMap:
         return bool(self.codes.any())
 
     @property
+    def shares_cells(self) -> bool:
+        """Whether a simulated cell can hold both ends of a pair that the statistic counts."""
+        return self.overlap.between if self.paired else self.overlap.within[0]
+
+    @property
     def mask(self) -> Bools:
         """The masked cells."""
         return np.asarray(self.masked & CENTRE != 0)
@@ -77,6 +92,16 @@ class ObjectMap:
     def cover(self, code: int) -> Bools:
         """Mark the cells of one pattern."""
         return self.grid.marked(self.cells[np.repeat(self.codes == code, self.sizes)])
+
+    def depth(self, code: int) -> Ints:
+        """Count the objects of one pattern on each cell."""
+        cells = self.cells[np.repeat(self.codes == code, self.sizes)]
+        return np.bincount(cells, minlength=self.grid.ground.size).reshape(self.grid.shape)
+
+    def thickets(self) -> Ints:
+        """Number the groups of objects that overlap as mapped, the largest group first."""
+        group = thickets(len(self), clashes(*self.bodies(), beyond_touching=True))
+        return np.argsort(np.argsort(-np.bincount(group, self.sizes), kind="stable"))[group]
 
     def moved(self, chosen: Bools, cells: Ints) -> "ObjectMap":
         """Return the map with some objects on other cells."""
@@ -105,8 +130,11 @@ class ObjectMap:
         is_central = own.cell == self.cells[self.starts][own.owner]
         return own.take(np.lexsort([own.cell, ~is_central, is_fringe, own.owner]))
 
-    def extents(self) -> Ints:
-        """Return the number of rows, and of columns, that each object spans."""
-        places = np.array(np.divmod(self.cells, self.grid.shape[1]))
-        low, high = (end.reduceat(places, self.starts, axis=1) for end in (np.minimum, np.maximum))
+    def extents(self, groups: Ints | None = None) -> Ints:
+        """Return the number of rows, and of columns, that each object spans, or each group."""
+        owner = np.repeat(np.arange(len(self)) if groups is None else groups, self.sizes)
+        order = np.argsort(owner, kind="stable")
+        starts = np.flatnonzero(np.diff(owner[order], prepend=-1))
+        places = np.array(np.divmod(self.cells[order], self.grid.shape[1]))
+        low, high = (end.reduceat(places, starts, axis=1) for end in (np.minimum, np.maximum))
         return np.asarray(high - low + 1)

@@ -84,7 +84,6 @@ class ObjectReport:
     mapped: MappedObjects
     cast: RoleAssignment
     rule: EdgeRule
-    overlap: bool
     main: Analysis
     centres: Analysis
 
@@ -104,7 +103,7 @@ class ObjectReport:
             beside = self._map(simulated, "One simulation of the null model")
         maps = [self._map(mapped, f"Mapped: {count(len(mapped), 'object')}"), beside]
         plots = [self._plot(self.main, "As objects"), self._plot(self.centres, "As points")]
-        first, second = (np.count_nonzero(mapped.cover(k) & self.rule.window) for k in (0, 1))
+        first, second = (int(mapped.depth(k)[self.rule.window].sum()) for k in (0, 1))
         pairs = float(first * (second if mapped.paired else first - 1))
         return ToolResult(
             verdict=verdict,
@@ -154,13 +153,17 @@ class ObjectReport:
             "counted_area": np.count_nonzero(self.rule.window) * grid.size**2,
             "edges": self.rule.name,
             "guard_width": self.rule.guard_width,
-            "overlap": self.overlap and mapped.paired,
+            "overlap": mapped.shares_cells,
             "p_value_centres": self.centres.envelope.p_value,
             "verdict_centres": self._verdict(self.centres).text,
         }
 
     def _method(self) -> str:
-        unit, summary, (_, _, model, envelope) = self.mapped.unit, self._summary(), self.main
+        unit, summary, (_, estimator, model, envelope) = (
+            self.mapped.unit,
+            self._summary(),
+            self.main,
+        )
         counted = count(summary["n_first"], "object")
         if "second" in summary:
             counted = (
@@ -174,12 +177,14 @@ class ObjectReport:
             f"{quantity(self.mapped.region.area, unit, 2)}",
             f"on cells of {quantity(summary['cell_size'], unit)}",
         ]
-        if "ring_width" in summary:
-            parts.append(f"with rings {quantity(summary['ring_width'], unit)} wide")
+        if estimator.rings is not None:
+            parts.append(f"with {estimator.rings.described(unit)}")
         if summary["cover_mask"]:
             parts.append(f"with {summary['cover_mask']:.1%} of the ground masked")
         if "second" in summary:
-            parts.append(f"with{'' if self.overlap else 'out'} overlap between the patterns")
+            parts.append(f"with{'' if summary['overlap'] else 'out'} overlap between the patterns")
+        elif summary["overlap"]:
+            parts.append("with overlap between the objects")
         edges = self.rule.described(unit, simulated=envelope.test.simulations > 0)
         return f"{', '.join(parts)}. {how_tested(envelope, model, unit)} {edges}".strip()
 

@@ -67,7 +67,7 @@ CellSize = Annotated[
         "counted_area": "The area of the cells that are counted, without the mask and the guard.",
         "edges": "The rule for simulated objects at the boundary: inside, torus or guard.",
         "guard_width": "The width of the strip along the boundary that is not counted.",
-        "overlap": "True if the two patterns were allowed to overlap.",
+        "overlap": "True if the two patterns, or the objects of the only one, could overlap.",
         "p_value_centres": "The p-value that the same objects give as points.",
         "verdict_centres": "The verdict that they give as points.",
     },
@@ -108,16 +108,17 @@ def objects(
     >>> result["curve"]["departure"].tolist()
     ['below', 'below']
     """
-    mapped_objects = site.mapped()
+    mapped_objects = site.mapped(roles.named)
     cast, unit = roles.cast(mapped_objects), mapped_objects.unit
     null.check(paired=len(cast.names) == 2, simulations=test.simulations)
-    whole = object_map(mapped_objects, cast, cell_size, overlap=null.shares_cells)
-    rule = edges.rule(whole.take(null.moving(whole)), mapped_objects.at_edge, null.null, unit)
+    whole = object_map(mapped_objects, cast, cell_size, overlap=null.overlap)
+    movers = whole.take(null.moving(whole))
+    rule = edges.rule(movers, mapped_objects.at_edge, null.null, as_one=null.shifts(whole))
     _require_cover(whole, rule, cast)
     window = null.window(whole, mapped_objects.region, unit)
     shorter_side = float(shape_of(mapped_objects.region).frame.sides.min())
     r = grid_radii(radii, whole, shorter_side, unit, window)
-    model_for = null.models(whole, rule.name, mapped_objects.region, unit, test.simulations)
+    model_for = null.models(whole, rule, mapped_objects.region, unit, test.simulations)
 
     def analysed(mapped: ObjectMap) -> Analysis:
         estimator = GridSecondOrder(statistic, r, ring_width, mapped, rule.window)
@@ -135,7 +136,7 @@ def objects(
     )
     if main.estimator.rings is None and ring_width is not None:
         runtime.warn(f"ring_width has no effect on {statistic}; it is for g and O.")
-    return ObjectReport(mapped_objects, cast, rule, null.shares_cells, main, centres).result()
+    return ObjectReport(mapped_objects, cast, rule, main, centres).result()
 
 
 def _require_cover(mapped: ObjectMap, rule: EdgeRule, cast: RoleAssignment) -> None:

@@ -1,19 +1,21 @@
 """The objects of a categorical raster: connected cells of one value, or cells with one id."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, sparse
-from scipy.sparse.csgraph import connected_components
+from scipy import ndimage
 
 from geopp.base import limits, runtime
 from geopp.base.arrays import Bools, Floats, Ints
 from geopp.base.errors import GeoppError
+from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import count, extent, quantity
 from geopp.inputs.raster import Raster
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.geometry.subcells import CENTRE, Traces
 from geopp.methods.objects.inputs import Drawn, MappedObjects
+from geopp.methods.objects.overlap import thickets
 from geopp.space.outline import Rectangle
 from geopp.space.region import Region
 
@@ -23,22 +25,25 @@ class _RasterObjects(MappedObjects):
     whole: Drawn
 
     def drawn(self, chosen: Bools, cell_size: float | None) -> Drawn:
-        grid, traces, specks = self.whole
+        grid, traces = self.whole
         if cell_size is not None and abs(cell_size / grid.size - 1) > 1e-3:
             raise GeoppError(
                 f"cell_size is {quantity(cell_size, self.unit)}, but the raster has cells of "
                 f"{quantity(grid.size, self.unit)} and is not resampled. Leave cell_size out."
             )
-        return Drawn(grid, traces.take(chosen[traces.owner]), specks)
+        return Drawn(grid, traces.take(chosen[traces.owner]))
 
 
 def objects_of_raster(
-    raster: Raster, ids: Raster | None, region: Region, *, corners: bool
+    raster: Raster, ids: Raster | None, region: Region, named: Collection[str], *, corners: bool
 ) -> MappedObjects:
-    """Find the objects in the part of a raster that lies in a region. 0 is bare ground."""
+    """Find the objects in the part of a raster that lies in a region. 0 is bare ground.
+
+    ``named`` holds the values that the user gave a role.
+    """
     grid, window = _grid_of(raster, region)
     values = np.where(grid.inside, np.nan_to_num(raster.values[window]), 0)
-    _require_whole(values, raster)
+    _require_whole(values, raster, named)
     cell = np.flatnonzero(values)
     if not len(cell):
         raise GeoppError(
@@ -59,7 +64,7 @@ def objects_of_raster(
         kinds.astype(str) if is_typed else np.full(len(kinds), ""),
         np.bincount(owner) * grid.size**2,
         np.bincount(owner, rim.ravel()[cell]) > 0,
-        Drawn(grid, Traces(owner, cell, np.full(len(cell), CENTRE)), np.empty(0, np.intp)),
+        Drawn(grid, Traces(owner, cell, np.full(len(cell), CENTRE))),
     )
 
 
@@ -76,7 +81,11 @@ def _grid_of(raster: Raster, region: Region) -> tuple[ObjectGrid, tuple[slice, s
             f"region spans {extent(region.bounds)}. Check the CRS of both."
         )
     if not Region.box(*raster.bounds).geometry.buffer(size).contains(region.geometry):
-        runtime.warn("The region reaches beyond the raster, so it was cut to the raster.")
+        stop_unless_accepted(
+            "coverage",
+            "The region reaches beyond the raster, and is cut to it.",
+            "Check that the two belong together, or leave the region out.",
+        )
     rows, columns = ndimage.find_objects(inside.astype(np.int8))[0]
     inside, corner = inside[rows, columns], corner + np.array([columns.start, rows.start]) * size
     frame = frame._replace(corner=corner, sides=np.array(inside.shape[::-1]) * size)
@@ -114,17 +123,18 @@ def _mapped(raster: Raster, inside: Bools) -> Bools:
     return ~empty
 
 
-def _require_whole(values: Floats, raster: Raster) -> None:
+def _require_whole(values: Floats, raster: Raster, named: Collection[str]) -> None:
     odd = values[(values != np.rint(values)) | (np.abs(values) > 2**53)]
     if len(odd):
         raise GeoppError(
             f"{_named(raster)} must hold whole numbers that stand for categories or ids, but it "
             f"holds {odd[0]:.6g}. Classify it first, or set that value as its NoData."
         )
-    if values.min() < 0:
-        runtime.warn(
-            f"{_named(raster)} holds {values.min():.0f}, which was read as a type of object. If it "
-            "stands for no data, set it as the raster's NoData or give it as the mask."
+    if codes := [code for v in np.unique(values[values < 0]) if (code := f"{v:.0f}") not in named]:
+        stop_unless_accepted(
+            "codes",
+            f"{_named(raster)} holds {codes[0]}, which is read as a type of object.",
+            "If it stands for no data, set it as the raster's NoData or give it as the mask.",
         )
 
 
@@ -136,8 +146,7 @@ def _connected(values: Floats, corners: bool) -> Ints:
     alike = [np.flatnonzero(framed[cell + step] == framed[cell]) for step in steps]
     ends = [np.searchsorted(cell, cell[k] + step) for k, step in zip(alike, steps, strict=True)]
     links = np.concatenate(alike), np.concatenate(ends)
-    graph = sparse.coo_matrix((np.ones(len(links[0]), bool), links), (len(cell), len(cell)))
-    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
+    return thickets(len(cell), np.array(links))
 
 
 def _ids_on(raster: Raster, ids: Raster) -> Floats:

@@ -1,6 +1,5 @@
 """Choosing the objects that are pattern 1, pattern 2 and the mask."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
@@ -12,6 +11,7 @@ from geopp.base.arrays import Bools, Ints
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import listing, quantity, suggestion
+from geopp.inputs.site import warn_of_case
 from geopp.inputs.two_types import known_types
 from geopp.methods.objects.inputs import MappedObjects
 from geopp.space.pattern import encoded
@@ -89,12 +89,17 @@ class Roles:
         ),
     ] = "all"
 
+    @property
+    def named(self) -> list[str]:
+        """The types that were given a role."""
+        return known_types([*(self.first or ()), *(self.second or ()), *(self.mask or ())], ())
+
     def cast(self, mapped: MappedObjects) -> RoleAssignment:
         """Give each object its role."""
         labels = encoded(mapped.names)[0]
         first, second, mask = (_known(n, labels) for n in (self.first, self.second, self.mask))
         self._check_sizes()
-        _warn_of_spellings(labels)
+        warn_of_case(labels, "types")
         first = first or [label for label in labels if label not in {*second, *mask}]
         patterns = [(first, self.first_size)]
         if second or self.second_size != "all":
@@ -152,12 +157,6 @@ def _known(names: Sequence[str] | None, labels: tuple[str, ...]) -> list[str]:
                 f"are {listing(labels)}."
             )
     return types
-
-
-def _warn_of_spellings(labels: tuple[str, ...]) -> None:
-    spellings = Counter(label.casefold() for label in labels)
-    if alike := [label for label in labels if spellings[label.casefold()] > 1]:
-        runtime.warn(f"These types differ only by case, and were kept apart: {listing(alike)}.")
 
 
 def _name(types: list[str], size: str) -> str:

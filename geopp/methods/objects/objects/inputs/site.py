@@ -1,12 +1,13 @@
-"""From crowns, discs or a raster to a map on which every cell has one object of a pattern."""
+"""From crowns, discs or a raster to a map of objects on cells."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 import numpy as np
 
 from geopp.base import runtime
-from geopp.base.arrays import Bools, Column, Ints
+from geopp.base.arrays import Ints
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import count, quantity
@@ -14,10 +15,11 @@ from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.inputs.site import Exclude, study_region
 from geopp.methods.objects.geometry.subcells import CENTRE
-from geopp.methods.objects.inputs import Drawn, MappedObjects, objects_of_layer
+from geopp.methods.objects.inputs import MappedObjects, objects_of_layer
 from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.space.region import Region
 
+from .overlap import overlap_in
 from .rasters import objects_of_raster
 from .roles import FIRST, MASK, ROLE_NAMES, SECOND, UNUSED, RoleAssignment
 
@@ -57,7 +59,8 @@ class ObjectSite:
         str | None,
         Option(
             "Radius attribute",
-            "For points: the attribute that holds each radius, in the unit of the analysis.",
+            "For points: the attribute that holds each radius, in the unit of the analysis. A "
+            "plant without one is a point.",
             attribute_of="objects",
             numeric=True,
         ),
@@ -81,7 +84,7 @@ class ObjectSite:
         ),
     ] = "corners"
 
-    def mapped(self) -> MappedObjects:
+    def mapped(self, named: Collection[str] = ()) -> MappedObjects:
         """Return the objects that reach into the region."""
         source = self.objects
         if self.connectivity != "corners" and (isinstance(source, Layer) or self.ids):
@@ -93,7 +96,7 @@ class ObjectSite:
         if self.types is not None or self.radius is not None:
             runtime.warn("types and radius have no effect on a raster, whose values are its types.")
         return objects_of_raster(
-            source, self.ids, self._region(), corners=self.connectivity == "corners"
+            source, self.ids, self._region(), named, corners=self.connectivity == "corners"
         )
 
     def _region(self) -> Region:
@@ -125,65 +128,25 @@ def _assumed_region(source: Layer | Raster) -> Region:
 def object_map(
     mapped: MappedObjects, cast: RoleAssignment, cell_size: float | None, *, overlap: bool
 ) -> ObjectMap:
-    """Draw the objects that have a role. With ``overlap``, the two patterns may share cells."""
-    drawn = mapped.drawn(cast.roles != UNUSED, cell_size)
-    grid, traces, _ = drawn
+    """Draw the objects that have a role, each with all its cells that are not masked."""
+    grid, traces = mapped.drawn(cast.roles != UNUSED, cell_size)
     is_mask = cast.roles[traces.owner] == MASK
-    masked = traces.take(is_mask).on_grid(grid.shape)
-    covering = np.flatnonzero((traces.bits & CENTRE != 0) & ~is_mask)
-    owner, cell, _ = traces.take(covering)
-    role, is_speck = cast.roles[owner], np.isin(owner, drawn.specks)
-    place = cell + (role == SECOND) * overlap * masked.size
-    keeper = _keepers(owner, cell, place, is_speck, mapped.names)
-    under_mask = masked.ravel()[cell] & CENTRE != 0
-    lost = under_mask | (keeper != owner)
-    displaced, same = lost & ~under_mask & ~is_speck, cast.roles[keeper] == role
-    _warn_of_overlap(owner[under_mask & ~is_speck], "lay under the mask and were left out", "")
-    _warn_of_overlap(
-        owner[displaced & same],
-        "overlapped another crown of the same pattern and went to the smaller one",
-        " Simulated objects never overlap, so much overlap reads as clumping.",
-    )
-    _warn_of_overlap(
-        owner[displaced & ~same],
-        "overlapped the other pattern and went to the smaller object",
-        " If one pattern can grow under the other, set overlap.",
-    )
-    _warn_of_specks(drawn, np.concatenate([owner[~lost], traces.owner[is_mask]]), mapped.unit)
-    _require_objects(cast, owner[~lost], quantity(grid.size, mapped.unit))
-    kept = ~is_mask
-    kept[covering[lost]] = False
-    objects = ObjectMap.of(grid, masked, traces.take(kept), cast.roles)
+    masked, traces = traces.take(is_mask).on_grid(grid.shape), traces.take(~is_mask)
+    covers = traces.bits & CENTRE != 0
+    hidden = covers & (masked.ravel()[traces.cell] & CENTRE != 0)
+    seen = traces.owner[covers & ~hidden]
+    if hidden.any():
+        whole = len(np.setdiff1d(traces.owner[hidden], seen))
+        (runtime.warn if whole else runtime.notice)(
+            f"{count(int(hidden.sum()), 'cell')} of "
+            f"{count(len(np.unique(traces.owner[hidden])), 'object')} lie under the mask, and so "
+            f"outside the region{f'; {whole:,} lie wholly there' if whole else ''}. A type that "
+            "plants can grow under needs no masking."
+        )
+    _require_objects(cast, seen, quantity(grid.size, mapped.unit))
+    objects = ObjectMap.of(grid, masked, traces.take(~hidden), cast.roles)
     _check_extents(objects, mapped)
-    return objects
-
-
-def _keepers(owner: Ints, cell: Ints, place: Ints, is_speck: Bools, names: Column) -> Ints:
-    """Return the object that keeps each place: the smallest there, whatever the rows' order."""
-    kinds = np.unique(names, return_inverse=True)[1]
-    position = [np.bincount(owner, weights)[owner] for weights in (np.sqrt(cell), cell)]
-    order = np.lexsort([kinds[owner], *position, np.bincount(owner)[owner], is_speck, place])
-    places, first = np.unique(place[order], return_index=True)
-    return np.asarray(owner[order[first]][np.searchsorted(places, place)])
-
-
-def _warn_of_overlap(losers: Ints, fate: str, advice: str) -> None:
-    if len(losers):
-        runtime.warn(
-            f"{count(len(losers), 'cell')} of {count(len(np.unique(losers)), 'object')} "
-            f"{fate}.{advice}"
-        )
-
-
-def _warn_of_specks(drawn: Drawn, kept: Ints, unit: str) -> None:
-    if len(drawn.specks):
-        lost = len(np.setdiff1d(drawn.specks, kept))
-        runtime.warn(
-            f"{count(len(drawn.specks), 'object')} would vanish at a cell size of "
-            f"{quantity(drawn.grid.size, unit)}. Each was given the one cell that it lies in"
-            f"{f', except {lost:,} left out because that cell was not free' if lost else ''}. "
-            "Lower cell_size to keep their sizes and shapes."
-        )
+    return replace(objects, overlap=overlap_in(objects, allowed=overlap))
 
 
 def _require_objects(cast: RoleAssignment, owner: Ints, cell_size: str) -> None:
@@ -205,7 +168,8 @@ def _check_extents(objects: ObjectMap, mapped: MappedObjects) -> None:
         raise GeoppError(
             f"An object{f' of type {str(name)!r}' if name else ''} is as long and as wide as the "
             "region, or larger, so it has nowhere to move. If it is the background, leave it out "
-            "of first and second; if plants have merged, keep them apart with ids or polygons."
+            "of first and second; if plants have merged, keep them apart with ids or polygons. "
+            "Use smaller cells if the region has only a few."
         )
     if long := int(spans.any(axis=0).sum()):
         runtime.warn(

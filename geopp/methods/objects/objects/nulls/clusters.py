@@ -13,7 +13,7 @@ from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.space.pattern import Pattern
+from geopp.space.pattern import Pattern, changed
 from geopp.space.region import Region
 from geopp.statistics.density.cluster_fit import Thomas, default_fit_reach, fit_thomas
 from geopp.statistics.radii import Radii, default_r_max
@@ -30,12 +30,16 @@ class ObjectClusters:
     """The parameters that say how the antecedent model places pattern 2."""
 
     second_null: Annotated[
-        Literal["csr", "thomas"] | None,
+        Literal["csr", "thomas", "shift"] | None,
         Option(
             "Model of pattern 2",
-            "How the antecedent model places pattern 2: by default at random. Choose thomas if it "
-            "grows in clumps of its own.",
-            choices={"csr": "Random placement", "thomas": "Thomas: random clusters"},
+            "How the antecedent model places pattern 2. By default it is shifted whole, which "
+            "keeps its clumps. Random placement gives false alarms if it has any.",
+            choices={
+                "csr": "Random placement",
+                "thomas": "Thomas: random clusters",
+                "shift": "Shifted whole, with its own clumps",
+            },
             when={"null": ["antecedent"]},
         ),
     ] = None
@@ -94,6 +98,12 @@ class ObjectClusters:
 def centres_of(objects: ObjectMap, region: Region) -> Pattern:
     """Return the centres of the objects as a pattern of points."""
     return Pattern([], region).moved_to(objects.grid.centres(objects.as_centres().cells))
+
+
+def typed_centres(objects: ObjectMap, region: Region) -> Pattern:
+    """Return the centres of two patterns, each marked with the position of its object."""
+    marks = np.arange(float(len(objects)))
+    return changed(centres_of(objects, region), labels=("1", "2"), codes=objects.codes, marks=marks)
 
 
 class ClusterWeights:

@@ -4,6 +4,7 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.arrays import Floats, Ints
+from geopp.methods.objects.geometry.subcells import clashes
 from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.nulls.blocks import FORBIDDEN, Blocks, accepted
 from geopp.nulls.window import Window
@@ -20,18 +21,18 @@ class BlockPlacer(Placer):
 
     def __init__(self, objects: ObjectMap, blocked: Ints, window: Window, *, wraps: bool) -> None:
         super().__init__(objects, blocked, None, wraps=wraps)
-        self._grid, cells = objects.grid, objects.cells[objects.starts]
+        self._grid, cells = objects.grid, self._homes
         whole, radius = Region.box(0, 0, *self._grid.shape), window.radius / self._grid.size
         self._blocks = Blocks(whole, radius, self._centres(cells), on_cells=True)
         # Two objects clash where their centres lie within about four times the area of one.
-        self._share, self._sweeps = self._blocks.pace(4 * self._sizes.mean())
+        self._share, self._sweeps = self._blocks.pace(4 * self._sizes.mean() * self._solid)
         self._hub = self._chain(np.array([cells, 0 * cells]), self._blocks.generator())
         window.check(float(np.mean(self._hub[0] != cells)))
 
     def __call__(self, rng: np.random.Generator) -> Ints:
         """Return the cells of each object in turn."""
         everyone = np.arange(len(self._sizes))
-        return self._bodies(everyone, self._chain(self._hub, rng))[0][self._is_covered]
+        return self._bodies(everyone, self._chain(self._hub, rng))[0][self._covered]
 
     def _chain(self, state: Ints, rng: np.random.Generator) -> Ints:
         state = state.copy()
@@ -55,8 +56,8 @@ class BlockPlacer(Placer):
         owner = np.repeat(np.arange(len(who)), self._sizes[who])
         barred = np.zeros(len(who), bool)
         barred[owner[self._blocked[cells] & bits != 0]] = True
-        clashes = _clashes(owner, cells, bits)
-        moves = accepted(n, pairs, clashes, np.full(clashes.shape[1], FORBIDDEN), rng)
+        clashing = clashes(owner, cells, bits) if self._solid else np.empty((2, 0), np.intp)
+        moves = accepted(n, pairs, clashing, np.full(clashing.shape[1], FORBIDDEN), rng)
         moves &= ~barred[n:].reshape(2, -1).any(axis=0)
         state[:, pairs[:, moves]] = new[:, :, moves]
 
@@ -66,22 +67,3 @@ class BlockPlacer(Placer):
 
     def _bodies(self, who: Ints, state: Ints) -> tuple[Ints, Ints]:
         return self._cells(who, self._framed(*np.divmod(state[0], self._grid.shape[1])), state[1])
-
-
-def _clashes(owner: Ints, cells: Ints, bits: Ints) -> Ints:
-    """List the bodies that share a sample, as two rows. A pair comes once for each such cell.
-
-    >>> _clashes(np.arange(4), np.array([7, 7, 7, 8]), np.array([1, 2, 1, 1])).tolist()
-    [[0], [2]]
-    """
-    crowded = np.flatnonzero(np.bincount(cells)[cells] > 1)
-    order = crowded[np.argsort(cells[crowded], kind="stable")]
-    found = [np.empty((2, 0), np.intp)]
-    for lag in range(1, len(order)):
-        shared = np.flatnonzero(cells[order[lag:]] == cells[order[:-lag]])
-        if not len(shared):
-            break
-        a, b = order[shared], order[shared + lag]
-        clash = (bits[a] & bits[b] != 0) & (owner[a] != owner[b])
-        found.append(np.array([owner[a[clash]], owner[b[clash]]]))
-    return np.hstack(found)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from geopp.base import runtime
-from geopp.base.arrays import Bools
+from geopp.base.arrays import Bools, Ints
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import quantity
@@ -29,10 +29,14 @@ class EdgeRule(NamedTuple):
     name: str
     window: Bools
     guard_width: float = 0.0
+    #: The mapped objects that the boundary cuts, if they stay where they are.
+    pinned: Ints = np.empty(0, np.intp)
 
     def described(self, unit: str, *, simulated: bool) -> str:
         """Describe the rule in a sentence or two."""
         moved = _MOVES.get(self.name, "") if simulated else ""
+        if moved and len(self.pinned):
+            moved += " Those that the boundary cuts stayed where they were."
         guard = f"A guard zone {quantity(self.guard_width, unit)} wide was not counted."
         return f"{moved} {guard if self.guard_width else ''}".strip()
 
@@ -68,13 +72,18 @@ class Edges:
         ),
     ] = None
 
-    def rule(self, movers: ObjectMap, at_edge: Bools, null: str | None, unit: str) -> EdgeRule:
-        """Choose the rule. ``at_edge`` tells which mapped objects reach the boundary."""
+    def rule(
+        self, movers: ObjectMap, at_edge: Bools, null: str | None, *, as_one: bool
+    ) -> EdgeRule:
+        """Choose the rule. ``at_edge`` tells which mapped objects reach the boundary, and
+        ``as_one`` whether the movers are shifted together.
+        """
         if not len(movers):
             if self.edges is not None or self.guard_width is not None:
                 runtime.warn("edges and guard_width have no effect when no object moves.")
             return EdgeRule("none", movers.open_ground)
-        cut = int(np.count_nonzero(at_edge[movers.sources] & (movers.sizes > 1)))
+        is_cut = at_edge[movers.sources] & (movers.sizes > 1)
+        cut = int(np.count_nonzero(is_cut))
         crossing = cut or self.guard_width is not None or null == "toroidal_shift"
         name = self.edges or ("guard" if crossing else "inside")
         if null == "toroidal_shift" and name == "inside":
@@ -82,7 +91,11 @@ class Edges:
         if name == "torus":
             require_whole_grid(movers, "The torus rule", "Set edges to inside or guard.")
         if name == "guard":
-            return self._guard(movers, unit)
+            rule, is_enough = self._guard(movers)
+            if is_enough or as_one or self.edges or cut == len(movers):
+                return rule
+            # Given the objects at the boundary, the others lie at random inside it.
+            return EdgeRule("inside", movers.open_ground, pinned=movers.sources[is_cut])
         if self.guard_width is not None:
             runtime.warn(f"guard_width has no effect when edges is {name}.")
         if name == "inside" and cut:
@@ -92,28 +105,18 @@ class Edges:
             )
         return EdgeRule(name, movers.open_ground)
 
-    def _guard(self, movers: ObjectMap, unit: str) -> EdgeRule:
+    def _guard(self, movers: ObjectMap) -> tuple[EdgeRule, bool]:
+        """Make the rule, and tell whether its zone is as wide as most objects reach in by."""
         grid = movers.grid
         depth = ndimage.distance_transform_edt(np.pad(grid.inside, 1))[1:-1, 1:-1]
         if self.guard_width is None:
-            cells = _default_guard(movers, float(np.median(depth[grid.inside])), unit)
+            reaches = np.repeat(movers.extents().max(axis=0) - 1, movers.sizes)
+            wanted = int(np.quantile(reaches, _GUARDED_COVER, method="higher"))
+            cells = min(wanted, math.ceil(np.median(depth[grid.inside])) - 1)  # half is kept
         else:
-            cells = math.ceil(self.guard_width / grid.size - 1e-3)
-        return EdgeRule("guard", movers.open_ground & (depth > cells), cells * grid.size)
-
-
-def _default_guard(movers: ObjectMap, median_depth: float, unit: str) -> int:
-    """Return the width in cells that most objects reach in by, but keep half of the region."""
-    reaches, size = np.repeat(movers.extents().max(axis=0) - 1, movers.sizes), movers.grid.size
-    wanted = int(np.quantile(reaches, _GUARDED_COVER, method="higher"))
-    cells = min(wanted, math.ceil(median_depth) - 1)
-    if cells < wanted:
-        runtime.warn(
-            f"The objects call for a guard zone {quantity(wanted * size, unit)} wide, which would "
-            f"take most of the region, so it was set to {quantity(cells * size, unit)}. Some bias "
-            "from the edges remains."
-        )
-    return cells
+            wanted = cells = math.ceil(self.guard_width / grid.size - 1e-3)
+        rule = EdgeRule("guard", movers.open_ground & (depth > cells), cells * grid.size)
+        return rule, cells == wanted
 
 
 def require_whole_grid(objects: ObjectMap, what: str, instead: str) -> None:

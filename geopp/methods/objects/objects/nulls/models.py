@@ -9,25 +9,27 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.arrays import Bools, Ints
-from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import quantity
 from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
 from geopp.nulls.doubts import doubt_if_clumped
 from geopp.nulls.heterogeneous import Heterogeneous
-from geopp.nulls.independence import Antecedent, ToroidalShift
+from geopp.nulls.independence import Antecedent, Independence, ShiftedAntecedent, ToroidalShift
 from geopp.nulls.labelling import RandomLabelling
+from geopp.nulls.local_shifts import LocalShifts
 from geopp.nulls.model import NullModel
 from geopp.nulls.window import Window
+from geopp.space.pattern import Pattern
 from geopp.space.region import Region
 from geopp.statistics.density.cluster_fit import Thomas
 
-from .clusters import ClusterWeights, ObjectClusters, centres_of
+from .clusters import ClusterWeights, ObjectClusters, centres_of, typed_centres
 from .conditional import BlockPlacer
-from .edges import require_whole_grid
+from .edges import EdgeRule, require_whole_grid
 from .intensity import GridNullIntensity, ObjectIntensity
-from .placement import Placer
+from .placement import Placer, blocked_for
+from .shifts import ShiftedObjects
 
 _SUITED: Suited = {
     "one pattern": ["csr", "heterogeneous"],
@@ -44,20 +46,18 @@ class RandomPlacement(NullModel[ObjectMap]):
         self,
         objects: ObjectMap,
         moving: Bools,
-        edges: str,
+        rule: EdgeRule,
         null_intensity: GridNullIntensity | Window | None = None,
-        *,
-        overlap: bool = False,
     ) -> None:
-        blocked = objects.masked if edges == "guard" else objects.masked | ~objects.grid.ground
-        if not (overlap or moving.all()):
-            blocked = blocked | objects.take(~moving).bodies().on_grid(objects.grid.shape)
-        groups = [moving & (objects.codes == code) for code in (0, 1)] if overlap else [moving]
-        self._placers = [
-            (group, _placer(objects.take(group), blocked, null_intensity, wraps=edges != "inside"))
-            for group in groups
-            if group.any()
-        ]
+        free, wraps = moving & ~np.isin(objects.sources, rule.pinned), rule.name != "inside"
+        groups = (
+            [free & (objects.codes == k) for k in (0, 1)] if objects.overlap.between else [free]
+        )
+        self._placers = []
+        for group in filter(np.any, groups):
+            blocked = blocked_for(objects, group, rule.name)
+            placer = _placer(objects.take(group), blocked, null_intensity, wraps=wraps)
+            self._placers.append((group, placer))
         placed = "points" if objects.traces is None else "whole objects"
         self.name, self.description = "csr", f"random placement of {placed}"
         self.question = "Given their sizes and shapes, do the objects lie at random?"
@@ -97,16 +97,9 @@ class ClusteredPlacement(RandomPlacement):
     caveat = NullModel.caveat
 
     def __init__(
-        self,
-        objects: ObjectMap,
-        edges: str,
-        clusters: Thomas,
-        unit: str,
-        *,
-        fitted: bool,
-        overlap: bool,
+        self, objects: ObjectMap, rule: EdgeRule, clusters: Thomas, unit: str, *, fitted: bool
     ) -> None:
-        super().__init__(objects, objects.codes == 1, edges, overlap=overlap)
+        super().__init__(objects, objects.codes == 1, rule)
         self._weights, self.fitted = ClusterWeights(clusters, objects.grid), fitted
         self.description = (
             "the antecedent model (pattern 1 fixed; pattern 2 in Thomas clusters with "
@@ -128,20 +121,6 @@ def _placer(
     return Placer(
         objects, blocked, None if ground is None else ground.weights(blocked), wraps=wraps
     )
-
-
-class ShiftedObjects(NullModel[ObjectMap]):
-    """Pattern 2 shifted whole by whole cells, wrapping round the sides."""
-
-    name, description = ToroidalShift.name, ToroidalShift.description
-    question = ToroidalShift.question
-
-    def __call__(self, data: ObjectMap, rng: np.random.Generator) -> ObjectMap:
-        """Draw once."""
-        (rows, columns), moving = data.grid.shape, data.codes == 1
-        row, column = np.divmod(data.take(moving).cells, columns)
-        row, column = (row + rng.integers(rows)) % rows, (column + rng.integers(columns)) % columns
-        return data.moved(moving, row * columns + column)
 
 
 class RelabelledObjects(NullModel[ObjectMap]):
@@ -166,7 +145,7 @@ class ObjectNull:
         Option(
             "Null model",
             f"One pattern is placed at random by default. {how_to_choose(_SUITED['two patterns'])} "
-            "Of two, heterogeneous moves only pattern 2.",
+            "Of two, heterogeneous shifts pattern 2 a short way.",
             choices={
                 "csr": "Random placement of every object",
                 "heterogeneous": "Heterogeneous: placed by an intensity",
@@ -181,9 +160,8 @@ class ObjectNull:
         bool,
         Option(
             "Patterns may overlap",
-            "Whether an object of one pattern may lie under one of the other, as grass under a "
-            "shrub. Objects of one pattern never overlap.",
-            when={"case": ["two patterns"]},
+            "Let simulated objects overlap even if the mapped ones do not: those of the two "
+            "patterns, or those of the only one. Without it, they overlap if the mapped ones do.",
             unless={"null": ["random_labelling"]},
         ),
     ] = False
@@ -196,17 +174,16 @@ class ObjectNull:
         if self.null != "heterogeneous":
             self.null_intensity.warn_of_unused()
         self.clusters.warn_of_unused(self.null)
-        if self.overlap and not paired:
-            runtime.warn("overlap has no effect on one pattern, whose objects never overlap.")
-        elif self.overlap and self.null == "random_labelling":
-            runtime.warn(
-                "overlap has no effect on random labelling, where any two may get one type."
-            )
+        if self.overlap and self.null == "random_labelling":
+            runtime.warn("overlap has no effect on random labelling, where no object moves.")
 
-    @property
-    def shares_cells(self) -> bool:
-        """Whether the two patterns may cover the same cell."""
-        return self.null == "toroidal_shift" or (self.overlap and self.null != "random_labelling")
+    def shifts(self, objects: ObjectMap) -> bool:
+        """Tell whether the model moves pattern 2 as a whole."""
+        if self.null == "heterogeneous":
+            return objects.paired and self.null_intensity.is_conditional
+        if self.null == "antecedent":
+            return self.clusters.second_null in (None, "shift")
+        return self.null == "toroidal_shift"
 
     def moving(self, objects: ObjectMap) -> Bools:
         """Tell which objects the model moves."""
@@ -230,56 +207,52 @@ class ObjectNull:
         """Return the window that bounds the radii, if the model has one."""
         if self.null != "heterogeneous" or not self.null_intensity.is_conditional:
             return None
-        moving = int(self.moving(objects).sum())
-        return self.null_intensity.window(centres_of(objects, region), unit, moving)
+        if objects.paired:
+            return self.null_intensity.shift_window(typed_centres(objects, region), unit)
+        return self.null_intensity.window(centres_of(objects, region), unit)
 
     def models(
-        self, whole: ObjectMap, edges: str, region: Region, unit: str, simulations: int
+        self, whole: ObjectMap, rule: EdgeRule, region: Region, unit: str, simulations: int
     ) -> Callable[[ObjectMap], NullModel[ObjectMap]]:
         """Do any fitting once, and return what makes the model for objects or their centres."""
-        movers = whole.take(self.moving(whole))
+        if self.null == "random_labelling":
+            return lambda objects: RelabelledObjects()
+        if self.shifts(whole):
+            return self._shifted(whole, rule, region, unit)
+        moving = self.moving(whole)
         if self.null == "antecedent" and self.clusters.second_null == "thomas":
             return partial(
                 ClusteredPlacement,
-                edges=edges,
-                clusters=self.clusters.thomas(movers, region),
+                rule=rule,
+                clusters=self.clusters.thomas(whole.take(moving), region),
                 unit=unit,
                 fitted=self.clusters.is_fitted,
-                overlap=self.overlap,
             )
         null_intensity = self.null_intensity_of(whole, region, unit)
 
         def made(objects: ObjectMap) -> NullModel[ObjectMap]:
-            model = self.model(objects, edges, null_intensity)
-            if simulations and self.null == "antecedent":
-                cure = "Set second_null to thomas."
-                doubt_if_clumped(model, centres_of(movers, region), "Pattern 2", unit, cure)
+            model = RandomPlacement(objects, moving, rule, null_intensity)
+            if simulations and whole.paired and null_intensity is None:
+                cure = "Set null to antecedent, and leave second_null out."
+                for code in np.unique(whole.codes[moving]).tolist():
+                    centres = centres_of(whole.take(whole.codes == code), region)
+                    doubt_if_clumped(model, centres, f"Pattern {code + 1}", unit, cure)
             return model
 
         return made
 
-    def model(
-        self, objects: ObjectMap, edges: str, null_intensity: GridNullIntensity | Window | None
-    ) -> NullModel[ObjectMap]:
-        """Make the model."""
-        if self.null == "random_labelling":
-            return RelabelledObjects()
+    def _shifted(
+        self, whole: ObjectMap, rule: EdgeRule, region: Region, unit: str
+    ) -> Callable[[ObjectMap], NullModel[ObjectMap]]:
+        centres = typed_centres(whole, region)
+        shift: NullModel[Pattern]
         if self.null == "toroidal_shift":
-            _check_shift(objects)
-            return ShiftedObjects()
-        return RandomPlacement(
-            objects, self.moving(objects), edges, null_intensity, overlap=self.overlap
-        )
-
-
-def _check_shift(objects: ObjectMap) -> None:
-    instead = "Use the antecedent null model, which keeps pattern 1 and places pattern 2 anew."
-    require_whole_grid(objects, "The toroidal shift", instead)
-    if objects.mask.any():
-        raise GeoppError(f"The toroidal shift cannot keep objects off a mask. {instead}")
-    first, second = objects.cover(0), objects.cover(1)
-    if not np.any(first & second) and first.mean() * second.sum() >= 3:
-        runtime.warn(
-            "The toroidal shift lets the patterns overlap, which the mapped ones never do, so they "
-            f"will seem to repel each other at short distances. {instead}"
-        )
+            instead = "Set null to antecedent, which shifts pattern 2 in a region of any shape."
+            require_whole_grid(whole, "The toroidal shift", instead)
+            shift = ToroidalShift()
+        elif window := self.window(whole, region, unit):
+            window.check()
+            shift = LocalShifts(window)
+        else:
+            shift = ShiftedAntecedent(Independence(centres))
+        return partial(ShiftedObjects, edges=rule.name, centres=centres, shift=shift)

@@ -1,4 +1,4 @@
-"""Placing objects at random on a grid, whole and without overlap.
+"""Placing objects at random on a grid, whole and with no more overlap than the map allows.
 
 Objects are placed one after another, the largest first, each with the same chance on every free
 place and turn. For speed a batch draws its places at once and is kept up to its first clash, which
@@ -6,13 +6,14 @@ gives exactly the same chances.
 """
 
 import copy
+from collections.abc import Callable
 
 import numpy as np
 
 from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints, ranges
+from geopp.base.arrays import Bools, Floats, Ints, ranges
 from geopp.base.errors import GeoppError
-from geopp.methods.objects.geometry.subcells import CENTRE, WHOLE, eight_turns, turned_bits
+from geopp.methods.objects.geometry.subcells import CENTRE, WHOLE, clashes, eight_turns, turned_bits
 from geopp.methods.objects.objects.geometry import ObjectMap
 
 #: After this many refused places, all the free ones are listed instead.
@@ -26,17 +27,48 @@ class _NoRoomError(Exception):
     """An object has no free place."""
 
 
+def blocked_for(objects: ObjectMap, moving: Bools, edges: str) -> Ints:
+    """Return the samples of each cell that the moving objects may not cover."""
+    blocked = objects.masked if edges == "guard" else objects.masked | ~objects.grid.ground
+    is_own = np.isin(objects.codes, objects.codes[moving])
+    passable = np.where(
+        is_own, np.take(objects.overlap.within, objects.codes), objects.overlap.between
+    )
+    if (solid := ~moving & ~passable).any():
+        blocked = blocked | objects.take(solid).bodies().on_grid(objects.grid.shape)
+    return blocked
+
+
 class Placer:
-    """Draws new cells for some objects, keeping the size and shape of each."""
+    """Draws new cells for some objects, keeping the size and shape of each.
+
+    Unless they may overlap freely, those that overlap on the map move as one body, a thicket.
+    """
 
     def __init__(
-        self, objects: ObjectMap, blocked: Ints, weights: Floats | None, *, wraps: bool
+        self,
+        objects: ObjectMap,
+        blocked: Ints,
+        weights: Floats | None,
+        *,
+        wraps: bool,
+        in_thickets: bool = True,
     ) -> None:
         """Keep objects off the blocked samples, with their centres in the region and by weight."""
         rows, columns = objects.grid.shape
+        codes = np.unique(objects.codes)
+        self._solid = len(codes) > 1 or not objects.overlap.within[codes[0]]
+        self._inside = objects.grid.inside.ravel()
+        self._is_apart = self._solid and np.bincount(objects.cells).max() == 1
+        body = objects.thickets() if self._solid and in_thickets else np.arange(len(objects))
         owner, cell, bits = objects.bodies()
+        order = np.argsort(body[owner], kind="stable")
+        #: Where the covered cells of each object in turn lie among those of the bodies.
+        self._covered = np.argsort(order)[bits & CENTRE != 0]
+        owner, cell, bits = body[owner[order]], cell[order], bits[order]
         self._sizes = np.bincount(owner)
         self._starts = np.cumsum(self._sizes) - self._sizes
+        self._homes = cell[self._starts]
         down, across = (x - x[self._starts][owner] for x in np.divmod(cell, columns))
         reach = int(max(np.abs(down).max(), np.abs(across).max()))
         numbers = np.arange(rows * columns, dtype=np.int32).reshape(rows, columns)
@@ -50,9 +82,9 @@ class Placer:
         self._reach, self._stride = reach, stride
         self._blocked = np.append(blocked, WHOLE)
         self._offsets = np.array([a * stride + b for a, b in eight_turns(down, across)], np.int32)
-        self._bits, self._is_covered = turned_bits(bits), bits & CENTRE != 0
+        self._bits = turned_bits(bits)
         # Turned across a narrow grid, a long object would wrap onto itself.
-        self._turns = np.where(objects.extents().max(axis=0) <= min(rows, columns), 8, 4)
+        self._turns = np.where(objects.extents(body).max(axis=0) <= min(rows, columns), 8, 4)
         # The last objects are often single cells that are all alike, which are drawn at one go.
         alike = (
             (self._sizes == 1) & (bits[self._starts] == bits[-1]) & (bits[-1] in (CENTRE, WHOLE))
@@ -67,17 +99,46 @@ class Placer:
 
     def __call__(self, rng: np.random.Generator) -> Ints:
         """Return the cells of each object in turn."""
+        return self._placed(np.arange(len(self._sizes)), self._blocked, rng)[self._covered]
+
+    def settled(
+        self,
+        who: Ints,
+        homes: Ints,
+        weights: Callable[[], Floats],
+        rng: np.random.Generator,
+    ) -> Ints:
+        """Return the cells of objects, in rising order, with their centres on these cells.
+
+        Those that do not fit there are placed anew, by weights for the cells.
+        """
+        columns = self._stride - 2 * self._reach
+        cells, bits = self._cells(who, self._framed(*np.divmod(homes, columns)), 0 * who)
+        owner, is_covered = np.repeat(np.arange(len(who)), self._sizes[who]), bits & CENTRE != 0
+        misfits = ~self._inside[homes]
+        misfits[owner[self._blocked[cells] & bits != 0]] = True
+        if self._is_apart:  # as where the two sides of a plot meet
+            misfits[clashes(owner, cells, bits & CENTRE)[1]] = True
+        if misfits.any():
+            taken, fits = self._blocked.copy(), ~misfits[owner]
+            if self._solid:
+                np.bitwise_or.at(taken, cells[fits], bits[fits])
+            new = self.following(weights())._placed(who[misfits], taken, rng)  # noqa: SLF001
+            cells[~fits] = new
+        return cells[is_covered]
+
+    def _placed(self, who: Ints, taken: Ints, rng: np.random.Generator) -> Ints:
         starts = min(max(2000 // len(self._sizes), _FEWEST_STARTS), _MOST_STARTS)
         for _ in range(starts if len(self._anchors) else 0):
             try:
-                return self._place_all(rng)
+                return self._place_all(who, taken.copy(), rng)
             except _NoRoomError:
                 continue
         where = "" if self._weights is None else " where the intensity is above 0"
         raise GeoppError(
             f"The cover is too dense to place at random: the objects need {self._cover:.0%} of the "
             f"free ground, and in {starts} attempts one of them always found no room{where}. "
-            "Mask less, move fewer types, or allow overlap between the patterns. For a closed "
+            "Mask less, move fewer types, or set overlap. For a closed "
             "canopy, test two patterns by random_labelling."
         )
 
@@ -92,18 +153,21 @@ class Placer:
         """Number cells of the grid as those of the grid with its margin."""
         return (row + self._reach) * self._stride + column + self._reach
 
-    def _place_all(self, rng: np.random.Generator) -> Ints:
-        taken, placed, done, batch = self._blocked.copy(), [], 0, 8
-        while done < self._shaped:
-            who = np.arange(done, min(done + batch, self._shaped))
+    def _place_all(self, everyone: Ints, taken: Ints, rng: np.random.Generator) -> Ints:
+        shaped, placed, done, batch = everyone[everyone < self._shaped], [], 0, 8
+        while done < len(shaped):
+            who = shaped[done : done + batch]
             cells, bits = self._free_places(who, taken, rng)
             owner = np.repeat(np.arange(len(who)), self._sizes[who])[: len(cells)]
-            kept = _first_clash(owner, cells, bits)
+            kept = int(owner[-1]) + 1
+            if self._solid:
+                kept = int(clashes(owner, cells, bits)[1].min(initial=kept))
             end = np.searchsorted(owner, kept)
             placed.append(cells[:end])
-            np.bitwise_or.at(taken, cells[:end], bits[:end])
+            if self._solid:
+                np.bitwise_or.at(taken, cells[:end], bits[:end])
             done, batch = done + kept, (batch + 3 * kept) // 2 + 1
-        return np.concatenate([*placed, self._single_cells(taken, rng)])[self._is_covered]
+        return np.concatenate([*placed, self._single_cells(len(everyone) - done, taken, rng)])
 
     def _free_places(self, who: Ints, taken: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
         """Draw a free place for each object, heedless of the others; or only for the first few."""
@@ -145,10 +209,14 @@ class Placer:
         pick = self._by_weight(places, 1, rng)[0]
         return int(self._anchors[places[pick]]), int(turns[pick])
 
-    def _single_cells(self, taken: Ints, rng: np.random.Generator) -> Ints:
-        if not (n := len(self._sizes) - self._shaped):
+    def _single_cells(self, n: int, taken: Ints, rng: np.random.Generator) -> Ints:
+        if not n:
             return np.empty(0, np.intp)
         free = np.flatnonzero(taken[self._cell_at[self._anchors]] & self._bits[0, -1] == 0)
+        if not self._solid and len(free):
+            weights = None if self._weights is None else self._weights[free]
+            chances = None if weights is None else weights / weights.sum()
+            return self._cell_at[self._anchors[rng.choice(free, n, p=chances)]]
         return self._cell_at[self._anchors[free[self._by_weight(free, n, rng)]]]
 
     def _by_weight(self, places: Ints, n: int, rng: np.random.Generator) -> Ints:
@@ -175,19 +243,3 @@ class Placer:
         entries = ranges(turns * self._offsets.shape[1] + self._starts[who], sizes)
         cells = self._cell_at[np.repeat(anchors, sizes) + self._offsets.ravel()[entries]]
         return cells, self._bits.ravel()[entries]
-
-
-def _first_clash(owner: Ints, cells: Ints, bits: Ints) -> int:
-    """Return the first object that shares a sample with an earlier one, or else their number.
-
-    >>> _first_clash(np.arange(4), np.array([7, 7, 7, 7]), np.array([1, 2, 1, 4]))
-    2
-    """
-    order, first = np.argsort(cells, kind="stable"), int(owner[-1]) + 1
-    for lag in range(1, len(cells)):
-        shared = np.flatnonzero(cells[order[lag:]] == cells[order[:-lag]])
-        if not len(shared):
-            break
-        a, b = order[shared], order[shared + lag]
-        first = int(owner[b][(bits[a] & bits[b] != 0) & (owner[a] != owner[b])].min(initial=first))
-    return first

@@ -1,0 +1,88 @@
+"""Moving pattern 2 as a whole, so that it keeps its own clumps."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import cKDTree
+
+from geopp.base.arrays import Floats, Ints
+from geopp.methods.objects.geometry.subcells import CENTRE
+from geopp.methods.objects.objects.geometry import ObjectMap
+from geopp.nulls.local_shifts import LocalShifts
+from geopp.nulls.model import NullModel
+from geopp.space.pattern import Pattern
+
+from .placement import Placer, blocked_for
+
+#: The weight of ground far from pattern 2, as a share of the mean. It takes what finds no room.
+_FAR = 0.01
+
+
+class ShiftedObjects(NullModel[ObjectMap]):
+    """The objects of pattern 2 moved as a model of points moves their centres.
+
+    An object that lands where it cannot be is placed anew among the others, by their density.
+    Moving it to the nearest free place would line the crowns of pattern 1 with such objects, and
+    placing it at random would thin the clumps.
+    """
+
+    def __init__(
+        self, objects: ObjectMap, edges: str, centres: Pattern, shift: NullModel[Pattern]
+    ) -> None:
+        for name in ("name", "description", "question", "fitted", "caveat", "doubt"):
+            setattr(self, name, getattr(shift, name))
+        self.kept_types, self.is_wide_shift = shift.kept_types, shift.is_wide_shift
+        self._centres, self._shift, moving = centres, shift, objects.codes == 1
+        self._fixed, self._moving = np.flatnonzero(~moving), np.flatnonzero(moving)
+        movers, blocked = objects.take(moving), blocked_for(objects, moving, edges)
+        self._placer = Placer(movers, blocked, None, wraps=edges != "inside", in_thickets=False)
+        xy, self._shape = centres.xy[moving] / objects.grid.size, objects.grid.shape
+        second_nearest = cKDTree(xy).query(xy, [min(3, len(xy))])[0]
+        self._spread = 2 * max(round(float(np.median(second_nearest))), 1) + 1
+        self._odds = np.ones(len(movers))
+        if isinstance(shift, LocalShifts):
+            self._odds = _odds_of_clash(movers, blocked, shift.window.radius / objects.grid.size)
+
+    def __call__(self, data: ObjectMap, rng: np.random.Generator) -> ObjectMap:
+        """Draw once. A local shift loses some objects over the boundary, and repeats others."""
+        drawn = self._shift(self._centres, rng)
+        drawn = drawn.subset(np.asarray(drawn.codes) == 1)
+        drawn = drawn.subset(np.argsort(np.asarray(drawn.marks), kind="stable"))
+        rows, homes = np.asarray(drawn.marks).astype(np.intp), data.grid.locate(drawn.xy)
+        who = np.searchsorted(self._moving, rows)
+        cells = self._placer.settled(who, homes, partial(self._weights, who, homes), rng)
+        kept = data.take(np.sort(np.concatenate([self._fixed, rows])))
+        return replace(kept.moved(kept.codes == 1, cells), traces=None)
+
+    def settings(self) -> dict[str, Any]:
+        """Return those of the shift."""
+        return self._shift.settings()
+
+    def _weights(self, who: Ints, homes: Ints) -> Floats:
+        counts = np.bincount(homes, self._odds[who], math.prod(self._shape)).reshape(self._shape)
+        return np.asarray(_smoothed(counts, self._spread) + _FAR * counts.mean())
+
+
+def _odds_of_clash(movers: ObjectMap, blocked: Ints, step: float) -> Floats:
+    """Return the odds that an object would not fit at a random place near its own.
+
+    Where they are high, as among the dense shrubs of a good habitat, the mapped objects are few for
+    their habitat. So those stand for more when the shift has taken them elsewhere.
+    """
+    inside, radius = movers.grid.inside, math.sqrt(float(np.median(movers.sizes) - 1) / math.pi)
+    is_free = blocked & CENTRE == 0
+    if not is_free.all():
+        is_free = ndimage.distance_transform_edt(is_free) > radius
+    taken, free = (
+        _smoothed(1.0 * (inside & kind), round(0.6 * step)).ravel()[movers.cells[movers.starts]]
+        for kind in (~is_free, is_free)
+    )
+    return np.asarray(_FAR + taken / np.maximum(free, _FAR))
+
+
+def _smoothed(values: Floats, side: int) -> Floats:
+    return np.asarray(np.maximum(ndimage.uniform_filter(values, max(side, 1)), 0))
