@@ -31,7 +31,7 @@ _MEASURED = {
     "intensity_value": ("intensity",),
 }
 #: Those in which 0 is an origin, or means that there is nothing.
-_WITH_TRUE_ZERO = ("position", "z", "intensity_value")
+_WITH_TRUE_ZERO = ("radius", "position", "z", "intensity_value")
 
 
 def with_outlines(

@@ -76,7 +76,7 @@ def test_random_discs_look_regular_as_points_and_random_as_discs():
 @pytest.mark.parametrize(("spacing", "finding"), [(2, "regular"), (0.7, "clumped")])
 def test_planted_patterns_are_found(spacing, finding):
     xy = 1 + spacing * np.indices((5, 5)).reshape(2, -1).T
-    outcome = run("discs", xy, PLOT, radius=0.3, simulations=39, seed=1)
+    outcome = run("discs", xy, PLOT, radius=0.3, simulations=39, seed=1, accept="extent")
     assert f"more {finding}" in outcome.summary["verdict"]
     np.testing.assert_allclose(column(outcome), [spacing, spacing - 0.6, spacing])
 
