@@ -20,6 +20,7 @@ from geopp.inputs.layer import Layer
 from geopp.inputs.outlines import OUTLINES
 from geopp.inputs.projection import Source, into_one_plane, main_crs
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.grids import takes_grid_table
 from geopp.toolkit.layers import layers_in, with_layers
 
 from .choices import value_of
@@ -102,8 +103,9 @@ def is_table(layer: Any) -> bool:
 
 def takes_columns(tool: Tool, name: str) -> bool:
     """Tell whether a table must have x and y to serve as this input."""
-    geometry = tool.parameters[name].option.geometry
-    return "point" in geometry and "table" not in geometry
+    source = tool.parameters[name]
+    geometry = source.option.geometry
+    return ("point" in geometry and "table" not in geometry) or takes_grid_table(source)
 
 
 def map_crs(coordinates: str | None, layers: list[Any]) -> QgsCoordinateReferenceSystem:
