@@ -1,4 +1,4 @@
-"""Eastings without a CRS take that of the other inputs, unless their table's own degrees object."""
+"""Eastings without a CRS are in the UTM zone that their table's own degrees show."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,8 +7,7 @@ import numpy as np
 
 from geopp.base import runtime
 from geopp.base.arrays import Floats
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import listing, number
+from geopp.base.text import listing
 from geopp.inputs.layer import Layer
 from geopp.inputs.projection import main_crs
 from geopp.toolkit.layers import layers_in, with_layers
@@ -21,7 +20,7 @@ _LEAST_SHIFT = 5.0
 
 
 def with_true_datums(values: dict[str, Any]) -> dict[str, Any]:
-    """Check each table of a run that has both eastings and degrees."""
+    """Give that zone to each table which would otherwise take a wrong CRS from the others."""
     sources = layers_in(values)
     if (crs := main_crs(sources)) is None or crs.kind == "local":
         return values
@@ -43,30 +42,22 @@ def _checked(table: Layer, crs: Any) -> Layer:
     if not len(xy):
         return table
     datums = (wgs84, epsg(crs.definition.geodetic_crs.to_wkt()))
-    shift = min(_shift(xy, datum.transform(degrees, crs), crs) for datum in datums)
-    if not shift:
+    if any(_agree(xy, datum.transform(degrees, crs), crs) for datum in datums):
         return table
     longitude, latitude = np.median(degrees, axis=0)
     # A survey near the edge of a zone may keep to the one beside it.
     for zone in (int((longitude + 180) // 6 + step) % 60 + 1 for step in (0, -1, 1)):
         utm = epsg(str((32600 if latitude >= 0 else 32700) + zone))
-        if not _shift(xy, wgs84.transform(degrees, utm), utm):
+        if _agree(xy, wgs84.transform(degrees, utm), utm):
             runtime.notice(f"By its own {listing(pair)}, '{table.name}' is in {utm.name}.")
             return replace(table, crs=utm)
-    stop_unless_accepted(
-        "datum",
-        f"In {crs.name}, the CRS of the other inputs, the coordinates of '{table.name}' lie "
-        f"{number(shift)} m from its own {listing(pair)}.",
-        f"Give their true CRS with crs, or use the degrees (--x {pair[0]} --y {pair[1]}).",
-    )
     return table
 
 
-def _shift(xy: Floats, expected: Floats, crs: Any) -> float:
-    """Return the metres by which two sets of positions differ on the whole; 0 if they agree."""
+def _agree(xy: Floats, expected: Floats, crs: Any) -> bool:
+    """Tell whether two sets of positions differ by no more than their scatter."""
     if not np.isfinite(expected).all():
-        return np.inf
+        return False
     gaps = (xy - expected) * (111_000 if crs.kind == "geographic" else crs.metres_per_unit)
     shift = np.median(gaps, axis=0)
-    scatter = np.median(np.hypot(*(gaps - shift).T))
-    return size if (size := float(np.hypot(*shift))) > max(_LEAST_SHIFT, 2 * scatter) else 0.0
+    return bool(np.hypot(*shift) <= max(_LEAST_SHIFT, 2 * np.median(np.hypot(*(gaps - shift).T))))

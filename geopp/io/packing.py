@@ -33,6 +33,8 @@ class TableFile(NamedTuple):
     data: bytes
     #: The sheet that was asked for.
     sheet: str | None
+    #: The parameter that names a sheet of this input.
+    option: str
 
 
 def is_table(path: Path) -> bool:
@@ -59,13 +61,13 @@ def unpacked(path: Path, layer: str | None, option: str) -> TableFile:
             return _from_zip(path, layer, option)
         if suffix in _UNPACKERS:
             data = _UNPACKERS[suffix](path.read_bytes())
-            return TableFile(path.name, _ending(path.stem), data, layer)
+            return TableFile(path.name, _ending(path.stem), data, layer, option)
     except (EOFError, OSError, RuntimeError, lzma.LZMAError, zipfile.BadZipFile, zlib.error) as e:
         raise GeoppError(
             f"'{path.name}' cannot be unpacked ({e}). Copy or download it again, or unpack it "
             "yourself."
         ) from None
-    return TableFile(path.name, suffix, path.read_bytes(), layer)
+    return TableFile(path.name, suffix, path.read_bytes(), layer, option)
 
 
 def _from_zip(path: Path, layer: str | None, option: str) -> TableFile:
@@ -82,7 +84,7 @@ def _from_zip(path: Path, layer: str | None, option: str) -> TableFile:
     with zipfile.ZipFile(path) as archive:
         content = archive.read(chosen[0])
     name = f"{path.name}: {chosen[0]}"
-    return TableFile(name, _ending(chosen[0]), content, None if named else layer)
+    return TableFile(name, _ending(chosen[0]), content, None if named else layer, option)
 
 
 def _ending(name: str) -> str:

@@ -49,8 +49,8 @@ def workbook_rows(file: TableFile) -> Rows:
     }
     if len(filled) > 1:
         raise GeoppError(
-            f"'{file.name}' has several sheets of data: {listing(filled)}. Name one with layer "
-            "(--layer)."
+            f"'{file.name}' has several sheets of data: {listing(filled)}. Name one with "
+            f"{file.option} (--{file.option.replace('_', '-')})."
         )
     return next(iter(filled.values()), [])
 

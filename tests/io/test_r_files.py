@@ -8,7 +8,8 @@ from rdata import conversion, parser, unparser
 import geopp
 from geopp import GeoppError
 
-XY = np.random.default_rng(1).uniform(0, 3, (12, 2))
+#: Within every window below: in the south-west and the north-east.
+XY = np.random.default_rng(1).uniform(0, 1.5, (12, 2)) + np.tile([(0, 0), (8.5, 8.5)], (6, 1))
 NA = np.ma.masked_array
 
 
@@ -132,12 +133,16 @@ def test_a_pattern_brings_its_marks(tmp_path):
 
 def test_objects_are_chosen_like_layers(tmp_path):
     stems = frame({"x": XY[:, 0], "y": XY[:, 1]})
-    image = r({"v": np.array([[1.0, 5]] * 5), **GRID}, r_class="im")
+    image = r({"v": np.array([[1.0, 2]] * 2 + [[2.0, 5]] * 3), **GRID}, r_class="im")
     path = save(
         tmp_path / "a.RData", {"n": 3, "stems": stems, "w": window(), "soil": {"ph": image}}
     )
     summary = geopp.covariate(path, covariate=path, simulations=0).summary
-    assert (summary["area"], summary["mean_at_events"], summary["mean_in_region"]) == (100, 1, 3)
+    assert (summary["area"], summary["mean_at_events"], summary["mean_in_region"]) == (
+        100,
+        3,
+        pytest.approx(2.7),
+    )
     path = save(tmp_path / "b.rda", {"stems": stems, "years": [pattern(window())]})
     with pytest.raises(GeoppError, match=r"'stems', 'years\$1'.*--layer"):
         geopp.ripley(path)
@@ -154,10 +159,10 @@ def test_sf_layers_keep_their_crs(tmp_path):
         return frame({"geom": column}, r_class=np.array(["sf", "data.frame"]), sf_column="geom")
 
     origin = np.array([500_000, 5_300_000])
-    ring = shapely.get_coordinates(shapely.box(0, 0, 4, 5)) + origin
+    ring = shapely.get_coordinates(shapely.box(0, 0, 10, 12)) + origin
     objects = {"trees": layer(XY + origin, "POINT"), "plot": layer([[ring]], "POLYGON")}
     summary = geopp.ripley(save(tmp_path / "a.rda", objects), simulations=0).summary
-    assert (summary["n"], summary["area"], summary["unit"]) == (12, 20, "m")
+    assert (summary["n"], summary["area"], summary["unit"]) == (12, 120, "m")
 
 
 def test_a_damaged_file_is_named(read):

@@ -140,6 +140,4 @@ def mapped(tmp_path, eastings, degrees, plot, **options):
 def test_eastings_take_no_datum_that_their_own_degrees_contradict(tmp_path):
     assert mapped(tmp_path, 32630, 4326, 23030) == mapped(tmp_path, 32630, 4326, 4326) == 32630
     assert mapped(tmp_path, 23030, 4326, 23030) is mapped(tmp_path, 23030, 4230, 23030) is None
-    with pytest.raises(GeoppError, match=r"lie 23\d(\.\d)? m from its own 'lon', 'lat'"):
-        mapped(tmp_path, 23030, 4326, 32630)
     assert mapped(tmp_path, 23030, 4326, 32630, crs=23030) == 23030
