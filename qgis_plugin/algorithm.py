@@ -18,6 +18,7 @@ from geopp.base.mismatches import accepting
 from geopp.base.paths import explained_file_errors
 from geopp.base.text import listing, suggestion
 from geopp.catalogue import tool_line
+from geopp.inputs.layer import Layer
 from geopp.toolkit.declare import GROUPS, Tool
 from geopp.toolkit.run import run_tool
 
@@ -25,7 +26,7 @@ from . import retirement
 from .analyses.analysis import Analysis, name_of
 from .analyses.given import given_to
 from .analyses.storing import events_of, private_file, stored
-from .crs import definition_of, prepare_for_layers
+from .crs import definition_of, spare_custom_crs
 from .databases import check_database
 from .definitions import alternatives_of, destinations_of, inputs_of, summary_outputs_of
 from .delivery import Delivery
@@ -192,9 +193,8 @@ class ToolAlgorithm(RetiringAlgorithm):
         name = name_of(self._tool, result, self._given)
         origin = Origin.of(uuid.uuid4().hex, name, self._tool, result)
         delivery = Delivery(self, self._tool, parameters, context, targets, crs, origin, style)
-        for each in {table.crs for table in result.tables.values()}:
-            prepare_for_layers(each)
         results = delivery.deliver(result)
+        spare_custom_crs(table.crs for table in result.tables.values() if isinstance(table, Layer))
         if log.watch is not None:
             analysis = Analysis(
                 id=origin.id,

@@ -2,6 +2,7 @@
 
 import re
 import struct
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,10 +16,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsCsException,
     QgsDatumTransform,
-    QgsFields,
     QgsGeometry,
-    QgsMemoryProviderUtils,
-    QgsWkbTypes,
 )
 
 from geopp.base import runtime
@@ -148,16 +146,14 @@ def definition_of(crs: Any) -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem() if crs is None else crs.definition
 
 
-def prepare_for_layers(crs: Any) -> None:
-    """A temporary layer makes its CRS anew from text. Get in first, on a thread that lasts."""
+def spare_custom_crs(systems: Iterable[Any]) -> None:
+    """Call it after writing layers in these systems, on a thread that will end.
 
-    def make_one() -> None:
-        QgsMemoryProviderUtils.createMemoryLayer(
-            "", QgsFields(), QgsWkbTypes.Type.Point, crs.definition
-        )
-
-    if crs is not None:
-        lasting.call(make_one)
+    A new layer makes its CRS afresh, unless that has a code. When the thread ends, QGIS empties
+    those of its CRSs that are still in the cache; see ``lasting.py``.
+    """
+    if any(crs and text_of(crs.definition).startswith("WKT:") for crs in systems):
+        QgsCoordinateReferenceSystem.invalidateCache()
 
 
 def _covers(area: Any, longitude: float, latitude: float) -> bool:

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 from qgis.gui import QgsMapTool, QgsRubberBand
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
@@ -57,7 +58,7 @@ class OutlineTool(QgsMapTool):
         """Give the map back to the tool that had it."""
         if self.canvas().mapTool() is self:
             self.canvas().unsetMapTool(self)
-            if self._before is not None:
+            if self._before is not None and not sip.isdeleted(self._before):
                 self.canvas().setMapTool(self._before)
 
     def deactivate(self) -> None:
