@@ -25,7 +25,7 @@ def start_qgis() -> None:
     print(done.stdout or done.stderr)
     from PIL import Image
 
-    for name in ("qgis.png", "qgis_form.png"):  # a palette makes them a third of the size
+    for name in ("qgis.png", "qgis_form.png", "qgis_own_data.png"):  # a palette shrinks them
         with Image.open(path := here.with_name(name)) as taken:
             small = taken.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
         small.save(path, optimize=True)
@@ -55,7 +55,25 @@ def take_pictures() -> None:
     iface.messageBar().clearWidgets()
     pause(800)
     window.grab().save(str(folder / "qgis.png"))
-    print("Wrote qgis.png and qgis_form.png.", file=sys.__stdout__, flush=True)
+    picture_own_data(folder)
+    print("Wrote the pictures.", file=sys.__stdout__, flush=True)
+
+
+def picture_own_data(folder: Path) -> None:
+    """Save the form of a simulated table in plot coordinates."""
+    import clicking
+    import surveyed
+    from driving import pause
+    from qgis.core import QgsProject
+    from qgis.utils import iface
+
+    QgsProject.instance().clear()
+    surveyed.table(surveyed.csv_file(Path.cwd(), name="simulated trees"))
+    clicking.open_tool("ripley")
+    clicking.put(coordinates="m", limits="0,0,100,50")
+    clicking.settle()
+    pause(800)
+    iface.mainWindow().grab().save(str(folder / "qgis_own_data.png"))
 
 
 def in_qgis() -> None:

@@ -204,3 +204,9 @@ def test_the_accuracy_of_a_shift_is_that_at_the_site_and_follows_the_project():
     assert accuracy_in_florida("WGS 84 (4)") <= 10  # as the EPSG states for the United States
     assert accuracy_in_florida("WGS 84 (3)") > accuracy_in_florida("WGS 84 (4)")  # Canada's
     assert accuracy_in_florida("Ballpark") > 30
+
+
+@pytest.mark.parametrize("radius", [0.5, 20, 300])
+def test_a_circle_alone_among_degrees_is_in_metres(radius):
+    results = run("simulate", N=20, CRS="EPSG:4326", LIMITS=f"circle:8.5,47,{radius}")
+    assert (results["AREA"], results["UNIT"]) == (pytest.approx(np.pi * radius**2), "m")

@@ -1,6 +1,9 @@
 """A user's own files, from nothing to a curve in the panel."""
 
+import ast
+
 import numpy as np
+import processing
 import pytest
 from clicking import (
     answer_dialog,
@@ -16,10 +19,17 @@ from clicking import (
     shown_rows,
     start,
 )
-from driving import memory_layer, pause, wait_until
+from driving import algorithm, memory_layer, pause, wait_until
 from driving import run as run_in_toolbox
 from qgis import utils
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY, QgsProject
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsPointXY,
+    QgsProcessingContext,
+    QgsProject,
+)
+from qgis.gui import QgsProjectionSelectionDialog
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from surveyed import CORNER, DEGREE, XY, csv_file, delimited, table, waypoints
@@ -213,3 +223,32 @@ def test_results_are_listed_as_inputs_only_on_request():
     assert figures(run())[0] == 50
     change()
     assert figures(run())[0] == 50
+
+
+def test_the_history_of_a_run_fills_in_the_dialog(tmp_path):
+    begin(table(csv_file(tmp_path, "along,across")))
+    put(x="along", y="across", coordinates="m", limits="circle:50,25,24")
+    settle()
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    script = algorithm("ripley").asPythonCommand(form().parameters(), context)
+    written = ast.literal_eval(script[script.index("{") : -1])
+    dialog = processing.createAlgorithmDialog("geopp:ripley", written)
+    dialog.show()
+    shown = dialog.createProcessingParameters()
+    dialog.close()
+    for parameters in (written, {name: shown[name] for name in [*written, "CRS"]}):
+        results = run_in_toolbox("ripley", **parameters)
+        assert (results["AREA"], results["UNIT"]) == (pytest.approx(np.pi * 24**2), "m")
+
+
+def test_a_table_of_map_coordinates_is_given_its_crs(tmp_path, monkeypatch):
+    utm = QgsCoordinateReferenceSystem("EPSG:32632")
+    begin(table(csv_file(tmp_path, "Easting,Northing", XY + np.array([500_000, 5_200_000]))))
+    monkeypatch.setattr(QgsProjectionSelectionDialog, "exec", lambda own: own.setCrs(utm) or 1)
+    choose(form().control("coordinates").combo, "Choose the CRS…")
+    assert form().control("coordinates").combo.currentText() == utm.description()
+    type_limits("rectangle", 500_000, 5_200_000, 500_100, 5_200_050)
+    view = run()
+    assert figures(view) == (80, 5000, "m")
+    assert view.analysis.result.tables["study_region"].crs.definition == utm
