@@ -13,9 +13,12 @@ import shapely
 from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.text import listing, suggestion
+from geopp.inputs.bands import Band, InMemory
 from geopp.inputs.layer import Layer
 from geopp.inputs.outlines import OUTLINES
+from geopp.inputs.projection import Source
 from geopp.inputs.raster import Raster
+from geopp.inputs.raster_file import RasterFile
 from geopp.inputs.units import METRES, symbol_of
 from geopp.toolkit.parameters import Parameter
 
@@ -62,7 +65,7 @@ def objects_in(path: Path) -> dict[str, RObject]:
 
 def read_object(
     path: Path, name: str | None, source: Parameter, option: str
-) -> tuple[str, Layer | Raster, Layer | Raster | None]:
+) -> tuple[str, Source, Source | None]:
     """Read the object that was named, or the only one that fits; with its name and its plot."""
     objects = objects_in(path)
     name = _chosen(path, objects, name, source, option)
@@ -155,16 +158,18 @@ def _inputs(name: str, node: Any, convert: Callable[[Any], Any]) -> Iterator[tup
             yield from _inputs(f"{name}${label or k}", member, convert)
 
 
-def _read(found: RObject, name: str) -> Layer | Raster:
+def _read(found: RObject, name: str) -> Source:
     parts = found.value
     if found.r_class == "data.frame":
         return _table(parts, name)
     if found.r_class == "owin":
         return _window(found, name)
     if found.r_class == "im":
-        if isinstance(parts["v"], RObject):
-            raise GeoppError(f"'{name}' is an image of a factor. In R, make its classes numbers.")
-        return _grid(parts, np.ma.filled(parts["v"].astype(float), np.nan), name)
+        cells, levels = parts["v"], []
+        if isinstance(cells, RObject):  # a factor
+            cells, levels = cells.value, cells.attributes["levels"].tolist()
+        values = InMemory(np.ma.filled(np.ma.asarray(cells, float), np.nan))
+        return _grid(parts, Band(values, classes=dict(enumerate(levels, 1))), name)
     marks = parts.get("marks")
     is_frame = isinstance(marks, RObject) and marks.r_class == "data.frame"
     columns = marks.value if is_frame else {} if marks is None else {MARKS: marks}
@@ -180,7 +185,7 @@ def _read(found: RObject, name: str) -> Layer | Raster:
 def _window(window: RObject, name: str) -> Layer | Raster:
     parts = window.value
     if parts["type"][0] == "mask":
-        return _grid(parts, np.where(parts["m"], 1.0, np.nan), name)
+        return _grid(parts, Band(InMemory(np.where(parts["m"], 1.0, np.nan))), name).whole()
     (left, right), (bottom, top) = np.asarray(parts["xrange"]), np.asarray(parts["yrange"])
     shape = shapely.box(left, bottom, right, top)
     if parts["type"][0] == "polygonal":
@@ -194,10 +199,12 @@ def _window(window: RObject, name: str) -> Layer | Raster:
     return replace(Layer.of_shapes([shape], name=name), unit=_unit(window))
 
 
-def _grid(parts: Mapping[str, Any], values: Any, name: str) -> Raster:
+def _grid(parts: Mapping[str, Any], band: Band, name: str) -> RasterFile:
     width, height = float(parts["xstep"][0]), float(parts["ystep"][0])
     left, bottom = float(parts["xcol"][0]) - width / 2, float(parts["yrow"][0]) - height / 2
-    return Raster(np.asarray(values), left, bottom, width, height, name=name)
+    shape = len(parts["yrow"]), len(parts["xcol"])
+    bounds = (left, bottom, left + width * shape[1], bottom + height * shape[0])
+    return RasterFile((band,), shape, bounds, width, height, False, None, name)
 
 
 def _unit(window: RObject) -> str | None:

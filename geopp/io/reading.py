@@ -57,7 +57,7 @@ class Reader:
         self._settings, self._placer = settings, Placer(settings)
         self.origins: list[Origin] = []
         #: The plot of each file that gives one beside its points, without a layer of its own.
-        self.plots: dict[Path, Layer | Raster] = {}
+        self.plots: dict[Path, Source] = {}
 
     def read(
         self, source: Parameter, value: Any, layer: str | None, option: str, *, is_main: bool
@@ -102,6 +102,7 @@ class Reader:
             if path.suffix.lower() in r_files.SUFFIXES:
                 name, found, plot = r_files.read_object(path, layer, source, option)
                 self.origins.append(Origin(path, name))
+                found = _as_taken(source, found, option) if isinstance(found, RasterFile) else found
                 return self._or_its_plot(source, path, found, plot)
             if path.suffix.lower() == ".xyz" and takes_grid_table(source):
                 self.origins.append(Origin(path))
@@ -137,7 +138,7 @@ class Reader:
         )
 
     def _or_its_plot(
-        self, source: Parameter, path: Path, read: Source | Table, plot: Layer | Raster | None
+        self, source: Parameter, path: Path, read: Source | Table, plot: Source | None
     ) -> Source | Table:
         if plot is None:
             return read

@@ -151,6 +151,20 @@ def test_objects_are_chosen_like_layers(tmp_path):
     assert geopp.ripley(path, layer="years$1", simulations=0).summary["area"] == 100
 
 
+def test_an_image_of_a_factor_has_named_classes(tmp_path):
+    codes = np.array([[1, 1]] * 2 + [[2, 2]] * 3, np.int32)
+    cells = r(
+        codes.ravel("F"),
+        dim=np.array([5, 2], np.int32),
+        levels=np.array(["fen", "heath"]),
+        r_class="factor",
+    )
+    objects = {"p": pattern(window()), "cover": r({"v": cells, **GRID}, r_class="im")}
+    path = save(tmp_path / "a.rda", objects)
+    table = geopp.habitat(path, habitats=path, simulations=0)["associations"]
+    assert table[["habitat", "n", "area"]].to_numpy().tolist() == [["fen", 6, 40], ["heath", 6, 60]]
+
+
 def test_sf_layers_keep_their_crs(tmp_path):
     def layer(shapes, kind):
         each = [r(shape, r_class=np.array(["XY", kind, "sfg"])) for shape in shapes]
