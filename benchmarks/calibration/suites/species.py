@@ -14,6 +14,8 @@ from benchmarks.calibration.patterns import GROUNDS, PLOTS, Floats, Ground, pois
 from benchmarks.calibration.stands import name_of
 
 Draw = Callable[[np.random.Generator, Ground, shapely.Polygon], list[Floats]]
+#: At its defaults, one row of circumcircle would take hours.
+_FEW_CIRCLES = {"max_circles": 2000, "simulations": 39}
 
 
 def _clumped(rng: np.random.Generator, *where: Any, types: int = 2, n: int = 200) -> list[Floats]:
@@ -90,10 +92,10 @@ def cases() -> Iterator[Case]:
     for plot in PLOTS:
         yield local("cross", two, "ridge", plot)
         yield local("inhomogeneous", two, "ridge", plot)
-        yield local("circumcircle", two, "ridge", plot, max_circles=2000)
+        yield local("circumcircle", two, "ridge", plot, **_FEW_CIRCLES)
         yield local("multitype", four, "ridge", plot)
         yield _row("multitype", four, "flat", plot)
-        yield _row("circumcircle", four, "flat", plot, max_circles=2000)
+        yield _row("circumcircle", four, "flat", plot, **_FEW_CIRCLES)
         yield _row("cross", recruits, "flat", plot, null="antecedent")
         yield _row("cross", recruits, "ridge", plot, null="antecedent", second_null="heterogeneous")
     yield _row("cross", two, "ridge", "square", null="independence")
@@ -104,4 +106,4 @@ def cases() -> Iterator[Case]:
         yield local("inhomogeneous", "2 × 200 in the same clumps", "ridge", plot)
         yield local("multitype", "4 × 100, two in the same clumps", "ridge", plot)
         yield _row("cross", nursed, "flat", plot, null="antecedent")
-    yield local("circumcircle", "2 × 200 in the same clumps", "ridge", "square", max_circles=2000)
+    yield local("circumcircle", "2 × 200 in the same clumps", "ridge", "square", **_FEW_CIRCLES)
