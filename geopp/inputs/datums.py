@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,11 +10,11 @@ from geopp.base import runtime
 from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
 from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import number
+from geopp.base.text import listing, number
 
-from .crs import LONLAT, Crs, in_space
+from .crs import LONLAT, Crs, beyond_degrees, in_space
 from .layer import Layer
-from .names import bare
+from .names import DEGREE_PAIRS, bare
 
 #: PROJ knows no shift to this made-up datum, so it yields a system's own longitude and latitude.
 _UNSHIFTED = "+proj=longlat +a=6378000 +b=6357000 +no_defs"
@@ -67,42 +68,59 @@ def _check_shift(source: Crs, target: Crs, lonlat: Floats, across: float) -> Non
         runtime.notice(f"{way} is small, but is accurate only to {number(accuracy)} m.")
 
 
-def check_against_degrees(layer: Layer, crs: Crs) -> None:
-    """Stop if a table's own longitudes and latitudes contradict the CRS that it is to take."""
-    lonlat = _degrees_in(layer)
-    if lonlat is None or layer.points is None or crs.kind != "projected":
-        return
-    rows = np.flatnonzero(np.isfinite(lonlat + layer.points[:, :2]).all(axis=1))
+def crs_by_own_degrees(layer: Layer, crs: Crs) -> Crs:
+    """Return the CRS that a table is to take, unless its own longitudes and latitudes object.
+
+    They may show it to be in UTM. Otherwise the run stops.
+    """
+    pair, lonlat = _degrees_in(layer)
+    rows = np.flatnonzero(np.isfinite(lonlat).all(axis=1) & ~beyond_degrees(lonlat))
     rows = rows[:: len(rows) // 200 + 1]
     if len(np.unique(lonlat[rows], axis=0)) <= len(rows) / 2:  # they place the plot, not its events
-        return
-    xy, gaps = layer.points[rows, :2], []
-    for degrees in (crs.transform(xy, crs.from_proj(LONLAT)), _own_degrees(xy, crs)):
-        if not np.isfinite(degrees).all():
-            return
-        offsets = in_space(degrees) - in_space(lonlat[rows])
-        shared = np.median(offsets, axis=0)
-        scatter = np.median(np.linalg.norm(offsets - shared, axis=1))
-        gaps.append(float(np.linalg.norm(shared)))
-        if gaps[-1] <= 3 * max(AGREEMENT, scatter):
-            return
+        return crs
+    xy, lonlat, name = np.asarray(layer.points)[rows, :2], lonlat[rows], layer.name or "points"
+    wgs84 = crs.from_proj(LONLAT)
+    gap = _gap(crs.transform(xy, wgs84), lonlat)
+    if not gap or not _gap(_own_degrees(xy, crs), lonlat):
+        return crs
+    longitude, latitude = np.median(lonlat, axis=0)
+    side = " +south" if latitude < 0 else ""
+    # A survey near the edge of a zone may keep to the one beside it.
+    for zone in (int((longitude + 180) // 6 + step) % 60 + 1 for step in (0, -1, 1)):
+        utm = crs.from_proj(
+            f"+proj=utm +zone={zone}{side} +datum=WGS84"
+        )
+        if not _gap(utm.transform(xy, wgs84), lonlat):
+            runtime.notice(f"By its own {listing(pair)}, '{name}' is in {utm.name}.")
+            return utm
     stop_unless_accepted(
         "datum",
-        f"'{layer.name or 'points'}' has no CRS. In that of the other layers, {crs.name}, its "
-        f"positions lie {number(gaps[0])} m from its own longitudes and latitudes.",
-        "Name the columns of degrees with x and y (--x, --y), or give its true CRS (crs).",
+        f"In {crs.name}, the CRS of the other inputs, the coordinates of '{name}' lie "
+        f"{f'{number(gap)} m' if np.isfinite(gap) else 'far'} from its own {listing(pair)}.",
+        f"Give their true CRS with crs, or use the degrees (--x {pair[0]} --y {pair[1]}).",
     )
+    return crs
 
 
-def _degrees_in(layer: Layer) -> Floats | None:
-    names = [
-        next((name for name in layer.columns if re.fullmatch(spelling, bare(name))), "")
-        for spelling in ("(decimal)?(longitude|long?|lng)", "(decimal)?(latitude|lat)")
-    ]
-    try:
-        return np.column_stack([layer.numbers(name) for name in names]) if all(names) else None
-    except GeoppError:
-        return None
+def _gap(found: Floats, expected: Floats) -> float:
+    """Return the metres by which two sets of degrees differ on the whole; 0 if they agree."""
+    known = np.isfinite(found).all(axis=1) & ~beyond_degrees(found)
+    if known.mean() < 0.5:
+        return np.inf
+    offsets = in_space(found[known]) - in_space(expected[known])
+    shared = np.median(offsets, axis=0)
+    size, scatter = np.linalg.norm(shared), np.median(np.linalg.norm(offsets - shared, axis=1))
+    return float(size) if size > 2 * max(AGREEMENT, scatter) else 0.0
+
+
+def _degrees_in(layer: Layer) -> tuple[list[str], Floats]:
+    """Return the columns of longitude and latitude, and their values in rows with a position."""
+    names = {bare(name): name for name in layer.columns}
+    for pair in ([names[x], names[y]] for x, y in DEGREE_PAIRS if x in names and y in names):
+        with suppress(GeoppError):
+            lonlat = np.column_stack([layer.numbers(name) for name in pair])
+            return pair, np.where(np.isfinite(np.asarray(layer.points)[:, :2]), lonlat, np.nan)
+    return [], np.empty((0, 2))
 
 
 def _own_degrees(xy: Floats, crs: Crs) -> Floats:

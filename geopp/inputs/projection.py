@@ -25,7 +25,7 @@ from .crs import (
     in_space,
     unit_of,
 )
-from .datums import AGREEMENT, check_against_degrees, check_shifts
+from .datums import AGREEMENT, check_shifts, crs_by_own_degrees
 from .layer import Layer
 from .raster import Raster
 from .raster_file import RasterFile
@@ -147,12 +147,7 @@ def _fitting_crs(source: Source, name: str, sources: Mapping[str, Source]) -> Cr
         return None
     may_be_degrees = _is_circle(source) or beyond_degrees(xy).mean() <= 0.2
     possible = [crs for crs, _ in others if may_be_degrees or crs.kind != "geographic"]
-    if not possible:
-        raise GeoppError(
-            f"'{name}' has no CRS, and its coordinates ({_extent_of(xy)}) are not longitude and "
-            "latitude, as those of the other layers are taken to be. Give it its true CRS (crs; "
-            "'none' if all are plot coordinates)."
-        )
+    possible = possible or [others[0][0]]
     fitting = possible[:1]
     if not all(crs.same_as(possible[0]) for crs in possible):
         fitting = [crs for crs in possible if _lies_on(xy, crs, others)] or fitting
@@ -167,8 +162,14 @@ def _fitting_crs(source: Source, name: str, sources: Mapping[str, Source]) -> Cr
                 f"{number(gap)} m apart.",
                 "Give it its true CRS.",
             )
-    if isinstance(source, Layer):
-        check_against_degrees(source, crs)
+    if isinstance(source, Layer) and source.points is not None:
+        crs = crs_by_own_degrees(source, crs)
+    if crs.kind == "geographic" and not may_be_degrees:
+        raise GeoppError(
+            f"'{name}' has no CRS, and its coordinates ({_extent_of(xy)}) are not longitude and "
+            "latitude, as those of the other layers are taken to be. Give it its true CRS (crs; "
+            "'none' if all are plot coordinates)."
+        )
     return crs
 
 

@@ -71,8 +71,9 @@ class ProjCrs:
         return way.accuracy if way.accuracy >= 0 else None
 
     def from_proj(self, definition: str) -> "ProjCrs":
-        """Make a CRS from a PROJ string."""
-        return ProjCrs(pyproj.CRS(definition))
+        """Make a CRS from a PROJ string. A UTM zone gets its usual name."""
+        crs = pyproj.CRS(definition)
+        return ProjCrs(pyproj.CRS(crs.to_epsg() or crs) if crs.utm_zone else crs)
 
 
 @lru_cache(maxsize=32)

@@ -15,7 +15,6 @@ from geopp.space.pattern import Pattern
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.parameters import Parameter, call_with, parameters_of
 
-from .datums import with_true_datums
 from .lists import read_list
 from .options import ReadingOptions
 from .programita import PATTERN
@@ -88,7 +87,7 @@ def read_sources(tool: Tool, given: Mapping[str, Any]) -> tuple[dict[str, Any], 
             values[source.name] = read
     _fill_patterns(tool, values, given, reader)
     _attach_arrays(tool, values)
-    return (values if crs is not None else with_true_datums(values)), reader.origins
+    return values, reader.origins
 
 
 def _as_text(position: Any) -> Any:

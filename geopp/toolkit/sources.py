@@ -27,7 +27,6 @@ _MEASURED = {
     "radius": ("points", "objects"),
     "position": ("points", "second_points"),
     "z": ("points", "second_points"),
-    "covariate_value": ("covariate",),
     "intensity_value": ("intensity",),
 }
 #: Those in which 0 is an origin, or means that there is nothing.

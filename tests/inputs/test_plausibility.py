@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from shapely.geometry import LineString
+from shapely.geometry import LineString, box
 
 from geopp import GeoppError
 from geopp.base import runtime
 from geopp.base.mismatches import MismatchError
+from geopp.inputs.layer import Layer
 from geopp.inputs.plausibility import checked_positions
 from tests.support import column, layer, messages, run
 
@@ -49,7 +50,7 @@ def test_bounds_in_the_wrong_order_or_unit():
 
 @pytest.mark.parametrize("stray", [(0, 0), (-9999, -9999), (500_050, -9999)])
 def test_a_code_is_named_and_does_not_inflate_the_hull(stray):
-    outcome = ripley(layer(np.insert(UTM, 6, stray, axis=0), n=np.arange(81)), where="n > 0")
+    outcome = ripley(layer(np.insert(UTM, 6, stray, axis=0)).numbered().take(np.arange(1, 81)))
     assert f"row 7 at {stray[0]}, {stray[1]}" in messages(outcome)
     assert outcome.summary["area"] == ripley(UTM[1:]).summary["area"]
 
@@ -209,7 +210,7 @@ def test_stacked_censuses_are_named_and_settled_by_their_column(name, tag):
     columns = {tag: np.tile(np.arange(80), 3), name: np.repeat([1, 2, 3], 80)}
     plants = layer(np.tile(XY, (3, 1)), **columns)
     assert f"--by {name}" in stopped("censuses", ripley, plants, PLOT)
-    assert ripley(plants, PLOT, where=f'"{name}" = 3').summary["n"] == 80
+    assert ripley(plants.take(columns[name] == 3), PLOT).summary["n"] == 80
     assert not said_of(plants, told_apart=[name])
     assert run("space_time", plants, PLOT, times=name, simulations=0).summary["n"] == 240
 
@@ -256,3 +257,11 @@ def test_case_matters_only_among_the_types_in_use():
 
 def test_a_layer_that_is_part_of_the_other():
     stopped("shared", run, "cross", XY, PLOT, second_points=XY[:30], simulations=0)
+
+
+def test_a_code_among_the_values_of_polygons_is_missing():
+    strips = [box(x, 0, x + 5, 100) for x in range(0, 100, 5)]
+    soil = Layer.of_shapes(strips, {"ph": np.append(np.linspace(4, 7, 19), -9999)})
+    outcome = run("covariate", XY, PLOT, covariate=soil, covariate_value="ph", simulations=0)
+    expected = np.mean(4 + XY[XY[:, 0] < 95, 0] // 5 / 6)
+    assert outcome.summary["mean_at_events"] == pytest.approx(expected)

@@ -186,7 +186,7 @@ def test_eastings_take_no_datum_that_their_degrees_contradict():
         return geopp.ripley(table, plot.to_crs(23030), x="x", y="y", **SETTINGS).summary["n"]
 
     assert n(23030, 4326) == n(23030, 4230) == n(25830, 4326) == 150
-    with pytest.raises(geopp.GeoppError, match=r"42\d m from its own longitudes"):
+    with pytest.raises(geopp.GeoppError, match=r"42\d m from its own 'lon'"):
         n(23030, 4326, error=300)
 
 

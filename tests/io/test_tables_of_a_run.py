@@ -9,7 +9,9 @@ import shapely
 
 from geopp import GeoppError
 from geopp.catalogue import load_tool
+from geopp.inputs.projection import into_one_plane
 from geopp.io.files import prepared
+from geopp.toolkit.layers import layers_in
 
 RANDOM = np.random.default_rng(1).uniform(0, 1, (40, 4))
 
@@ -133,11 +135,14 @@ def mapped(tmp_path, eastings, degrees, plot, **options):
     (tmp_path / "a.csv").write_text(csv(lat=lat, lon=lon, easting=xy[:, 0], northing=xy[:, 1]))
     region = geopandas.GeoSeries([shapely.MultiPoint(xy).envelope], crs=eastings).to_crs(plot)
     given = {"points": tmp_path / "a.csv", "region": region, **options}
-    crs = prepared(load_tool("ripley"), given).values["points"].crs
-    return crs and crs.definition.to_epsg()
+    layers = layers_in(prepared(load_tool("ripley"), given).values)
+    points = into_one_plane(layers, None)["points"]
+    return (points.own_crs or points.crs).definition.to_epsg()
 
 
 def test_eastings_take_no_datum_that_their_own_degrees_contradict(tmp_path):
     assert mapped(tmp_path, 32630, 4326, 23030) == mapped(tmp_path, 32630, 4326, 4326) == 32630
-    assert mapped(tmp_path, 23030, 4326, 23030) is mapped(tmp_path, 23030, 4230, 23030) is None
+    assert mapped(tmp_path, 23030, 4326, 23030) == mapped(tmp_path, 23030, 4230, 23030) == 23030
+    with pytest.raises(GeoppError, match=r"lie 23\d(\.\d)? m from its own 'lon', 'lat'"):
+        mapped(tmp_path, 23030, 4326, 32630)
     assert mapped(tmp_path, 23030, 4326, 32630, crs=23030) == 23030

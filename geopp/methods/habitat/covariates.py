@@ -18,6 +18,7 @@ from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
 from geopp.base.mismatches import stop_unless_accepted
 from geopp.base.text import count, number
+from geopp.inputs.codes import without_codes
 from geopp.inputs.layer import Layer
 from geopp.inputs.raster import Raster
 from geopp.inputs.raster_codes import without_codes_in
@@ -181,7 +182,7 @@ class PolygonCovariate(Covariate):
             values = np.full(len(layer), np.nan)
             self.labels, values[texts != ""] = encoded(texts[texts != ""])
         else:
-            values = layer.numbers(attribute)
+            values = without_codes(layer.numbers(attribute), f"'{attribute}'")
         merged = _by_value(layer, values, region)
         self._values = np.array(list(merged), dtype=float)
         self._shapes = _without_overlap(list(merged.values()), name, region)
