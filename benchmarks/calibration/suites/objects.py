@@ -99,11 +99,11 @@ def cases() -> Iterator[Case]:
         ("heterogeneous", Stand("polygon", "two hills")),
         ("heterogeneous", Stand("square", "ridge", under=False)),
         ("heterogeneous", Stand("polygon", "two hills", under=False)),
-        ("antecedent", Stand("square", radius=np.nan, sheltered=0.4)),
-        ("antecedent", Stand("polygon", sheltered=0.4)),
-        ("antecedent", Stand("square", under=False, sheltered=0.4)),
-        ("heterogeneous", Stand("square", "ridge", sheltered=0.4)),
-        ("heterogeneous", Stand("polygon", "two hills", under=False, sheltered=0.4)),
+        ("antecedent", Stand("square", radius=np.nan, sheltered=0.5)),
+        ("antecedent", Stand("polygon", sheltered=0.5)),
+        ("antecedent", Stand("square", under=False, sheltered=0.5)),
+        ("heterogeneous", Stand("square", "ridge", sheltered=0.5)),
+        ("heterogeneous", Stand("polygon", "two hills", under=False, sheltered=0.5)),
     ]:
         measures = "power" if stand.sheltered else "false alarms"
         yield Case(f"`objects` null={null}", str(stand), partial(_between, stand, null), measures)

@@ -20,6 +20,11 @@ from .placement import Placer, blocked_for
 
 #: The weight of ground far from pattern 2, as a share of the mean. It takes what finds no room.
 _FAR = 0.01
+#: The side of the square that stands for an object's habitat, in longest steps.
+_HABITAT = 0.6
+#: The cover at which discs dropped at random find no more room. The share of places that are
+#: still free falls about as the cube of what is left to that.
+_JAMMED = 0.547
 
 
 class ShiftedObjects(NullModel[ObjectMap]):
@@ -43,9 +48,15 @@ class ShiftedObjects(NullModel[ObjectMap]):
         xy, self._shape = centres.xy[moving] / objects.grid.size, objects.grid.shape
         second_nearest = cKDTree(xy).query(xy, [min(3, len(xy))])[0]
         self._spread = 2 * max(round(float(np.median(second_nearest))), 1) + 1
-        self._odds = np.ones(len(movers))
+        self._room = np.where(objects.overlap.within[1] | (movers.sizes == 1), 0, movers.sizes)
+        self._odds_of_source, self._odds_of_place = np.ones(len(movers)), np.ones(self._shape)
         if isinstance(shift, LocalShifts):
-            self._odds = _odds_of_clash(movers, blocked, shift.window.radius / objects.grid.size)
+            # Among the dense shrubs of a good habitat, few objects stand for many. And those that
+            # are turned away stay in that part of the plot, as far as a step can tell.
+            step = shift.window.radius / objects.grid.size
+            near = _odds_of_clash(movers, blocked, _HABITAT * step)
+            self._odds_of_source = near.ravel()[movers.cells[movers.starts]]
+            self._odds_of_place = _odds_of_clash(movers, blocked, 2 * step)
 
     def __call__(self, data: ObjectMap, rng: np.random.Generator) -> ObjectMap:
         """Draw once. A local shift loses some objects over the boundary, and repeats others."""
@@ -63,24 +74,25 @@ class ShiftedObjects(NullModel[ObjectMap]):
         return self._shift.settings()
 
     def _weights(self, who: Ints, homes: Ints) -> Floats:
-        counts = np.bincount(homes, self._odds[who], math.prod(self._shape)).reshape(self._shape)
-        return np.asarray(_smoothed(counts, self._spread) + _FAR * counts.mean())
+        def spread(values: Floats) -> Floats:
+            sums = np.bincount(homes, values[who], math.prod(self._shape))
+            return _smoothed(sums.reshape(self._shape), self._spread)
+
+        density = spread(self._odds_of_source)
+        density = (density + _FAR * density.mean()) * self._odds_of_place
+        if not self._room.any():
+            return np.asarray(density)
+        # In a packed clump many tried for each place, so a place that falls free is soon taken.
+        return np.asarray(density / np.maximum(1 - spread(self._room) / _JAMMED, 0.3) ** 3)
 
 
-def _odds_of_clash(movers: ObjectMap, blocked: Ints, step: float) -> Floats:
-    """Return the odds that an object would not fit at a random place near its own.
-
-    Where they are high, as among the dense shrubs of a good habitat, the mapped objects are few for
-    their habitat. So those stand for more when the shift has taken them elsewhere.
-    """
+def _odds_of_clash(movers: ObjectMap, blocked: Ints, side: float) -> Floats:
+    """Return the odds that an object does not fit at a random place in a square about each cell."""
     inside, radius = movers.grid.inside, math.sqrt(float(np.median(movers.sizes) - 1) / math.pi)
     is_free = blocked & CENTRE == 0
     if not is_free.all():
         is_free = ndimage.distance_transform_edt(is_free) > radius
-    taken, free = (
-        _smoothed(1.0 * (inside & kind), round(0.6 * step)).ravel()[movers.cells[movers.starts]]
-        for kind in (~is_free, is_free)
-    )
+    taken, free = (_smoothed(1.0 * (inside & kind), round(side)) for kind in (~is_free, is_free))
     return np.asarray(_FAR + taken / np.maximum(free, _FAR))
 
 
