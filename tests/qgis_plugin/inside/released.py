@@ -56,5 +56,6 @@ def test_a_released_model_loads_and_runs(tmp_path):
     assert (ripley["N"], ripley["AREA"]) == (631, pytest.approx(6_007_996, abs=1))
     with (tmp_path / "curve.csv").open() as stream:
         expected = [float(row["expected"]) for row in csv.DictReader(stream)]
-    assert expected == pytest.approx([1] * 50, abs=0.2)  # of g, which the model chose
+    # Of g, which the model chose. The first ring also has the nests that share a place.
+    assert expected == pytest.approx([1.25] + [1] * 49, abs=0.2)
     assert QgsVectorLayer(str(tmp_path / "parts.gpkg")).featureCount()
