@@ -62,8 +62,9 @@ SPECIES: dict[str, Species] = {
     "30 in clumps of 4, σ = 2 m": lambda rng, plot, k: thomas(rng, 30 * k, 4 * k, 2, plot=plot),
     "300 random": lambda rng, plot, k: poisson(rng, 300 * k, plot=plot),
     "200 regular, 3 m apart": lambda rng, plot, k: hard_core(rng, 200, 3, plot=plot),
+    "300 in faint clumps of 1, σ = 4 m": lambda rng, plot, k: thomas(rng, 300 * k, k, 4, plot=plot),
 }
-SMALL, LARGE, NESTED, RARE, RANDOM, REGULAR = SPECIES
+SMALL, LARGE, NESTED, RARE, RANDOM, REGULAR, FAINT = SPECIES
 
 
 def draw(
@@ -125,6 +126,19 @@ def _as_intensity(
     return rejects(getattr(geopp, tool)(xy, PLOTS[plot], **options, **run_options(rng)))
 
 
+def _shares(rng: np.random.Generator, plot: str, effect: float) -> bool | None:
+    """Three clumped species are all denser on high ground, and the first more so by ``effect``."""
+    values, species = field(rng, 10), []
+    for slope in (0.4 + effect, 0.4, 0.4):
+        kept = np.exp(slope * (values - values.max()))
+        xy = SPECIES[SMALL](rng, PLOTS[plot], round(1 / kept.mean()))
+        species.append(rounded(xy[rng.random(len(xy)) < _lookup(kept, xy)], 0.1))
+    z = Raster(values, 0, 0, SIDE / _CELLS, SIDE / _CELLS, name="z")
+    types = np.repeat(["a", "b", "c"], list(map(len, species)))
+    settings = {"types": types, "statistic": "share", "duplicates": "keep"}
+    return _habitat(rng, np.vstack(species), plot, z, **settings)
+
+
 def _case(
     name: str, test: Callable, species: str, covariate: str, plot: str, effect: float, measures: str
 ) -> Case:
@@ -171,6 +185,16 @@ def cases() -> Iterator[Case]:
         yield _case(
             "`fit_intensity`, 95% interval", partial(_misses, effect=row[3]), *row, "misses"
         )
+    yield _case("`covariate`", _covariate, FAINT, "smooth", "square", 0, "false alarms")
+    for plot in ("square", "polygon"):
+        for effect, measures in [(0, "false alarms"), (1.2, "power")]:
+            planted = f", one by {effect:g} more" if effect else ""
+            yield Case(
+                "`habitat`, `statistic=share`",
+                f"3 species of {SMALL}; smooth, effect 0.4 on all{planted}; {plot}",
+                partial(_shares, plot=plot, effect=effect),
+                measures,
+            )
     plain = partial(_habitat, null="toroidal_shift")
     yield _case("`habitat`, `null=toroidal_shift`", plain, *_IGNORING[2], 0, "false alarms")
     yield _case("`covariate`", _covariate, RANDOM, "gradient", "square", 0.8, "power")

@@ -53,7 +53,7 @@ class Shares:
 
 @dataclass(frozen=True, eq=False)
 class SharesOfStems:
-    """Each type's share of all the stems in each class, for ``typed`` moved as one pattern."""
+    """Each type's excess over its share of all the stems, for ``typed`` moved as one pattern."""
 
     classes: Classes
     typed: Pattern
@@ -61,7 +61,16 @@ class SharesOfStems:
     def __call__(self, moved: Pattern) -> Floats:
         """Return a row for each type."""
         counts = counts_of(self.typed, self.classes.at(moved.xy), len(self.classes.labels))
-        return ratio(counts, counts.sum(axis=0, keepdims=True))
+        stems, total = counts.sum(axis=0), max(int(counts.sum()), 1)
+        return ratio(counts - np.outer(counts.sum(axis=1) / total, stems), _spread(stems, total))
+
+
+def _spread(stems: Floats | Ints, total: Floats | int) -> Floats:
+    """Return what the scatter of a type's count among so many of all the stems grows with.
+
+    A class that all types avoid has fewer stems than its shifts, and so noisier shares.
+    """
+    return np.sqrt(np.maximum(stems * (1 - stems / np.maximum(total, _NO_EVENTS)), 0))
 
 
 def hypergeometric_p_values(counts: Ints) -> Floats:
@@ -153,10 +162,13 @@ class AllShifts:
             # What varies is the type's excess over its share of the stems in each cell.
             chance = len(cells) * (1 - share)
             lost = self._seams.lost_variance(counts - share * stems, chance) * chance**2
+            total = all_inside.sum(axis=0)
+            inside = inside - all_inside * inside.sum(axis=0) / np.maximum(total, _NO_EVENTS)
+            all_inside = _spread(all_inside.round(6), total.round(6))
         return np.array(
             [
-                _p_value(own, total, np.full(len(own), math.sqrt(variance)))
-                for own, total, variance in zip(inside, all_inside, lost, strict=True)
+                _p_value(own, whole, np.full(len(own), math.sqrt(variance)))
+                for own, whole, variance in zip(inside, all_inside, lost, strict=True)
             ]
         )
 

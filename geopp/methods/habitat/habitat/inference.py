@@ -101,7 +101,7 @@ def tested(
 def _by_random_shifts(
     pattern: Pattern, classes: Classes, test: MonteCarlo, *, of_stems: bool
 ) -> Tests:
-    """Shift again, more often, the types that are undecided (as do Besag and Clifford 1991)."""
+    """Shift again, more often, the types that are undecided."""
 
     def p_values_of(rows: Ints, test: MonteCarlo) -> Floats:
         statistic: Callable[[Pattern], Floats] = Shares(classes)
