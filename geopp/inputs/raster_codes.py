@@ -36,11 +36,12 @@ def without_codes_in(raster: Raster, region: Region, real: Collection[float] = (
 
     The values in ``real`` are known to be true.
     """
-    values, sample = raster.values, _sample(raster.values)
+    thinned, sample = _thinned(raster), _sample(raster.values)
+    values = thinned.values
     found = {code: is_sure for code, is_sure in codes_in(sample).items() if code not in real}
     others = sample[~np.isin(sample, [0, *found])]
     if 0 not in real and 0 not in found and (sample == 0).any():
-        if _fills_outside(raster, region):
+        if _fills_outside(thinned, region):
             found[0.0] = True
         elif len(np.unique(others)) > _VARIED and _lies_below_cliff(values, others):
             found[0.0] = False
@@ -48,7 +49,7 @@ def without_codes_in(raster: Raster, region: Region, real: Collection[float] = (
     for code, is_sure in found.items():
         is_far = len(others) > 1 and np.abs(others - code).min() > _FAR * np.ptp(others) > 0
         cells = values == code
-        if is_sure or (is_far and _reach_edge(cells)) or not _centre_in(cells, raster, region):
+        if is_sure or (is_far and _reach_edge(cells)) or not cells[_inside(thinned, region)].any():
             codes.append(code)
         else:
             stop_unless_accepted(
@@ -92,14 +93,22 @@ def _inside(raster: Raster, region: Region) -> Bools:
     return shapes.contains(shapes.prepared(outline), centres).reshape(raster.values.shape)
 
 
-def _centre_in(cells: Bools, raster: Raster, region: Region) -> bool:
-    return cells.size > _MOST_JUDGED or bool(cells[_inside(raster, region)].any())
+def _thinned(raster: Raster) -> Raster:
+    """Keep every so many cells of a large raster, with their centres where they were."""
+    stride = int(np.ceil(np.sqrt(raster.values.size / _MOST_JUDGED)))
+    width, height = raster.cell_width, raster.cell_height
+    return replace(
+        raster,
+        values=raster.values[::stride, ::stride],
+        left=raster.left - (stride - 1) / 2 * width,
+        bottom=raster.bottom - (stride - 1) / 2 * height,
+        cell_width=stride * width,
+        cell_height=stride * height,
+    )
 
 
 def _fills_outside(raster: Raster, region: Region) -> bool:
     """Tell whether the zeros are just the cells outside the region."""
-    if raster.values.size > _MOST_JUDGED:
-        return False
     from scipy import ndimage
 
     inside, zeros = _inside(raster, region), raster.values == 0
@@ -119,8 +128,6 @@ def _lies_below_cliff(values: Floats, others: Floats) -> bool:
     """Tell whether zeros come in from the edge, and the other values neither lead down to them
     nor come near them.
     """
-    stride = int(np.ceil(np.sqrt(values.size / _MOST_JUDGED)))
-    values = values[::stride, ::stride]
     values = np.where(np.abs(values) <= np.abs(others).max(), values, np.nan)  # no other codes
     before = np.append(values[:-1], values[:, :-1])
     after = np.append(values[1:], values[:, 1:])

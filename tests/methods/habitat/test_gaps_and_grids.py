@@ -78,6 +78,15 @@ def test_a_raster_that_was_clipped_to_the_plot_works_whatever_the_fill(heights):
     assert 0.8 < declared[1] / DISC.area < 1
 
 
+def test_so_does_one_too_large_to_judge_cell_by_cell(monkeypatch):
+    monkeypatch.setattr("geopp.inputs.raster_codes._MOST_JUDGED", 500)
+    with_zeros, declared = (
+        described(filled(hillside, lambda x, y: np.hypot(x - 50, y - 50) > 45, fill, 1), DISC)
+        for fill in (0, np.nan)
+    )
+    assert with_zeros == declared
+
+
 def test_an_empty_rim_passes_and_an_empty_side_does_not():
     rim = filled(hills, lambda x, y: np.maximum(abs(x - 50), abs(y - 50)) > 45, np.nan, 5)
     assert described(rim)[1] == pytest.approx(8100)

@@ -31,7 +31,7 @@ def test_layers_ids_and_paths_serve_alike_and_name_their_terms():
     QgsProject.instance().removeMapLayer(height)
     by_path = coefficients(COVARIATES=ELEVATION, DISTANCES_TO=[path])
     assert by_path["gorillas_elevation"] == by_layer["height"]
-    assert "nests" in coefficients(DISTANCES_TO=[NESTS], COVARIATES=[])
+    assert "nests" in coefficients(DISTANCES_TO=[NESTS], COVARIATES=[], ACCEPT="shared")
 
 
 def test_a_member_that_cannot_be_opened_is_not_passed_over():
