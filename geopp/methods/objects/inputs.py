@@ -204,7 +204,7 @@ def _crowns(layer: Layer, region: Region, types: str | None, radius: str | None)
     points = np.flatnonzero([isinstance(shape, Point) and not shape.is_empty for shape in given])
     radii = radii_in(layer.take(points), radius) if radius else np.zeros(len(points))
     for k, size in zip(points.tolist(), radii.tolist(), strict=True):
-        given[k] = given[k].buffer(max(size, 1e-6 * math.sqrt(region.area)))  # type: ignore[union-attr]
+        given[k] = given[k].buffer(max(size, 1e-6 * math.sqrt(region.area)))
     polygons = _valid(given)
     areas = _each(attrgetter("area"), polygons)
     usable, areas[points] = areas > 0, np.pi * radii**2

@@ -99,7 +99,8 @@ def _share_plants(
     points = splitter.layers[splitter.main].points
     if points is None:
         return False
-    places, earlier = points[:, 0] + 1j * points[:, 1], {}
+    places = points[:, 0] + 1j * points[:, 1]
+    earlier: dict[tuple[str, ...], np.ndarray] = {}
     shares: list[float] = []
     for group in groups:
         key = tuple(group.key[name] for name in (*naming, *treatments.strata))

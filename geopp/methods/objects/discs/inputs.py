@@ -48,7 +48,7 @@ def thickets_of(pattern: Pattern) -> Ints | None:
     by_chance = np.sum(np.pi * radii**2 * (n - 1 - rank)) / pattern.region.area
     largest = xy[thicket == np.bincount(thicket).argmax()]
     is_closed = np.ptp(largest, axis=0).max() > shape_of(pattern.region).frame.sides.min() / 2
-    if is_closed or is_common(under, by_chance):
+    if is_closed or is_common(int(under), by_chance):
         runtime.notice(f"{found}, so simulated ones may overlap too. {check}")
         return None
     runtime.notice(

@@ -100,8 +100,8 @@ class Roles:
         first, second, mask = (_known(n, labels) for n in (self.first, self.second, self.mask))
         self._check_sizes()
         first = first or [label for label in labels if label not in {*second, *mask}]
-        for chosen in filter(None, (first, second, mask)):
-            warn_of_case(labels, "types", chosen)
+        for named in filter(None, (first, second, mask)):
+            warn_of_case(labels, "types", named)
         patterns = [(first, self.first_size)]
         if second or self.second_size != "all":
             patterns.append((second or first, self.second_size))

@@ -49,7 +49,8 @@ class ShiftedObjects(NullModel[ObjectMap]):
         second_nearest = cKDTree(xy).query(xy, [min(3, len(xy))])[0]
         self._spread = 2 * max(round(float(np.median(second_nearest))), 1) + 1
         self._room = np.where(objects.overlap.within[1] | (movers.sizes == 1), 0, movers.sizes)
-        self._odds_of_source, self._odds_of_place = np.ones(len(movers)), np.ones(self._shape)
+        self._odds_of_source: Floats = np.ones(len(movers))
+        self._odds_of_place: Floats = np.ones(self._shape)
         if isinstance(shift, LocalShifts):
             # Among the dense shrubs of a good habitat, few objects stand for many. And those that
             # are turned away stay in that part of the plot, as far as a step can tell.
@@ -76,7 +77,7 @@ class ShiftedObjects(NullModel[ObjectMap]):
     def _weights(self, who: Ints, homes: Ints) -> Floats:
         def spread(values: Floats) -> Floats:
             sums = np.bincount(homes, values[who], math.prod(self._shape))
-            return _smoothed(sums.reshape(self._shape), self._spread)
+            return _smoothed(sums.reshape(self._shape).astype(float), self._spread)
 
         density = spread(self._odds_of_source)
         density = (density + _FAR * density.mean()) * self._odds_of_place
