@@ -35,6 +35,7 @@ from .units import unit_of_positions, with_stated_unit
 MOST_DISTORTION = 0.005
 #: Grid north may stand for north while it is within this many degrees of it.
 _MOST_TURN = 20
+_METRES_A_DEGREE = 111_000
 
 Source = Layer | Raster | RasterFile
 
@@ -194,9 +195,9 @@ def _with_heights(layer: Layer) -> Layer:
 def _choose_plane(sources: Mapping[str, Source], unit: str | None, upright: bool) -> Plane:
     located = {name: source for name, source in sources.items() if len(source.vertices())}
     # A circle's radius is a length on the ground, so its outline says nothing about the site.
-    located = {
-        name: source for name, source in located.items() if not _is_circle(source)
-    } or located
+    located = {name: source for name, source in located.items() if not _is_circle(source)} or {
+        name: _circle_as_site(source) for name, source in located.items()
+    }
     if not located:
         return Plane(unit=unit or PLAIN_UNIT)
     # A stray point must not decide the projection, so the region speaks for the site.
@@ -231,6 +232,17 @@ def _choose_plane(sources: Mapping[str, Source], unit: str | None, upright: bool
 def _is_circle(source: Source) -> bool:
     region = source.region if isinstance(source, Layer) else None
     return region is not None and shape_of(region).is_disc
+
+
+def _circle_as_site(circle: Source) -> Source:
+    """Among degrees, stand in for a circle with a square of about its size on the ground."""
+    if not (isinstance(circle, Layer) and circle.region and circle.crs):
+        return circle
+    if circle.crs.kind != "geographic":
+        return circle
+    x, y, radius = shape_of(circle.region).circle
+    corners = (x, y) + radius / _METRES_A_DEGREE * np.array([(-1, -1), (1, 1)])
+    return Layer(points=corners, crs=circle.crs, name=circle.name)
 
 
 def _checked_unit(plane: Plane, unit: str | None) -> Plane:
