@@ -139,7 +139,7 @@ def check_coverage(events: Layer, outline: Layer, *, by_plot: bool = False) -> N
     # A clump is round and lies anywhere. A smaller plot is square, or shares the region's origin.
     spanned, at_origin = np.prod(high - low), np.all(low - bounds[:2] <= 0.1 * (high - low))
     is_square = len(within) >= 4 * _FEWEST and filled > 0.85 * spanned > 0
-    if is_square or (at_origin and 0 < spanned < 2 * _SLIVER * area):
+    if is_square or (at_origin and filled > 0.4 * spanned > 0):
         cure = "Give the area that was searched as the region, in the unit of the events."
         stop_unless_accepted("extent", fault, f"They would have to look clumped. {cure}")
     else:

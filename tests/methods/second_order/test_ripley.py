@@ -206,9 +206,8 @@ def test_many_blocks_add_up():
 
 
 def test_default_radii():
-    assert column(run("ripley", POINTS, (0, 0, 40, 20), simulations=0), "r") == pytest.approx(
-        np.arange(1, 51) / 10
-    )
+    wide = run("ripley", POINTS, (0, 0, 40, 20), simulations=0, accept="extent")
+    assert column(wide, "r") == pytest.approx(np.arange(1, 51) / 10)
     dense = run("ripley", random_points(box(0, 0, 1, 1), 6000, 1), (0, 0, 1, 1), simulations=0)
     assert dense.summary["r_max"] == pytest.approx(np.sqrt(1000 / (np.pi * 6000)))
 
