@@ -19,7 +19,7 @@ from .model import ALL_TYPES, NullModel
 from .window import Window
 
 #: In mean spacings. Longer steps took a ridge for attraction, and shorter ones lost power.
-_LONGEST_STEP = 2
+_LONGEST_STEP = 1.75
 #: Of the longest step. Further out, too many simulations would keep the effect that is sought.
 TESTED_SHARE = 0.4
 
@@ -30,7 +30,7 @@ def default_step(pattern: Pattern) -> float:
     It follows the two commonest types, whose test would be the first to notice their habitat.
 
     >>> default_step(Pattern([(1, 1)] * 200, Region.box(0, 0, 100, 100), types=["a", "b"] * 100))
-    20.0
+    18.0
     """
     events = math.sqrt(np.sort(np.bincount(np.asarray(pattern.codes)))[-2:].prod(dtype=float))
     step = _LONGEST_STEP * math.sqrt(pattern.region.area / events)
