@@ -8,9 +8,10 @@ score highest on a random field, whose covariance is fitted to the data.
 import math
 
 import numpy as np
+from numpy.polynomial.hermite_e import hermevander
 from scipy.optimize import nnls
 from scipy.spatial import cKDTree
-from scipy.special import ndtri
+from scipy.special import factorial, ndtr
 
 from geopp.base import runtime
 from geopp.base.arrays import Floats, Ints
@@ -20,7 +21,8 @@ from geopp.space.region import shape_of
 
 #: Plants are thinned until about so many pairs are left within a distance.
 _MOST_PAIRS = 1_000_000
-_MOST_VARIANCE = 0.95
+_MOST_VARIANCE = 0.98
+_ORDERS = 12
 
 
 class PatchyShuffle:
@@ -29,8 +31,8 @@ class PatchyShuffle:
     The field is a sum of parts, each constant on the cells of a grid that is turned and shifted at
     random. That costs one look-up for each plant and part, which a large census can afford.
 
-    ``values`` are 0 or 1, or else normal scores. ``causes`` has a row for each event and a column
-    for each thing under test: a real effect is patchy too, and must not excuse itself.
+    ``causes`` has a row for each event and a column for each thing under test:
+    a real effect is patchy too, and must not excuse itself.
     """
 
     def __init__(
@@ -47,13 +49,14 @@ class PatchyShuffle:
         widest = max(float(shape_of(events.region).frame.sides.max()) / 2, spacing)
         edges = spacing / 4 * 2 ** np.arange(0, math.log2(4 * widest / spacing) + 0.01, 0.5)
         sums, pairs = _products(self._xy, left / (left.std() or 1), edges, spacing)
-        wanted = sums / np.maximum(pairs, 1)
-        if np.isin(values, (0, 1)).all() and np.ptp(values):
-            wanted = _latent(wanted, float(values.mean()))
+        wanted = _latent(sums / np.maximum(pairs, 1), values)
         # Pairs share plants, so beyond a few for each plant more of them add little.
         weights, widths = np.sqrt(pairs / (1 + pairs / (10 * len(firsts)))), 2 * edges[2::2]
         shapes = _same_cell(0.87 * edges[:, None] / widths)  # at the mean distance in each ring
-        variances = nnls(shapes * weights[:, None], wanted * weights)[0]
+        # Taking out the mean lowered the covariance at every distance, by an amount that is fitted.
+        shapes = np.column_stack([shapes, -np.ones(len(edges))])
+        *parts, lowered = nnls(shapes * weights[:, None], wanted * weights)[0]
+        variances = np.array(parts) / (1 + lowered)
         variances *= _MOST_VARIANCE / max(variances.sum(), _MOST_VARIANCE)
         self._widths, self._variances = widths[variances > 0], variances[variances > 0]
         #: The share of the variance of the scores that is not of single plants.
@@ -97,14 +100,23 @@ def _products(xy: Floats, values: Floats, edges: Floats, spacing: float) -> tupl
     return sums, counts
 
 
-def _latent(correlations: Floats, share: float) -> Floats:
-    """Return the correlation of normal scores that gives fates these (the tetrachoric one)."""
-    angles = np.linspace(0, np.pi / 2, 201)
-    slopes = np.exp(-(ndtri(share) ** 2) / (1 + np.sin((angles[1:] + angles[:-1]) / 2)))
-    of_fates = np.append(0, np.cumsum(slopes)) / slopes.sum()
-    return np.asarray(
-        np.sign(correlations) * np.interp(abs(correlations), of_fates, np.sin(angles))
+def _latent(correlations: Floats, values: Floats) -> Floats:
+    """Return the correlations of normal scores that give such values these correlations.
+
+    The k-th Hermite polynomial of the scores has the k-th power of their correlation (Mehler).
+    """
+    scores = np.linspace(-6, 6, 2401)
+    quantiles = np.sort(values)[(ndtr(scores) * len(values)).astype(np.intp)]
+    weights = np.exp(-(scores**2) / 2) / np.exp(-(scores**2) / 2).sum()
+    quantiles = quantiles - weights @ quantiles
+    orders = np.arange(1, _ORDERS)
+    shares = ((weights * quantiles) @ hermevander(scores, _ORDERS - 1)[:, 1:]) ** 2 / factorial(
+        orders
     )
+    shares /= weights @ quantiles**2 or 1
+    latent = np.linspace(0, 1, 101)
+    of_values = latent[:, None] ** orders @ shares + (1 - shares.sum()) * latent**_ORDERS
+    return np.asarray(np.sign(correlations) * np.interp(abs(correlations), of_values, latent))
 
 
 def _same_cell(distances: Floats) -> Floats:

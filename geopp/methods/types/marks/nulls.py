@@ -1,8 +1,6 @@
 """The null model of the marks of two patterns."""
 
 import numpy as np
-from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from geopp.inputs.strata import Strata
 from geopp.methods.types.patches import PatchyShuffle
@@ -24,9 +22,8 @@ class PatchyMarks(MarkShuffling):
         for code in (0, 1):
             rows = np.flatnonzero(pattern.codes == code)
             side = pattern.subset(rows)
-            scores = ndtri(rankdata(side.marks) / (len(side) + 1))
             classes = None if strata is None else strata.classes[rows]
-            self._sides.append((rows, PatchyShuffle(side, scores, classes)))
+            self._sides.append((rows, PatchyShuffle(side, np.asarray(side.marks), classes)))
 
     def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
         """Draw once. The positions are the same array, so their pairs can be reused."""
