@@ -9,7 +9,8 @@ QGIS_ENV ?= build/qgis-3.44
 # These need only what QGIS has.
 HOST_TESTS := $(addprefix tests/,methods toolkit inference nulls inputs space kernels/test_pairs.py) --ignore=tests/methods/explore
 
-.PHONY: demo docs plugin generated test test-host test-lowest test-qgis-3.44 lint benchmarks
+.PHONY: demo docs plugin generated lint benchmarks
+.PHONY: test test-main test-host test-lowest test-windows test-qgis-3.44
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -29,8 +30,10 @@ generated: $(VENV)/installed
 	$(BIN)/python -m geopp.api.stubs
 	$(BIN)/python docs/make_reference.py
 
+test: lint test-host test-lowest test-main
+
 # pytest also runs the plugin in real QGIS, and Bandit on its ZIP.
-test: lint test-host test-lowest
+test-main: $(VENV)/installed-dev
 	$(BIN)/pytest -q -rs -n auto --dist worksteal
 
 test-host:
@@ -49,7 +52,7 @@ test-lowest: $(VENV)/installed-dev
 			"pytest>=8" "pytest-xdist>=3.5" && \
 		GEOPP_BACKEND=numpy $(LOWEST)/bin/python -m pytest -q -n auto --disable-warnings \
 			tests/api/test_every_tool.py tests/io/test_outputs.py tests/io/test_reading_layers.py \
-			tests/io/test_table_forms.py; \
+			tests/io/test_table_forms.py tests/io/test_several_runs.py; \
 	else \
 		echo "Skipped the lowest versions, which need Python 3.11."; \
 	fi
@@ -61,6 +64,11 @@ test-qgis-3.44: $(VENV)/installed-dev $(QGIS_ENV)/bin/qgis
 $(QGIS_ENV)/bin/qgis:
 	micromamba create -q -y -p $(abspath $(QGIS_ENV)) --override-channels -c conda-forge \
 		qgis=3.44 scipy shapely matplotlib-base pytest
+
+# Files, the command and batches on Windows Python, under wine.
+test-windows: $(VENV)/installed-dev
+	PATH="$(abspath $(BIN)):$$PATH" GEOPP_BACKEND=numpy .ci/windows -m pytest -q --tb=short \
+		-p no:cacheprovider tests/io tests/cli tests/jobs/test_batch.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
