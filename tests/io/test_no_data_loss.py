@@ -254,6 +254,8 @@ def test_a_table_that_is_no_layer_is_never_replaced(command, site, own):
 @pytest.mark.parametrize("folder", ["!Field", "a;b", "what?", "no #1", "50%20 o'clock"])
 @pytest.mark.parametrize("ending", ["gpkg", "shp"])
 def test_signs_in_a_path_are_only_signs(command, folder, ending):
+    if "?" in folder and sys.platform == "win32":
+        pytest.skip("Windows allows no ? in a name")
     Path(folder).mkdir()
     Path(f"final.{ending}").write_text("precious")
     target = f"{folder}/new!final.{ending}"
