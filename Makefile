@@ -8,6 +8,9 @@ QGIS_ENV ?= build/qgis-3.44
 
 # These need only what QGIS has.
 HOST_TESTS := $(addprefix tests/,methods toolkit inference nulls inputs space kernels/test_pairs.py) --ignore=tests/methods/explore
+# Less the slow ones that owe nothing to the system, since everything takes longer under wine.
+WINDOWS_TESTS := tests/io tests/cli tests/jobs/test_batch.py \
+	$(addprefix --ignore=tests/io/,test_crs_rules.py test_reader_properties.py)
 
 .PHONY: demo docs plugin generated lint benchmarks
 .PHONY: test test-main test-host test-lowest test-windows test-qgis-3.44
@@ -68,7 +71,7 @@ $(QGIS_ENV)/bin/qgis:
 # Files, the command and batches on Windows Python, under wine.
 test-windows: $(VENV)/installed-dev
 	PATH="$(abspath $(BIN)):$$PATH" GEOPP_BACKEND=numpy .ci/windows -m pytest -q --tb=short \
-		-p no:cacheprovider tests/io tests/cli tests/jobs/test_batch.py
+		-p no:cacheprovider $(WINDOWS_TESTS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -104,14 +104,16 @@ def test_outputs_have_the_permissions_of_any_new_file(command):
 @pytest.mark.parametrize(
     "path",
     ["x" * 300 + ".gpkg", "loop/a.gpkg", "loop.gpkg", "a\0.gpkg", "caf\udce9.gpkg"],
-    ids=ascii,
+    ids=lambda path: ascii(path[-20:]),
 )
 def test_a_path_that_cannot_be_used(command, path):
     for name in ("loop", "loop.gpkg"):
         Path(name).symlink_to(name)
     result = geopp.ripley(URKIOLA, simulations=0)
+    # To Windows, such a path may be one that does not exist, which each use says in its own way.
+    cause = None if sys.platform == "win32" else "cannot be used"
     for use in (geopp.ripley, geopp.read_result, geopp.batch, result.to_file):
-        with pytest.raises(geopp.GeoppError, match="cannot be used"):
+        with pytest.raises(geopp.GeoppError, match=cause):
             use(path)
 
 
