@@ -1,5 +1,5 @@
-"""Plants with size: 60 shrubs of 2 to 4 m in radius, and 150 recruits. Each test has 39
-simulations, and is otherwise at its defaults.
+"""Plants with size: 60 shrubs of 2 to 4 m in radius, and 150 recruits. To save time, each test
+has 39 simulations unless recruits are sheltered. All else is at the defaults.
 """
 
 from collections.abc import Callable, Iterator
@@ -74,7 +74,8 @@ def _spaced(places: Floats, radii: Floats) -> Floats:
 def _between(stand: Stand, null: str, rng: np.random.Generator) -> bool | None:
     settings = {"types": "kind", "second": "recruit", "radius": "radius", "null": null}
     plants, plot = stand.draw(rng), PLOTS[stand.plot]
-    return rejects(geopp.objects(plants, plot, simulations=39, **settings, **run_options(rng)))
+    options = run_options(rng) | ({} if stand.sheltered else {"simulations": 39})
+    return rejects(geopp.objects(plants, plot, **settings, **options))
 
 
 def _alone(
