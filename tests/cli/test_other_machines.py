@@ -107,8 +107,10 @@ def test_outputs_have_the_permissions_of_any_new_file(command):
     ids=lambda path: ascii(path[-20:]),
 )
 def test_a_path_that_cannot_be_used(command, path):
-    for name in ("loop", "loop.gpkg"):
-        Path(name).symlink_to(name)
+    if path.startswith("loop"):
+        if sys.platform == "win32":
+            pytest.skip("a link needs privileges on Windows")
+        (link := Path(Path(path).parts[0])).symlink_to(link)
     result = geopp.ripley(URKIOLA, simulations=0)
     # To Windows, such a path may be one that does not exist, which each use says in its own way.
     cause = None if sys.platform == "win32" else "cannot be used"
