@@ -123,6 +123,13 @@ def in_titles(text: str, tool: Tool) -> str:
         fields = (output.columns[match[2]] for output in tool.outputs if match[2] in output.columns)
         return next((f"{match[1]} “{field.label}”" for field in fields), match[0])
 
+    def null(match: re.Match[str]) -> str:
+        parameter = tool.parameters.get("null")
+        if parameter is None or match[1] not in parameter.choices:
+            return match[0]
+        return f"set {_label('null', tool)} to “{short_words(parameter, match[1])}”"
+
+    text = re.sub(r"\bset null to (\w+)", null, text)  # a verdict may end in this advice
     for output in tool.outputs:
         text = re.sub(rf"\bthe (layer|table) '{output.name}'", rf"the \1 “{output.title}”", text)
     return _COLUMN.sub(column, _TOOLS.sub(tools, text))

@@ -54,7 +54,7 @@ def test_the_tutorial_is_what_the_window_shows(monkeypatch, tmp_path):
     for row, species in [("first", "maple"), ("second", "hickory")]:
         tick(row, species)
         assert f"(n = {form().control(row).items[species].text(1)})" in PAGE
-    press("Are they independent of each other, as two species may be?")
+    press("Do they occur together or apart, by habitat or otherwise, as species may?")
     press("More settings")
     QTest.keyClicks(labelled("Random seed").parent().control.line, "1")
     assert labelled("Run") is dock().page.run
@@ -66,8 +66,7 @@ def test_the_tutorial_is_what_the_window_shows(monkeypatch, tmp_path):
 
     press("Change…")
     settle()
-    press("Other questions")
-    press("Given that the density varies, could each have fallen at random?")
+    press("Beyond their clumps and habitat, do they attract or avoid each other?")
     second = run()
     assert second.verdict.text() == VERDICTS[1]
     assert f"stops at {second.series[0].r[-1]:g} ft" in PAGE
@@ -77,7 +76,7 @@ def test_the_tutorial_is_what_the_window_shows(monkeypatch, tmp_path):
     choose(exports, "Export", "Figure without the caption and the map")
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
     choose(exports, "Export", "Copy the methods paragraph")
-    assert "heterogeneous" in QApplication.clipboard().text()
+    assert "local shifts" in QApplication.clipboard().text()
     answer_dialog(monkeypatch, tmp_path / "maple.gpkg")
     press("Save analysis…")
     settle()
