@@ -44,7 +44,8 @@ def are_stems(pattern: Pattern, layer: Layer, *, marks_are_times: bool = False) 
     if layer.duplicates == "keep":
         runtime.notice(f"{kept}. They count as clumping at the shortest distances.")
         return False
-    if marks_are_times and not _may_repeat(np.column_stack([keys @ (1, np.e), pattern.marks])):
+    times = np.asarray(pattern.marks)
+    if marks_are_times and len(np.unique(np.column_stack([keys, times]), axis=0)) == len(keys):
         runtime.notice(f"{kept}. They differ in time, so they are separate events.")
         return False
     if reason := _other_reason(pattern, layer):

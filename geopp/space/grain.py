@@ -6,7 +6,6 @@ unless its simulations had the same.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +23,8 @@ _EVENTS_A_BLOCK = 25
 Frame = Callable[[Floats], Floats]
 
 
-class Warp(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Warp:
     """A cubic map of the plane. It stands in for a reprojection, which threads may not share."""
 
     centre: Floats
@@ -51,7 +51,8 @@ def _cubic_terms(xy: Floats) -> Floats:
     return np.array([np.ones(len(x)), x, y, xx, x * y, yy, xx * x, xx * y, x * yy, yy * y]).T
 
 
-class Polar(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Polar:
     """The distance and the azimuth from the nearest station, with 720° more for each station."""
 
     stations: Floats
@@ -187,6 +188,6 @@ def _by_block(xy: Floats, region: Region, n: int) -> tuple[Ints, Ints]:
     column, row = np.floor((xy - low) / (high - low) * across).clip(0, across - 1).T
     # The last digits shuffle a block, so that neighbours do not borrow from neighbours.
     keys = column * across + np.where(column % 2, across - 1 - row, row)
-    keys += ((xy - low) / (high - low)) @ (np.pi * 1e4, np.e * 1e4) % 1
+    keys += ((xy - low) / (high - low)) @ (31_415.9265, 27_182.8183) % 1
     order = np.argsort(keys)
     return order, np.searchsorted(keys[order], keys[order])

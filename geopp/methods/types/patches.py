@@ -42,7 +42,7 @@ class PatchyShuffle:
         stems, firsts = np.bincount(shuffle.plants), np.unique(shuffle.plants, return_index=True)[1]
         self._xy = events.xy[firsts] - events.xy.min(axis=0)
         self._by_value = np.argsort(np.bincount(shuffle.plants, values), kind="stable")
-        left = np.bincount(shuffle.plants, values - shuffle.expected(values)) / stems
+        left: Floats = np.bincount(shuffle.plants, values - shuffle.expected(values)) / stems
         if causes is not None:
             left = _unexplained(left, causes[firsts], shuffle.kinds)
         spacing = math.sqrt(events.region.area / len(firsts))
