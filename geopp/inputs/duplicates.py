@@ -73,7 +73,7 @@ def counted_once(pattern: Pattern, least: int) -> Pattern:
             f"{least}. If they are separate plants, set duplicates to keep."
         )
     if len(plants) < len(pattern):
-        runtime.notice(f"This analysis is of the {len(plants):,} plants, and not of their stems.")
+        runtime.notice(f"The {len(plants):,} plants are counted here, and not their stems.")
     return changed(plants, stems=len(np.unique(plants.xy, axis=0)) < len(plants))
 
 

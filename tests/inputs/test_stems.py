@@ -96,6 +96,12 @@ def test_stems_stay_together_on_lines_and_in_a_volume(tool):
     assert column(outcome, "expected") == pytest.approx(column(outcome), rel=1e-3)
 
 
+@pytest.mark.parametrize("tool", ["explore", "subregions", "local_ripley"])
+def test_tools_that_cannot_weigh_stems_count_plants(tool):
+    summary = run(tool, stand(0), PLOT, simulations=39, seed=0).summary
+    assert summary["n"] == 60 and summary["p_value"] > 0.05
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_shuffle_exchanges_whole_plants_within_classes(seed):
     rng = np.random.default_rng(seed)

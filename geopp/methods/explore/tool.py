@@ -7,6 +7,7 @@ import numpy as np
 
 from geopp.base.errors import GeoppError
 from geopp.inference.monte_carlo import MonteCarlo
+from geopp.inputs.duplicates import counted_once
 from geopp.inputs.layer import Layer
 from geopp.inputs.site import Marks, Site, Types
 from geopp.methods.habitat.fit_intensity.inputs import Predictors
@@ -89,7 +90,7 @@ def explore(
         raise GeoppError(
             "explore needs enough simulations to test with. Leave simulations at 199, or raise it."
         )
-    pattern, unit = site.pattern(least=_FEWEST_EVENTS), site.unit
+    pattern, unit = counted_once(site.pattern(least=_FEWEST_EVENTS), _FEWEST_EVENTS), site.unit
     if types or marks:  # so that a wrong attribute is refused before the work
         site.pattern(types, marks)
     check_covariates(predictors, pattern)

@@ -88,7 +88,7 @@ def test_outbreaks_are_found_whatever_the_row_order():
 
 
 def test_the_verdict_gives_the_largest_excess_and_passes_over_a_slight_deficit():
-    outcome = run("space_time", *sample("gorillas"), times="date", seed=1)
+    outcome = run("space_time", *sample("gorillas"), times="date", seed=1, duplicates="keep")
     sides, relative = column(outcome, "departure"), column(outcome, "relative_excess")
     assert "below" in sides and relative[sides == "below"].min() > -0.02
     assert relative.argmax() == 0 and round(100 * relative[0]) == 66

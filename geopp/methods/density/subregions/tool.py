@@ -10,6 +10,7 @@ from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.base.text import number
 from geopp.inference.monte_carlo import MonteCarlo
+from geopp.inputs.duplicates import counted_once
 from geopp.inputs.site import Site
 from geopp.nulls.csr import CompleteRandomness
 from geopp.reporting.fields import (
@@ -191,7 +192,7 @@ def subregions(
     >>> geopp.subregions(stand, (0, 0, 40, 20), seed=1)["regions"]["kind"].tolist()
     ['gap', 'homogeneous']
     """
-    pattern, unit = site.pattern(), site.unit
+    pattern, unit = counted_once(site.pattern(), 2), site.unit
     warn_of_unused(find, p0, k_sep)
     p0 = p0 or 0.01
     if bandwidth and bandwidth > (across := math.hypot(*shape_of(pattern.region).frame.sides)):
