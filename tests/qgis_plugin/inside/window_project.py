@@ -133,7 +133,7 @@ def test_a_saved_project_closes_with_no_warning_and_loses_no_layer(ending, tmp_p
     events.dataProvider().deleteFeatures([1])
     events.setName("edited")
     before, path = contents(), saved(tmp_path / f"site.{ending}")
-    assert before["edited"] == 646 and contents() == before and not project.isDirty()
+    assert before["edited"] == 639 and contents() == before and not project.isDirty()
     assert not close() and not project.count()
     assert contents_without_geopp(path) == before
     for _ in range(2):

@@ -262,7 +262,7 @@ def test_runs_from_the_panel_and_the_toolbox_survive_the_project(ending, tmp_pat
 
     assert project.read(str(tmp_path / f"site.{ending}"))
     assert project.count() == count and all(each.isValid() for each in project.mapLayers().values())
-    assert loaded("events").featureCount() == 647
+    assert loaded("events").featureCount() == 640  # seven nests share a place with another
     dock().results.choose(next(iter(dock().runs.listed)))
     assert view().verdict.text() == verdict
     np.testing.assert_array_equal(view().series[0].observed, observed)
