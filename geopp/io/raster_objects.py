@@ -68,7 +68,7 @@ def _of_array(name: str, array: Any, place: Any, crs: Any = None) -> RasterFile:
             raise GeoppError(f"The bounds of {name} must be in the order xmin, ymin, xmax, ymax.")
         transform = (left, (right - left) / columns, 0, top, 0, (bottom - top) / rows)
     if np.ma.isMaskedArray(array):
-        array = array.astype(float).filled(np.nan)
+        array = np.ma.filled(array.astype(float), np.nan)
     layers = array.reshape(-1, rows, columns)
     bands = [Band(InMemory(values), k) for k, values in enumerate(layers, 1)]
     return RasterFile.placed(bands, (rows, columns), transform, crs_from(crs), name)

@@ -175,6 +175,7 @@ class PolygonCovariate(Covariate):
         self, layer: Layer, attribute: str | None, name: str, region: Region, *, as_classes: bool
     ) -> None:
         self.name, self.region = name, region
+        values: Floats
         if attribute is None:  # all are of one class
             self.labels, values = (name,), np.zeros(len(layer))
         elif as_classes:
@@ -260,7 +261,7 @@ class DistanceCovariate(Covariate):
         )
         same = int(is_same.sum())
         fault = f"{same:,} of {count(len(xy), 'event')} lie exactly on points of '{self.name}'."
-        if same > max(beside, _FEW_COINCIDE * len(xy)):
+        if same > max(int(beside), _FEW_COINCIDE * len(xy)):
             stop_unless_accepted(
                 "shared",
                 f"{fault} A plant's distance to itself is 0, which passes for attraction.",

@@ -179,19 +179,15 @@ class Predictors:
                 continue
             if isinstance(layer, RasterFile):
                 # A number means a band only where there is a choice.
-                bands = [
-                    b for b in wanted if layer.find(b) and (len(layer.bands) > 1 or not b.isdigit())
-                ]
+                has_choice = len(layer.bands) > 1
+                bands = [b for b in wanted if layer.find(b) and (has_choice or not b.isdigit())]
                 used.update(bands)
-                for band in bands or [None]:
-                    one = layer.with_band(band, "covariates_value", name)
-                    is_own = is_unnamed or name == short_name(layer.name)
-                    is_band = (
-                        len(bands) > 1
-                        or (is_own and len(layer.bands) > 1)
-                        or (is_unnamed and one.bands[0].name)
+                for one in _chosen_bands(layer, bands, name):
+                    band, is_own = one.bands[0], is_unnamed or name == short_name(layer.name)
+                    by_band = (
+                        len(bands) > 1 or (is_own and has_choice) or (is_unnamed and band.name)
                     )
-                    yield RasterCovariate(one, one.bands[0].label if is_band else name, region)
+                    yield RasterCovariate(one, band.label if by_band else name, region)
                 continue
             if not layer.columns:
                 yield covariate_of(layer, None, name, region, "", as_classes=True)
@@ -224,6 +220,11 @@ class Predictors:
                         f"'{name}' cannot be both {forms[name]} and {form}. Choose one."
                     )
         return forms
+
+
+def _chosen_bands(raster: RasterFile, bands: list[str], name: str) -> list[RasterFile]:
+    chosen = [raster.with_band(band, "covariates_value") for band in bands]
+    return chosen or [raster.with_band(None, "covariates_value", name)]
 
 
 def _parts_of(layer: Layer | Raster | RasterFile) -> list[str]:

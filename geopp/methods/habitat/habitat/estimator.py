@@ -144,7 +144,7 @@ class AllShifts:
 
     def _of_type(self, cells: Ints) -> Floats:
         inside = self._inside(counts := self._counts(cells))
-        lost = np.zeros(len(inside))
+        lost: Floats = np.zeros(len(inside))
         if self._seams is not None and len(cells):
             lost = self._seams.lost_variance(counts)
         total = inside.sum(axis=0)
@@ -157,7 +157,8 @@ class AllShifts:
 
     def _among_stems(self, stems: Floats, all_inside: Floats, cells: Ints) -> Floats:
         inside = self._inside(counts := self._counts(cells))
-        share, lost = len(cells) / stems.sum(), np.zeros(len(inside))
+        share = len(cells) / stems.sum()
+        lost: Floats = np.zeros(len(inside))
         if self._seams is not None and 0 < share < 1:
             # What varies is the type's excess over its share of the stems in each cell.
             chance = len(cells) * (1 - share)
