@@ -18,7 +18,7 @@ from geopp.inputs.projection import Source, main_crs, moved
 from geopp.inputs.raster import Raster
 from geopp.reporting.results import RunResult, ToolResult
 
-from .declare import RunOptions, Tool
+from .declare import Tool
 from .grids import with_grids
 from .groups.running import run_by_group
 from .layers import layers_in, with_layers
@@ -50,7 +50,9 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
     workers = values["workers"] or run.workers
     started = replace(run, workers=workers, forecast=forecast, spent={})
     with runtime.running(started), accepting(values["accept"]):
-        if values["least_abundance"] != RunOptions.least_abundance and not values["by"]:
+        # A tool of many types has a least_abundance of its own, with no default.
+        least = tool.parameters["least_abundance"].default
+        if least and values["least_abundance"] != least and not values["by"]:
             runtime.warn("least_abundance has no effect without by.")
         sources = layers_in(values)
         placed = placed_sources(sources, values)

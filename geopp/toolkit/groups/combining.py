@@ -16,6 +16,7 @@ from geopp.inputs.layer import Layer
 from geopp.reporting.figures.groups import Panel, draw_groups
 from geopp.reporting.outputs import PLOTS, POOLED
 from geopp.reporting.results import ToolResult
+from geopp.toolkit.declare import RunOptions
 
 from .splitting import Group
 from .tables import GroupResult, curve_of, plots_layer, stacked, stacked_tables
@@ -45,7 +46,7 @@ def combined(
     """Put the groups' results together; at least one must have one."""
     done = [(each.group, each.result) for each in results if each.result]
     alpha, simulations = values.get("alpha", 0.05), values.get("simulations") or 0
-    least = values["least_abundance"]
+    least = values["least_abundance"] or RunOptions.least_abundance
     p_adjusted = benjamini_hochberg(
         np.array([r.result.p_value if r.result else np.nan for r in results])
     )

@@ -17,7 +17,7 @@ from geopp.inputs.layer import Layer
 from geopp.reporting.figures.groups import MOST_PANELS
 from geopp.reporting.outputs import COVARIATE_COMPARISON
 from geopp.reporting.results import ToolResult
-from geopp.toolkit.declare import Tool
+from geopp.toolkit.declare import RunOptions, Tool
 from geopp.toolkit.layers import layers_in, with_layers
 
 from .combining import combined
@@ -174,7 +174,8 @@ def _analysed(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
     """Analyse a group, with no test if it has too few events."""
     if "alpha" not in values:  # the tool makes no test
         return tool.analyse(values)
-    least, main = values["least_abundance"], values[tool.sources[0].name]
+    least = values["least_abundance"] or RunOptions.least_abundance
+    main = values[tool.sources[0].name]
     result, messages = None, runtime.current().messages
     if not isinstance(main, Layer) or main.points is None or len(main) >= least:
         result = tool.analyse(values)
