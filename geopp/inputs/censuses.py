@@ -19,7 +19,7 @@ _TAG = re.compile(
 _CENSUS = re.compile(r"census|censo|year|yr$|date|survey|visit|invent|jahr|ann[eé]e|^a[ñn]o$|fecha")
 _STEM = re.compile(r"stem|stamm|shoot|ramet|trunk|branch|tige|tallo|fuste")
 #: The share of the plants that must come again: in a column named like a census, and in any other.
-_REPEATED, _NEARLY_ALL = 0.3, 0.8
+_REPEATED, _MOST = 0.3, 0.6
 _FEWEST, _MOST_CENSUSES, _SAMPLE = 5, 50, 5000
 
 
@@ -37,9 +37,7 @@ def check_censuses(layer: Layer) -> None:
     for what, plants in keys.items():
         if np.count_nonzero(np.bincount(plants) > 1) < max(_FEWEST, _REPEATED * plants.max()):
             continue
-        # Without tags, only its name tells a census from anything else that shares a position.
-        names = [n for n in layer.columns if what != "positions" or _CENSUS.search(bare(n))]
-        if found := {name: own for name in names if (own := _censuses(layer, name, plants))}:
+        if found := {n: own for n in layer.columns if (own := _censuses(layer, n, plants))}:
             name = min(found, key=lambda n: (not _CENSUS.search(bare(n)), len(found[n])))
             labels = found[name]
             stop_unless_accepted(
@@ -88,11 +86,14 @@ def _censuses(layer: Layer, name: str, plants: Ints) -> list[str]:
     labels, codes = np.unique(texts[texts != ""], return_inverse=True)
     if len(labels) < 2 or (not is_named and len(labels) > _MOST_CENSUSES):
         return []
-    visits = np.unique(np.column_stack([plants[texts != ""], codes]), axis=0)
+    pairs = np.column_stack([plants[texts != ""], codes])
+    visits, rows = np.unique(pairs, axis=0, return_counts=True)
     times, total = np.bincount(visits[:, 0]), plants.max() + 1
     if is_named:
         repeats = np.count_nonzero(times > 1)
         return labels.tolist() if repeats >= max(_FEWEST, _REPEATED * total) else []
-    # Plants have fewer and fewer second and third stems, but are in nearly every census.
-    is_full = np.bincount(visits[:, 1]).min() >= _NEARLY_ALL * total
-    return labels.tolist() if is_full else []
+    # Plants have fewer and fewer second and third stems, but most are in every census, with as
+    # many rows in each. Their stems do not fall so evenly into classes, such as live and dead.
+    is_full = np.bincount(visits[:, 1]).min() >= _MOST * total
+    steps = np.diff(rows)[np.diff(visits[:, 0]) == 0]
+    return labels.tolist() if is_full and np.mean(steps == 0) >= _MOST else []

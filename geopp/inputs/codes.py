@@ -13,11 +13,12 @@ from geopp.base.text import and_list, count
 from .layer import Layer
 
 _NINES = [10.0**digits - last for digits in range(2, 11) for last in (1, 0.1, 0.01)]
+#: The others tell apart the reasons why a value is missing.
+_CODES = [*_NINES, 777, 888, 7777, 8888, 9997, 9998]
 _INTEGER_LIMITS = [-128, 255, -32768, -32767, 32767, 65535, -(2**31), 2**31 - 1, 2**32 - 1]
 #: In single precision, in which rasters hold them.
 _CUSTOMARY = np.array(
-    [0, -1, -9, -9.9, -9.99, -7777, -8888, *_NINES, *np.negative(_NINES), *_INTEGER_LIMITS],
-    np.float32,
+    [0, -1, -9, -9.9, -9.99, *_CODES, *np.negative(_CODES), *_INTEGER_LIMITS], np.float32
 )
 #: Beyond this lie only the limits of floating point, and the fill values of NetCDF.
 _HUGE = 9e19
@@ -95,8 +96,10 @@ def _judged(code: float, times: int, others: Floats, their_times: np.ndarray) ->
     if len(others) < _VARIED:  # classes or scores, whose steps may be of any size
         is_far = gap > 1.5 * np.abs(others).max() and abs(code) >= 99
         return is_unnatural if is_far and (is_unnatural or len(others) > 1) else None
-    if code == 0:  # many quantities are either nothing or above some threshold
-        reach = np.searchsorted(np.cumsum(their_times), their_times.sum() / 4)
+    if code == 0:
+        # Many quantities are either nothing or above some threshold, and then 0 is seldom rare.
+        total = their_times.sum()
+        reach = np.searchsorted(np.cumsum(their_times), total / (10 if times < total / 10 else 4))
         return False if gap > abs(others[max(int(reach), _VARIED - 1)] - others[0]) else None
     is_only_negative = code < 0 <= others.min()
     if is_unnatural and (gap > span or is_only_negative):

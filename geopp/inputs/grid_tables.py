@@ -52,7 +52,8 @@ def raster_of_table(table: Layer) -> RasterFile:
     bands: list[Band] = []
     for key in table.columns:
         values, classes = _column(table, key)
-        if not any(np.array_equal(values, side) for side in xy.T):
+        is_row_name = key == "column_1" and np.all(np.diff(values) == 1)  # as R and pandas save
+        if not is_row_name and not any(np.array_equal(values, side) for side in xy.T):
             cells = np.full(shape, np.nan)
             cells[row, column] = values
             unit = table.units.get(key, "")

@@ -144,7 +144,7 @@ def _of_corners(table: Layer) -> Layer:
             "position. Give it one, or remove it."
         )
     rings = rings_of(table)
-    polygons = [_polygon(xy[rows], table) for rows in rings]
+    polygons = [_polygon(xy[rows], table, is_alone=len(rings) == 1) for rows in rings]
     runtime.notice(
         f"The {count(len(table), 'row')} of {_named(table)} were read as the corners of "
         f"{count(len(rings), 'polygon')}."
@@ -161,7 +161,7 @@ def _of_corners(table: Layer) -> Layer:
     return _with_holes(outline, polygons)
 
 
-def _polygon(corners: Floats, table: Layer) -> Polygon:
+def _polygon(corners: Floats, table: Layer, *, is_alone: bool) -> Polygon:
     distinct = np.unique(corners, axis=0)
     if len(distinct) == 2 and np.ptp(distinct, axis=0).all():
         runtime.notice(
@@ -192,8 +192,9 @@ def _polygon(corners: Floats, table: Layer) -> Polygon:
     rim, near = hull.exterior, 1e-9 * hull.length
     if any(rim.distance(corner) > near for corner in MultiPoint(distinct).geoms):
         raise GeoppError(f"{fault}. {cure} If these are the events, give another file as region.")
-    # Corners of a convex plot can be joined in one way only, but six could be those of two plots.
-    if len(distinct) < 6:
+    # Corners of a convex plot can be joined in one way only, but six could be those of two plots,
+    # and a fifth could be that of the next plot, under a name that was filled down too far.
+    if len(distinct) <= (5 if is_alone else 4):
         runtime.notice(f"The corners in {_named(table)} were put in order around the plot.")
     else:
         stop_unless_accepted("outline", f"{fault}, though one convex plot has them all.", cure)

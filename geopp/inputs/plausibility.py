@@ -118,6 +118,7 @@ def check_coverage(events: Layer, outline: Layer, *, by_plot: bool = False) -> N
     within = xy[_in_box(xy, bounds)]
     filled = _hull_area(within)
     _check_unit(xy, bounds)
+    _check_axes(xy, bounds)
     if filled >= _SLIVER * area:
         return
     left, right, bottom, top = bounds  # in the order of spatstat, Programita and R's rasters
@@ -149,15 +150,18 @@ def check_coverage(events: Layer, outline: Layer, *, by_plot: bool = False) -> N
 def _check_unit(xy: Floats, bounds: tuple[float, ...]) -> None:
     """Stop if the events would just fill the region in another unit.
 
-    A subplot is a part of a map too, so where events lie outside it the fit must be close.
+    A subplot is a part of a map too, so where events lie outside it the fit must be close: n events
+    that fill a region stop short of each side by about 1/n of its width.
     """
     span = np.concatenate([xy.min(axis=0), xy.max(axis=0)])
     for ratio in (*_UNIT_RATIOS, *np.reciprocal(np.array(_UNIT_RATIOS, float))):
         scaled = ratio * np.array(bounds)
         margins = (span - scaled) * (1, 1, -1, -1) / np.tile(scaled[2:] - scaled[:2], 2)
         is_subtle = 1 < ratio < 100
-        widest = min(6 / len(xy) + 0.002, 0.06) if is_subtle else max(0.1, min(6 / len(xy), 0.25))
-        if margins.min() >= (-1e-3 if is_subtle else -0.01) and margins.max() <= widest:
+        widest = max(0.1, min(6 / len(xy), 0.25))
+        fits = margins.min() >= (-1e-3 if is_subtle else -0.01) and margins.max() <= widest
+        moved = margins[scaled != 0]  # a side through the origin is the same in any unit
+        if fits and (not is_subtle or moved.mean() <= min(3.5 / len(xy) + 0.002, 0.06)):
             stop_unless_accepted(
                 "extent",
                 f"The region seems to be in another unit than the events: it spans "
@@ -165,6 +169,21 @@ def _check_unit(xy: Floats, bounds: tuple[float, ...]) -> None:
                 f"{number(ratio, 4)} times as large.",
                 "Give both in one unit.",
             )
+
+
+def _check_axes(xy: Floats, bounds: tuple[float, ...]) -> None:
+    """Stop if an oblong region lies across the events' map, and would hold it if it were turned."""
+    left, bottom, right, top = bounds
+    turned = (bottom, left, top, right)
+    held = _in_box(xy, bounds).mean()
+    fits = 0 < held < 0.9 and _in_box(xy, turned).mean() > 0.99
+    if fits and np.ptp(xy, axis=0).prod() > 0.75 * (right - left) * (top - bottom):
+        stop_unless_accepted(
+            "extent",
+            f"The region ({extent(bounds)}) holds only {held:.0%} of the events, but they would "
+            "just fill it if x and y changed places.",
+            "Swap x and y, in the region or in the events.",
+        )
 
 
 def _has_gap(xy: Floats) -> bool:
@@ -300,8 +319,13 @@ def _check_stacking(layer: Layer) -> None:
     sample = Layer({name: layer.columns[name] for name in names}, points=layer.points).take(
         known[:: len(known) // (10 * _SAMPLE) + 1]
     )
-    for name in names:
-        if _are_stacked(sample.vertices(), sample.texts(name)):
+    xy = sample.vertices()
+    stacked = [name for name in names if _are_stacked(xy, sample.texts(name))]
+    # Subplots are numbered anew in each quadrat, and lie side by side only there.
+    tilings = [sample.texts(name) for name in names if name not in stacked]
+    local = [_from_centres(xy, own) for own in tilings if len(set(own)) < len(own) / 2]
+    for name in stacked:
+        if all(_are_stacked(offsets, sample.texts(name)) for offsets in local):
             stop_unless_accepted(
                 "stacked",
                 f"The events with different values of '{name}' lie on top of each other.",
@@ -309,6 +333,12 @@ def _check_stacking(layer: Layer) -> None:
                 f"by (--by {name}), or convert them to common coordinates.",
             )
             return
+
+
+def _from_centres(xy: Floats, labels: np.ndarray) -> Floats:
+    _, codes, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    centres = np.column_stack([np.bincount(codes, axis) / sizes for axis in xy.T])
+    return np.asarray(xy - centres[codes])
 
 
 def _are_stacked(xy: Floats, labels: np.ndarray) -> bool:

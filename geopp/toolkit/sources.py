@@ -57,7 +57,7 @@ def placed_sources(sources: Mapping[str, Any], values: Mapping[str, Any]) -> dic
                 layer,
                 outlines_region=needs_hull,
                 told_apart=known_types(values["by"] or (), list(layer.columns)),
-                meant=[values[key] for key in ("types", "census") if values.get(key)],
+                meant=[values[key] for key in ("types", "census", "z") if values.get(key)],
                 over_time=bool(values.get("times") or values.get("census")),
             )
             checked[name] = replace(layer, duplicates=values.get("duplicates", "auto"))

@@ -8,7 +8,7 @@ from geopp import GeoppError
 from geopp.base import runtime
 from geopp.base.mismatches import MismatchError
 from geopp.inputs.layer import Layer
-from geopp.inputs.plausibility import checked_positions
+from geopp.inputs.plausibility import check_coverage, checked_positions
 from tests.support import column, layer, messages, run
 
 PLOT = (0, 0, 100, 100)
@@ -265,3 +265,52 @@ def test_a_code_among_the_values_of_polygons_is_missing():
     outcome = run("covariate", XY, PLOT, covariate=soil, covariate_value="ph", simulations=0)
     expected = np.mean(4 + XY[XY[:, 0] < 95, 0] // 5 / 6)
     assert outcome.summary["mean_at_events"] == pytest.approx(expected)
+
+
+def test_a_subplot_of_a_sparse_map_is_told_from_metres_against_feet():
+    rng = np.random.default_rng(8)
+    maps = [layer(rng.uniform(0, 100, (100, 2))) for _ in range(40)]
+
+    def stops(side):
+        plot, total = Layer.of_shapes([box(0, 0, side, side)]), 0
+        for events in maps:
+            try:
+                check_coverage(events, plot)
+            except MismatchError:
+                total += 1
+        return total
+
+    assert stops(32) == 0
+    assert stops(30.48) >= 38
+
+
+def test_an_oblong_region_with_x_and_y_swapped():
+    assert "changed places" in stopped("extent", ripley, XY * (2, 1), (0, 0, 100, 200))
+    assert ripley(XY * 2, (0, 0, 100, 200)).summary["n"] == np.sum(XY[:, 0] <= 50)
+
+
+def test_subplots_that_are_numbered_in_each_quadrat_are_not_stacked():
+    rng = np.random.default_rng(9)
+    xy = rng.uniform(0, 100, (400, 2))
+    quadrat, subplot = (xy // 20) @ (5, 1), (xy % 20 // 5) @ (4, 1)
+    assert not said_of(layer(xy, quadrat=quadrat, subplot=subplot))
+    plot = rng.integers(0, 2, 400)
+    for quadrats in (quadrat, quadrat + 100 * plot, np.arange(400)):
+        stopped("stacked", ripley, layer(xy, quadrat=quadrats, plot=plot), PLOT)
+
+
+def test_censuses_with_turnover_and_unknown_names():
+    rows = np.r_[0:60, 10:70, 20:80]
+    plants = layer(XY[rows], plaqueta=rows, Aufnahme=np.repeat([1, 2, 3], 60))
+    assert "--by Aufnahme" in stopped("censuses", ripley, plants, PLOT)
+
+
+def test_live_and_dead_stems_of_stools_are_no_censuses():
+    rng = np.random.default_rng(10)
+    rows = np.repeat(np.arange(80), rng.integers(2, 12, 80))
+    assert not said_of(layer(XY[rows], tag=rows, status=rng.choice(["live", "dead"], len(rows))))
+
+
+def test_a_plot_name_that_was_filled_down_too_far():
+    corners = [(0, 0), (40, 0), (40, 100), (0, 100), (60, 0), (100, 0), (100, 100), (60, 100)]
+    stopped("outline", ripley, XY, layer(np.array(corners), plot=list("aaaaabbb")))
