@@ -42,7 +42,7 @@ def draw_habitat(
 ) -> None:
     """Draw the map, and the table of types; for one type, bars."""
     rows = len(found.types) if len(found.types) > 1 else len(found.classes.labels)
-    height = max(5.0, 2.2 + 0.16 * min(rows, _MOST_TYPES))
+    height = max(5.5, 2.2 + 0.16 * min(rows, _MOST_TYPES))
     left, right = panels(figure, 1, 2, (10.5, height), width_ratios=[1.1, 1])
     _draw_map(left, found.classes, unit)
     draw_events(left, pattern.xy)
