@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base.arrays import Floats, Ints
-from geopp.space.pattern import Pattern
+from geopp.base.arrays import Bools, Floats, Ints
+from geopp.space.fixed_points import scattered_points
+from geopp.space.pattern import Pattern, as_plants
 from geopp.space.region import Region, shape_of
 
 from .heterogeneous import Heterogeneous
@@ -22,19 +23,28 @@ from .window import Window
 _LONGEST_STEP = 1.75
 #: Of the longest step. Further out, too many simulations would keep the effect that is sought.
 TESTED_SHARE = 0.4
+#: The share of a region that may be too thin for a step. What stays there keeps the effect too.
+_MOST_LEFT = 0.12
 
 
 def default_step(pattern: Pattern) -> float:
     """Return the longest step that suits a pattern of two or more types.
 
-    It follows the two commonest types, whose test would be the first to notice their habitat.
+    It follows the plants of the two commonest types, whose test would be the first to notice their
+    habitat. It is shorter in a region that is too thin for it, such as a belt along a stream.
 
     >>> default_step(Pattern([(1, 1)] * 200, Region.box(0, 0, 100, 100), types=["a", "b"] * 100))
     18.0
     """
-    events = math.sqrt(np.sort(np.bincount(np.asarray(pattern.codes)))[-2:].prod(dtype=float))
-    step = _LONGEST_STEP * math.sqrt(pattern.region.area / events)
-    return float(f"{min(step, shape_of(pattern.region).frame.sides.min() / 2) * (1 + 1e-6):.2g}")
+    region, sizes = pattern.region, np.bincount(np.asarray(as_plants(pattern)[0].codes))
+    plants = math.sqrt(np.sort(sizes)[-2:].prod(dtype=float))
+    step = _LONGEST_STEP * math.sqrt(region.area / plants)
+    step = min(step, shape_of(region).frame.sides.min() / 2)
+    places = scattered_points(region, 2000)
+    ways = _in_disc(len(places), np.random.default_rng(0))
+    while _is_left(region, places, step * ways).mean() > _MOST_LEFT:
+        step *= 0.9
+    return float(f"{step * (1 + 1e-6):.2g}")
 
 
 @dataclass
@@ -91,6 +101,10 @@ def shifted_within(region: Region, xy: Floats, steps: Floats) -> tuple[Ints, Flo
     fills = behind & ~further
     rows = np.concatenate([np.flatnonzero(stays), moving[ahead], moving[fills]])
     return rows, np.concatenate([xy[stays], tried[0, ahead], tried[1, fills]])
+
+
+def _is_left(region: Region, xy: Floats, steps: Floats) -> Bools:
+    return np.asarray(~region.contains(xy + steps) & ~region.contains(xy - steps))
 
 
 def _in_disc(count: int, rng: np.random.Generator) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from shapely.geometry import box
+from shapely.geometry import LineString, box
 
 from geopp import GeoppError, Pattern, Region
 from geopp.inputs.raster import Raster
@@ -96,3 +96,21 @@ def test_a_map_is_obeyed_but_doubted_if_it_leaves_clumps_unexplained(each):
     points = typed(*(on_a_ridge(rng, 160 // each, each) for _ in range(2)))
     outcome = run("cross", points, PLOT, intensity=ridge, simulations=19, seed=1, **LOCAL)
     assert ("clumped beyond the map" in messages(outcome)) == (each == 8)
+
+
+def test_nurse_plants_are_found_in_a_winding_belt():
+    belt = LineString([(0, 5), (200, 5), (200, 200)]).buffer(3)
+    region, rng = Region(belt), np.random.default_rng(1)
+    adults = region.sample(80, rng)
+    young = rng.normal(np.repeat(adults, 2, axis=0), 0.5)
+    points = typed(adults, young[region.contains(young)])
+    result = run("cross", points, belt, **LOCAL, simulations=99, seed=1)
+    assert result.summary["window_radius"] < 6
+    assert result.summary["p_value"] <= 0.03
+
+
+def test_stems_do_not_shorten_the_step():
+    sides = [random_points(box(*PLOT), 100, seed) for seed in (1, 2)]
+    points = typed(*(np.repeat(side, 4, axis=0) for side in sides))
+    result = run("cross", points, PLOT, **LOCAL, simulations=19, seed=1)
+    assert result.summary["window_radius"] == 18
