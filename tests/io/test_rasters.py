@@ -117,3 +117,11 @@ def test_the_steppe_gives_one_answer_as_a_raster_and_as_polygons():
     assert cells.summary["n"] == polygons.summary["n"] == 259
     for name in ("observed", "expected"):
         np.testing.assert_allclose(cells["curve"][name], polygons["curve"][name], rtol=1e-12)
+
+
+def test_the_row_names_of_a_grid_table_are_no_band(tmp_path):
+    rows = ['"","x","y","elev"', '"1",5,5,10', '"2",15,5,20', '"3",5,15,30', '"4",15,15,40']
+    (path := tmp_path / "grid.csv").write_text("\n".join(rows))
+    xy = np.array([(2.0, 3), (12, 4), (17, 8), (14, 16)])
+    result = geopp.covariate(xy, region=(0, 0, 20, 20), covariate=path, simulations=0)
+    assert result.summary["mean_at_events"] == pytest.approx(22.5)
