@@ -20,7 +20,7 @@ from .model import ALL_TYPES, NullModel
 from .window import Window
 
 #: In mean spacings. Longer steps took a ridge for attraction, and shorter ones lost power.
-_LONGEST_STEP = 1.75
+_LONGEST_STEP = 1.5
 #: Of the longest step. Further out, too many simulations would keep the effect that is sought.
 TESTED_SHARE = 0.4
 #: The share of a region that may be too thin for a step. What stays there keeps the effect too.
@@ -34,7 +34,7 @@ def default_step(pattern: Pattern) -> float:
     habitat. It is shorter in a region that is too thin for it, such as a belt along a stream.
 
     >>> default_step(Pattern([(1, 1)] * 200, Region.box(0, 0, 100, 100), types=["a", "b"] * 100))
-    18.0
+    15.0
     """
     region, sizes = pattern.region, np.bincount(np.asarray(as_plants(pattern)[0].codes))
     plants = math.sqrt(np.sort(sizes)[-2:].prod(dtype=float))

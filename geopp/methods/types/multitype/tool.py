@@ -73,7 +73,7 @@ LongestShift = Annotated[
     float | None,
     Option(
         "Longest local shift",
-        "The scale above which changes in density count as habitat. By default, 1.75 times the "
+        "The scale above which changes in density count as habitat. By default, 1.5 times the "
         "mean spacing of the two commonest types.",
         distance=True,
         above=0,
