@@ -8,7 +8,7 @@ from geopp.base import runtime
 from geopp.base.errors import GeoppError
 from geopp.base.options import Option
 from geopp.inputs.two_types import apart
-from geopp.space.pattern import Pattern, buffer_of
+from geopp.space.pattern import Pattern, as_plants, buffer_of
 from geopp.statistics.corrections import require_rectangle
 
 from .choosing import Suited, chosen_null, how_to_choose
@@ -139,7 +139,7 @@ class BivariateNull:
         if not self.settings.has_window(self._drawn_by, joint=self.joint_intensity):
             return None
         window = self.settings.window(
-            pattern, unit, None if self.joint_intensity else len(apart(pattern)[1])
+            pattern, unit, None if self.joint_intensity else len(as_plants(apart(pattern)[1])[0])
         )
         return replace(window, joint=self.joint_intensity)
 

@@ -8,7 +8,7 @@ from geopp.base import runtime
 from geopp.base.arrays import Floats
 from geopp.base.errors import GeoppError
 from geopp.base.text import number, quantity
-from geopp.space.pattern import Pattern
+from geopp.space.pattern import Pattern, as_plants
 from geopp.statistics.density.intensity import MOVING_WINDOW, WINDOW_RADII
 from geopp.statistics.radii import Radii
 
@@ -19,7 +19,7 @@ _WIDEST = 1.5
 
 
 def default_radius(pattern: Pattern, moving: int | None = None) -> float:
-    """Return the window radius that suits a pattern, of which perhaps only so many events move.
+    """Return the window radius that suits a pattern, of which perhaps only so many plants move.
 
     Blocks must be small enough to follow the ground under all events, and large enough to hold
     several that move; hence the geometric mean of the two numbers.
@@ -28,7 +28,8 @@ def default_radius(pattern: Pattern, moving: int | None = None) -> float:
     >>> default_radius(Pattern([(1, 1)] * 200, Region.box(0, 0, 100, 100)))
     11.0
     """
-    events = math.sqrt(len(pattern) * (moving or len(pattern)))
+    plants = len(as_plants(pattern)[0])
+    events = math.sqrt(plants * (moving or plants))
     return float(f"{_DEFAULT_RADIUS * math.sqrt(pattern.region.area / events) * (1 + 1e-6):.2g}")
 
 

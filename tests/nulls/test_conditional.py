@@ -170,3 +170,10 @@ def test_objects_keep_their_cover_and_their_hill_and_never_overlap():
     assert np.mean(np.any(before != after, axis=1)) > 0.7
     np.testing.assert_allclose(after.mean(axis=0), before.mean(axis=0), atol=0.1)
     assert after.std() == pytest.approx(before.std(), rel=0.03)
+
+
+def test_stems_do_not_narrow_the_default_window():
+    plot = (0, 0, 100, 100)
+    stems = layer(np.repeat(np.random.default_rng(1).uniform(0, 100, (200, 2)), 4, axis=0))
+    summary = run("ripley", stems, plot, null="heterogeneous", simulations=19, seed=1).summary
+    assert (summary["window_radius"], summary["r_max"]) == (11, 5.5)
