@@ -8,7 +8,7 @@ from geopp.base import runtime
 from geopp.base.arrays import Bools, Column, Floats, Ints
 
 from .monte_carlo import EnvelopeTest, Trials
-from .ranks import global_p_values, p_values, rounding_of
+from .ranks import area_p_values, extreme_ranks, p_values, rounding_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,15 @@ class Envelope:
     p_value: float = np.nan
     p_maximum_deviation: float = np.nan
     p_integrated_deviation: float = np.nan
+    #: Where a finding stands on its own, and is no chance companion of a stronger one.
+    is_firm: Bools | bool = True
+
+    @property
+    def firm_finding(self) -> Floats:
+        """The findings that stand on their own; all, if those may be a rebound from another."""
+        firm = self.finding * self.is_firm
+        first, first_firm = (sides[np.argmax(sides != 0)] for sides in (self.finding, firm))
+        return firm if first_firm == first else self.finding
 
     @property
     def significant(self) -> bool:
@@ -80,12 +89,15 @@ def envelope_of(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) -
     if not len(simulated) or not tested.any():
         return Envelope(r, observed, theory, lower, upper, zeros, zeros, tested, test)
     curves = curves[:, tested]
-    shares = global_p_values(curves)
+    ranks = extreme_ranks(curves)
+    shares = area_p_values(ranks)
     kept = curves[shares > test.alpha * (1 + 1e-9)]
     band, level = (kept.min(axis=0), kept.max(axis=0)), test.alpha
     finding, departure, expected = zeros.copy(), zeros.copy(), np.full(len(r), np.nan)
+    is_firm = np.zeros(len(r), bool)
     if test.rejects(shares[0]):
         finding[tested] = _finding(curves, *band)
+        is_firm[tested] = _is_firm(finding[tested], ranks, test)
     if test.envelope == "pointwise":
         band, level = pointwise_band(curves[1:], test.alpha)
     lower[tested], upper[tested] = band
@@ -105,6 +117,7 @@ def envelope_of(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) -
         float(shares[0]),
         p_maximum,
         p_integrated,
+        is_firm,
     )
 
 
@@ -131,6 +144,23 @@ def _finding(curves: Floats, lower: Floats, upper: Floats) -> Floats:
     sides = np.array([p_values(curves[0], curves[1:], side) for side in ("above", "below")])
     most_extreme = sides <= sides.min()
     return 1.0 * most_extreme[0] - 1.0 * most_extreme[1]
+
+
+def _is_firm(sides: Floats, ranks: Floats, test: EnvelopeTest) -> Bools:
+    """Mark stretches of departure, strongest first, while the radii left are still significant.
+
+    A curve that is rejected at one distance has no part in the band, and so often leaves it at
+    others by chance.
+    """
+    stretch = np.cumsum(np.diff(sides, prepend=0) != 0)
+    is_left = np.ones(len(sides), bool)
+    while (waiting := is_left & (sides != 0)).any():
+        if not test.rejects(area_p_values(ranks[:, is_left])[0]):
+            break
+        own = ranks[0, waiting]
+        areas = np.maximum(np.floor(own.min()) + 1 - own, 0)
+        is_left &= stretch != np.bincount(stretch[waiting], areas).argmax()
+    return ~is_left
 
 
 def pointwise_band(simulated: Floats, alpha: float) -> tuple[tuple[Floats, Floats], float]:

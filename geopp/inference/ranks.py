@@ -71,9 +71,18 @@ def global_p_values(curves: Floats, side: Side = "both") -> Floats:
     They are ordered by the area measure of Mrkvička et al. (2022): by their most extreme rank, and
     then by how far, summed over the radii, their continuous ranks lie beyond that whole rank.
     """
+    return area_p_values(extreme_ranks(curves, side))
+
+
+def extreme_ranks(curves: Floats, side: Side = "both") -> Floats:
+    """Return the continuous ranks, counted from the side that is tested or from the nearer one."""
     low = continuous_ranks(curves)
     high = len(curves) - low
-    ranks = {"above": high, "below": low, "both": np.minimum(low, high)}[side]
+    return {"above": high, "below": low, "both": np.minimum(low, high)}[side]
+
+
+def area_p_values(ranks: Floats) -> Floats:
+    """Return the global p-values of curves that have these extreme ranks."""
     extreme = np.maximum(np.ceil(ranks.min(axis=1)), 1)
     measure = extreme - np.maximum(extreme[:, None] - ranks, 0).mean(axis=1)
-    return np.asarray(np.searchsorted(np.sort(measure), measure + _ROUNDING, "right") / len(curves))
+    return np.asarray(np.searchsorted(np.sort(measure), measure + _ROUNDING, "right") / len(ranks))

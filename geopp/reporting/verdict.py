@@ -110,7 +110,9 @@ def curve_verdict(envelope: Envelope, null: NullModel[Any], unit: str, wording: 
         return Verdict("No test could be made, because no radius has a value in every curve.", gist)
     parts: list[str] = []
     found = {}
-    for side, where in departures(envelope.finding):
+    # Rings are nearly independent, so some of them leave the band by chance.
+    named = envelope.finding if wording.cumulative else envelope.firm_finding
+    for side, where in departures(named):
         way = wording.above if side > 0 else wording.below
         part, clause = f"and {way}" if parts else f"{wording.subject} {way}", wording.clause(way)
         if wording.counts_neighbours and is_rebound(envelope.r, envelope.finding, side):

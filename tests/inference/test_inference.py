@@ -228,3 +228,15 @@ def test_a_job_with_too_many_pairs_is_refused_before_any_is_counted():
             watch=Run(on_progress=lambda *a: stages.append(a)),
         )
     assert not stages
+
+
+def test_a_real_departure_brings_few_chance_findings_and_hides_no_real_one():
+    rng, r, test = np.random.default_rng(8), np.arange(1.0, 51), EnvelopeTest(199)
+    strays = 0
+    for _ in range(60):
+        curves = rng.normal(size=(200, 50))
+        curves[0, [3, 30]] += 30, -10
+        finding = envelope_of(r, Trials(curves[0], curves[1:]), 0 * r, test).firm_finding
+        assert finding[[3, 30]].tolist() == [1, -1]
+        strays += np.count_nonzero(finding) > 2
+    assert strays <= 10  # about 25 leave the band elsewhere
