@@ -53,7 +53,8 @@ def test_a_released_model_loads_and_runs(tmp_path):
     }
     steps = processing.run(model, {"points": NESTS, "region": SANCTUARY, **outputs})
     ripley = steps["CHILD_RESULTS"]["geopp:ripley_1"]
-    assert (ripley["N"], ripley["AREA"]) == (631, pytest.approx(6_007_996, abs=1))
+    # In mapping the gaps, the nests that share a place count once.
+    assert (ripley["N"], ripley["AREA"]) == (631, pytest.approx(6_020_496, abs=1))
     with (tmp_path / "curve.csv").open() as stream:
         expected = [float(row["expected"]) for row in csv.DictReader(stream)]
     # Of g, which the model chose. The first ring also has the nests that share a place.
