@@ -41,10 +41,12 @@ class SiteRows:
             control("region").changed.connect(self._drop_limits)
         #: The ids of the main layer and of the table that the rows last followed.
         self._followed = ["", ""]
+        self._limits_crs = QgsCoordinateReferenceSystem()
 
     def follow(self) -> None:
         """Take what a newly chosen layer remembers. Values that came with the first one stay."""
         main, table = self._main(), self._table()
+        before, limits_crs = self._followed[0], self._limits_crs
         if main is not None and main.id() != self._followed[0]:
             for control, kept in [
                 (self._control("unit"), main.customProperty(UNIT_KEY) or None),
@@ -61,6 +63,10 @@ class SiteRows:
                 pair = usual_pair(attributes_of(table)) or (None, None)
                 for box, name in zip((self.x, self.y), pair, strict=True):
                     box.set_value(name)
+        if main is not None:
+            self._limits_crs = self.map_crs()
+            if before not in ("", main.id()) and self._limits_crs != limits_crs:
+                self.limits.set_value(None)  # the same numbers would be another place
         crs = self._attached()
         unstated = "Degrees, in WGS 84" if self._names_degrees() else "Not stated"
         self.coordinates.follow(f"{crs.name} (from QGIS)" if crs else unstated, has_crs=bool(crs))
