@@ -16,6 +16,7 @@ from qgis.gui import QgsMapTool, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QStackedWidget
 
 from geopp.base.arrays import Floats
 from geopp.reporting.outputs import INK, PALETTE
@@ -52,6 +53,7 @@ class OutlineTool(QgsMapTool):
         if self.canvas().mapTool() is not self:
             self._before = self.canvas().mapTool()
             self.canvas().setMapTool(self)
+        _uncover(self.canvas())
         self.canvas().setFocus()
 
     def end(self) -> None:
@@ -133,12 +135,18 @@ class SitePreview:
                 self._canvas.setExtent(box.scaled(1.2))
                 self._canvas.refresh()
 
+    def begin(self) -> None:
+        """For a new form, take events for new again if the map has left them."""
+        if self._seen is not None and not self._canvas.extent().contains(self._seen.center()):
+            self._seen = None
+
     def clear(self) -> None:
         """Take it off the map."""
         while self.bands:
             self._canvas.scene().removeItem(self.bands.pop())
 
     def _add(self, band: Any, geometry: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> Any:
+        _uncover(self._canvas)
         self.bands.append(band)
         with suppress(QgsCsException):  # the map's CRS does not reach the site
             shown = self._canvas.mapSettings().destinationCrs()
@@ -146,6 +154,12 @@ class SitePreview:
             band.addGeometry(geometry, None)
             return geometry.boundingBox()
         return None
+
+
+def _uncover(canvas: Any) -> None:
+    """QGIS keeps its welcome page over the map until there is a layer with geometry."""
+    if isinstance(pages := canvas.parentWidget(), QStackedWidget):
+        pages.setCurrentWidget(canvas)
 
 
 def _outline_band(canvas: Any) -> Any:

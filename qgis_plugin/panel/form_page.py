@@ -66,6 +66,7 @@ class FormPage(QWidget):
         if values is None:
             values = self.form.shared_values() if self.form else {}
         self.close_form()
+        self.preview.begin()
         self.form = ToolForm(load_tool(name), self._worker)
         self.title.say(self.form.tool.title)
         self.title.setToolTip(tooltip(tool_line(name)))

@@ -75,6 +75,29 @@ def figures(view):
     return summary["n"], summary["area"], summary["unit"]
 
 
+def test_a_table_alone_is_not_hidden_by_the_welcome_page(tmp_path):
+    canvas = utils.iface.mapCanvas()
+    canvas.parentWidget().setCurrentIndex(1)  # as when QGIS has just started
+    assert not canvas.isVisible()
+    begin(table(csv_file(tmp_path)))
+    assert canvas.isVisible() and canvas.extent().contains(QgsPointXY(50, 25))
+    canvas.setCenter(QgsPointXY(5000, 5000))
+    dock().open_form("nearest")
+    settle()
+    assert canvas.extent().contains(QgsPointXY(50, 25))
+
+
+def test_limits_pass_only_to_a_layer_in_the_same_coordinates(tmp_path):
+    begin(table(csv_file(tmp_path)))
+    choose(form().control("coordinates").combo, "Plot coordinates, in metres")
+    type_limits("rectangle", 0, 0, 100, 50)
+    saplings = table(csv_file(tmp_path, name="saplings"))
+    for layer, limits in [(saplings, "0,0,100,50"), (waypoints(), None)]:
+        form().control("points").combo.setLayer(layer)
+        settle()
+        assert form().control("limits").value() == limits and dock().page.run.isEnabled()
+
+
 def test_a_csv_to_which_qgis_attached_degrees(tmp_path):
     trees = begin(delimited(csv_file(tmp_path)))
     assert "look like a plot's" in dock().page.reason.text() and not dock().page.run.isEnabled()
