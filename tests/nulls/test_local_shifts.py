@@ -113,4 +113,12 @@ def test_stems_do_not_shorten_the_step():
     sides = [random_points(box(*PLOT), 100, seed) for seed in (1, 2)]
     points = typed(*(np.repeat(side, 4, axis=0) for side in sides))
     result = run("cross", points, PLOT, **LOCAL, simulations=19, seed=1)
-    assert result.summary["window_radius"] == 18
+    assert result.summary["window_radius"] == 15  # 1.5 times the spacing of the plants
+
+
+@pytest.mark.parametrize("types", [2, 4])
+def test_no_evidence_among_many_pairs_says_what_it_could_miss(types):
+    points = typed(*(random_points(box(*PLOT), 60, seed) for seed in range(types)))
+    verdict = run("multitype", points, PLOT, **LOCAL, simulations=19, seed=1).summary["verdict"]
+    assert verdict.startswith("There is no evidence")
+    assert ("share whole clumps" in verdict) == (types > 2)
