@@ -8,7 +8,7 @@ from geopp.base import runtime
 from geopp.base.arrays import Bools, Column, Floats, Ints
 
 from .monte_carlo import EnvelopeTest, Trials
-from .ranks import area_p_values, extreme_ranks, p_values, rounding_of
+from .ranks import extreme_ranks, p_values, p_values_of_ranks, rounding_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +90,7 @@ def envelope_of(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) -
         return Envelope(r, observed, theory, lower, upper, zeros, zeros, tested, test)
     curves = curves[:, tested]
     ranks = extreme_ranks(curves)
-    shares = area_p_values(ranks)
+    shares = p_values_of_ranks(ranks)
     kept = curves[shares > test.alpha * (1 + 1e-9)]
     band, level = (kept.min(axis=0), kept.max(axis=0)), test.alpha
     finding, departure, expected = zeros.copy(), zeros.copy(), np.full(len(r), np.nan)
@@ -155,7 +155,7 @@ def _is_firm(sides: Floats, ranks: Floats, test: EnvelopeTest) -> Bools:
     stretch = np.cumsum(np.diff(sides, prepend=0) != 0)
     is_left = np.ones(len(sides), bool)
     while (waiting := is_left & (sides != 0)).any():
-        if not test.rejects(area_p_values(ranks[:, is_left])[0]):
+        if not test.rejects(p_values_of_ranks(ranks[:, is_left])[0]):
             break
         own = ranks[0, waiting]
         areas = np.maximum(np.floor(own.min()) + 1 - own, 0)

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from geopp.base.arrays import Floats
+from geopp.base.arrays import Column, Floats
 
 Side = Literal["above", "below", "both"]
 
@@ -68,10 +68,12 @@ def p_values(observed: Floats | float, simulated: Floats, side: Side = "both") -
 def global_p_values(curves: Floats, side: Side = "both") -> Floats:
     """Return, for each of two or more curves, the share of them that are at least as extreme.
 
-    They are ordered by the area measure of Mrkvička et al. (2022): by their most extreme rank, and
-    then by how far, summed over the radii, their continuous ranks lie beyond that whole rank.
+    Both orderings go first by a curve's most extreme rank. Extreme rank length (Myllymäki et al.
+    2017) then sees how often the curve is so extreme, and the area measure (Mrkvička et al. 2022)
+    how far out it is. Alone, the one misses a single ring, and the other the short side of a skewed
+    statistic. So each curve takes the better of its two places.
     """
-    return area_p_values(extreme_ranks(curves, side))
+    return p_values_of_ranks(extreme_ranks(curves, side))
 
 
 def extreme_ranks(curves: Floats, side: Side = "both") -> Floats:
@@ -81,8 +83,16 @@ def extreme_ranks(curves: Floats, side: Side = "both") -> Floats:
     return {"above": high, "below": low, "both": np.minimum(low, high)}[side]
 
 
-def area_p_values(ranks: Floats) -> Floats:
+def p_values_of_ranks(ranks: Floats) -> Floats:
     """Return the global p-values of curves that have these extreme ranks."""
-    extreme = np.maximum(np.ceil(ranks.min(axis=1)), 1)
-    measure = extreme - np.maximum(extreme[:, None] - ranks, 0).mean(axis=1)
-    return np.asarray(np.searchsorted(np.sort(measure), measure + _ROUNDING, "right") / len(ranks))
+    whole = np.sort(np.maximum(np.ceil(ranks), 1), axis=1)
+    area = whole[:, 0] - np.maximum(whole[:, :1] - ranks, 0).mean(axis=1)
+    by_area = np.searchsorted(np.sort(area), area + _ROUNDING, "right")
+    # Big-endian whole numbers compare byte by byte in lexicographic order.
+    by_length = _places(whole.astype(">u4", order="C").view(f"S{4 * whole.shape[1]}").ravel())
+    return _places(np.minimum(by_area, by_length) * (len(ranks) + 1.0) + by_area) / len(ranks)
+
+
+def _places(keys: Column) -> Floats:
+    """Count for each key those that are no greater."""
+    return np.searchsorted(np.sort(keys), keys, "right").astype(float)

@@ -18,7 +18,7 @@ from .results import ToolResult
 from .wording import NEIGHBOURS, Wording, departures, is_rebound
 
 NOT_TESTED = "No test was made, because there were no simulations."
-GLOBAL_TEST = "the area-rank global envelope test"
+GLOBAL_TEST = "a global envelope test by rank length and area"
 ONLY_MIXING = (
     "This need not mean attraction or avoidance: to test for those, use the null model "
     "independence in cross or multitype."

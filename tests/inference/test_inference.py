@@ -32,13 +32,18 @@ def rank_from_below(value, among):
     return math.exp(-(t[1] - t[0]) / (t[-1] - t[1])) if t[-1] > t[1] else 0
 
 
-def area_measure(curve, curves):
+def measures(curve, curves):
     ranks = [
         min(rank_from_below(v, among), rank_from_below(-v, -among))
         for v, among in zip(curve, curves.T, strict=True)
     ]
     extreme = max(math.ceil(min(ranks)), 1)
-    return round(extreme - np.mean([max(extreme - rank, 0) for rank in ranks]), 9)
+    area = round(extreme - np.mean([max(extreme - rank, 0) for rank in ranks]), 9)
+    return area, sorted(max(math.ceil(rank), 1) for rank in ranks)
+
+
+def places(keys):
+    return [sum(other <= key for other in keys) for key in keys]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -46,8 +51,9 @@ def area_measure(curve, curves):
 def test_global_envelope_follows_its_definition(seed, noise):
     rng = np.random.default_rng(seed)
     curves = rng.poisson([0.01, 0.3, 2, 6, 20, 90], (100, 6)) + noise * rng.random((100, 6))
-    keys = [area_measure(curve, curves) for curve in curves]
-    shares = np.array([sum(other <= key for other in keys) / 100 for key in keys])
+    by_area, by_length = map(places, zip(*(measures(one, curves) for one in curves), strict=True))
+    keys = [(min(a, b), a) for a, b in zip(by_area, by_length, strict=True)]
+    shares = np.array(places(keys)) / 100
     envelope = adjusted_columns(curves)
     assert envelope.p_value == shares[0]
     np.testing.assert_array_equal(envelope.lower, curves[shares > 0.05].min(axis=0))
@@ -61,6 +67,13 @@ def test_one_ring_far_out_is_found_among_many(seed):
     envelope = adjusted_columns(curves)
     assert envelope.p_value == 0.005
     assert envelope.finding[17] == 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_short_side_of_a_skewed_statistic_is_seen(seed):
+    curves = np.random.default_rng(seed).lognormal(0, 1, (200, 50))
+    curves[0, :6] = 0.9 * curves[:, :6].min(axis=0)
+    assert adjusted_columns(curves).p_value <= 0.015
 
 
 @pytest.mark.parametrize("statistic", ["g", "O"])

@@ -63,7 +63,7 @@ def method_of(
         if curve.bandwidth
         else f"at each of its {len(curve.z)} values"
     )
-    tests = "an area-rank global envelope"
+    tests = "a global envelope by rank length and area"
     if not curve.is_circular:
         tests += " and the AUC's distance from 0.5, each at half of α"
     tested = tested_against(found.test, null.description, tests)

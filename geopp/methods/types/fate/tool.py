@@ -98,7 +98,7 @@ CURVES = Output(
     },
 )
 _TEST = (
-    "area-rank global envelopes, adjusted for the number of curves by the least p in "
+    "global envelopes by rank length and area, adjusted for the number of curves by the least p in "
     "each simulation; for crowding and adults, the fates were dealt out in patches with a fitted "
     "covariance"
 )
