@@ -42,7 +42,7 @@ def circumcircle(
     sigma: float | None = None,
     core_distance: float | None = None,
     core_exponent: float | None = None,
-    second_null: Literal['csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core'] | None = None,
+    second_null: Literal['csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core', 'shift'] | None = None,
     joint_intensity: bool | None = False,
     simulations: int | None = 199,
     alpha: float | None = 0.05,
@@ -52,12 +52,14 @@ def circumcircle(
     map_radius: float | None = None,
     min_diversity: float | None = None,
     list_circles: bool | None = False,
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -131,11 +133,11 @@ def circumcircle(
     radii : list of float
         Increasing distances, in place of the largest one and their number.
     null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core', 'random_labelling', 'toroidal_shift', 'antecedent', 'linked_cluster', 'independence'} or function
-        By default, csr for one type and random_labelling for many. Two patterns have no default
-        null model, because the models ask different questions. Choose random_labelling if the
-        types were given to events that were already there, such as dead and live trees;
-        independence if separate processes placed them, such as two species; antecedent if pattern
-        1 came first, such as adults before seedlings.
+        By default, csr for one type and independence for many. Two patterns have no default null
+        model, because the models ask different questions. Choose random_labelling if the types
+        were given to events that were already there, such as dead and live trees; independence if
+        separate processes placed them, such as two species; heterogeneous to allow for their
+        habitat as well; antecedent if pattern 1 came first, such as adults before seedlings.
     bandwidth : float
         The scale above which changes in density count as habitat: the radius of the moving
         window, or the standard deviation of the Gaussian kernel. By default a test takes a window
@@ -153,8 +155,9 @@ def circumcircle(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
     rho : float
         The density of parents in the Thomas model. By default it is fitted.
     sigma : float
@@ -167,11 +170,12 @@ def circumcircle(
     core_exponent : float
         A newcomer at distance d from its nearest neighbour stays with the chance (d / core
         distance) to this power. By default 1; higher is harder.
-    second_null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core'}
-        How the antecedent model draws pattern 2. By default, completely at random.
+    second_null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core', 'shift'}
+        How the antecedent model draws pattern 2. By default it is shifted whole, which keeps its
+        clumps. heterogeneous shifts it only a short way, which keeps its habitat too.
     joint_intensity : bool
         Estimate one intensity from both patterns together, as when one habitat shapes both.
-        Otherwise a pattern follows its own.
+        Otherwise a pattern follows its own. Local shifts estimate none.
     simulations : int
         How many patterns to draw from the null model: 199 to explore, 999 or more to publish, 0
         for no test.
@@ -193,9 +197,12 @@ def circumcircle(
         By default, the mean of all circles.
     list_circles : bool
         Also return every circle that was scored, as its centre with its radius and scores.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -206,27 +213,31 @@ def circumcircle(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     second_points_layer : str
-        The layer or sheet to read second_points from, if its file has several.
+        The layer, sheet or band of second_points, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -284,6 +295,8 @@ def covariate(
     covariate_value: str | ArrayLike | None = None,
     distance_to: Any = None,
     circular: bool | None = False,
+    linear: bool | None = False,
+    grid_points: Literal['centres', 'corners'] | None = None,
     bandwidth: float | None = None,
     steps: int | None = 50,
     null: Literal['shift', 'csr'] | None = 'shift',
@@ -297,7 +310,8 @@ def covariate(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -346,16 +360,21 @@ def covariate(
         coordinates. Simulated positions are rounded likewise. By default it is detected; 0 turns
         it off.
     covariate : GeoDataFrame, geometry, array or path
-        A raster, or polygons with a number, such as elevation or soil pH. It may be in any CRS
-        and far larger than the region.
+        A raster, a regular table of x, y and a value, or polygons with a number, such as
+        elevation or soil pH. It may be in any CRS and far larger than the region.
     covariate_value : str
-        The attribute of those polygons that holds the number.
+        The attribute that holds the number; or a raster's band, by name or number.
     distance_to : GeoDataFrame, geometry, array or path
         Streams, roads, trees or any other layer: the covariate is the exact distance to its
         nearest feature, inside the region or not.
     circular : bool
-        Whether the covariate is a direction in degrees, such as aspect, in which 359 lies beside
-        0.
+        Whether the covariate is a direction in degrees or radians, in which 359° lies beside 0°.
+        One that is named like aspect is taken so anyway.
+    linear : bool
+        Whether it is a plain quantity, though it looks like classes or directions.
+    grid_points : {'centres', 'corners'}
+        Where the x and y of a regular table lie in their cells. By default, wherever makes the
+        table fit the region.
     bandwidth : float
         The standard deviation of the smoothing, in the covariate's unit. By default, Silverman's
         rule on its values in the region.
@@ -376,7 +395,7 @@ def covariate(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -390,27 +409,31 @@ def covariate(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     covariate_layer : str
-        The layer or sheet to read covariate from, if its file has several.
+        The layer, sheet or band of covariate, if its file has several.
     distance_to_layer : str
-        The layer or sheet to read distance_to from, if its file has several.
+        The layer, sheet or band of distance_to, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -468,7 +491,7 @@ def cross(
     second_points: Any = None,
     statistic: Literal['L', 'K', 'g', 'O', 'G', 'J', 'K11', 'K11-K22', 'K11-K12', 'K22-K21', 'L11-L22', 'g11', 'g11-g22', 'g11-g12', 'g22-g21'] | None = 'L',
     null: Literal['random_labelling', 'toroidal_shift', 'antecedent', 'csr', 'linked_cluster', 'heterogeneous', 'independence'] | Callable[..., Any] | None = None,
-    second_null: Literal['csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core'] | None = None,
+    second_null: Literal['csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core', 'shift'] | None = None,
     bandwidth: float | None = None,
     kernel: Literal['moving_window', 'gaussian'] | None = None,
     intensity: Any = None,
@@ -489,13 +512,15 @@ def cross(
     alpha: float | None = 0.05,
     seed: int | None = None,
     envelope: Literal['global', 'pointwise'] | None = 'global',
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     compare: str | float | date | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -527,7 +552,8 @@ def cross(
 
     You must choose the null model, and the same map can give opposite answers. Random labelling
     asks how the types are shared out among the places that there are. Independence asks
-    whether two patterns were laid down without regard to each other.
+    whether two patterns occur together or apart, by habitat or otherwise. Heterogeneous asks
+    whether close neighbours attract or avoid each other beyond what the habitat explains.
 
     Sources: Lotwick and Silverman (1982); Diggle and Chetwynd (1991); Wiegand and Moloney (2004);
     Dale and Fortin (2014).
@@ -561,9 +587,11 @@ def cross(
         Two patterns have no default null model, because the models ask different questions.
         Choose random_labelling if the types were given to events that were already there, such as
         dead and live trees; independence if separate processes placed them, such as two species;
-        antecedent if pattern 1 came first, such as adults before seedlings.
-    second_null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core'}
-        How the antecedent model draws pattern 2. By default, completely at random.
+        heterogeneous to allow for their habitat as well; antecedent if pattern 1 came first, such
+        as adults before seedlings.
+    second_null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core', 'shift'}
+        How the antecedent model draws pattern 2. By default it is shifted whole, which keeps its
+        clumps. heterogeneous shifts it only a short way, which keeps its habitat too.
     bandwidth : float
         The scale above which changes in density count as habitat: the radius of the moving
         window, or the standard deviation of the Gaussian kernel. By default a test takes a window
@@ -581,8 +609,9 @@ def cross(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
     rho : float
         The density of parents in the Thomas model. By default it is fitted.
     sigma : float
@@ -597,7 +626,7 @@ def cross(
         distance) to this power. By default 1; higher is harder.
     joint_intensity : bool
         Estimate one intensity from both patterns together, as when one habitat shapes both.
-        Otherwise a pattern follows its own.
+        Otherwise a pattern follows its own. Local shifts estimate none.
     symmetric : bool
         Combine the counts around pattern 1 with those around pattern 2, so that their order does
         not matter.
@@ -613,8 +642,8 @@ def cross(
         take border, which is their default, Kaplan–Meier or none.
     ring_width : float
         The width of the ring around each radius, for the ring statistics. Wider rings give a
-        smoother curve. By default, the step between radii; under the heterogeneous model, up to
-        an eighth of the window's radius.
+        smoother curve. By default, the step between radii, and the first ring starts at 0; under
+        the heterogeneous model, up to an eighth of the window's radius.
     simulations : int
         How many patterns to draw from the null model: 199 to explore, 999 or more to publish, 0
         for no test.
@@ -625,9 +654,12 @@ def cross(
     envelope : {'global', 'pointwise'}
         The band to show. A random pattern often leaves a pointwise band somewhere, so the verdict
         always comes from the global test.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -641,27 +673,31 @@ def cross(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     second_points_layer : str
-        The layer or sheet to read second_points from, if its file has several.
+        The layer, sheet or band of second_points, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -739,7 +775,8 @@ def directional(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -802,8 +839,8 @@ def directional(
         Increasing distances, in place of the largest one and their number.
     ring_width : float
         The width of the ring around each radius, for the ring statistics. Wider rings give a
-        smoother curve. By default, the step between radii; under the heterogeneous model, up to
-        an eighth of the window's radius.
+        smoother curve. By default, the step between radii, and the first ring starts at 0; under
+        the heterogeneous model, up to an eighth of the window's radius.
     null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core'} or function
         A model without direction to test against. By default thomas if round clusters can be
         fitted to the pattern, and otherwise csr, against which clumps can pass for a direction.
@@ -824,8 +861,9 @@ def directional(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
     rho : float
         The density of parents in the Thomas model. By default it is fitted.
     sigma : float
@@ -850,7 +888,7 @@ def directional(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -861,25 +899,29 @@ def directional(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -937,7 +979,8 @@ def discs(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -961,7 +1004,8 @@ def discs(
     Use it for things that are about circular and cannot overlap, such as cushion plants, ant
     mounds or antlion pits. Their centres are at least two radii apart, so a test for points calls
     them regular even when they lie at random. This test compares the mean distance to the nearest
-    centre with that among discs of the same radii, placed at random without overlap.
+    centre with that among discs of the same radii, placed at random without overlap. If the
+    mapped discs do overlap, so do the simulated ones.
 
     A ratio above 1 means regular, and below 1 clumped. The table also gives the mean gap between
     nearest edges, and the test that you would have got with the discs as points. For irregular
@@ -980,7 +1024,8 @@ def discs(
     exclude : GeoDataFrame, geometry, array or path
         Polygons to cut out of the region, such as water or rock.
     radius : str
-        The attribute that holds each disc's radius, in the unit of the analysis.
+        The attribute that holds each disc's radius, in the unit of the analysis. A disc without
+        one is a point.
     edges : {'inside', 'overhang'}
         Whether a simulated disc may cross the boundary. By default it may if a mapped one does.
     simulations : int
@@ -992,7 +1037,7 @@ def discs(
         The same seed gives the same result. By default one is drawn, and reported.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -1003,23 +1048,27 @@ def discs(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -1073,12 +1122,14 @@ def dixon(
     simulations: int | None = 199,
     alpha: float | None = 0.05,
     seed: int | None = None,
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -1131,9 +1182,12 @@ def dixon(
         Significance level: the accepted chance of a false alarm.
     seed : int
         The same seed gives the same result. By default one is drawn, and reported.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -1144,23 +1198,27 @@ def dixon(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -1218,6 +1276,9 @@ def explore(
     squared: str | float | Sequence[str | float] | None = None,
     categorical: str | float | Sequence[str | float] | None = None,
     circular: str | float | Sequence[str | float] | None = None,
+    linear: str | float | Sequence[str | float] | None = None,
+    uncovered: str | float | date | None = None,
+    grid_points: Literal['centres', 'corners'] | None = None,
     r_max: float | None = None,
     simulations: int | None = 199,
     alpha: float | None = 0.05,
@@ -1227,7 +1288,8 @@ def explore(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -1280,9 +1342,11 @@ def explore(
     marks : str
         The attribute that holds a number for each event, such as its diameter.
     covariates : list, or dict by name, of GeoDataFrame, geometry, array or path
-        Rasters, or polygons with a value. Each is named after its layer or file.
+        Rasters, regular tables of x, y and a value, or polygons with a value. Each is named after
+        its layer or file.
     covariates_value : str or list of str
-        The attributes to take from polygons that have several. Text is taken as classes.
+        The attributes to take from layers that have several, and the bands to take from rasters,
+        by name or number. Text is taken as classes.
     distances_to : list, or dict by name, of GeoDataFrame, geometry, array or path
         Streams, roads, trees or any other layers: the exact distance to each is a covariate.
     squared : str or list of str
@@ -1290,8 +1354,17 @@ def explore(
     categorical : str or list of str
         The names of the covariates whose numbers are codes of classes.
     circular : str or list of str
-        The names of the covariates that are compass directions in degrees, such as aspect. Each
+        The names of the covariates that are compass directions, in degrees or radians. Each
         enters as its cosine and its sine.
+    linear : str or list of str
+        The names of the covariates that are quantities, though they look like classes or
+        directions.
+    uncovered : str
+        A name for the ground that polygons with classes leave uncovered, which is then a class
+        too.
+    grid_points : {'centres', 'corners'}
+        Where the x and y of a regular table lie in their cells. By default, wherever makes the
+        table fit the region.
     r_max : float
         The largest distance that is analysed. By default it follows the size of the region and
         the density of events.
@@ -1304,7 +1377,7 @@ def explore(
         The same seed gives the same result. By default one is drawn, and reported.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -1315,27 +1388,31 @@ def explore(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     covariates_layer : str or list of str
-        The layers to read covariates from, in files that have several.
+        The layers or bands to read covariates from, in files that have several.
     distances_to_layer : str or list of str
-        The layers to read distances_to from, in files that have several.
+        The layers or bands to read distances_to from, in files that have several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -1398,12 +1475,15 @@ def fate(
     alpha: float | None = 0.05,
     seed: int | None = None,
     envelope: Literal['global', 'pointwise'] | None = 'global',
+    second: str | float | Sequence[str | float] | None = None,
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -1428,6 +1508,9 @@ def fate(
 
     The plants stay in place and their fates are shuffled, so clumping of the plants themselves
     does not count. If the rate differs between habitats, give those, and each keeps its own.
+    If it depends on size or species, name those attributes as strata. The tests of crowding and of
+    adults deal the fates out in patches like the observed ones, so a patch that happens to cover a
+    clump is no finding.
 
     p11 is the share of pairs at each distance in which both plants have the fate, and is high if
     it is clumped. p12 is the share in which only the first has it, and is low if the fate keeps
@@ -1450,7 +1533,7 @@ def fate(
     types : str
         The attribute that holds what became of each plant, such as dead or alive.
     first : str or list of str
-        The value, or several values, to ask about, such as dead. All others are the rest.
+        The value, or several values, to ask about, such as dead.
     around : GeoDataFrame, geometry, array or path
         A layer of adults, nurse plants or sources of infection: is the fate commoner near them?
     habitats : GeoDataFrame, geometry, array or path
@@ -1470,8 +1553,8 @@ def fate(
         plot.
     ring_width : float
         The width of the ring around each radius, for the ring statistics. Wider rings give a
-        smoother curve. By default, the step between radii; under the heterogeneous model, up to
-        an eighth of the window's radius.
+        smoother curve. By default, the step between radii, and the first ring starts at 0; under
+        the heterogeneous model, up to an eighth of the window's radius.
     simulations : int
         How many patterns to draw from the null model: 199 to explore, 999 or more to publish, 0
         for no test.
@@ -1482,9 +1565,15 @@ def fate(
     envelope : {'global', 'pointwise'}
         The band to show. A random pattern often leaves a pointwise band somewhere, so the verdict
         always comes from the global test.
+    second : str or list of str
+        The values that count as spared, such as alive. Plants with any other, such as not yet
+        recruited or not found, are left out. It is needed unless only one value is left.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -1495,27 +1584,31 @@ def fate(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     around_layer : str
-        The layer or sheet to read around from, if its file has several.
+        The layer, sheet or band of around, if its file has several.
     habitats_layer : str
-        The layer or sheet to read habitats from, if its file has several.
+        The layer, sheet or band of habitats, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -1583,7 +1676,8 @@ def fit_cluster(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -1647,8 +1741,8 @@ def fit_cluster(
         plot.
     ring_width : float
         The width of the ring around each radius, for the ring statistics. Wider rings give a
-        smoother curve. By default, the step between radii; under the heterogeneous model, up to
-        an eighth of the window's radius.
+        smoother curve. By default, the step between radii, and the first ring starts at 0; under
+        the heterogeneous model, up to an eighth of the window's radius.
     simulations : int
         How many patterns to draw from the null model: 199 to explore, 999 or more to publish, 0
         for no test.
@@ -1661,7 +1755,7 @@ def fit_cluster(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -1675,23 +1769,27 @@ def fit_cluster(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -1747,6 +1845,9 @@ def fit_intensity(
     squared: str | float | Sequence[str | float] | None = None,
     categorical: str | float | Sequence[str | float] | None = None,
     circular: str | float | Sequence[str | float] | None = None,
+    linear: str | float | Sequence[str | float] | None = None,
+    uncovered: str | float | date | None = None,
+    grid_points: Literal['centres', 'corners'] | None = None,
     errors: Literal['clumped', 'poisson'] | None = 'clumped',
     cell_size: float | None = None,
     bandwidth: float | None = None,
@@ -1762,7 +1863,8 @@ def fit_intensity(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -1812,9 +1914,11 @@ def fit_intensity(
         coordinates. Simulated positions are rounded likewise. By default it is detected; 0 turns
         it off.
     covariates : list, or dict by name, of GeoDataFrame, geometry, array or path
-        Rasters, or polygons with a value. Each is named after its layer or file.
+        Rasters, regular tables of x, y and a value, or polygons with a value. Each is named after
+        its layer or file.
     covariates_value : str or list of str
-        The attributes to take from polygons that have several. Text is taken as classes.
+        The attributes to take from layers that have several, and the bands to take from rasters,
+        by name or number. Text is taken as classes.
     distances_to : list, or dict by name, of GeoDataFrame, geometry, array or path
         Streams, roads, trees or any other layers: the exact distance to each is a covariate.
     squared : str or list of str
@@ -1822,8 +1926,17 @@ def fit_intensity(
     categorical : str or list of str
         The names of the covariates whose numbers are codes of classes.
     circular : str or list of str
-        The names of the covariates that are compass directions in degrees, such as aspect. Each
+        The names of the covariates that are compass directions, in degrees or radians. Each
         enters as its cosine and its sine.
+    linear : str or list of str
+        The names of the covariates that are quantities, though they look like classes or
+        directions.
+    uncovered : str
+        A name for the ground that polygons with classes leave uncovered, which is then a class
+        too.
+    grid_points : {'centres', 'corners'}
+        Where the x and y of a regular table lie in their cells. By default, wherever makes the
+        table fit the region.
     errors : {'clumped', 'poisson'}
         Poisson errors take the events as independent, and are far too small for clumped plants;
         they serve for comparison with other programs.
@@ -1852,7 +1965,7 @@ def fit_intensity(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -1863,27 +1976,31 @@ def fit_intensity(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     covariates_layer : str or list of str
-        The layers to read covariates from, in files that have several.
+        The layers or bands to read covariates from, in files that have several.
     distances_to_layer : str or list of str
-        The layers to read distances_to from, in files that have several.
+        The layers or bands to read distances_to from, in files that have several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -1962,7 +2079,8 @@ def graph_k(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -2036,8 +2154,9 @@ def graph_k(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
     rho : float
         The density of parents in the Thomas model. By default it is fitted.
     sigma : float
@@ -2062,7 +2181,7 @@ def graph_k(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -2076,25 +2195,29 @@ def graph_k(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -2147,9 +2270,12 @@ def habitat(
     habitats: Any,
     habitats_value: str | ArrayLike | None = None,
     breaks: ArrayLike | None = None,
+    uncovered: str | float | date | None = None,
+    grid_points: Literal['centres', 'corners'] | None = None,
     types: str | ArrayLike | None = None,
     null: Literal['shift', 'csr', 'toroidal_shift'] | None = 'shift',
     cell_size: float | None = None,
+    statistic: Literal['count', 'share'] | None = None,
     simulations: int | None = 999,
     alpha: float | None = 0.05,
     seed: int | None = None,
@@ -2158,7 +2284,8 @@ def habitat(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -2205,12 +2332,18 @@ def habitat(
         coordinates. Simulated positions are rounded likewise. By default it is detected; 0 turns
         it off.
     habitats : GeoDataFrame, geometry, array or path
-        Polygons with a class, a raster of classes, or either with numbers to cut at breaks.
+        Polygons, a raster, or a regular table of x, y and a value: with classes, or with numbers
+        to cut at breaks.
     habitats_value : str
-        The attribute of those polygons that holds the class.
+        The attribute that holds the class; or a raster's band, by name or number.
     breaks : list of float
         Cut numbers into classes at these values: 100,150 gives three. A value on a break belongs
         to the class above it.
+    uncovered : str
+        A name for the ground that the habitats leave uncovered, which is then a class too.
+    grid_points : {'centres', 'corners'}
+        Where the x and y of a regular table lie in their cells. By default, wherever makes the
+        table fit the region.
     types : str
         The attribute that holds each event's type, such as its species.
     null : {'shift', 'csr', 'toroidal_shift'}
@@ -2221,6 +2354,10 @@ def habitat(
     cell_size : float
         On a rectangle, every shift on a grid of this step is tried. By default, a raster's own
         cell, or about 80 steps a side.
+    statistic : {'count', 'share'}
+        A type's count in a habitat, or its share of all the stems there, which ignores what all
+        types have in common. By default the count, but the share for the plain toroidal shift of
+        several types, which is then ForestGEO's tt_test.
     simulations : int
         How many patterns to draw from the null model: 199 to explore, 999 or more to publish, 0
         for no test.
@@ -2230,7 +2367,7 @@ def habitat(
         The same seed gives the same result. By default one is drawn, and reported.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -2241,25 +2378,29 @@ def habitat(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     habitats_layer : str
-        The layer or sheet to read habitats from, if its file has several.
+        The layer, sheet or band of habitats, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -2333,20 +2474,22 @@ def inhomogeneous(
     sigma: float | None = None,
     core_distance: float | None = None,
     core_exponent: float | None = None,
-    second_null: Literal['csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core'] | None = None,
+    second_null: Literal['csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core', 'shift'] | None = None,
     joint_intensity: bool | None = False,
     weights: Literal['global', 'local'] | None = None,
     simulations: int | None = 199,
     alpha: float | None = 0.05,
     seed: int | None = None,
     envelope: Literal['global', 'pointwise'] | None = 'global',
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     compare: str | float | date | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -2429,8 +2572,8 @@ def inhomogeneous(
         plot.
     ring_width : float
         The width of the ring around each radius, for the ring statistics. Wider rings give a
-        smoother curve. By default, the step between radii; under the heterogeneous model, up to
-        an eighth of the window's radius.
+        smoother curve. By default, the step between radii, and the first ring starts at 0; under
+        the heterogeneous model, up to an eighth of the window's radius.
     null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core', 'random_labelling', 'toroidal_shift', 'antecedent', 'linked_cluster', 'independence'} or function
         By default heterogeneous for one pattern, and random_labelling for its marks. Two patterns
         have no default: choose heterogeneous if each follows its habitat, or random_labelling if
@@ -2443,8 +2586,9 @@ def inhomogeneous(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
     rho : float
         The density of parents in the Thomas model. By default it is fitted.
     sigma : float
@@ -2457,11 +2601,12 @@ def inhomogeneous(
     core_exponent : float
         A newcomer at distance d from its nearest neighbour stays with the chance (d / core
         distance) to this power. By default 1; higher is harder.
-    second_null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core'}
-        How the antecedent model draws pattern 2. By default, completely at random.
+    second_null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core', 'shift'}
+        How the antecedent model draws pattern 2. By default it is shifted whole, which keeps its
+        clumps. heterogeneous shifts it only a short way, which keeps its habitat too.
     joint_intensity : bool
         Estimate one intensity from both patterns together, as when one habitat shapes both.
-        Otherwise a pattern follows its own.
+        Otherwise a pattern follows its own. Local shifts estimate none.
     weights : {'global', 'local'}
         How K, L and g allow for an estimated intensity. By default globally, which stays near its
         theory beside gaps. Local weights are those of spatstat's Kinhom, and are always used with
@@ -2476,9 +2621,12 @@ def inhomogeneous(
     envelope : {'global', 'pointwise'}
         The band to show. A random pattern often leaves a pointwise band somewhere, so the verdict
         always comes from the global test.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -2492,27 +2640,31 @@ def inhomogeneous(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     second_points_layer : str
-        The layer or sheet to read second_points from, if its file has several.
+        The layer, sheet or band of second_points, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -2569,7 +2721,8 @@ def intensity(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -2624,7 +2777,7 @@ def intensity(
         a side.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -2635,23 +2788,27 @@ def intensity(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -2720,7 +2877,8 @@ def lacunarity(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     lines_layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
@@ -2803,7 +2961,7 @@ def lacunarity(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -2817,25 +2975,29 @@ def lacunarity(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     lines_layer : str
-        The layer or sheet to read lines from, if its file has several.
+        The layer, sheet or band of lines, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -2910,7 +3072,8 @@ def local_ripley(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -2989,8 +3152,9 @@ def local_ripley(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
     rho : float
         The density of parents in the Thomas model. By default it is fitted.
     sigma : float
@@ -3015,7 +3179,7 @@ def local_ripley(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -3026,25 +3190,29 @@ def local_ripley(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -3109,13 +3277,15 @@ def marks(
     alpha: float | None = 0.05,
     seed: int | None = None,
     envelope: Literal['global', 'pointwise'] | None = 'global',
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     compare: str | float | date | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -3139,7 +3309,8 @@ def marks(
 
     It looks at the marks of all pairs of events at each distance, and compares them with the same
     marks shuffled among the same positions. So clumping of the events themselves does not count.
-    Give types, or a second layer, to use only the pairs between two patterns.
+    Give types, or a second layer, to use only the pairs between two patterns. If sizes differ
+    between species or soils, name those attributes as strata, and each class keeps its own.
 
     The correlation is 1 by chance. Below the envelope, events at that distance are smaller than
     usual, as under competition; above it they are larger. The variogram equals the variance of the
@@ -3188,10 +3359,11 @@ def marks(
         plot.
     ring_width : float
         The width of the ring around each radius, for the ring statistics. Wider rings give a
-        smoother curve. By default, the step between radii; under the heterogeneous model, up to
-        an eighth of the window's radius.
+        smoother curve. By default, the step between radii, and the first ring starts at 0; under
+        the heterogeneous model, up to an eighth of the window's radius.
     null : {'random_labelling'}
-        The positions stay fixed and the marks are shuffled; with two patterns, within each.
+        The positions stay fixed and the marks are shuffled; with two patterns, within each, and
+        in patches like its own.
     simulations : int
         How many patterns to draw from the null model: 199 to explore, 999 or more to publish, 0
         for no test.
@@ -3202,9 +3374,12 @@ def marks(
     envelope : {'global', 'pointwise'}
         The band to show. A random pattern often leaves a pointwise band somewhere, so the verdict
         always comes from the global test.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -3218,25 +3393,29 @@ def marks(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     second_points_layer : str
-        The layer or sheet to read second_points from, if its file has several.
+        The layer, sheet or band of second_points, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -3290,12 +3469,14 @@ def mrpp(
     simulations: int | None = 199,
     alpha: float | None = 0.05,
     seed: int | None = None,
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -3349,9 +3530,12 @@ def mrpp(
         Significance level: the accepted chance of a false alarm.
     seed : int
         The same seed gives the same result. By default one is drawn, and reported.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -3362,23 +3546,27 @@ def mrpp(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -3430,7 +3618,8 @@ def multitype(
     rounding: float | None = None,
     types: str | ArrayLike,
     statistic: Literal['L', 'K', 'g', 'omega', 'J', 'I'] | None = 'L',
-    null: Literal['random_labelling', 'toroidal_shift', 'csr', 'independence'] | Callable[..., Any] | None = 'random_labelling',
+    null: Literal['random_labelling', 'toroidal_shift', 'csr', 'independence', 'heterogeneous'] | Callable[..., Any] | None = None,
+    bandwidth: float | None = None,
     least_abundance: int | None = None,
     r_max: float | None = None,
     steps: int | None = 50,
@@ -3441,12 +3630,13 @@ def multitype(
     alpha: float | None = 0.05,
     seed: int | None = None,
     envelope: Literal['global', 'pointwise'] | None = 'global',
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -3473,8 +3663,9 @@ def multitype(
     regularity or segregation; J and I read otherwise, with a low J for attraction and a low I
     for types that keep apart.
 
-    The default null model, random labelling, asks only how the types are mixed. For species, set
-    null to independence, which keeps the clumping of each.
+    The default null model, independence, keeps the clumping of each type. It finds the types that
+    occur together or apart, by habitat or otherwise. To allow for the habitat, set null to
+    heterogeneous.
 
     The verdict and the map come from the table of pairs. Its adjusted p-values allow for all
     pairs at once, however many there are. Each envelope holds only for its own curve, so among
@@ -3502,9 +3693,13 @@ def multitype(
     statistic : {'L', 'K', 'g', 'omega', 'J', 'I'}
         L, K and g give every part. Ω is g of each type alone. J and I look only at nearest
         neighbours.
-    null : {'random_labelling', 'toroidal_shift', 'csr', 'independence'} or function
-        Random labelling asks how the types are mixed, and two species that are each clumped are
-        never well mixed. To ask whether species attract or avoid each other, choose independence.
+    null : {'random_labelling', 'toroidal_shift', 'csr', 'independence', 'heterogeneous'} or function
+        By default independence, which asks whether types occur together or apart, by habitat or
+        otherwise; heterogeneous allows for the habitat. Random labelling, the default for Ω, asks
+        how the types are mixed, and species that are each clumped are never well mixed.
+    bandwidth : float
+        The scale above which changes in density count as habitat. By default, 1.5 times the mean
+        spacing of the two commonest types.
     least_abundance : int
         A type with fewer events is in no pair, nor in the map or the I function. By default 50 if
         there are more than 20 types, and otherwise 1.
@@ -3520,8 +3715,8 @@ def multitype(
         Kaplan–Meier are for J and I, whose default is border.
     ring_width : float
         The width of the ring around each radius, for the ring statistics. Wider rings give a
-        smoother curve. By default, the step between radii; under the heterogeneous model, up to
-        an eighth of the window's radius.
+        smoother curve. By default, the step between radii, and the first ring starts at 0; under
+        the heterogeneous model, up to an eighth of the window's radius.
     simulations : int
         How many patterns to draw from the null model: 199 to explore, 999 or more to publish, 0
         for no test.
@@ -3532,9 +3727,12 @@ def multitype(
     envelope : {'global', 'pointwise'}
         The band to show. A random pattern often leaves a pointwise band somewhere, so the verdict
         always comes from the global test.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -3545,23 +3743,24 @@ def multitype(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -3602,7 +3801,8 @@ def multitype(
     >>> xy = [(x + 0.5, y + 0.5) for x in range(12) for y in range(12)]
     >>> kinds = ["ash" if x < 6 else "oak" for x, y in xy]
     >>> trees = geopp.Pattern(xy, geopp.Region.box(0, 0, 12, 12), types=kinds)
-    >>> geopp.multitype(trees, types="type", seed=1)["pairs"]["association"].tolist()
+    >>> result = geopp.multitype(trees, types="type", null="random_labelling", seed=1)
+    >>> result["pairs"]["association"].tolist()
     ['attraction', 'repulsion', 'attraction']
     """
 
@@ -3637,7 +3837,8 @@ def nearest(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -3717,8 +3918,9 @@ def nearest(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
     rho : float
         The density of parents in the Thomas model. By default it is fitted.
     sigma : float
@@ -3743,7 +3945,7 @@ def nearest(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -3757,25 +3959,29 @@ def nearest(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -3844,7 +4050,8 @@ def nearest_indices(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -3911,8 +4118,9 @@ def nearest_indices(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
     rho : float
         The density of parents in the Thomas model. By default it is fitted.
     sigma : float
@@ -3937,7 +4145,7 @@ def nearest_indices(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -3948,25 +4156,29 @@ def nearest_indices(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -4021,12 +4233,14 @@ def neighbourhood(
     neighbours: int | None = 4,
     second_points: Any = None,
     ids: str | ArrayLike | None = None,
+    marks_kind: Literal['diameter', 'girth'] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -4088,9 +4302,12 @@ def neighbourhood(
     ids : str
         The attribute that names each plant, such as its tag. By default it is plant_id, if the
         layer has that; otherwise rows are numbered from 1.
+    marks_kind : {'diameter', 'girth'}
+        Girths are divided by π for basal area. By default a size is a girth if it is named so, as
+        gbh and circ_cm are, and otherwise a diameter.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -4101,25 +4318,29 @@ def neighbourhood(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     second_points_layer : str
-        The layer or sheet to read second_points from, if its file has several.
+        The layer, sheet or band of second_points, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -4184,13 +4405,15 @@ def network(
     alpha: float | None = 0.05,
     seed: int | None = None,
     envelope: Literal['global', 'pointwise'] | None = 'global',
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     compare: str | float | date | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     lines_layer: str | float | date | None = None,
     second_points_layer: str | float | date | None = None,
@@ -4262,7 +4485,7 @@ def network(
         One pattern is tested against csr. Two patterns have no default null model, because the
         models ask different questions. Choose random_labelling if the types were given to events
         that were already there, such as dead and live trees; antecedent if pattern 1 came first,
-        such as adults before seedlings. csr and antecedent also react to clumps in a pattern.
+        such as adults before seedlings. csr also reacts to clumps in a pattern.
     simulations : int
         How many patterns to draw from the null model: 199 to explore, 999 or more to publish, 0
         for no test.
@@ -4273,9 +4496,12 @@ def network(
     envelope : {'global', 'pointwise'}
         The band to show. A random pattern often leaves a pointwise band somewhere, so the verdict
         always comes from the global test.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -4289,23 +4515,27 @@ def network(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     lines_layer : str
-        The layer or sheet to read lines from, if its file has several.
+        The layer, sheet or band of lines, if its file has several.
     second_points_layer : str
-        The layer or sheet to read second_points from, if its file has several.
+        The layer, sheet or band of second_points, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -4380,7 +4610,7 @@ def objects(
     intensity: Any = None,
     intensity_value: str | ArrayLike | None = None,
     heterogeneous_method: Literal['conditional', 'wiegand_moloney'] | None = None,
-    second_null: Literal['csr', 'thomas'] | None = None,
+    second_null: Literal['csr', 'thomas', 'shift'] | None = None,
     rho: float | None = None,
     sigma: float | None = None,
     edges: Literal['inside', 'torus', 'guard'] | None = None,
@@ -4395,9 +4625,11 @@ def objects(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
+    least_abundance: int | None = 10,
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
+    ids_layer: str | float | date | None = None,
     intensity_layer: str | float | date | None = None,
     where: str | float | date | None = None,
     x: str | float | date | None = None,
@@ -4442,7 +4674,8 @@ def objects(
     types : str
         The attribute that holds each object's type, such as its species.
     radius : str
-        For points: the attribute that holds each radius, in the unit of the analysis.
+        For points: the attribute that holds each radius, in the unit of the analysis. A plant
+        without one is a point.
     ids : path
         For a raster: a raster on the same grid that numbers the objects, and so keeps touching
         plants of one type apart. It may be the same raster.
@@ -4477,17 +4710,18 @@ def objects(
         Increasing distances, in place of the largest one and their number.
     ring_width : float
         The width of the ring around each radius, for the ring statistics. Wider rings give a
-        smoother curve. By default, the step between radii; under the heterogeneous model, up to
-        an eighth of the window's radius.
+        smoother curve. By default, the step between radii, and the first ring starts at 0; under
+        the heterogeneous model, up to an eighth of the window's radius.
     null : {'csr', 'heterogeneous', 'antecedent', 'toroidal_shift', 'random_labelling'}
         One pattern is placed at random by default. Two patterns have no default null model,
         because the models ask different questions. Choose random_labelling if the types were
-        given to events that were already there, such as dead and live trees; toroidal_shift if
-        two separate processes placed them, such as two species; antecedent if pattern 1 came
-        first, such as adults before seedlings. Of two, heterogeneous moves only pattern 2.
+        given to events that were already there, such as dead and live trees; heterogeneous to
+        allow for their habitat as well; toroidal_shift if two separate processes placed them,
+        such as two species; antecedent if pattern 1 came first, such as adults before seedlings.
+        Of two, heterogeneous shifts pattern 2 a short way.
     overlap : bool
-        Whether an object of one pattern may lie under one of the other, as grass under a shrub.
-        Objects of one pattern never overlap.
+        Let simulated objects overlap even if the mapped ones do not: those of the two patterns,
+        or those of the only one. Without it, they overlap if the mapped ones do.
     bandwidth : float
         The scale above which changes in density count as habitat: the radius of the moving
         window, or the standard deviation of the Gaussian kernel. By default a test takes a window
@@ -4505,11 +4739,12 @@ def objects(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
-    second_null : {'csr', 'thomas'}
-        How the antecedent model places pattern 2: by default at random. Choose thomas if it grows
-        in clumps of its own.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
+    second_null : {'csr', 'thomas', 'shift'}
+        How the antecedent model places pattern 2. By default it is shifted whole, which keeps its
+        clumps. Random placement gives false alarms if it has any.
     rho : float
         The density of the clusters of pattern 2. By default it is fitted to the centres.
     sigma : float
@@ -4533,7 +4768,7 @@ def objects(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -4547,22 +4782,27 @@ def objects(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
     layer : str
-        The layer or sheet to read objects from, if its file has several.
+        The layer, sheet or band of objects, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
+    ids_layer : str
+        The layer, sheet or band of ids, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -4620,12 +4860,14 @@ def relative_risk(
     simulations: int | None = 199,
     alpha: float | None = 0.05,
     seed: int | None = None,
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -4685,9 +4927,12 @@ def relative_risk(
         Significance level: the accepted chance of a false alarm.
     seed : int
         The same seed gives the same result. By default one is drawn, and reported.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -4698,23 +4943,27 @@ def relative_risk(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -4794,7 +5043,8 @@ def ripley(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -4857,8 +5107,8 @@ def ripley(
         plot.
     ring_width : float
         The width of the ring around each radius, for the ring statistics. Wider rings give a
-        smoother curve. By default, the step between radii; under the heterogeneous model, up to
-        an eighth of the window's radius.
+        smoother curve. By default, the step between radii, and the first ring starts at 0; under
+        the heterogeneous model, up to an eighth of the window's radius.
     normalisation : {'n(n-1)', 'n2'}
         What the sum over pairs is divided by. The older papers use n².
     null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core'} or function
@@ -4881,8 +5131,9 @@ def ripley(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
     rho : float
         The density of parents in the Thomas model. By default it is fitted.
     sigma : float
@@ -4907,7 +5158,7 @@ def ripley(
         always comes from the global test.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -4921,25 +5172,29 @@ def ripley(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -5002,7 +5257,7 @@ def simulate(
     sigma: float | None = None,
     core_distance: float | None = None,
     core_exponent: float | None = None,
-    second_null: Literal['csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core'] | None = None,
+    second_null: Literal['csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core', 'shift'] | None = None,
     joint_intensity: bool | None = False,
     rounding: float | None = None,
     simulations: int | None = 1,
@@ -5013,7 +5268,8 @@ def simulate(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
     observed_layer: str | float | date | None = None,
@@ -5083,8 +5339,9 @@ def simulate(
         proportion to that.
     heterogeneous_method : {'conditional', 'wiegand_moloney'}
         How simulations follow the density of the events when there is no intensity map. A test is
-        conditional by default, and keeps its level. Wiegand and Moloney's plain procedure gives
-        far too many false alarms: use it only to repeat older work.
+        conditional by default, and keeps its level: one pattern is stirred within small blocks,
+        and types are shifted a short way. Wiegand and Moloney's plain procedure gives far too
+        many false alarms: use it only to repeat older work.
     rho : float
         The density of parents in the Thomas model. By default it is fitted.
     sigma : float
@@ -5097,11 +5354,12 @@ def simulate(
     core_exponent : float
         A newcomer at distance d from its nearest neighbour stays with the chance (d / core
         distance) to this power. By default 1; higher is harder.
-    second_null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core'}
-        How the antecedent model draws pattern 2. By default, completely at random.
+    second_null : {'csr', 'heterogeneous', 'thomas', 'hard_core', 'soft_core', 'shift'}
+        How the antecedent model draws pattern 2. By default it is shifted whole, which keeps its
+        clumps. heterogeneous shifts it only a short way, which keeps its habitat too.
     joint_intensity : bool
         Estimate one intensity from both patterns together, as when one habitat shapes both.
-        Otherwise a pattern follows its own.
+        Otherwise a pattern follows its own. Local shifts estimate none.
     rounding : float
         The step to which positions were rounded, such as 0.1, in the unit of the layer's own
         coordinates. Simulated positions are rounded likewise. By default it is detected; 0 turns
@@ -5115,7 +5373,7 @@ def simulate(
         the study region if they fill it, or else their widened convex hull.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -5126,27 +5384,31 @@ def simulate(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     observed_layer : str
-        The layer or sheet to read observed from, if its file has several.
+        The layer, sheet or band of observed, if its file has several.
     intensity_layer : str
-        The layer or sheet to read intensity from, if its file has several.
+        The layer, sheet or band of intensity, if its file has several.
     observed_region_layer : str
-        The layer or sheet to read observed_region from, if its file has several.
+        The layer, sheet or band of observed_region, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -5210,12 +5472,14 @@ def space_time(
     alpha: float | None = 0.05,
     seed: int | None = None,
     envelope: Literal['global', 'pointwise'] | None = 'global',
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -5296,9 +5560,12 @@ def space_time(
     envelope : {'global', 'pointwise'}
         The band to show. A random pattern often leaves a pointwise band somewhere, so the verdict
         always comes from the global test.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -5309,23 +5576,27 @@ def space_time(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -5388,7 +5659,8 @@ def subregions(
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -5462,7 +5734,7 @@ def subregions(
         The same seed gives the same result. By default one is drawn, and reported.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     pool : str
         The attribute in by whose values are replicate plots. By default, the last one that
         belongs to the region.
@@ -5473,23 +5745,27 @@ def subregions(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -5555,13 +5831,15 @@ def transect(
     alpha: float | None = 0.05,
     seed: int | None = None,
     envelope: Literal['global', 'pointwise'] | None = 'global',
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     compare: str | float | date | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    least_abundance: int | None = 10,
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     lines_layer: str | float | date | None = None,
     second_points_layer: str | float | date | None = None,
@@ -5638,7 +5916,7 @@ def transect(
         models ask different questions. Choose random_labelling if the types were given to events
         that were already there, such as dead and live trees; independence if separate processes
         placed them, such as two species; antecedent if pattern 1 came first, such as adults
-        before seedlings. csr and antecedent also react to clumps in a pattern.
+        before seedlings. csr also reacts to clumps in a pattern.
     simulations : int
         How many patterns to draw from the null model: 199 to explore, 999 or more to publish, 0
         for no test.
@@ -5649,9 +5927,12 @@ def transect(
     envelope : {'global', 'pointwise'}
         The band to show. A random pattern often leaves a pointwise band somewhere, so the verdict
         always comes from the global test.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -5665,23 +5946,27 @@ def transect(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    least_abundance : int
+        A group in by with fewer events gets a curve and no test, and does not count in the
+        adjusted p-values.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     lines_layer : str
-        The layer or sheet to read lines from, if its file has several.
+        The layer, sheet or band of lines, if its file has several.
     second_points_layer : str
-        The layer or sheet to read second_points from, if its file has several.
+        The layer, sheet or band of second_points, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It
@@ -5751,13 +6036,14 @@ def volume(
     alpha: float | None = 0.05,
     seed: int | None = None,
     envelope: Literal['global', 'pointwise'] | None = 'global',
+    strata: str | float | Sequence[str | float] | None = None,
     by: str | float | Sequence[str | float] | None = None,
     compare: str | float | date | None = None,
     pool: str | float | date | None = None,
     unit: str | float | date | None = None,
     workers: int | None = None,
     accept: str | float | Sequence[str | float] | None = None,
-    duplicates: Literal['keep', 'merge'] | None = 'keep',
+    duplicates: Literal['keep', 'merge', 'auto'] | None = 'auto',
     layer: str | float | date | None = None,
     region_layer: str | float | date | None = None,
     exclude_layer: str | float | date | None = None,
@@ -5829,11 +6115,11 @@ def volume(
     marks : str
         The attribute that holds a number for each event, such as its diameter.
     null : {'csr', 'layered', 'random_labelling', 'toroidal_shift', 'antecedent', 'independence'} or function
-        By default csr for one pattern, and random_labelling for marks or many types. Two patterns
-        have no default null model, because the models ask different questions. Choose
-        random_labelling if the types were given to events that were already there, such as dead
-        and live trees; independence if separate processes placed them, such as two species;
-        antecedent if pattern 1 came first, such as adults before seedlings.
+        By default csr for one pattern, random_labelling for marks, and independence for many
+        types. Two patterns have no default null model, because the models ask different
+        questions. Choose random_labelling if the types were given to events that were already
+        there, such as dead and live trees; independence if separate processes placed them, such
+        as two species; antecedent if pattern 1 came first, such as adults before seedlings.
     least_abundance : int
         With many types, one with fewer events is in no pair. By default 50 if there are more than
         20 types, and otherwise 1.
@@ -5857,9 +6143,12 @@ def volume(
     envelope : {'global', 'pointwise'}
         The band to show. A random pattern often leaves a pointwise band somewhere, so the verdict
         always comes from the global test.
+    strata : str or list of str
+        Attributes, such as species or diameter, within whose classes the types or marks are
+        shuffled. Whatever they explain is then no finding. Numbers are cut at quantiles.
     by : str or list of str
         Attributes of the region, of the points or of both: the analysis is repeated for each plot
-        or value, on common radii. 'region' stands for each polygon of the region.
+        or value, as if it were alone. 'region' stands for each polygon of the region.
     compare : str
         The attribute of the plots that holds their treatment. It tests whether the curve differs
         between treatments, with the plots in by as replicates.
@@ -5873,25 +6162,26 @@ def volume(
     accept : str or list of str
         Inputs that do not fit together stop the run, and the message names the mismatch. Name it
         here if it is meant: coverage, plots, extent, strays, zones, stacked, spelling, codes,
-        datum.
-    duplicates : {'keep', 'merge'}
-        Merging makes one event of the stems of one plant. Events of different types stay apart.
-        The row with the largest mark stands for the plant, or without marks the first row.
+        datum, censuses, units, outline, shared, crossings.
+    duplicates : {'keep', 'merge', 'auto'}
+        By default, more of them than rounding explains are stems of one plant: each counts, but
+        simulations keep them together. Merging makes one event of a plant, though types stay
+        apart. The row with the largest mark stands for it, or without marks the first row.
     layer : str
-        The layer or sheet to read points from, if its file has several.
+        The layer, sheet or band of points, if its file has several.
     region_layer : str
-        The layer or sheet to read region from, if its file has several.
+        The layer, sheet or band of region, if its file has several.
     exclude_layer : str
-        The layer or sheet to read exclude from, if its file has several.
+        The layer, sheet or band of exclude, if its file has several.
     second_points_layer : str
-        The layer or sheet to read second_points from, if its file has several.
+        The layer, sheet or band of second_points, if its file has several.
     where : str
         A condition on the main input's attributes, such as species = 'oak' AND dbh > 10.
     x : str
-        The column of x coordinates in a table, if its name is unusual; or its number. For polar
+        The column of x coordinates in tables, if its name is unusual; or its number. For polar
         positions, the distance.
     y : str
-        The column of y coordinates in a table, if its name is unusual; or its number. For polar
+        The column of y coordinates in tables, if its name is unusual; or its number. For polar
         positions, the azimuth.
     crs : str
         The CRS that the main input is in, such as EPSG:32632, or 'none' for plot coordinates. It

@@ -108,7 +108,8 @@ def run_partition(
     curves, scores = simulated.apart(run_trials(simulated, model, pattern, test, flat))
     if "type" in kept_parts:
         scores.observed[np.equal(*simulated.pairs)] = np.nan
-    family = westfall_young(scores, _LEAST_SPREAD)
+    is_local = model.kept_types == ALL_TYPES and not model.is_wide_shift
+    family = westfall_young(scores, _LEAST_SPREAD, is_robust=is_local)
     kept = np.isin(rows.part, kept_parts)
     envelopes = {}
     for place, row in enumerate(np.flatnonzero(enveloped).tolist()):

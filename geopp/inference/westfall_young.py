@@ -16,6 +16,7 @@ from .monte_carlo import Trials
 from .ranks import p_values
 
 _VALUES_AT_ONCE = 1 << 20
+_NORMAL_IQR = 1.349
 
 
 class MultipleTests(NamedTuple):
@@ -29,10 +30,13 @@ class MultipleTests(NamedTuple):
     p_adjusted: Floats
 
 
-def westfall_young(trials: Trials, least_spread: float) -> MultipleTests:
+def westfall_young(
+    trials: Trials, least_spread: float, *, is_robust: bool = False
+) -> MultipleTests:
     """Test scores that have a row for each test and a column for each of its scales.
 
     The least spread keeps a test that hardly varies from making a huge z of one chance event.
+    ``is_robust`` standardises by quartiles, for simulations of which some keep a real effect.
     """
     (tests, scales), tables = trials.observed.shape, len(trials.simulated) + 1
     z, tested, p = np.full((3, tests), np.nan)
@@ -43,17 +47,23 @@ def westfall_young(trials: Trials, least_spread: float) -> MultipleTests:
         part = slice(start, start + step)
         # The observed table is standardised with the others, which keeps the test exact.
         values = np.concatenate([trials.observed[None, part], trials.simulated[:, part]])
-        values = (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), least_spread)
+        values = _standardised(values, values, least_spread, is_robust)
         sizes = np.nan_to_num(np.abs(values), nan=-1)
         scale[part] = scales - 1 - sizes[0, :, ::-1].argmax(axis=1)
         tested[part] = np.take_along_axis(values[0], scale[part, None], 1)[:, 0]
         # That value can never pass √simulations, so the z shown is from the simulations alone.
-        simulated = trials.simulated[:, part]
-        spread = np.maximum(simulated.std(axis=0), least_spread)
-        shown = (trials.observed[part] - simulated.mean(axis=0)) / spread
+        seen, simulated = trials.observed[part], trials.simulated[:, part]
+        shown = _standardised(seen, simulated, least_spread, is_robust)
         z[part] = np.take_along_axis(shown, scale[part, None], 1)[:, 0]
         sizes = sizes.max(axis=2)
         p[part] = p_values(np.abs(tested[part]), sizes[1:], "above")
         largest = np.maximum(largest, sizes.max(axis=1))
     smaller = np.searchsorted(np.sort(largest[1:]), np.abs(tested) * (1 - 1e-9) - 1e-9)
     return MultipleTests(z, scale, p, np.where(np.isnan(z), np.nan, (tables - smaller) / tables))
+
+
+def _standardised(values: Floats, among: Floats, least_spread: float, is_robust: bool) -> Floats:
+    if not is_robust:
+        return np.asarray((values - among.mean(0)) / np.maximum(among.std(0), least_spread))
+    low, middle, high = np.quantile(among, [0.25, 0.5, 0.75], axis=0)
+    return np.asarray((values - middle) / np.maximum((high - low) / _NORMAL_IQR, least_spread))

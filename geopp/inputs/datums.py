@@ -87,9 +87,7 @@ def crs_by_own_degrees(layer: Layer, crs: Crs) -> Crs:
     side = " +south" if latitude < 0 else ""
     # A survey near the edge of a zone may keep to the one beside it.
     for zone in (int((longitude + 180) // 6 + step) % 60 + 1 for step in (0, -1, 1)):
-        utm = crs.from_proj(
-            f"+proj=utm +zone={zone}{side} +datum=WGS84"
-        )
+        utm = crs.from_proj(f"+proj=utm +zone={zone}{side} +datum=WGS84")
         if not _gap(utm.transform(xy, wgs84), lonlat):
             runtime.notice(f"By its own {listing(pair)}, '{name}' is in {utm.name}.")
             return utm

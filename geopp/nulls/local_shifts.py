@@ -68,8 +68,6 @@ class LocalShifts(NullModel[Pattern]):
         steps = _in_disc(types, rng) * self.window.radius
         if types == 2:
             steps[0] = 0
-        else:  # two such steps differ by as much as one whole step does from none
-            steps /= math.sqrt(2)
         rows, xy = shifted_within(data.region, data.xy, steps[codes])
         # A rare type that would be lost over the boundary stays, which can only raise p.
         sizes = np.bincount(codes, minlength=types)

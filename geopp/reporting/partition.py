@@ -11,13 +11,12 @@ import numpy as np
 from geopp.base import runtime
 from geopp.base.arrays import Bools, Column, Floats, Ints
 from geopp.base.errors import GeoppError
-from geopp.base.text import count, listing, quantity
+from geopp.base.text import count, listing, p_equals, quantity
 from geopp.inference.envelopes import Envelope
 from geopp.inference.false_discovery import benjamini_hochberg
 from geopp.inference.monte_carlo import EnvelopeTest
 from geopp.inference.partition import PartitionTests
 from geopp.nulls.labelling import RandomLabelling
-from geopp.nulls.local_shifts import LocalShifts
 from geopp.nulls.model import NullModel
 from geopp.space.pattern import Pattern
 
@@ -31,10 +30,6 @@ if TYPE_CHECKING:
 
 _MANY_TYPES, _USUAL_ABUNDANCE = 20, 50
 _PANELS, _TYPE_PANELS = 12, 6
-_MANY_SHORT_STEPS = (
-    "The test had little power for types that share whole clumps, which short shifts often leave "
-    "together. If you expected that of a pair, test it with cross."
-)
 #: How a departure above and one below read; {} stands for "its" or "their".
 _ATTRACTION, _MIXING = ("more attracted", "more segregated"), ("more mixed", "more segregated")
 _CO_OCCURRENCE = ("more often together", "more often apart")
@@ -188,7 +183,6 @@ class PartitionAnalysis:
                 counted = _counted(hits, int(among.sum()), noun)
                 runtime.notice(f"{counted}; see the table 'pairs'.")
         reach = f" up to {quantity(self.r[-1], unit)}"
-        is_local = isinstance(self.model, LocalShifts)
         return verdict(
             self.p_value,
             self.test,
@@ -200,7 +194,17 @@ class PartitionAnalysis:
             reach=reach,
             between_types=bool(np.any(~own)),
             despite_doubt=subject == "types",
-            weakness=_MANY_SHORT_STEPS if is_local and is_tested.sum() > 1 else "",
+            weakness=self._pooled_finding(),
+        )
+
+    def _pooled_finding(self) -> str:
+        """Say if the curve of all pairs of different types departs, though no single pair does."""
+        rows = np.flatnonzero(self.tested.rows.part == "interspecific")
+        pooled = self.tested.envelopes[int(rows[0])] if len(rows) and len(self.sizes) > 2 else None
+        if pooled is None or not pooled.significant:
+            return ""
+        return (
+            f"Pooled over all pairs of types, the curve does depart ({p_equals(pooled.p_value)})."
         )
 
     def _hits(self, among: Bools, ways: tuple[str, str]) -> dict[str, list[int]]:

@@ -116,9 +116,9 @@ def test_stems_do_not_shorten_the_step():
     assert result.summary["window_radius"] == 15  # 1.5 times the spacing of the plants
 
 
-@pytest.mark.parametrize("types", [2, 4])
-def test_no_evidence_among_many_pairs_says_what_it_could_miss(types):
-    points = typed(*(random_points(box(*PLOT), 60, seed) for seed in range(types)))
-    verdict = run("multitype", points, PLOT, **LOCAL, simulations=19, seed=1).summary["verdict"]
-    assert verdict.startswith("There is no evidence")
-    assert ("share whole clumps" in verdict) == (types > 2)
+def test_two_species_in_the_same_clumps_stand_out_among_other_clumped_ones():
+    rng = np.random.default_rng(9)
+    shared = np.array_split(rng.permutation(on_a_ridge(rng, 15, 16)), 2)
+    points = typed(*shared, on_a_ridge(rng, 15, 8), on_a_ridge(rng, 15, 8))
+    result = run("multitype", points, PLOT, **LOCAL, simulations=99, steps=10, seed=1)
+    assert np.flatnonzero(column(result, "association", "pairs")).tolist() == [1]
