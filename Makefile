@@ -7,7 +7,8 @@ export QGIS_PYTHON ?= /usr/bin/python3
 QGIS_ENV ?= build/qgis-3.44
 
 # These need only what QGIS has.
-HOST_TESTS := $(addprefix tests/,methods toolkit inference nulls inputs space kernels/test_pairs.py) --ignore=tests/methods/explore
+HOST_TESTS := $(addprefix tests/,methods toolkit core) --ignore=tests/methods/explore \
+	--ignore=tests/toolkit/reporting --ignore=tests/core/kernels/test_back_ends.py --ignore=tests/core/kernels/test_choice.py
 # Less the slow ones that owe nothing to the system, since everything takes longer under wine.
 WINDOWS_TESTS := tests/io tests/cli tests/jobs/test_batch.py \
 	$(addprefix --ignore=tests/io/,test_crs_rules.py test_reader_properties.py)

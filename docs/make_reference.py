@@ -10,10 +10,10 @@ from typing import Any
 import geopp
 from geopp.catalogue import load_tool, tool_names
 from geopp.io.sources import reading_parameters
-from geopp.reporting import entries
-from geopp.reporting.outputs import COMPARISON, PLOTS, POOLED, Output
 from geopp.toolkit.declare import GROUPS, Tool
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.reporting import entries
+from geopp.toolkit.reporting.outputs import COMPARISON, PLOTS, POOLED, Output
 
 _INTRODUCTION = """# Tool reference
 

@@ -9,19 +9,19 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._version import __version__
-from .base.errors import CancelledError, GeoppError, GeoppWarning
 from .catalogue import load_tool as _load_tool
 from .catalogue import tool_names as _tool_names
+from .core.errors import CancelledError, GeoppError, GeoppWarning
 
 if TYPE_CHECKING:
     from .api.batch import batch
     from .api.result import Result, read_result
-    from .space.pattern import Pattern
-    from .space.region import Region
+    from .core.geometry.pattern import Pattern
+    from .core.geometry.region import Region
 
 _HOMES = {
-    "Pattern": ".space.pattern",
-    "Region": ".space.region",
+    "Pattern": ".core.geometry.pattern",
+    "Region": ".core.geometry.region",
     "Result": ".api.result",
     "batch": ".api.batch",
     "read_result": ".api.result",

@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .base.errors import GeoppError
-from .base.text import listing, suggestion
+from .core.errors import GeoppError
+from .toolkit.text import listing, suggestion
 
 if TYPE_CHECKING:
     from .toolkit.declare import Tool

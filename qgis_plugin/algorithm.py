@@ -12,15 +12,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from geopp.base import runtime
-from geopp.base.errors import CancelledError, GeoppError
-from geopp.base.mismatches import accepting
-from geopp.base.paths import explained_file_errors
-from geopp.base.text import listing, suggestion
 from geopp.catalogue import tool_line
-from geopp.inputs.layer import Layer
+from geopp.core import runtime
+from geopp.core.errors import CancelledError, GeoppError
 from geopp.toolkit.declare import GROUPS, Tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.mismatches import accepting
+from geopp.toolkit.paths import explained_file_errors
 from geopp.toolkit.run import run_tool
+from geopp.toolkit.text import listing, suggestion
 
 from . import retirement
 from .analyses.analysis import Analysis, name_of

@@ -19,10 +19,10 @@ from qgis.core import (
     QgsGeometry,
 )
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.inputs.crs import LONLAT, height_unit_of, in_space, is_placeholder
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.crs import LONLAT, height_unit_of, in_space, is_placeholder
 
 from . import lasting
 

@@ -7,7 +7,7 @@ from typing import Any
 from osgeo import gdal
 from qgis.core import QgsVectorLayerExporter
 
-from geopp.base.errors import GeoppError
+from geopp.core.errors import GeoppError
 
 from .targets import Target
 

@@ -22,12 +22,12 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from geopp.inputs.outlines import OUTLINES
-from geopp.reporting.figures.render import FORMATS, PLOT_STYLE_HELP, PLOT_STYLES
 from geopp.toolkit.declare import COMMON_SUMMARY, Tool
 from geopp.toolkit.forms import Form
 from geopp.toolkit.grids import takes_grid_table
+from geopp.toolkit.inputs.outlines import OUTLINES
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.reporting.figures.render import FORMATS, PLOT_STYLE_HELP, PLOT_STYLES
 
 from .choices import UNSET, Choice
 from .names import (

@@ -7,16 +7,16 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingOutputLayerDefinition, QgsProcessingUtils
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.staging import write_bytes
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.reporting.figures.render import figure_bytes, figure_of
-from geopp.reporting.outputs import Output, cells_of
-from geopp.reporting.report import report_of
-from geopp.reporting.results import RunResult, plain
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.figures.render import figure_bytes, figure_of
+from geopp.toolkit.reporting.outputs import Output, cells_of
+from geopp.toolkit.reporting.report import report_of
+from geopp.toolkit.reporting.results import RunResult, plain
+from geopp.toolkit.staging import write_bytes
 
 from . import lasting
 from .crs import definition_of

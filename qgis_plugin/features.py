@@ -12,11 +12,12 @@ from shapely import wkb
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Column
-from geopp.base.errors import GeoppError
-from geopp.base.text import count
-from geopp.inputs.layer import Layer
+from geopp.core import runtime
+from geopp.core.arrays import Column
+from geopp.core.errors import GeoppError
+from geopp.toolkit import limits
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.text import count
 
 from .crs import crs_of
 from .filters import check_condition, meeting

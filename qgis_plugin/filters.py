@@ -6,9 +6,9 @@ from typing import Any
 
 from qgis.core import QgsExpression, QgsExpressionContext, QgsFeatureRequest
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, listing
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.text import count, listing
 
 from .values import python_value
 

@@ -6,8 +6,8 @@ from shapely import wkt
 from shapely.errors import ShapelyError
 from shapely.geometry import Polygon
 
-from geopp.base.errors import GeoppError
-from geopp.space.region import Region
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.region import Region
 
 RECTANGLE, CIRCLE, POLYGON = "rectangle", "circle", "polygon"
 

@@ -11,12 +11,12 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QPainter
 
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.reporting.fields import field_for
-from geopp.reporting.outputs import Output
-from geopp.reporting.results import RunResult
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.fields import field_for
+from geopp.toolkit.reporting.outputs import Output
+from geopp.toolkit.reporting.results import RunResult
 
 from .analyses.analysis import distinct_name
 from .definitions import ANY_UNIT, PLOT_COORDINATES

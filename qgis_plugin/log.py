@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from geopp.base import runtime
+from geopp.core import runtime
 from geopp.toolkit.declare import Tool
 
 from . import retirement

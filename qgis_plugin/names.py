@@ -1,8 +1,8 @@
 """The names that a tool's parameters, tables and figures have in QGIS."""
 
-from geopp.reporting.outputs import Output
 from geopp.toolkit.declare import COMMON_SUMMARY, Tool
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.reporting.outputs import Output
 
 REPORT, PLOT, PLOT_STYLE, WHERE = "REPORT", "PLOT", "PLOT_STYLE", "WHERE"
 #: The entries of every summary that are text.

@@ -12,7 +12,7 @@ from geopp._version import __version__
 _PLUGIN = Path(__file__).parent
 _ROOT = _PLUGIN.parent
 #: The other front ends, and what needs libraries that QGIS must not load.
-_LEFT_OUT = ("__init__", "__main__", "api", "cli", "io", "jobs", "kernels/compiled")
+_LEFT_OUT = ("__init__", "__main__", "api", "cli", "io", "jobs", "core/kernels/compiled")
 _EXAMPLES = ("README.md", "lansing.gpkg", "gorillas*.gpkg", "gorillas*.tif", "longleaf.gpkg")
 _ENGINE_INIT = b'"""The engine of geopp, without the front ends that QGIS does not use."""\n'
 
@@ -44,10 +44,10 @@ def contents(site: Path | None = None) -> Iterator[tuple[str, bytes]]:
 def with_own_engine(source: str, engine: str) -> str:
     """Point imports at the engine inside the plugin, so that one installed by pip is never used.
 
-    >>> with_own_engine("from geopp.base import runtime", ".engine")
-    'from .engine.base import runtime'
-    >>> with_own_engine("from geopp.base import runtime", "..")
-    'from ..base import runtime'
+    >>> with_own_engine("from geopp.core import runtime", ".engine")
+    'from .engine.core import runtime'
+    >>> with_own_engine("from geopp.core import runtime", "..")
+    'from ..core import runtime'
     """
     prefix = engine if engine.endswith(".") else f"{engine}."
     return re.sub(r"(?m)^( *)from geopp\.", rf"\1from {prefix}", source)

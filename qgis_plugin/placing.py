@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingUtils, QgsVectorLayer
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import extent, listing
-from geopp.inputs.crs import Crs
-from geopp.inputs.layer import Layer
-from geopp.inputs.outlines import OUTLINES
-from geopp.inputs.projection import Source, into_one_plane, main_crs
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.grids import takes_grid_table
+from geopp.toolkit.inputs.crs import Crs
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.outlines import OUTLINES
+from geopp.toolkit.inputs.projection import Source, into_one_plane, main_crs
 from geopp.toolkit.layers import layers_in, with_layers
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.text import extent, listing
 
 from .choices import value_of
 from .crs import crs_named, text_of

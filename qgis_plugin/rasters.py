@@ -12,14 +12,14 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import Qgis, QgsRasterBlock, QgsRasterFileWriter, QgsRectangle
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.inputs.ascii_grids import checked_grid, has_words
-from geopp.inputs.bands import Band, InMemory, bands_of_vrt
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.inputs.raster_file import RasterFile
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.ascii_grids import checked_grid, has_words
+from geopp.toolkit.inputs.bands import Band, InMemory, bands_of_vrt
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.raster_file import RasterFile
 
 from .crs import crs_of, definition_of
 

@@ -8,13 +8,13 @@ from typing import Any
 from qgis.core import Qgis, QgsFeature, QgsField, QgsFields, QgsGeometry, QgsPoint, QgsWkbTypes
 from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QVariant
 
-from geopp.base import runtime
-from geopp.base.arrays import Column
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import Layer
-from geopp.reporting.names import SHAPEFILE_NAME_BYTES, distinct_names, inert
-from geopp.reporting.record import flat_columns
-from geopp.reporting.results import plain
+from geopp.core import runtime
+from geopp.core.arrays import Column
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.names import SHAPEFILE_NAME_BYTES, distinct_names, inert
+from geopp.toolkit.reporting.record import flat_columns
+from geopp.toolkit.reporting.results import plain
 
 from .crs import definition_of
 

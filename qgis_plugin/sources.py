@@ -17,16 +17,16 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing
-from geopp.inputs.lists import by_name, short_name
-from geopp.inputs.projection import Source
-from geopp.reporting.outputs import STUDY_REGION
-from geopp.reporting.record import RUN_TABLE
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.grids import takes_grid_table
+from geopp.toolkit.inputs.lists import by_name, short_name
+from geopp.toolkit.inputs.projection import Source
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.reporting.outputs import STUDY_REGION
+from geopp.toolkit.reporting.record import RUN_TABLE
+from geopp.toolkit.text import listing
 
 from .crs import height_unit_in, text_of
 from .definitions import PLACING

@@ -27,12 +27,12 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from geopp.base.arrays import Column, Floats
-from geopp.base.text import density_unit, number
-from geopp.inputs.layer import as_text
-from geopp.reporting.fields import Field
-from geopp.reporting.outputs import ABOVE, BAND, BELOW, MUTED, PALETTE, Output, Style
-from geopp.reporting.results import plain
+from geopp.core.arrays import Column, Floats
+from geopp.toolkit.inputs.layer import as_text
+from geopp.toolkit.reporting.fields import Field
+from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, MUTED, PALETTE, Output, Style
+from geopp.toolkit.reporting.results import plain
+from geopp.toolkit.text import density_unit, number
 
 from .markup import tagless
 

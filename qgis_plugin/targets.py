@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsDataSourceUri, QgsProcessing, QgsProviderRegistry, QgsVectorLayer
 
-from geopp.base.errors import GeoppError
-from geopp.base.paths import same_file, user_path
-from geopp.base.staging import check_writable
-from geopp.base.text import listing
-from geopp.reporting.figures.render import FORMATS
+from geopp.core.errors import GeoppError
+from geopp.toolkit.paths import same_file, user_path
+from geopp.toolkit.reporting.figures.render import FORMATS
+from geopp.toolkit.staging import check_writable
+from geopp.toolkit.text import listing
 
 from .names import PLOT
 from .sources import origin_of

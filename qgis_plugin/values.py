@@ -7,9 +7,9 @@ from typing import Any
 from qgis.core import QgsProcessingOutputLayerDefinition, QgsProperty
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime, QVariant
 
-from geopp.reporting.figures.render import PLOT_STYLES, checked_style
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.reporting.figures.render import PLOT_STYLES, checked_style
 
 from .choices import UNSET, value_of
 from .definitions import YES_OR_NO

@@ -3,13 +3,13 @@
 import re
 from dataclasses import replace
 
-from geopp.base.mismatches import MISMATCHES, MismatchError
-from geopp.base.text import number
 from geopp.catalogue import load_tool, tool_names
-from geopp.inputs.layer import Layer
-from geopp.reporting.results import RunResult, Section
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.mismatches import MISMATCHES, MismatchError
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.reporting.results import RunResult, Section
+from geopp.toolkit.text import number
 
 # Users' own text is in quotes, and is left alone.
 _WORDS = re.compile(r"(?<!\w)'[^']*'(?!\w)|(?<![\w“/.-])[a-z][a-z0-9_]*(?![\w”-])")

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing
-from geopp.inputs.layer import MISSING_NUMBERS, Layer
-from geopp.inputs.names import DEGREE_PAIRS, PLANE_PAIRS, bare
-from geopp.inputs.units import stated_unit
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import MISSING_NUMBERS, Layer
+from geopp.toolkit.inputs.names import DEGREE_PAIRS, PLANE_PAIRS, bare
+from geopp.toolkit.inputs.units import stated_unit
+from geopp.toolkit.text import listing
 
 Pair = tuple[str, str]
 

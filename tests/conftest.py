@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from geopp.kernels import backend
+from geopp.core.kernels import backend
 
 BACK_ENDS = ["numpy", "numba"] if importlib.util.find_spec("numba") else ["numpy"]
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 from shapely.geometry import box
 
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
 
 PLOT = (0, 0, 100, 100)
 

@@ -11,10 +11,10 @@ from shapely import wkb
 from shapely.geometry import MultiPolygon, Polygon, box
 
 from geopp import Region
-from geopp.base.runtime import Run
 from geopp.catalogue import load_tool
-from geopp.inputs.layer import Layer
+from geopp.core.runtime import Run
 from geopp.io.files import read_and_run
+from geopp.toolkit.inputs.layer import Layer
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "sample_layers"

@@ -17,7 +17,7 @@ from benchmarks.spatstat import dataset, seconds_in_r
 _SAMPLES = Path(__file__).parents[2] / "sample_layers"
 _FOREST = """
 import geopandas
-from geopp.inputs.raster import Raster
+from geopp.toolkit.inputs.raster import Raster
 rng = np.random.default_rng(1)
 centres = rng.uniform((0, 0), (1000, 500), (10_000, 2))
 parent = rng.integers(10_000, size=200_000)

@@ -4,7 +4,7 @@ import os
 from concurrent.futures import Executor
 from typing import Any
 
-from geopp.base import runtime
+from geopp.core import runtime
 from geopp.io.frames import frame_of
 from geopp.jobs.cluster import adapted
 from geopp.jobs.running import run_jobs

@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError, GeoppWarning
+from geopp.core import runtime
+from geopp.core.errors import GeoppError, GeoppWarning
 from geopp.io.files import read_and_run
 from geopp.io.sources import reading_parameters
 from geopp.jobs.cluster import adapted

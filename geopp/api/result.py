@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geopp.base.paths import explained_file_errors, user_path
-from geopp.base.spelling import printable
-from geopp.base.text import listing
 from geopp.io import writing
 from geopp.io.reading import Origin
-from geopp.reporting.figures.render import checked_style, figure_of
-from geopp.reporting.results import HoldsRunResult, RunResult
+from geopp.toolkit.paths import explained_file_errors, user_path
+from geopp.toolkit.reporting.figures.render import checked_style, figure_of
+from geopp.toolkit.reporting.results import HoldsRunResult, RunResult
+from geopp.toolkit.spelling import printable
+from geopp.toolkit.text import listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

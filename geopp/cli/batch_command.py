@@ -7,9 +7,9 @@ from pathlib import Path
 import click
 from rich.console import Console
 
-from geopp.inputs.layer import Layer
 from geopp.jobs.running import FAILED, run_jobs
-from geopp.reporting.record import rows_of
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.record import rows_of
 
 from .display import as_plain, sample_table, watched_run
 from .scheduler import SCHEDULER, executor_at

@@ -13,10 +13,10 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from geopp.base import runtime
-from geopp.base.text import count, number
-from geopp.inputs.layer import Layer
-from geopp.reporting.results import RunResult, plain
+from geopp.core import runtime
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.results import RunResult, plain
+from geopp.toolkit.text import count, number
 
 _MOST_ROWS, _WIDEST_CELL = 12, 32
 

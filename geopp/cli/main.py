@@ -9,10 +9,10 @@ from typing import Any
 import click
 
 from geopp._version import __version__
-from geopp.base.errors import GeoppError
-from geopp.base.spelling import SPELT_OUT
-from geopp.base.text import suggestion
 from geopp.catalogue import load_tool, tool_line, tool_names
+from geopp.core.errors import GeoppError
+from geopp.toolkit.spelling import SPELT_OUT
+from geopp.toolkit.text import suggestion
 
 USER_MISTAKE, INTERRUPTED = 2, 130
 

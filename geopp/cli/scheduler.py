@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import click
 
-from geopp.base.errors import GeoppError
+from geopp.core.errors import GeoppError
 
 SCHEDULER = click.Option(
     ["--scheduler"],

@@ -7,16 +7,16 @@ from typing import Any
 
 import click
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.paths import user_path
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
 from geopp.io import writing
 from geopp.io.files import prepared
 from geopp.io.sources import reading_parameters
-from geopp.reporting.figures.render import PLOT_STYLE_HELP, PLOT_STYLES
-from geopp.reporting.record import as_json
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.paths import user_path
+from geopp.toolkit.reporting.figures.render import PLOT_STYLE_HELP, PLOT_STYLES
+from geopp.toolkit.reporting.record import as_json
 
 from .display import show, watched_run
 from .scheduler import SCHEDULER, executor_at

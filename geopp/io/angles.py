@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import Layer
-from geopp.inputs.names import bare
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.names import bare
 
 from .numbers import is_missing_number
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import as_text
-from geopp.inputs.names import bare, named_unit
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import as_text
+from geopp.toolkit.inputs.names import bare, named_unit
 
 from .delimited import quotes_first_cells, text_rows, widths_of_lines
 from .encodings import decoded

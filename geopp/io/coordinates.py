@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, Floats
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing, suggestion
-from geopp.inputs.layer import Layer, as_text
-from geopp.inputs.names import DEGREE_PAIRS, PLANE_PAIRS, bare
-from geopp.inputs.units import stated_unit
+from geopp.core import runtime
+from geopp.core.arrays import Column, Floats
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import Layer, as_text
+from geopp.toolkit.inputs.names import DEGREE_PAIRS, PLANE_PAIRS, bare
+from geopp.toolkit.inputs.units import stated_unit
+from geopp.toolkit.text import listing, suggestion
 
 from . import surveys
 from .angles import Axis, angles_of, is_angle, with_other_columns

@@ -8,9 +8,9 @@ from typing import Any, Literal
 import numpy as np
 import pyproj
 
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.inputs.crs import LONLAT, is_placeholder
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.crs import LONLAT, is_placeholder
 
 
 @dataclass(frozen=True)

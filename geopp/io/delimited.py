@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from itertools import islice, pairwise
 
-from geopp.base import runtime
+from geopp.core import runtime
 
 from .rows import SAMPLE_LINES, HeaderTest, Rows, is_value, trimmed
 

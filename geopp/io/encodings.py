@@ -4,8 +4,8 @@ from pathlib import Path
 
 from charset_normalizer import CharsetMatch, from_bytes
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
 
 #: A table has too few words to tell one code page from another, so only the Western ones compete.
 _WESTERN = ("cp1252", "latin_1")

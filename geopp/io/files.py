@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.mismatches import accepting
-from geopp.base.paths import explained_file_errors
-from geopp.inputs.outlines import OUTLINES
-from geopp.inputs.projection import into_one_plane
-from geopp.inputs.raster_file import RasterFile
-from geopp.reporting.results import RunResult, plain
+from geopp.core import runtime
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.inputs.outlines import OUTLINES
+from geopp.toolkit.inputs.projection import into_one_plane
+from geopp.toolkit.inputs.raster_file import RasterFile
 from geopp.toolkit.layers import layers_in, with_layers
+from geopp.toolkit.mismatches import accepting
+from geopp.toolkit.paths import explained_file_errors
+from geopp.toolkit.reporting.results import RunResult, plain
 from geopp.toolkit.run import run_tool
 from geopp.toolkit.sources import with_outlines
 

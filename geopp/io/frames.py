@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geopp.base.arrays import Column
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
+from geopp.core.arrays import Column
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
 
 from .crs import crs_from
 from .tables import column_names

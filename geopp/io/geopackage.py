@@ -14,13 +14,13 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.staging import check_target, check_writable, flush, linked, scratch_beside
-from geopp.base.text import listing
-from geopp.reporting.names import file_name
-from geopp.reporting.record import RUN_TABLE
-from geopp.reporting.results import RunResult
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.reporting.names import file_name
+from geopp.toolkit.reporting.record import RUN_TABLE
+from geopp.toolkit.reporting.results import RunResult
+from geopp.toolkit.staging import check_target, check_writable, flush, linked, scratch_beside
+from geopp.toolkit.text import listing
 
 from .stored import columns_of, connected, has_journal, is_database, name_of, runs_in
 from .vector_writing import private_folder, write_geopackage

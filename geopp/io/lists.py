@@ -6,12 +6,12 @@ from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
-from geopp.base.errors import GeoppError
-from geopp.base.paths import user_path
-from geopp.base.text import listing, suggestion
-from geopp.inputs.lists import by_name, short_name
-from geopp.inputs.projection import Source
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.lists import by_name, short_name
+from geopp.toolkit.inputs.projection import Source
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.paths import user_path
+from geopp.toolkit.text import listing, suggestion
 
 from . import r_files, rasters
 from .raster_objects import is_placed_array

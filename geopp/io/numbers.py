@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, Ints
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import MISSING_NUMBERS, as_text
+from geopp.core import runtime
+from geopp.core.arrays import Column, Ints
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import MISSING_NUMBERS, as_text
 
 #: In a column of names, "none" or "-" may be a real category, so fewer spellings mean missing.
 _MISSING_TEXT = frozenset(["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"])

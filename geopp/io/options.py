@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from geopp.base.options import Option
+from geopp.toolkit.options import Option
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing
+from geopp.core.errors import GeoppError
+from geopp.toolkit.text import listing
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 TABLES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".mcf", *WORKBOOKS)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import Layer
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import Layer
 
 SUFFIXES = (".parquet", ".geoparquet")
 

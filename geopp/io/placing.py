@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Column
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import Layer
-from geopp.inputs.outlines import limit_columns
+from geopp.core.arrays import Column
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.outlines import limit_columns
 
 from . import surveys
 from .coordinates import (
@@ -61,7 +61,7 @@ class Placer:
                 raise GeoppError(f"{option} needs quadrat_size. Give the side of a quadrat too.")
         kept, is_filtered = whole, is_main and given.where
         if is_filtered:
-            from .where.selection import selected  # its parser is slow to load
+            from geopp.io.where.selection import selected  # its parser is slow to load
 
             kept = selected(whole, str(given.where), given.date_order)
         pair = self._named_pair(table, is_main)

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing, suggestion
-from geopp.inputs.bands import Band, InMemory
-from geopp.inputs.layer import Layer
-from geopp.inputs.outlines import OUTLINES
-from geopp.inputs.projection import Source
-from geopp.inputs.raster import Raster
-from geopp.inputs.raster_file import RasterFile
-from geopp.inputs.units import METRES, symbol_of
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.bands import Band, InMemory
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.outlines import OUTLINES
+from geopp.toolkit.inputs.projection import Source
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.raster_file import RasterFile
+from geopp.toolkit.inputs.units import METRES, symbol_of
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.text import listing, suggestion
 
 SUFFIXES = (".rds", ".rda", ".rdata")
 #: The attribute that holds a pattern's marks, unless they are a data frame.

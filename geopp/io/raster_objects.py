@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing
-from geopp.inputs.bands import Band, InMemory, classes_of_flags
-from geopp.inputs.grid_tables import regular_axis
-from geopp.inputs.raster_file import RasterFile
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.bands import Band, InMemory, classes_of_flags
+from geopp.toolkit.inputs.grid_tables import regular_axis
+from geopp.toolkit.inputs.raster_file import RasterFile
+from geopp.toolkit.text import listing
 
 from .rasters import open_raster, raster_of_dataset
 

@@ -15,15 +15,15 @@ from uuid import uuid4
 
 import numpy as np
 
-from geopp.base import limits
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing
-from geopp.inputs.ascii_grids import checked_grid, is_ascii_grid
-from geopp.inputs.bands import InMemory, bands_of_vrt
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.inputs.raster_file import RasterFile
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.toolkit import limits
+from geopp.toolkit.inputs.ascii_grids import checked_grid, is_ascii_grid
+from geopp.toolkit.inputs.bands import InMemory, bands_of_vrt
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.raster_file import RasterFile
+from geopp.toolkit.text import listing
 
 from .encodings import decoded
 

@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from geopp.base.errors import GeoppError
-from geopp.base.paths import user_path
-from geopp.base.text import suggestion
-from geopp.inputs.layer import Layer
-from geopp.inputs.outlines import OUTLINES
-from geopp.inputs.projection import Source
-from geopp.inputs.raster import Raster
-from geopp.inputs.raster_file import RasterFile
-from geopp.reporting.results import HoldsRunResult, run_result_of
-from geopp.space.pattern import Pattern
-from geopp.space.region import Region
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region
 from geopp.toolkit.grids import takes_grid_table
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.outlines import OUTLINES
+from geopp.toolkit.inputs.projection import Source
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.raster_file import RasterFile
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.paths import user_path
+from geopp.toolkit.reporting.results import HoldsRunResult, run_result_of
+from geopp.toolkit.text import suggestion
 
 from . import parquet, r_files, rasters
 from .options import ReadingOptions

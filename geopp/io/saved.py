@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from geopp.base.errors import GeoppError
-from geopp.base.runtime import Message
-from geopp.base.text import listing
-from geopp.inputs.layer import Layer
-from geopp.reporting.record import FORMAT_VERSION
-from geopp.reporting.results import RunResult
+from geopp.core.errors import GeoppError
+from geopp.core.runtime import Message
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.record import FORMAT_VERSION
+from geopp.toolkit.reporting.results import RunResult
+from geopp.toolkit.text import listing
 
 from .stored import name_of, stored_runs
 from .vectors import choose_entry, read_entry

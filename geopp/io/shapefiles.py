@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from geopp.base.errors import GeoppError
+from geopp.core.errors import GeoppError
 
 from .addresses import WHOLE_FILE
 from .encodings import best_reading

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.paths import user_path
-from geopp.inputs.layer import Layer
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.options import Option
 from geopp.toolkit.parameters import Parameter, call_with, parameters_of
+from geopp.toolkit.paths import user_path
 
 from .lists import read_list
 from .options import ReadingOptions

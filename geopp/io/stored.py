@@ -7,8 +7,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from geopp.base.errors import GeoppError
-from geopp.reporting.record import RUN_TABLE
+from geopp.core.errors import GeoppError
+from geopp.toolkit.reporting.record import RUN_TABLE
 
 #: How long to wait for another program's lock.
 WAIT_SECONDS = 20.0

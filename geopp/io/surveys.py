@@ -7,15 +7,15 @@ from itertools import product
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Column, Floats
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import listing
-from geopp.inputs.codes import without_codes
-from geopp.inputs.layer import Layer
-from geopp.inputs.names import bare
-from geopp.inputs.units import METRES, stated_unit
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Column, Floats
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.codes import without_codes
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.names import bare
+from geopp.toolkit.inputs.units import METRES, stated_unit
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.text import listing
 
 from .angles import angles_of
 from .options import ReadingOptions

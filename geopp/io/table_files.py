@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from geopp.base.errors import GeoppError
-from geopp.base.paths import same_file
-from geopp.base.staging import check_target, is_protected, staged
-from geopp.inputs.raster import Raster
-from geopp.reporting.names import inert
-from geopp.reporting.record import RUN_TABLE, flat_columns, run_record
-from geopp.reporting.results import RunResult, plain
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.paths import same_file
+from geopp.toolkit.reporting.names import inert
+from geopp.toolkit.reporting.record import RUN_TABLE, flat_columns, run_record
+from geopp.toolkit.reporting.results import RunResult, plain
+from geopp.toolkit.staging import check_target, is_protected, staged
 
 from . import shapefiles
 from .rasters import write_raster

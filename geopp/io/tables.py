@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Column
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, extent
-from geopp.inputs.dates import is_date
-from geopp.inputs.layer import Layer
-from geopp.inputs.names import numbered_apart
+from geopp.core import runtime
+from geopp.core.arrays import Column
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.dates import is_date
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.names import numbered_apart
+from geopp.toolkit.text import count, extent
 
 from . import programita
 from .cells import Sheet, read_sheet

@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base.staging import unwritten
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.reporting.names import SHAPEFILE_NAME_BYTES, distinct_names
-from geopp.reporting.record import RUN_TABLE, run_record
-from geopp.reporting.results import RunResult, plain
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.names import SHAPEFILE_NAME_BYTES, distinct_names
+from geopp.toolkit.reporting.record import RUN_TABLE, run_record
+from geopp.toolkit.reporting.results import RunResult, plain
+from geopp.toolkit.staging import unwritten
 
 from . import shapefiles
 from .addresses import is_plain

@@ -16,13 +16,13 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from shapely.errors import ShapelyError
 from shapely.geometry import LineString, MultiLineString
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Geometry
-from geopp.base.text import listing, suggestion
-from geopp.inputs.crs import beyond_degrees
-from geopp.inputs.layer import Layer
-from geopp.reporting.record import RUN_TABLE
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.crs import beyond_degrees
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.options import Geometry
+from geopp.toolkit.reporting.record import RUN_TABLE
+from geopp.toolkit.text import listing, suggestion
 
 from .addresses import gdal_address
 from .frames import layer_of_frame

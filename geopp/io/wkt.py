@@ -7,8 +7,8 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import Layer
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import Layer
 
 from .encodings import read_text
 from .numbers import is_missing_number

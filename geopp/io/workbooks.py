@@ -6,8 +6,8 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing, suggestion
+from geopp.core.errors import GeoppError
+from geopp.toolkit.text import listing, suggestion
 
 from .packing import TableFile
 from .rows import Rows, is_value, trimmed

@@ -4,15 +4,15 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from geopp.base.errors import GeoppError
-from geopp.base.paths import explained_file_errors, same_file, user_path
-from geopp.base.staging import check_target, unwinding_on_signals, write_bytes
-from geopp.base.text import listing
-from geopp.inputs.raster import Raster
-from geopp.reporting.figures.render import FORMATS, figure_bytes, figure_of
-from geopp.reporting.outputs import PLOTS, cells_of
-from geopp.reporting.report import report_of
-from geopp.reporting.results import RunResult
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.paths import explained_file_errors, same_file, user_path
+from geopp.toolkit.reporting.figures.render import FORMATS, figure_bytes, figure_of
+from geopp.toolkit.reporting.outputs import PLOTS, cells_of
+from geopp.toolkit.reporting.report import report_of
+from geopp.toolkit.reporting.results import RunResult
+from geopp.toolkit.staging import check_target, unwinding_on_signals, write_bytes
+from geopp.toolkit.text import listing
 
 from .files import Prepared
 from .geopackage import Addition, add_run, check_addition

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from geopp._version import __version__
-from geopp.base.errors import GeoppError
+from geopp.core.errors import GeoppError
 
 #: An array of this many values is sent once, however many tasks refer to it.
 _LARGE_ARRAY = 4096

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from geopp.base.errors import GeoppError
-from geopp.base.paths import user_path
-from geopp.base.text import listing, suggestion
 from geopp.catalogue import load_tool
+from geopp.core.errors import GeoppError
 from geopp.io.encodings import read_text
 from geopp.io.sources import reading_parameters
 from geopp.io.writing import ENDINGS, check_ending
-from geopp.reporting.figures.render import checked_style
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.paths import user_path
+from geopp.toolkit.reporting.figures.render import checked_style
+from geopp.toolkit.text import listing, suggestion
 
 #: Raise this, and keep reading the older forms, whenever job files change their form.
 JOB_FILE_VERSION = 1

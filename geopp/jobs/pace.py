@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from geopp.base.forecast import Forecast, clock
+from geopp.core.forecast import Forecast, clock
 from geopp.toolkit.declare import Tool
 
 #: Jobs differ, so an estimate waits for so many of them, or else for so many seconds.

@@ -10,13 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing, suggestion
-from geopp.inference.monte_carlo import derived_seed
+from geopp.core.errors import GeoppError
+from geopp.core.inference.monte_carlo import derived_seed
 from geopp.io.reading import spelt_region
 from geopp.io.table_files import file_names, record_file
-from geopp.reporting.names import file_name
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.reporting.names import file_name
+from geopp.toolkit.text import listing, suggestion
 
 from .job_file import PLACEHOLDER, Entry, JobFile, members, refuse, takes_placeholders, with_each
 

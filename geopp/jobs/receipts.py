@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from geopp.base.staging import write_bytes
-from geopp.reporting.results import plain
+from geopp.toolkit.reporting.results import plain
+from geopp.toolkit.staging import write_bytes
 
 from .job_file import with_each
 from .planning import Job

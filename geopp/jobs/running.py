@@ -13,15 +13,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import CancelledError, GeoppError
-from geopp.base.paths import explained_file_errors, same_file, user_path
-from geopp.base.staging import check_target, staged
-from geopp.inputs.layer import Layer
+from geopp.core import runtime
+from geopp.core.errors import CancelledError, GeoppError
 from geopp.io import writing
 from geopp.io.files import Prepared, prepared
 from geopp.io.table_files import write_csv
-from geopp.reporting.results import RunResult
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.paths import explained_file_errors, same_file, user_path
+from geopp.toolkit.reporting.results import RunResult
+from geopp.toolkit.staging import check_target, staged
 
 from .job_file import read_job_file
 from .pace import Pace

@@ -1,1 +1,1 @@
-"""How a tool is declared, found and run."""
+"""What tools are made of: declarations, input rules, groups, results, words and figures."""

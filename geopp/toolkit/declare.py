@@ -7,19 +7,19 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import MISMATCHES
-from geopp.base.options import Condition, Option
-from geopp.base.text import listing, suggestion
-from geopp.inputs.duplicates import Duplicates
-from geopp.inputs.rounding import steps_used
-from geopp.reporting.entries import Entries
-from geopp.reporting.outputs import COMPARISON, Output, with_group_outputs
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import with_power_of_few
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.duplicates import Duplicates
+from geopp.toolkit.inputs.rounding import steps_used
+from geopp.toolkit.reporting.entries import Entries
+from geopp.toolkit.reporting.outputs import COMPARISON, Output, with_group_outputs
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import with_power_of_few
 
+from .mismatches import MISMATCHES
+from .options import Condition, Option
 from .parameters import Parameter, call_with, parameters_of
+from .text import listing, suggestion
 
 #: The groups, in the order in which they are shown.
 GROUPS = (

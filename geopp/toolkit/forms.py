@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from geopp.base.options import Condition
-
 from .declare import Tool
+from .options import Condition
 from .parameters import Parameter
 
 _TWO = "two patterns"

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from geopp.base import runtime
-from geopp.inputs.grid_tables import anchored, raster_of_table
-from geopp.inputs.layer import Layer, as_text
-from geopp.inputs.outlines import OUTLINES, as_outline
-from geopp.inputs.raster import Raster
-from geopp.inputs.raster_file import RasterFile
+from geopp.core import runtime
+from geopp.toolkit.inputs.grid_tables import anchored, raster_of_table
+from geopp.toolkit.inputs.layer import Layer, as_text
+from geopp.toolkit.inputs.outlines import OUTLINES, as_outline
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.raster_file import RasterFile
 
 from .declare import Tool
 from .parameters import Parameter

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from geopp.inputs.projection import Source
+from geopp.toolkit.inputs.projection import Source
 
 
 def layers_in(values: Mapping[str, Any]) -> dict[str, Source]:

@@ -14,14 +14,15 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 
 import numpy as np
 
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import listing, suggestion
-from geopp.inputs.layer import Layer, as_text
-from geopp.inputs.lists import by_name, short_name
-from geopp.inputs.projection import Source
-from geopp.inputs.raster import Raster
-from geopp.inputs.raster_file import RasterFile
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import Layer, as_text
+from geopp.toolkit.inputs.lists import by_name, short_name
+from geopp.toolkit.inputs.projection import Source
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.raster_file import RasterFile
+
+from .options import Option
+from .text import listing, suggestion
 
 Kind = Literal[
     "source", "sources", "flag", "integer", "number", "numbers", "text", "texts", "choice"

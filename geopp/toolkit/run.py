@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.forecast import Forecast
-from geopp.base.mismatches import accepting
-from geopp.inference.monte_carlo import LARGEST_SEED
-from geopp.inputs.crs import Crs, Plane
-from geopp.inputs.layer import Layer
-from geopp.inputs.projection import Source, main_crs, moved
-from geopp.inputs.raster import Raster
-from geopp.reporting.results import RunResult, ToolResult
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.forecast import Forecast
+from geopp.core.inference.monte_carlo import LARGEST_SEED
+from geopp.toolkit.groups.running import run_by_group
+from geopp.toolkit.inputs.crs import Crs, Plane
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.projection import Source, main_crs, moved
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.results import RunResult, ToolResult
 
 from .declare import Tool
 from .grids import with_grids
-from .groups.running import run_by_group
 from .layers import layers_in, with_layers
+from .mismatches import accepting
 from .sources import placed_sources, with_outlines
 
 

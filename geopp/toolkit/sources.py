@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.inputs.codes import with_codes_marked
-from geopp.inputs.layer import Layer
-from geopp.inputs.outlines import OUTLINES, as_outline
-from geopp.inputs.plausibility import beyond, check_coverage, checked_positions, name_strays
-from geopp.inputs.projection import into_one_plane
-from geopp.inputs.raster import Raster
-from geopp.inputs.two_types import known_types
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.codes import with_codes_marked
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.outlines import OUTLINES, as_outline
+from geopp.toolkit.inputs.plausibility import beyond, check_coverage, checked_positions, name_strays
+from geopp.toolkit.inputs.projection import into_one_plane
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.two_types import known_types
 
 #: The parameters that hold mapped events, each with the outline that goes with it.
 _EVENTS = {

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from geopp.base.arrays import Floats
-from geopp.reporting.figures.render import Picture
-from geopp.reporting.results import RunResult
-from geopp.space.region import Region
+from geopp.core.arrays import Floats
+from geopp.core.geometry.region import Region
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.forms import Form
+from geopp.toolkit.reporting.figures.render import Picture
+from geopp.toolkit.reporting.results import RunResult
 from qgis_plugin.wording import short_words
 
 

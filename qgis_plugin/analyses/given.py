@@ -10,8 +10,8 @@ from qgis.core import (
     QgsProject,
 )
 
-from geopp.reporting.results import plain
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.reporting.results import plain
 from qgis_plugin.names import WHERE, raster_name
 from qgis_plugin.placing import Placing, map_crs
 from qgis_plugin.values import evaluated, settings_of

@@ -15,15 +15,15 @@ import numpy as np
 from qgis.core import QgsProcessingContext, QgsVectorLayer
 from shapely import wkb
 
-from geopp.base.errors import GeoppError
-from geopp.base.runtime import Message
 from geopp.catalogue import load_tool
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.reporting.figures.render import Picture
-from geopp.reporting.record import RUN_TABLE
-from geopp.reporting.results import RunResult, Section
-from geopp.space.region import Region
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.region import Region
+from geopp.core.runtime import Message
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.figures.render import Picture
+from geopp.toolkit.reporting.record import RUN_TABLE
+from geopp.toolkit.reporting.results import RunResult, Section
 from qgis_plugin.features import FeatureSnapshot
 
 from .analysis import Analysis, Events, Step, name_of

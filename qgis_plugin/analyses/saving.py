@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 from osgeo import gdal, ogr
 from qgis.core import QgsProviderRegistry
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.staging import check_writable, staged
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.reporting.record import FORMAT_VERSION, RUN_TABLE
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.record import FORMAT_VERSION, RUN_TABLE
+from geopp.toolkit.staging import check_writable, staged
 
 from .analysis import Analysis
 from .reading import read_analysis

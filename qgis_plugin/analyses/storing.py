@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext, QgsProcessingUtils, QgsVectorFileWriter
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.reporting.figures.render import figure_of, picture_of
-from geopp.reporting.names import distinct_names
-from geopp.reporting.record import RUN_TABLE, run_record
-from geopp.reporting.results import RunResult, Section, plain
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.figures.render import figure_of, picture_of
+from geopp.toolkit.reporting.names import distinct_names
+from geopp.toolkit.reporting.record import RUN_TABLE, run_record
+from geopp.toolkit.reporting.results import RunResult, Section, plain
 from qgis_plugin.sinks import write_layer
 
 from .analysis import Analysis, Events, Step

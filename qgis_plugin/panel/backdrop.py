@@ -12,7 +12,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 
 from geopp.catalogue import load_tool
-from geopp.reporting.outputs import Output
+from geopp.toolkit.reporting.outputs import Output
 from qgis_plugin.analyses.analysis import Analysis
 from qgis_plugin.analyses.given import layer_for
 

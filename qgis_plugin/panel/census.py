@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsExpression, QgsFeatureRequest, QgsVectorLayerFeatureSource
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import as_text
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import as_text
 from qgis_plugin.rasters import RasterSnapshot
 from qgis_plugin.values import python_value
 

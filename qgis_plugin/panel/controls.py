@@ -12,10 +12,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from geopp.base.text import number
-from geopp.nulls.questions import questions_for
 from geopp.toolkit.forms import Form
+from geopp.toolkit.nulls.questions import questions_for
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.text import number
 from qgis_plugin.wording import short_words
 
 from .widgets import Combo, Text, button, column, row, tamed, tooltip

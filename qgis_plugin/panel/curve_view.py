@@ -13,10 +13,10 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
-from geopp.base.arrays import Floats
-from geopp.base.text import number
-from geopp.reporting.figures.style import readable_axis
-from geopp.reporting.outputs import ABOVE, BAND, BELOW, INK, MUTED, PALETTE
+from geopp.core.arrays import Floats
+from geopp.toolkit.reporting.figures.style import readable_axis
+from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, INK, MUTED, PALETTE
+from geopp.toolkit.text import number
 
 from .series import Series, colour_of
 

@@ -18,8 +18,8 @@ from qgis.PyQt.QtCore import QSize, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QStackedWidget, QTabWidget
 from qgis.utils import iface
 
-from geopp.base.text import listing
 from geopp.catalogue import load_tool
+from geopp.toolkit.text import listing
 from qgis_plugin.analyses import watching
 from qgis_plugin.analyses.analysis import Analysis, Step
 from qgis_plugin.analyses.given import layer_for

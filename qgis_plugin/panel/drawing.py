@@ -18,8 +18,8 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QStackedWidget
 
-from geopp.base.arrays import Floats
-from geopp.reporting.outputs import INK, PALETTE
+from geopp.core.arrays import Floats
+from geopp.toolkit.reporting.outputs import INK, PALETTE
 
 from .scale import multipoint
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsVectorLayer
 
-from geopp.reporting.fields import Field
-from geopp.reporting.outputs import Output, Style
+from geopp.toolkit.reporting.fields import Field
+from geopp.toolkit.reporting.outputs import Output, Style
 from qgis_plugin.analyses.reading import opened
 from qgis_plugin.sources import UNIT_KEY
 from qgis_plugin.styles import Legend, vector_renderer

@@ -11,14 +11,14 @@ from qgis.core import QgsMapLayer, QgsProject, QgsSettings, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QFileDialog
 from qgis.PyQt.QtXml import QDomDocument
 
-from geopp.base.errors import GeoppError
-from geopp.base.staging import check_target, write_bytes
-from geopp.inputs.raster import Raster
-from geopp.reporting.figures.render import figure_bytes, figure_of
-from geopp.reporting.names import file_name, inert
-from geopp.reporting.record import flat_columns
-from geopp.reporting.report import report_of
-from geopp.reporting.results import RunResult, plain
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.figures.render import figure_bytes, figure_of
+from geopp.toolkit.reporting.names import file_name, inert
+from geopp.toolkit.reporting.record import flat_columns
+from geopp.toolkit.reporting.report import report_of
+from geopp.toolkit.reporting.results import RunResult, plain
+from geopp.toolkit.staging import check_target, write_bytes
 from qgis_plugin.analyses.analysis import Analysis
 from qgis_plugin.analyses.reading import opened, read_analysis
 from qgis_plugin.analyses.saving import Look, with_rasters_as

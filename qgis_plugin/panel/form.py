@@ -9,14 +9,14 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import MISMATCHES
-from geopp.base.options import Option
 from geopp.catalogue import tool_line
-from geopp.inputs.layer import as_text
-from geopp.inputs.lists import short_name
+from geopp.core.errors import GeoppError
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.forms import Form
+from geopp.toolkit.inputs.layer import as_text
+from geopp.toolkit.inputs.lists import short_name
+from geopp.toolkit.mismatches import MISMATCHES
+from geopp.toolkit.options import Option
 from geopp.toolkit.parameters import Parameter
 from qgis_plugin.analyses.analysis import ticked_in
 from qgis_plugin.definitions import either_of

@@ -8,8 +8,8 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
 from geopp.catalogue import tool_line
-from geopp.reporting.report import element, page
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.reporting.report import element, page
 from qgis_plugin.analyses.storing import private_file
 from qgis_plugin.manual import manual_url, tool_links
 from qgis_plugin.markup import help_html

@@ -9,8 +9,8 @@ from qgis.gui import QgsGui
 from qgis.PyQt import sip
 from qgis.utils import iface
 
-from geopp.base.forecast import duration
-from geopp.base.text import count
+from geopp.core.forecast import duration
+from geopp.toolkit.text import count
 from qgis_plugin.analyses.analysis import Analysis
 from qgis_plugin.analyses.watching import watch
 

@@ -16,7 +16,7 @@ from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QCheckBox
 
-from geopp.inputs.outlines import OUTLINES
+from geopp.toolkit.inputs.outlines import OUTLINES
 from geopp.toolkit.parameters import Parameter
 from qgis_plugin.definitions import geometries_for
 from qgis_plugin.loading import RUN_KEY

@@ -6,7 +6,7 @@ from qgis.PyQt.QtCore import QPoint, QRect, QSize, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPixmap
 from qgis.PyQt.QtWidgets import QDialog, QSizePolicy, QWidget
 
-from geopp.reporting.figures.render import Picture
+from geopp.toolkit.reporting.figures.render import Picture
 
 from .widgets import column
 

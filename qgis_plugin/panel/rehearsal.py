@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
 
-from geopp.base import runtime
-from geopp.base.errors import CancelledError, GeoppError
-from geopp.base.mismatches import accepting
-from geopp.inputs.layer import Layer
-from geopp.inputs.projection import into_one_plane, main_crs, moved
+from geopp.core import runtime
+from geopp.core.errors import CancelledError, GeoppError
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.projection import into_one_plane, main_crs, moved
 from geopp.toolkit.layers import layers_in
+from geopp.toolkit.mismatches import accepting
 from geopp.toolkit.run import run_tool
 from geopp.toolkit.sources import placed_sources, with_outlines
 from qgis_plugin.placing import Placing, placing_of, values_for

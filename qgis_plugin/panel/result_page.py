@@ -8,9 +8,9 @@ from typing import Any
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QApplication, QInputDialog, QMenu, QMessageBox, QWidget
 
-from geopp.base.errors import GeoppError
 from geopp.catalogue import load_tool
-from geopp.reporting.figures.render import FORMATS, PLOT_STYLES
+from geopp.core.errors import GeoppError
+from geopp.toolkit.reporting.figures.render import FORMATS, PLOT_STYLES
 from qgis_plugin.analyses.analysis import Analysis
 from qgis_plugin.analyses.saving import save_analysis
 from qgis_plugin.markup import tagless

@@ -8,11 +8,11 @@ import numpy as np
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
-from geopp.base.text import count, number, quantity
 from geopp.catalogue import load_tool
-from geopp.inputs.layer import Layer
-from geopp.inputs.projection import into_one_plane
-from geopp.reporting.outputs import COMPARISON
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.projection import into_one_plane
+from geopp.toolkit.reporting.outputs import COMPARISON
+from geopp.toolkit.text import count, number, quantity
 from qgis_plugin.analyses.analysis import Analysis, Step
 from qgis_plugin.analyses.given import layer_for, map_crs_for
 from qgis_plugin.crs import crs_of

@@ -13,7 +13,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from qgis.utils import iface
 
 from geopp.catalogue import load_tool
-from geopp.inputs.raster import Raster
+from geopp.toolkit.inputs.raster import Raster
 from qgis_plugin.analyses.analysis import Analysis, distinct_name
 from qgis_plugin.analyses.given import map_crs_for
 from qgis_plugin.analyses.reading import opened, read_analysis

@@ -18,10 +18,10 @@ from qgis.core import (
 from qgis.gui import QgsRubberBand
 from qgis.PyQt.QtGui import QColor
 
-from geopp.base.arrays import Floats
-from geopp.base.text import number
-from geopp.reporting.outputs import ABOVE, BELOW, INK, MUTED, PALETTE
-from geopp.statistics.crowding import TAIL, crowding_at
+from geopp.core.arrays import Floats
+from geopp.core.statistics.crowding import TAIL, crowding_at
+from geopp.toolkit.reporting.outputs import ABOVE, BELOW, INK, MUTED, PALETTE
+from geopp.toolkit.text import number
 from qgis_plugin.analyses.analysis import Events
 
 #: With more centres than this, a sample is marked, so that the map follows the mouse.

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Column, Floats
-from geopp.base.text import number
 from geopp.catalogue import load_tool
-from geopp.inputs.layer import Layer, as_text
-from geopp.reporting.fields import Field, Fields
-from geopp.reporting.figures import style
-from geopp.reporting.outputs import INK, PALETTE
+from geopp.core.arrays import Column, Floats
+from geopp.toolkit.inputs.layer import Layer, as_text
+from geopp.toolkit.reporting.fields import Field, Fields
+from geopp.toolkit.reporting.figures import style
+from geopp.toolkit.reporting.outputs import INK, PALETTE
+from geopp.toolkit.text import number
 from qgis_plugin.analyses.analysis import Analysis
 
 _VALUES = ("r", "observed", "expected", "lower", "upper")

@@ -6,7 +6,7 @@ from typing import Any
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem
 
-from geopp.inputs.two_types import known_types
+from geopp.toolkit.inputs.two_types import known_types
 
 from .controls import Control
 from .widgets import column, tooltip

@@ -9,9 +9,9 @@ from typing import Any
 from qgis.core import QgsMessageLog
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
-from geopp.base import runtime
-from geopp.base.errors import CancelledError, GeoppError
-from geopp.base.paths import explained_file_errors
+from geopp.core import runtime
+from geopp.core.errors import CancelledError, GeoppError
+from geopp.toolkit.paths import explained_file_errors
 from qgis_plugin import lasting
 
 _LONGEST_WAIT_SECONDS = 10

@@ -13,8 +13,8 @@ from click.testing import CliRunner
 import geopp
 from geopp.catalogue import load_tool, tool_line, tool_names
 from geopp.cli.main import main
-from geopp.reporting.fields import field_for
-from geopp.reporting.results import plain
+from geopp.toolkit.reporting.fields import field_for
+from geopp.toolkit.reporting.results import plain
 from tests.support import tool_cases
 
 CASES = tool_cases()

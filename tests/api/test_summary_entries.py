@@ -4,10 +4,10 @@ from functools import cache
 
 import pytest
 
-from geopp.base.runtime import Run
 from geopp.catalogue import load_tool, tool_names
+from geopp.core.runtime import Run
 from geopp.io.files import read_and_run
-from geopp.reporting.entries import OF_EVERY_RESULT, SHARED
+from geopp.toolkit.reporting.entries import OF_EVERY_RESULT, SHARED
 from tests.support import SAMPLES, tool_cases
 
 PINES = {"points": str(SAMPLES / "longleaf.gpkg"), "simulations": 0}

@@ -16,8 +16,8 @@ import pytest
 from shapely.geometry import Polygon
 
 import geopp
-from geopp.base.spelling import SPELT_OUT
 from geopp.catalogue import load_tool
+from geopp.toolkit.spelling import SPELT_OUT
 from tests.support import SAMPLES, tool_cases
 
 URKIOLA = SAMPLES / "urkiola.gpkg"

@@ -10,9 +10,9 @@ import pytest
 from matplotlib import pyplot
 
 import geopp
-from geopp.base import limits
-from geopp.base.text import number
 from geopp.catalogue import load_tool, tool_names
+from geopp.toolkit import limits
+from geopp.toolkit.text import number
 from tests.support import ROOT, SAMPLES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -6,7 +6,7 @@ import pytest
 import rasterio
 
 import geopp
-from geopp.base import runtime
+from geopp.core import runtime
 from geopp.io.rasters import read_raster, write_raster
 from tests.support import SAMPLES
 

@@ -9,10 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from geopp import GeoppError
-from geopp.base import runtime
-from geopp.inputs.layer import Layer
+from geopp.core import runtime
 from geopp.io.encodings import decoded
 from geopp.io.where.selection import selected
+from geopp.toolkit.inputs.layer import Layer
 
 seeded = settings(
     max_examples=100, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)

@@ -9,8 +9,8 @@ import shapely
 
 from geopp import GeoppError
 from geopp.catalogue import load_tool
-from geopp.inputs.projection import into_one_plane
 from geopp.io.files import prepared
+from geopp.toolkit.inputs.projection import into_one_plane
 from geopp.toolkit.layers import layers_in
 
 RANDOM = np.random.default_rng(1).uniform(0, 1, (40, 4))

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from geopp import GeoppError
-from geopp.base import runtime
-from geopp.inputs.layer import Layer
+from geopp.core import runtime
 from geopp.io.where.selection import selected
+from geopp.toolkit.inputs.layer import Layer
 from tests.support import messages
 
 STEMS = {

@@ -8,12 +8,12 @@ import pytest
 import rasterio
 
 import geopp
-from geopp.base.runtime import Run
 from geopp.catalogue import load_tool
-from geopp.inputs.raster import Raster
+from geopp.core.runtime import Run
 from geopp.io.files import read_and_run
 from geopp.io.rasters import read_raster
-from geopp.reporting.results import plain
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.results import plain
 from tests.support import SAMPLES, tool_cases
 
 

@@ -7,10 +7,10 @@ import pytest
 from shapely.geometry import box
 
 from geopp import GeoppError
-from geopp.inference.replicates import compared
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.reporting.comparison import ComparedPlots, Contrast
+from geopp.core.inference.replicates import compared
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.comparison import ComparedPlots, Contrast
 from tests.methods.second_order_support import spatstat
 from tests.support import column, layer, messages, plausible_false_alarms, run, sample, sample_layer
 

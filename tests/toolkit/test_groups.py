@@ -6,8 +6,8 @@ from scipy.stats import t as student
 from shapely.geometry import MultiPolygon, box
 
 from geopp import GeoppError
-from geopp.inference.pooling import pooled
-from geopp.inputs.layer import Layer
+from geopp.core.inference.pooling import pooled
+from geopp.toolkit.inputs.layer import Layer
 from tests.support import column, layer, messages, random_points, run
 
 BOXES = [box(0, 0, 10, 10), box(20, 0, 32, 8), box(40, 0, 50, 12)]

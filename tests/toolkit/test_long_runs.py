@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 
 from geopp import GeoppError
-from geopp.base import forecast, limits
-from geopp.base.errors import CancelledError
-from geopp.base.runtime import Run, running
-from geopp.inference.monte_carlo import MonteCarlo, run_trials
+from geopp.core import forecast
+from geopp.core.errors import CancelledError
+from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
+from geopp.core.kernels.plain import pairs, sectors
+from geopp.core.runtime import Run, running
+from geopp.core.statistics.search import PairSearch
 from geopp.jobs.running import run_jobs
-from geopp.kernels.plain import pairs, sectors
 from geopp.methods.second_order.directional import estimator as directional
-from geopp.statistics.search import PairSearch
+from geopp.toolkit import limits
 from tests.support import layer, run
 from tests.two_patterns import clumps, typed
 

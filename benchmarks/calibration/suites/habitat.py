@@ -15,7 +15,7 @@ from scipy import ndimage
 import geopp
 from benchmarks.calibration.harness import ALPHA, Case, rejects, run_options
 from benchmarks.calibration.patterns import PLOTS, SIDE, Floats, hard_core, poisson, rounded, thomas
-from geopp.inputs.raster import Raster
+from geopp.toolkit.inputs.raster import Raster
 
 _CELLS = 80
 Species = Callable[[np.random.Generator, shapely.Polygon, int], Floats]

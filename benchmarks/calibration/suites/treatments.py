@@ -18,7 +18,7 @@ from benchmarks.calibration.patterns import (
     rounded,
     slope,
 )
-from geopp.inputs.raster import Raster
+from geopp.toolkit.inputs.raster import Raster
 
 Draw = Callable[[np.random.Generator], Floats]
 

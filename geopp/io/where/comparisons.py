@@ -6,10 +6,10 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing, suggestion
-from geopp.inputs.layer import as_text
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import as_text
+from geopp.toolkit.text import listing, suggestion
 
 from .table import (
     FLAGS,

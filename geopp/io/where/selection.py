@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, listing
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import warn_of_case
+from geopp.core import runtime
+from geopp.core.arrays import Bools
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import warn_of_case
+from geopp.toolkit.text import count, listing
 
 from .table import ConditionError, Table
 from .translation import Translator

@@ -11,11 +11,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools
-from geopp.inputs.dates import is_compact_date, is_date, read_dates
-from geopp.inputs.layer import MISSING_NUMBERS, Layer, as_text
+from geopp.core import runtime
+from geopp.core.arrays import Bools
 from geopp.io.numbers import readings
+from geopp.toolkit.inputs.dates import is_compact_date, is_date, read_dates
+from geopp.toolkit.inputs.layer import MISSING_NUMBERS, Layer, as_text
 
 #: "dates" are as the clock on the wall showed them, and "instants" in UTC.
 View = Literal["stored", "numbers", "flags", "dates", "instants", "clock times"]

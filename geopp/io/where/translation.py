@@ -4,8 +4,8 @@ import re
 
 from sqlglot import errors, exp, parse_one
 
-from geopp.base import runtime
-from geopp.inputs.layer import as_text
+from geopp.core import runtime
+from geopp.toolkit.inputs.layer import as_text
 
 from .comparisons import Value, is_among, is_ranked
 from .spelling import CALL, as_sql

@@ -5,18 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import limits
-from geopp.base.arrays import Floats
-from geopp.inference.envelopes import Envelope
-from geopp.inference.joint_envelopes import joint_envelopes
-from geopp.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
-from geopp.inference.partition import parts_kept_by
-from geopp.inference.ranks import p_values
-from geopp.nulls.model import NullModel
-from geopp.space.pattern import Pattern
-
-from .estimator.profiles import CircleStatistic, Subject, Tallies, curves_of
-from .estimator.tallies import EXTREMES, CircleCounter
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
+from geopp.core.inference.joint_envelopes import joint_envelopes
+from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
+from geopp.core.inference.partition import parts_kept_by
+from geopp.core.inference.ranks import p_values
+from geopp.methods.circumcircle.estimator.profiles import (
+    CircleStatistic,
+    Subject,
+    Tallies,
+    curves_of,
+)
+from geopp.methods.circumcircle.estimator.tallies import EXTREMES, CircleCounter
+from geopp.toolkit import limits
+from geopp.toolkit.nulls.model import NullModel
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from geopp.base.options import Option, in_order
-from geopp.nulls.bivariate import BIVARIATE_NAMES, SUITED
-from geopp.nulls.choosing import how_to_choose
-from geopp.nulls.settings import MODEL_NAMES
-from geopp.nulls.univariate import UnivariateName
+from geopp.toolkit.nulls.bivariate import BIVARIATE_NAMES, SUITED
+from geopp.toolkit.nulls.choosing import how_to_choose
+from geopp.toolkit.nulls.settings import MODEL_NAMES
+from geopp.toolkit.nulls.univariate import UnivariateName
+from geopp.toolkit.options import Option, in_order
 
 Null = Annotated[
     UnivariateName

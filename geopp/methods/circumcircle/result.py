@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from geopp.inputs.layer import Layer
-from geopp.reporting.outputs import STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary
+from geopp.methods.circumcircle.figure.contents import figure_of
+from geopp.methods.circumcircle.tables.profiles import Columns, class_tables
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.outputs import STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary
 
 from . import text as words
-from .figure.contents import figure_of
 from .inference import CircleAnalysis
 from .tables import layers
-from .tables.profiles import Columns, class_tables
 
 
 def circle_result(

@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats
-from geopp.base.text import count, listing, number, quantity, sentence_case
-from geopp.inference.partition import parts_kept_by
-from geopp.reporting.curves import events_in
-from geopp.reporting.gist import Gist, Span
-from geopp.reporting.verdict import GLOBAL_TEST, Verdict, tested_against, up_to, verdict
-from geopp.reporting.wording import spans
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats
+from geopp.core.inference.partition import parts_kept_by
+from geopp.methods.circumcircle.estimator.profiles import Subject
+from geopp.methods.circumcircle.tables.profiles import Columns
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.gist import Gist, Span
+from geopp.toolkit.reporting.verdict import GLOBAL_TEST, Verdict, tested_against, up_to, verdict
+from geopp.toolkit.reporting.wording import spans
+from geopp.toolkit.text import count, listing, number, quantity, sentence_case
 
-from .estimator.profiles import Subject
 from .inference import CircleAnalysis
-from .tables.profiles import Columns
 
 _MOST_NOTED = 2
 _CONTRASTS = ("contrast_variance_patches", "contrast_variance_gaps")

@@ -3,32 +3,33 @@
 import math
 from typing import Annotated
 
-from geopp.base import limits, runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import number
-from geopp.inference.monte_carlo import EnvelopeTest
-from geopp.inputs.site import Site
-from geopp.inputs.strata import StrataNames
-from geopp.inputs.two_types import TwoTypes
-from geopp.nulls.any_model import AnyModel
-from geopp.nulls.doubts import doubt_if_any_clumped
-from geopp.nulls.labelling import within_strata
-from geopp.nulls.univariate import with_noise_warning
-from geopp.nulls.window import within
-from geopp.reporting.outputs import ABOVE, BAND, BELOW, STUDY_REGION, Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern, changed
-from geopp.statistics.radii import Radii
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.ordering import in_map_order
+from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.inference.monte_carlo import EnvelopeTest
+from geopp.core.statistics.radii import Radii
+from geopp.methods.circumcircle.estimator.tallies import CircleCounter
+from geopp.methods.circumcircle.tables.layers import NOT_SIGNIFICANT, NOT_TESTED, SIGNIFICANT
+from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.inputs.strata import StrataNames
+from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.nulls.any_model import AnyModel
+from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
+from geopp.toolkit.nulls.labelling import within_strata
+from geopp.toolkit.nulls.univariate import with_noise_warning
+from geopp.toolkit.nulls.window import within
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, STUDY_REGION, Output, Style
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.text import number
 
-from .estimator.tallies import CircleCounter
 from .inference import analyse_circles
 from .nulls import Null
 from .result import circle_result
 from .tables import columns
-from .tables.layers import NOT_SIGNIFICANT, NOT_TESTED, SIGNIFICANT
 
 MaxCircles = Annotated[
     int,

@@ -1,9 +1,9 @@
 """The step that asks whether the layers given explain the density."""
 
-from geopp.base import runtime
+from geopp.core import runtime
+from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.fit_intensity.inputs import Predictors
 from geopp.methods.habitat.fit_intensity.tool import fit_intensity
-from geopp.space.pattern import Pattern
 
 from .steps import Steps
 

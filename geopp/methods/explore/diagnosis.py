@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.inference.monte_carlo import MonteCarlo, run_trials
-from geopp.inference.ranks import global_p_values
-from geopp.nulls.model import placed
-from geopp.space.fixed_points import scattered_points
-from geopp.space.pattern import Pattern
-from geopp.space.region import shape_of
-from geopp.statistics.second_order import SecondOrder
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.geometry.fixed_points import scattered_points
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
+from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
+from geopp.core.inference.ranks import global_p_values
+from geopp.core.statistics.second_order import SecondOrder
+from geopp.toolkit.nulls.model import placed
 
 from .estimator import INTEGRATION_POINTS, Gaps, SparseDisc, Trend, disc_cost
 

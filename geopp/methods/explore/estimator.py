@@ -10,10 +10,10 @@ from scipy.spatial import cKDTree
 from scipy.special import chdtrc, logsumexp, ndtr, xlogy
 from shapely.geometry import Point
 
-from geopp.base.arrays import Floats
-from geopp.space.pattern import Pattern
-from geopp.space.region import Region
-from geopp.statistics.density.intensity import window_counts
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region
+from geopp.core.statistics.density.intensity import window_counts
 
 #: So many test points stand for a region in an integral.
 INTEGRATION_POINTS = 20_000

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from geopp.base.arrays import Column
-from geopp.reporting.figures import style
-from geopp.reporting.figures.groups import draw_curve_table
-from geopp.reporting.figures.maps import draw_pattern
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Column
+from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.reporting.figures import style
+from geopp.toolkit.reporting.figures.groups import draw_curve_table
+from geopp.toolkit.reporting.figures.maps import draw_pattern
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

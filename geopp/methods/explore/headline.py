@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from geopp.base.text import number, p_equals, quantity
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.nulls.csr import CompleteRandomness
-from geopp.reporting.gist import Gist
-from geopp.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
+from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
+from geopp.toolkit.text import number, p_equals, quantity
 
 from .diagnosis import Unevenness
 from .steps import Step

@@ -6,20 +6,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.base.text import number, quantity
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.inputs.layer import Layer
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
+from geopp.core.geometry.surface import round_down
+from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.core.statistics.radii import default_r_max
 from geopp.methods.density.intensity.tool import intensity
 from geopp.methods.density.subregions.tool import subregions
 from geopp.methods.models.fit_cluster.tool import fit_cluster
 from geopp.methods.second_order.ripley.tool import ripley
 from geopp.methods.types.marks.tool import marks as marks_tool
 from geopp.methods.types.multitype.tool import multitype
-from geopp.nulls.window import default_radius
-from geopp.space.pattern import Pattern
-from geopp.space.region import shape_of
-from geopp.space.surface import round_down
-from geopp.statistics.radii import default_r_max
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.nulls.window import default_radius
+from geopp.toolkit.text import number, quantity
 
 from .diagnosis import Core, Unevenness, unevenness_of
 from .headline import Headline

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import Layer
-from geopp.reporting.results import Section, ToolResult
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.parameters import call_with
+from geopp.toolkit.reporting.results import Section, ToolResult
 
 
 class Step(NamedTuple):

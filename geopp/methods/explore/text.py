@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from geopp._version import __version__
-from geopp.base import runtime
-from geopp.base.text import count, density, quantity
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.reporting.curves import events_in
-from geopp.reporting.verdict import GLOBAL_TEST, tested_against
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.verdict import GLOBAL_TEST, tested_against
+from geopp.toolkit.text import count, density, quantity
 
 from .diagnosis import grain_of
 from .steps import Step

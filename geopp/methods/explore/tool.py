@@ -1,23 +1,20 @@
 """Start here: a guided analysis that says what kind of pattern this is, with a report."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.errors import GeoppError
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.inputs.duplicates import counted_once
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Marks, Site, Types
+from geopp.core.errors import GeoppError
+from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.core.statistics.radii import RMax
 from geopp.methods.habitat.fit_intensity.inputs import Predictors
-from geopp.reporting.fields import (
-    Field,
-)
-from geopp.reporting.outputs import STUDY_REGION, Output
-from geopp.reporting.results import ToolResult
-from geopp.statistics.radii import RMax
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.duplicates import counted_once
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Marks, Site, Types
+from geopp.toolkit.reporting.fields import Field
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
+from geopp.toolkit.reporting.results import ToolResult
 
 from . import text as wording
 from .covariates import check_covariates, covariate_steps
@@ -25,9 +22,6 @@ from .figure import draw_overview
 from .headline import gist_of
 from .protocol import Protocol, attribute_steps
 from .steps import Finding, Steps
-
-if TYPE_CHECKING:
-    pass
 
 _STEPS = Output(
     "findings",

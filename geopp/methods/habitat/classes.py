@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing
-from geopp.inputs.layer import as_text
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.layer import as_text
+from geopp.toolkit.text import listing
 
 from .covariates import Covariate, Distribution, RasterCovariate
 from .coverage import missing_share

@@ -13,21 +13,21 @@ from shapely.geometry import Polygon, box
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import count, number
-from geopp.inputs.codes import without_codes
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.inputs.raster_codes import without_codes_in
-from geopp.inputs.raster_file import RasterFile
-from geopp.space import shapes
-from geopp.space.cells import Cells
-from geopp.space.pattern import encoded
-from geopp.space.region import Region, shape_of
-from geopp.space.surface import SurfaceGrid
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry import shapes
+from geopp.core.geometry.cells import Cells
+from geopp.core.geometry.pattern import encoded
+from geopp.core.geometry.region import Region, shape_of
+from geopp.core.geometry.surface import SurfaceGrid
+from geopp.toolkit.inputs.codes import without_codes
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.raster_codes import without_codes_in
+from geopp.toolkit.inputs.raster_file import RasterFile
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.text import count, number
 
 from .distances import DistanceTo
 

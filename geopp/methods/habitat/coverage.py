@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import count
-from geopp.space import shapes
-from geopp.space.fixed_points import scattered_points
-from geopp.space.region import Region
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry import shapes
+from geopp.core.geometry.fixed_points import scattered_points
+from geopp.core.geometry.region import Region
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.text import count
 
 from .covariates import Covariate, RasterCovariate
 

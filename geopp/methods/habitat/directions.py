@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
 
 from .covariates import Covariate, DistanceCovariate, Distribution
 

@@ -5,10 +5,10 @@ from scipy.spatial import cKDTree
 from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, ranges
-from geopp.inputs.layer import Layer
-from geopp.space import shapes
+from geopp.core import runtime
+from geopp.core.arrays import Floats, ranges
+from geopp.core.geometry import shapes
+from geopp.toolkit.inputs.layer import Layer
 
 _PIECES_ACROSS, _MOST_CUTS = 50, 200_000
 _FIRST_CANDIDATES, _CANDIDATES_AT_ONCE = 6, 500_000

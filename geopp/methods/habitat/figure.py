@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.inputs.raster import Raster
-from geopp.reporting.figures.maps import dot_size, draw_points
-from geopp.space.surface import SurfaceGrid, default_cell_size
+from geopp.core.arrays import Floats
+from geopp.core.geometry.surface import SurfaceGrid, default_cell_size
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.figures.maps import dot_size, draw_points
 
 from .covariates import Covariate
 

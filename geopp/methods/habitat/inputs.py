@@ -1,11 +1,11 @@
 """From layers to covariates."""
 
-from geopp.base.errors import GeoppError
-from geopp.base.text import extent, listing
-from geopp.inputs.layer import Layer
-from geopp.inputs.lists import short_name
-from geopp.inputs.projection import Source
-from geopp.space.region import Region
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.region import Region
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.lists import short_name
+from geopp.toolkit.inputs.projection import Source
+from geopp.toolkit.text import extent, listing
 
 from .covariates import Covariate, PolygonCovariate, RasterCovariate
 from .coverage import require_cover

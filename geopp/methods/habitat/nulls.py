@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.options import Option
-from geopp.nulls.csr import CompleteRandomness
-from geopp.nulls.model import NullModel
-from geopp.nulls.shifts import SameClumping
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.nulls.shifts import SameClumping
+from geopp.toolkit.options import Option
 
 from .covariates import Covariate
 

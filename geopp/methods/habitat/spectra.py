@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.optimize import nnls
 
-from geopp.base.arrays import Floats, Ints
+from geopp.core.arrays import Floats, Ints
 
 #: The standard deviations, in cells, of the Gaussians of which g − 1 is made.
 WIDTHS = (0.0, *(0.7 * 1.6 ** np.arange(20.0)).tolist())

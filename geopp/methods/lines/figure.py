@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.text import count
-from geopp.reporting.figures.style import label, legend, literal, with_unit
-from geopp.reporting.outputs import INK, MUTED, PALETTE
-
-from .geometry.network import LineEvents
+from geopp.methods.lines.geometry.network import LineEvents
+from geopp.toolkit.reporting.figures.style import label, legend, literal, with_unit
+from geopp.toolkit.reporting.outputs import INK, MUTED, PALETTE
+from geopp.toolkit.text import count
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,18 +6,24 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from scipy.special import chdtrc
 
-from geopp.base.arrays import Bools, Floats, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.inputs.strata import Strata
-from geopp.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
-from geopp.nulls.doubts import doubt_clumped
-from geopp.nulls.independence import SHIFTS, Antecedent, ShiftedAntecedent, ToroidalShift, WideShift
-from geopp.nulls.labelling import ONLY_FOR_SHUFFLES, RandomLabelling
-from geopp.nulls.model import MOST_REDRAWS, NullModel, repeated
-from geopp.nulls.shuffles import Shuffle
+from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.errors import GeoppError
+from geopp.methods.lines.geometry.network import LineEvents
+from geopp.toolkit.inputs.strata import Strata
+from geopp.toolkit.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
+from geopp.toolkit.nulls.doubts import doubt_clumped
+from geopp.toolkit.nulls.independence import (
+    SHIFTS,
+    Antecedent,
+    ShiftedAntecedent,
+    ToroidalShift,
+    WideShift,
+)
+from geopp.toolkit.nulls.labelling import ONLY_FOR_SHUFFLES, RandomLabelling
+from geopp.toolkit.nulls.model import MOST_REDRAWS, NullModel, repeated
+from geopp.toolkit.nulls.shuffles import Shuffle
+from geopp.toolkit.options import Option
 
-from .geometry.network import LineEvents
 from .rounding import Rounder
 
 _SUITED: Suited = {

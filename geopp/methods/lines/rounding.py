@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Floats, Ints
-from geopp.inputs.layer import Layer
-from geopp.inputs.rounding import grain_in
-from geopp.space.grain import Grain
-from geopp.space.lattice import Lattice
-from geopp.space.region import Region
-
-from .geometry.network import Network
+from geopp.core.arrays import Floats, Ints
+from geopp.core.geometry.grain import Grain
+from geopp.core.geometry.lattice import Lattice
+from geopp.core.geometry.region import Region
+from geopp.methods.lines.geometry.network import Network
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.rounding import grain_in
 
 
 class AlongTransect(NamedTuple):

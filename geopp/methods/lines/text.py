@@ -1,15 +1,12 @@
 """The words and outputs that the tools for networks and transects share."""
 
-from geopp.inference.pooling import Pooling
-from geopp.reporting.curves import CurveText
-from geopp.reporting.fields import (
-    Field,
-)
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.outputs import CURVE_SUMMARY, Output, Style
-from geopp.reporting.wording import Wording
-
-from .inputs.events import ChosenEvents
+from geopp.core.inference.pooling import Pooling
+from geopp.methods.lines.inputs.events import ChosenEvents
+from geopp.toolkit.reporting.curves import CurveText
+from geopp.toolkit.reporting.fields import Field
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import CURVE_SUMMARY, Output, Style
+from geopp.toolkit.reporting.wording import Wording
 
 SNAP_DISTANCE = "snap_distance"
 SNAPPED_EVENTS = Output(

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.arrays import Column, Floats, Ints, ratio
-from geopp.base.text import number
-from geopp.reporting.figures.style import FONT_SIZE, label, legend, literal
-from geopp.reporting.figures.surfaces import colour_scale, draw_colour_bar
-from geopp.reporting.outputs import ABOVE, BAND, BELOW, INK, MUTED
+from geopp.core.arrays import Column, Floats, Ints, ratio
+from geopp.toolkit.reporting.figures.style import FONT_SIZE, label, legend, literal
+from geopp.toolkit.reporting.figures.surfaces import colour_scale, draw_colour_bar
+from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, INK, MUTED
+from geopp.toolkit.text import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

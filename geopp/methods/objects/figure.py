@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from geopp.reporting.figures.style import caption, panels
-from geopp.space.region import Region
+from geopp.core.geometry.region import Region
+from geopp.toolkit.reporting.figures.style import caption, panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,17 +15,17 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Bools, Column, Floats, Ints, split_by_cost
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, extent, listing, quantity
-from geopp.inputs.layer import Layer
-from geopp.inputs.units import lengths_in
-from geopp.space import shapes
-from geopp.space.region import Region, shape_of
-
-from .geometry.grid import ObjectGrid, frame_of
-from .geometry.subcells import ALLOWANCE, CENTRE, Traces
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Column, Floats, Ints, split_by_cost
+from geopp.core.errors import GeoppError
+from geopp.core.geometry import shapes
+from geopp.core.geometry.region import Region, shape_of
+from geopp.methods.objects.geometry.grid import ObjectGrid, frame_of
+from geopp.methods.objects.geometry.subcells import ALLOWANCE, CENTRE, Traces
+from geopp.toolkit import limits
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.units import lengths_in
+from geopp.toolkit.text import count, extent, listing, quantity
 
 #: The default cell size is never so small as to give more cells than this.
 _MOST_DEFAULT_CELLS = 1_000_000

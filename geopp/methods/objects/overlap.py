@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from geopp.base.arrays import Ints
+from geopp.core.arrays import Ints
 
 #: Objects that overlap by this share of what chance gives do not keep each other out. With less,
 #: as where outlines were drawn a little wide, free overlap would make random objects look regular.

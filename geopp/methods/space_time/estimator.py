@@ -6,14 +6,15 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.kernels.binned import BinnedPairs
-from geopp.kernels.bins import bins_for
-from geopp.space.pattern import Pattern
-from geopp.statistics.fixed_pairs import FixedPairs
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.kernels.binned import BinnedPairs
+from geopp.core.kernels.bins import bins_for
+from geopp.core.statistics.fixed_pairs import FixedPairs
+from geopp.toolkit import limits
+from geopp.toolkit.options import Option
 
 from .inputs import Period
 

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.base.text import count, number
-from geopp.inference.envelopes import Envelope
-from geopp.reporting.figures.maps import draw_points, draw_region
-from geopp.reporting.figures.style import caption, label, legend, panels, with_unit
-from geopp.reporting.figures.surfaces import colour_scale, draw_colour_bar
-from geopp.reporting.outputs import INK
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.reporting.figures.maps import draw_points, draw_region
+from geopp.toolkit.reporting.figures.style import caption, label, legend, panels, with_unit
+from geopp.toolkit.reporting.figures.surfaces import colour_scale, draw_colour_bar
+from geopp.toolkit.reporting.outputs import INK
+from geopp.toolkit.text import count, number
 
 from .inputs import Period
 

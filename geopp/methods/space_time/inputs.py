@@ -9,17 +9,17 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, tie_tolerance
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import count, listing
-from geopp.inputs.codes import without_codes
-from geopp.inputs.dates import is_compact_date, read_dates
-from geopp.inputs.layer import MISSING_NUMBERS, as_text
-from geopp.inputs.site import Site, pattern_in
-from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern, changed, source_rows
+from geopp.core import runtime
+from geopp.core.arrays import Column, tie_tolerance
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.ordering import in_map_order
+from geopp.core.geometry.pattern import Pattern, changed, source_rows
+from geopp.toolkit.inputs.codes import without_codes
+from geopp.toolkit.inputs.dates import is_compact_date, read_dates
+from geopp.toolkit.inputs.layer import MISSING_NUMBERS, as_text
+from geopp.toolkit.inputs.site import Site, pattern_in
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import count, listing
 
 _DAYS_IN = {
     "second": 1 / 86400,

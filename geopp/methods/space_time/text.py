@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.base.text import number, sentence_case
-from geopp.inference.envelopes import Envelope
-from geopp.nulls.model import NullModel
-from geopp.reporting.gist import Gist
-from geopp.reporting.verdict import Verdict, verdict
+from geopp.core.arrays import Floats
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.verdict import Verdict, verdict
+from geopp.toolkit.text import number, sentence_case
 
 from .inputs import Period
 

@@ -5,27 +5,24 @@ from functools import partial
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import ratio
-from geopp.base.text import count, number
-from geopp.inference.joint_envelopes import curves_columns, joint_envelopes
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import FixedSite
-from geopp.inputs.strata import StrataNames, strata_of
-from geopp.reporting.curves import events_in
-from geopp.reporting.fields import (
-    CURVE_FIELDS,
-    Field,
-)
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import curve_summary, tested_against
-from geopp.statistics.corrections import PairCorrection, correction_phrase
-from geopp.statistics.radii import Radii
-from geopp.statistics.search import search_between
+from geopp.core import runtime
+from geopp.core.arrays import ratio
+from geopp.core.inference.joint_envelopes import curves_columns, joint_envelopes
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.statistics.corrections import PairCorrection, correction_phrase
+from geopp.core.statistics.radii import Radii
+from geopp.core.statistics.search import search_between
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import FixedSite
+from geopp.toolkit.inputs.strata import StrataNames, strata_of
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import curve_summary, tested_against
+from geopp.toolkit.text import count, number
 
 from .estimator import Lags, SpaceTimeK
 from .figure import draw_space_time

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing
-from geopp.statistics.corrections import CORRECTION_NAMES
-from geopp.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
+from geopp.core.errors import GeoppError
+from geopp.core.statistics.corrections import CORRECTION_NAMES
+from geopp.core.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
+from geopp.toolkit.text import listing
 
 #: The corrections that weigh a pair once, whatever its types and the radius.
 PAIR_CORRECTIONS = ("isotropic", "toroidal", "translation", "none")

@@ -13,11 +13,11 @@ from scipy.optimize import nnls
 from scipy.spatial import cKDTree
 from scipy.special import factorial, ndtr
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints
-from geopp.nulls.shuffles import Shuffle
-from geopp.space.pattern import Pattern
-from geopp.space.region import shape_of
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
+from geopp.toolkit.nulls.shuffles import Shuffle
 
 #: Plants are thinned until about so many pairs are left within a distance.
 _MOST_PAIRS = 1_000_000

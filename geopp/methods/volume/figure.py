@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.text import count
-from geopp.reporting.figures.maps import dot_size, draw_groups, draw_points, draw_region
-from geopp.reporting.figures.style import caption, label, panels, with_unit
-from geopp.space.region import Region
+from geopp.core.geometry.region import Region
+from geopp.toolkit.reporting.figures.maps import dot_size, draw_groups, draw_points, draw_region
+from geopp.toolkit.reporting.figures.style import caption, label, panels, with_unit
+from geopp.toolkit.text import count
 
 from .geometry import Pattern3D
 

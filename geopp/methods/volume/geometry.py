@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from geopp.base.arrays import Bools, Floats, Ints, ratio, tie_tolerance
-from geopp.space.lattice import Lattice
-from geopp.space.pattern import Pattern, has_stems
-from geopp.space.region import Region, shape_of
+from geopp.core.arrays import Bools, Floats, Ints, ratio, tie_tolerance
+from geopp.core.geometry.lattice import Lattice
+from geopp.core.geometry.pattern import Pattern, has_stems
+from geopp.core.geometry.region import Region, shape_of
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _DISCS_AT_ONCE = 1 << 19

@@ -6,21 +6,21 @@ from typing import Annotated, cast
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, tie_tolerance
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.options import Option
-from geopp.base.text import count, listing, number
-from geopp.inputs.codes import without_codes
-from geopp.inputs.crs import PLAIN_UNIT
-from geopp.inputs.layer import Layer
-from geopp.inputs.rounding import lattice_along
-from geopp.inputs.site import Site
-from geopp.inputs.two_types import TwoTypes
-from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern, source_rows
-from geopp.space.region import shape_of
+from geopp.core import runtime
+from geopp.core.arrays import Floats, tie_tolerance
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.ordering import in_map_order
+from geopp.core.geometry.pattern import Pattern, source_rows
+from geopp.core.geometry.region import shape_of
+from geopp.toolkit.inputs.codes import without_codes
+from geopp.toolkit.inputs.crs import PLAIN_UNIT
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.rounding import lattice_along
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import count, listing, number
 
 from .geometry import Pattern3D, Prism
 

@@ -6,17 +6,23 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option, in_order
-from geopp.nulls.bivariate import BIVARIATE_NAMES, shift_model
-from geopp.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
-from geopp.nulls.csr import CompleteRandomness
-from geopp.nulls.doubts import doubt_if_any_clumped
-from geopp.nulls.independence import SHIFTS, Antecedent, Independence, ShiftedAntecedent, WideShift
-from geopp.nulls.labelling import RandomLabelling
-from geopp.nulls.mark_shuffling import MarkShuffling
-from geopp.nulls.model import NullModel, OwnModel
-from geopp.space.pattern import Pattern
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.nulls.bivariate import BIVARIATE_NAMES, shift_model
+from geopp.toolkit.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
+from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
+from geopp.toolkit.nulls.independence import (
+    SHIFTS,
+    Antecedent,
+    Independence,
+    ShiftedAntecedent,
+    WideShift,
+)
+from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
+from geopp.toolkit.nulls.model import NullModel, OwnModel
+from geopp.toolkit.options import Option, in_order
 
 from .geometry import Pattern3D
 

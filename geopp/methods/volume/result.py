@@ -6,33 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools
-from geopp.base.text import and_list, count, number, quantity
-from geopp.inference.envelopes import Envelope
-from geopp.inference.monte_carlo import EnvelopeTest
-from geopp.inference.partition import run_partition
-from geopp.inference.pooling import Pooling
-from geopp.inputs.layer import Layer
-from geopp.nulls.model import NullModel
-from geopp.reporting.curves import CurveText, curve_result, how_tested
-from geopp.reporting.fields import (
-    CURVE_FIELDS,
-    P_VALUES,
-    PAIR_FIELDS,
-    PART,
-    REASON,
-)
-from geopp.reporting.figures.curve_grid import draw_curve_grid
-from geopp.reporting.figures.curves import draw_curve
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.outputs import CURVE, STUDY_REGION, Output
-from geopp.reporting.partition import PartitionAnalysis
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary
-from geopp.reporting.wording import Wording, g_wording, product_wording
+from geopp.core import runtime
+from geopp.core.arrays import Bools
+from geopp.core.inference.envelopes import Envelope
+from geopp.core.inference.monte_carlo import EnvelopeTest
+from geopp.core.inference.partition import run_partition
+from geopp.core.inference.pooling import Pooling
+from geopp.methods.volume.estimator.curves import VolumeK, ordered_pairs
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.curves import CurveText, curve_result, how_tested
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, P_VALUES, PAIR_FIELDS, PART, REASON
+from geopp.toolkit.reporting.figures.curve_grid import draw_curve_grid
+from geopp.toolkit.reporting.figures.curves import draw_curve
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import CURVE, STUDY_REGION, Output
+from geopp.toolkit.reporting.partition import PartitionAnalysis
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary
+from geopp.toolkit.reporting.wording import Wording, g_wording, product_wording
+from geopp.toolkit.text import and_list, count, number, quantity
 
-from .estimator.curves import VolumeK, ordered_pairs
 from .figure import draw_volume
 from .geometry import Pattern3D
 

@@ -4,26 +4,26 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option, in_order
-from geopp.base.text import listing
-from geopp.inference.envelopes import envelope_of, warn_of_untested
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inputs.site import Marks, Site
-from geopp.inputs.strata import StrataNames
-from geopp.inputs.two_types import TwoTypes
-from geopp.nulls.labelling import within_strata
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
-from geopp.reporting.partition import abundant_types
-from geopp.reporting.results import ToolResult
-from geopp.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
-from geopp.statistics.radii import Radii
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.inference.envelopes import envelope_of, warn_of_untested
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
+from geopp.core.statistics.radii import Radii
+from geopp.methods.volume.estimator.curves import VolumeK
+from geopp.methods.volume.estimator.nearest import NearestInVolume, default_nearest_reach
+from geopp.methods.volume.estimator.sums import SphereSums, default_reach
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.site import Marks, Site
+from geopp.toolkit.inputs.strata import StrataNames
+from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.nulls.labelling import within_strata
+from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
+from geopp.toolkit.reporting.partition import abundant_types
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.text import listing
 
-from .estimator.curves import VolumeK
-from .estimator.nearest import NearestInVolume, default_nearest_reach
-from .estimator.sums import SphereSums, default_reach
 from .geometry import ball_volume
 from .inputs import Heights, check_marks, check_types
 from .nulls import VolumeNull

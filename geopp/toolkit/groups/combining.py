@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Column
-from geopp.inference.false_discovery import benjamini_hochberg
-from geopp.inference.pooling import Pooling, pooled
-from geopp.inputs.layer import Layer
-from geopp.reporting.figures.groups import Panel, draw_groups
-from geopp.reporting.outputs import PLOTS, POOLED
-from geopp.reporting.results import ToolResult
+from geopp.core import runtime
+from geopp.core.arrays import Column
+from geopp.core.inference.false_discovery import benjamini_hochberg
+from geopp.core.inference.pooling import Pooling, pooled
 from geopp.toolkit.declare import RunOptions
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.figures.groups import Panel, draw_groups
+from geopp.toolkit.reporting.outputs import PLOTS, POOLED
+from geopp.toolkit.reporting.results import ToolResult
 
 from .splitting import Group
 from .tables import GroupResult, curve_of, plots_layer, stacked, stacked_tables

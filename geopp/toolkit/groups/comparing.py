@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints
-from geopp.base.text import count, listing
-from geopp.inference.false_discovery import benjamini_hochberg
-from geopp.inference.monte_carlo import derived_seed
-from geopp.inference.replicates import compared
-from geopp.inputs.layer import Layer
-from geopp.reporting.comparison import ComparedPlots, Contrast, method_of, verdict_of
-from geopp.reporting.figures.comparison import draw_comparison
-from geopp.reporting.outputs import COMPARISON
-from geopp.reporting.results import ToolResult
-from geopp.space.pattern import encoded
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.geometry.pattern import encoded
+from geopp.core.inference.false_discovery import benjamini_hochberg
+from geopp.core.inference.monte_carlo import derived_seed
+from geopp.core.inference.replicates import compared
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.comparison import ComparedPlots, Contrast, method_of, verdict_of
+from geopp.toolkit.reporting.figures.comparison import draw_comparison
+from geopp.toolkit.reporting.outputs import COMPARISON
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.text import count, listing
 
 from .curves import over_covariate, over_distance
 from .splitting import Group

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints, ratio
-from geopp.base.text import number
-from geopp.inputs.layer import Layer
-from geopp.reporting.outputs import CURVE
-from geopp.reporting.results import ToolResult
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints, ratio
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.outputs import CURVE
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.text import number
 
 from .tables import curve_of
 

@@ -9,11 +9,11 @@ from shapely.geometry import MultiPoint
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, Floats, Ints
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import listing
-from geopp.inputs.layer import Layer
+from geopp.core import runtime
+from geopp.core.arrays import Column, Floats, Ints
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.text import listing
 
 #: Fewer points than this may lie apart from the others, or all in one plot, by chance.
 _FEWEST_TO_PLACE = 10

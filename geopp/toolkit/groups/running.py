@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import accepting
-from geopp.base.text import count, listing
-from geopp.inference.monte_carlo import derived_seed
-from geopp.inputs.layer import Layer
-from geopp.reporting.figures.groups import MOST_PANELS
-from geopp.reporting.outputs import COVARIATE_COMPARISON
-from geopp.reporting.results import ToolResult
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.inference.monte_carlo import derived_seed
 from geopp.toolkit.declare import RunOptions, Tool
+from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.layers import layers_in, with_layers
+from geopp.toolkit.mismatches import accepting
+from geopp.toolkit.reporting.figures.groups import MOST_PANELS
+from geopp.toolkit.reporting.outputs import COVARIATE_COMPARISON
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.text import count, listing
 
 from .combining import combined
 from .comparing import with_comparison

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from geopp.base import limits
-from geopp.inputs.layer import Layer
+from geopp.toolkit import limits
+from geopp.toolkit.inputs.layer import Layer
 
 from .splitting import Group
 from .tables import GroupResult

@@ -9,18 +9,18 @@ import numpy as np
 from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Column, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import count, listing, suggestion
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import warn_of_case
-from geopp.inputs.two_types import known_types
-from geopp.space.pattern import encoded
-from geopp.space.region import Region, shape_of
-from geopp.space.shapes import parts, shape_array
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Column, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import encoded
+from geopp.core.geometry.region import Region, shape_of
+from geopp.core.geometry.shapes import parts, shape_array
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import warn_of_case
+from geopp.toolkit.inputs.two_types import known_types
 from geopp.toolkit.layers import layers_in
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.text import count, listing, suggestion
 
 from .plots import check_ids, check_places, check_unlabelled, lie_apart, outlines_of, overlap
 

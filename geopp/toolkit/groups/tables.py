@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, Floats
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.reporting.outputs import CURVE, STUDY_REGION, cells_of
-from geopp.reporting.results import ToolResult, plain
-from geopp.space.shapes import shape_array
+from geopp.core import runtime
+from geopp.core.arrays import Column, Floats
+from geopp.core.geometry.shapes import shape_array
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.outputs import CURVE, STUDY_REGION, cells_of
+from geopp.toolkit.reporting.results import ToolResult, plain
 
 from .splitting import Group
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats
-from geopp.base.text import count, listing, number, p_equals
-from geopp.reporting.gist import Gist, Span
-from geopp.reporting.outputs import PLOTS
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats
+from geopp.toolkit.reporting.gist import Gist, Span
+from geopp.toolkit.reporting.outputs import PLOTS
+from geopp.toolkit.text import count, listing, number, p_equals
 
 from .tables import GroupResult
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, listing, suggestion
-from geopp.inputs.site import warn_of_case
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.toolkit.inputs.site import warn_of_case
+from geopp.toolkit.text import count, listing, suggestion
 
 from .splitting import Group, Splitter
 

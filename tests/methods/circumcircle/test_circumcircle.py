@@ -8,13 +8,11 @@ from shapely.affinity import scale, translate
 from shapely.geometry import Point, box
 
 from geopp import GeoppError, Pattern, Region
-from geopp.base.errors import CancelledError
-from geopp.base.runtime import Run
-from geopp.inference.joint_envelopes import joint_envelopes
-from geopp.inference.monte_carlo import EnvelopeTest, Trials
-from geopp.kernels.backend import (
-    trio_kernels,
-)
+from geopp.core.errors import CancelledError
+from geopp.core.inference.joint_envelopes import joint_envelopes
+from geopp.core.inference.monte_carlo import EnvelopeTest, Trials
+from geopp.core.kernels.backend import trio_kernels
+from geopp.core.runtime import Run
 from geopp.methods.circumcircle.estimator import best as best_circles
 from geopp.methods.circumcircle.estimator import trios
 from geopp.methods.circumcircle.estimator.profiles import CircleStatistic

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from geopp.kernels.backend import trio_kernels
+from geopp.core.kernels.backend import trio_kernels
 
 
 @pytest.mark.parametrize("kind", ["random", "lattice", "two scales"])

@@ -8,7 +8,7 @@ from shapely.geometry import Point, box
 from shapely.ops import unary_union
 
 from geopp import GeoppError, Region
-from geopp.inputs.raster import Raster
+from geopp.toolkit.inputs.raster import Raster
 from tests.support import (
     AWKWARD,
     DATA,

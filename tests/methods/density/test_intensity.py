@@ -7,11 +7,11 @@ from scipy.stats import chisquare
 from shapely.geometry import Point, Polygon, box
 
 from geopp import GeoppError, Pattern, Region
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.statistics.density.bandwidth import cross_validate
-from geopp.statistics.density.intensity import smoother
-from geopp.statistics.density.intensity_maps import given_intensity
+from geopp.core.statistics.density.bandwidth import cross_validate
+from geopp.core.statistics.density.intensity import smoother
+from geopp.core.statistics.density.intensity_maps import given_intensity
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
 from tests.support import AWKWARD, distances, messages, random_points, run
 
 SQUARE = Region.box(0, 0, 10, 10)

@@ -6,9 +6,9 @@ from shapely.affinity import translate
 from shapely.geometry import Point
 
 from geopp import GeoppError, Pattern
+from geopp.core.geometry.pattern import changed
+from geopp.core.geometry.surface import SurfaceGrid
 from geopp.methods.density.relative_risk.estimator import LocalMeans
-from geopp.space.pattern import changed
-from geopp.space.surface import SurfaceGrid
 from tests.methods.second_order_support import BOX, PLOT, REGION, UTM, clumps, spatstat
 from tests.support import (
     AWKWARD,

@@ -10,9 +10,9 @@ from scipy.special import erf
 from shapely.geometry import LineString, Polygon, box
 
 from geopp import GeoppError, Pattern, Region
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.nulls.heterogeneous import NullIntensity
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.nulls.heterogeneous import NullIntensity
 from tests.grounds import PLOT, clumps, following, raster, waves, zones
 from tests.support import column, messages, plausible_false_alarms, run
 

@@ -5,7 +5,7 @@ import pytest
 from shapely.geometry import Point, box
 
 from geopp import GeoppError
-from geopp.inputs.raster import Raster
+from geopp.toolkit.inputs.raster import Raster
 from tests.grounds import PLOT, raster, waves, zones
 from tests.support import column, layer, random_points, run
 
@@ -79,7 +79,7 @@ def test_a_raster_that_was_clipped_to_the_plot_works_whatever_the_fill(heights):
 
 
 def test_so_does_one_too_large_to_judge_cell_by_cell(monkeypatch):
-    monkeypatch.setattr("geopp.inputs.raster_codes._MOST_JUDGED", 500)
+    monkeypatch.setattr("geopp.toolkit.inputs.raster_codes._MOST_JUDGED", 500)
     with_zeros, declared = (
         described(filled(hillside, lambda x, y: np.hypot(x - 50, y - 50) > 45, fill, 1), DISC)
         for fill in (0, np.nan)

@@ -7,9 +7,9 @@ from shapely import affinity
 from shapely.geometry import Polygon, box
 
 from geopp import GeoppError
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
 from geopp.methods.habitat.habitat.seams import Seams
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
 from tests.grounds import PLOT, clumps, following, raster, waves, zones
 from tests.support import column, layer, messages, plausible_false_alarms, run
 

@@ -10,13 +10,13 @@ from shapely.geometry import LineString, MultiLineString, Point
 from shapely.ops import unary_union
 
 from geopp import CancelledError, GeoppError
-from geopp.base.runtime import Run
-from geopp.inputs.layer import Layer
-from geopp.kernels import network as graphs
+from geopp.core.kernels import network as graphs
+from geopp.core.runtime import Run
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.methods.lines.network import estimator as network_k
 from geopp.methods.lines.network.inputs import NetworkSite
 from geopp.methods.lines.nulls import Lines
+from geopp.toolkit.inputs.layer import Layer
 from tests.support import DATA, column, layer, messages, plausible_false_alarms, run, sample_layer
 
 TEE = MultiLineString([[(0, 0), (4, 0), (10, 0)], [(4, 0), (4, 6)]])

@@ -6,8 +6,8 @@ from shapely.affinity import translate
 from shapely.geometry import Point, box
 
 from geopp import Region
-from geopp.space.fixed_points import lattice_points
-from geopp.statistics.neighbours.nearest import distribution
+from geopp.core.geometry.fixed_points import lattice_points
+from geopp.core.statistics.neighbours.nearest import distribution
 from tests.support import (
     AWKWARD,
     column,

@@ -10,16 +10,16 @@ from scipy.stats import chisquare, poisson
 from shapely.geometry import box
 
 from geopp import CancelledError
-from geopp.base import runtime
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
+from geopp.core import runtime
+from geopp.core.geometry.region import Region
 from geopp.methods.objects.objects.inputs.roles import Roles
 from geopp.methods.objects.objects.inputs.site import ObjectSite, object_map
 from geopp.methods.objects.objects.nulls import placement as object_placement
 from geopp.methods.objects.objects.nulls.clusters import ObjectClusters
 from geopp.methods.objects.objects.nulls.edges import EdgeRule
 from geopp.methods.objects.objects.nulls.models import ObjectNull
-from geopp.space.region import Region
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
 from tests.methods.objects.random_discs import random_discs
 from tests.support import column, layer, messages, plausible_false_alarms, run
 

@@ -8,11 +8,11 @@ from shapely import affinity
 from shapely.geometry import Point, Polygon, box
 
 from geopp import GeoppError, Region
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.geometry.subcells import CENTRE, Traces
 from geopp.methods.objects.inputs import objects_of_layer
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
 from tests.methods.objects.random_discs import random_discs
 from tests.support import (
     AWKWARD,

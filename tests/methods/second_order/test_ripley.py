@@ -9,7 +9,7 @@ from shapely.affinity import rotate, scale, translate
 from shapely.geometry import Point, Polygon, box
 
 from geopp import GeoppError, Region
-from geopp.space.shapes import mapped
+from geopp.core.geometry.shapes import mapped
 from tests import slow_geometry
 from tests.support import AWKWARD, DATA, column, distances, messages, random_points, run, sample
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from geopp import GeoppError
-from geopp.inputs.dates import read_dates
+from geopp.toolkit.inputs.dates import read_dates
 from tests import slow_geometry
 from tests.support import (
     AWKWARD,

@@ -5,9 +5,9 @@ import pytest
 from shapely.geometry import box
 
 from geopp import GeoppError
-from geopp.inference.monte_carlo import Trials
-from geopp.inference.westfall_young import westfall_young
-from geopp.reporting.figures.render import figure_bytes, figure_of
+from geopp.core.inference.monte_carlo import Trials
+from geopp.core.inference.westfall_young import westfall_young
+from geopp.toolkit.reporting.figures.render import figure_bytes, figure_of
 from tests.support import (
     AWKWARD,
     column,

@@ -10,13 +10,13 @@ from shapely.affinity import rotate, translate
 from shapely.geometry import box
 
 from geopp import GeoppError, Pattern, Region
-from geopp.inputs.crs import Plane
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site
-from geopp.inputs.two_types import TwoTypes
 from geopp.methods.volume.geometry import Pattern3D, Prism, ball_volume
 from geopp.methods.volume.inputs import Heights
 from geopp.methods.volume.nulls import VolumeNull
+from geopp.toolkit.inputs.crs import Plane
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.inputs.two_types import TwoTypes
 from tests.support import (
     AWKWARD,
     DATA,

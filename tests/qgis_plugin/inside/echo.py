@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base.options import Option
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.reporting.outputs import Output, Style
-from geopp.reporting.results import ToolResult, plain
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.outputs import Output, Style
+from geopp.toolkit.reporting.results import ToolResult, plain
 
 ANY = ("point", "line", "polygon", "table")
 OUTPUTS = [

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Bools, Floats, Ints
-from geopp.base.runtime import check_cancelled
+from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.runtime import check_cancelled
 
 from .circles import Circles
 from .scores import Scored

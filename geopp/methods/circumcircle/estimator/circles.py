@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Floats, Ints, tie_tolerance
-from geopp.space.pattern import Pattern
-from geopp.space.region import shape_of
+from geopp.core.arrays import Floats, Ints, tie_tolerance
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
 
 
 class Events:

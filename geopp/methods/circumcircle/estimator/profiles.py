@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Column, Floats
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Column, Floats
+from geopp.core.geometry.pattern import Pattern
 
 from .tallies import EXTREMES, OTHERS, CircleCounter, Sums, Tally
 

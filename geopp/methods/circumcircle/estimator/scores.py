@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Bools, Floats, Ints
-from geopp.kernels.backend import trio_kernels
-from geopp.space.region import shape_of
+from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.geometry.region import shape_of
+from geopp.core.kernels.backend import trio_kernels
 
 from .circles import Circles, Events
 

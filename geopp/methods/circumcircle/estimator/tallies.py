@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Column, Floats, Ints, ratio
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Column, Floats, Ints, ratio
+from geopp.core.geometry.pattern import Pattern
 
 from .best import Entries, Merit, Shortlist
 from .circles import Circles, Events

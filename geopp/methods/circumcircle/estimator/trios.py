@@ -12,11 +12,11 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, QhullError
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints
-from geopp.kernels.backend import expect_work, is_undecided, trio_kernels
-from geopp.kernels.bins import bins_for
-from geopp.kernels.trios import MOST_SLACK, Candidates, candidates_for
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.kernels.backend import expect_work, is_undecided, trio_kernels
+from geopp.core.kernels.bins import bins_for
+from geopp.core.kernels.trios import MOST_SLACK, Candidates, candidates_for
 
 from .circles import Circles, Events
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.text import number
+from geopp.core.geometry.pattern import changed
 from geopp.methods.circumcircle.estimator.profiles import Subject
 from geopp.methods.circumcircle.inference import CircleAnalysis
 from geopp.methods.circumcircle.tables.profiles import Columns
-from geopp.reporting.figures.style import with_unit
-from geopp.space.pattern import changed
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.text import number
 
 from .drawing import Panel, draw_circle_figure, draw_diverse, draw_patches_and_gaps, draw_scores
 

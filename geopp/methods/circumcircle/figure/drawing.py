@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Column, Floats
-from geopp.inference.envelopes import Envelope
-from geopp.reporting.figures.curves import draw_envelope
-from geopp.reporting.figures.maps import draw_pattern, draw_points, draw_region
-from geopp.reporting.figures.style import FONT_SIZE, caption, label, legend, literal, panels
-from geopp.reporting.outputs import ABOVE, BELOW, INK
-from geopp.space.pattern import Pattern
-from geopp.space.region import Region
+from geopp.core.arrays import Column, Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.reporting.figures.curves import draw_envelope
+from geopp.toolkit.reporting.figures.maps import draw_pattern, draw_points, draw_region
+from geopp.toolkit.reporting.figures.style import FONT_SIZE, caption, label, legend, literal, panels
+from geopp.toolkit.reporting.outputs import ABOVE, BELOW, INK
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

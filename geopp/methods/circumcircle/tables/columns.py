@@ -1,6 +1,6 @@
 """The columns of the tables of ``circumcircle``."""
 
-from geopp.reporting.fields import CURVE_FIELDS, PART, REASON, TWO_TYPES, TYPE, Field
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, PART, REASON, TWO_TYPES, TYPE, Field
 
 _CLASS = {
     "r": Field("Circle radius", "The upper end of the class of radii.", "length"),

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 from shapely.geometry import Polygon
 
-from geopp.base.arrays import Floats
-from geopp.inputs.layer import Layer
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import source_rows
+from geopp.core.geometry.shapes import shape_array
 from geopp.methods.circumcircle.estimator.best import best_circles
 from geopp.methods.circumcircle.estimator.circles import Circles
 from geopp.methods.circumcircle.estimator.scores import Scored
 from geopp.methods.circumcircle.estimator.tallies import MERITS
 from geopp.methods.circumcircle.estimator.trios import Trios
 from geopp.methods.circumcircle.inference import CircleAnalysis
-from geopp.space.pattern import source_rows
-from geopp.space.shapes import shape_array
+from geopp.toolkit.inputs.layer import Layer
 
 from .profiles import Columns, repeated, stacked
 

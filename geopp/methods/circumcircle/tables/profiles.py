@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base.arrays import Column
-from geopp.inference.joint_envelopes import curves_columns
-from geopp.inputs.layer import Layer
+from geopp.core.arrays import Column
+from geopp.core.inference.joint_envelopes import curves_columns
 from geopp.methods.circumcircle.estimator.profiles import (
     Subject,
     covariance_of,
@@ -17,6 +16,7 @@ from geopp.methods.circumcircle.estimator.profiles import (
     response_of,
 )
 from geopp.methods.circumcircle.inference import CircleAnalysis
+from geopp.toolkit.inputs.layer import Layer
 
 Columns = dict[str, Column]
 _PAIRS = [Subject("pair", 0, 1), Subject("pair", 1, 0)]

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, number
-from geopp.inputs.two_types import apart
-from geopp.kernels.bins import bins_for
-from geopp.space.pattern import Pattern
-from geopp.space.region import shape_of
-from geopp.statistics.corrections import weighted_pair_sums
-from geopp.statistics.density.intensity import Smoother
-from geopp.statistics.density.intensity_maps import IntensityMap
-from geopp.statistics.search import search_between
-from geopp.statistics.second_order import SecondOrder, l_from_k
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
+from geopp.core.kernels.bins import bins_for
+from geopp.core.statistics.corrections import weighted_pair_sums
+from geopp.core.statistics.density.intensity import Smoother
+from geopp.core.statistics.density.intensity_maps import IntensityMap
+from geopp.core.statistics.search import search_between
+from geopp.core.statistics.second_order import SecondOrder, l_from_k
+from geopp.toolkit.inputs.two_types import apart
+from geopp.toolkit.text import count, number
 
 REGIONAL = ("regional_C", "regional_L")
 _LEAST_REPRESENTED = 0.97

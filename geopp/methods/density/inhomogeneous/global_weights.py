@@ -11,13 +11,13 @@ from functools import cached_property
 
 import numpy as np
 
-from geopp.base.arrays import Floats, ratio
-from geopp.base.errors import GeoppError
-from geopp.space.pattern import Pattern
-from geopp.space.region import shape_of
-from geopp.statistics.corrections import weighted_pair_sums
-from geopp.statistics.density.intensity import GAUSSIAN, Smoother
-from geopp.statistics.second_order import SecondOrder, l_from_k
+from geopp.core.arrays import Floats, ratio
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
+from geopp.core.statistics.corrections import weighted_pair_sums
+from geopp.core.statistics.density.intensity import GAUSSIAN, Smoother
+from geopp.core.statistics.second_order import SecondOrder, l_from_k
 
 from .estimator import sides_of
 

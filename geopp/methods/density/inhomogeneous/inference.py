@@ -7,32 +7,32 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats
-from geopp.base.errors import GeoppError
-from geopp.base.text import number
-from geopp.inference.envelopes import Envelope
-from geopp.inputs.two_types import apart
-from geopp.nulls.any_model import AnyModel
-from geopp.nulls.csr import CompleteRandomness
-from geopp.nulls.heterogeneous import PLAIN, NullIntensity
-from geopp.nulls.mark_shuffling import MarkShuffling
-from geopp.nulls.model import NullModel
-from geopp.nulls.settings import INTENSITY_SETTINGS
-from geopp.nulls.window import default_radius, default_ring_width, within
-from geopp.space.pattern import Pattern
-from geopp.statistics.corrections import correction_phrase
-from geopp.statistics.density.bandwidth import announced, cross_validate
-from geopp.statistics.density.intensity import (
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
+from geopp.core.statistics.corrections import correction_phrase
+from geopp.core.statistics.density.bandwidth import announced, cross_validate
+from geopp.core.statistics.density.intensity import (
     GAUSSIAN,
     MOVING_WINDOW,
     WINDOW_RADII,
     refuse_vast,
     smoother,
 )
-from geopp.statistics.radii import Radii, default_r_max
-from geopp.statistics.search import search_between
-from geopp.statistics.second_order import SecondOrder
+from geopp.core.statistics.radii import Radii, default_r_max
+from geopp.core.statistics.search import search_between
+from geopp.core.statistics.second_order import SecondOrder
+from geopp.toolkit.inputs.two_types import apart
+from geopp.toolkit.nulls.any_model import AnyModel
+from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.heterogeneous import PLAIN, NullIntensity
+from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.nulls.settings import INTENSITY_SETTINGS
+from geopp.toolkit.nulls.window import default_radius, default_ring_width, within
+from geopp.toolkit.text import number
 
 from .estimator import Regional, Weighted, sides_of
 from .global_weights import GloballyWeighted

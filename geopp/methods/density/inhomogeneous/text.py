@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from geopp.base.arrays import Bools
-from geopp.inference.envelopes import Envelope
-from geopp.inference.pooling import Pooling
-from geopp.nulls.model import NullModel
-from geopp.reporting.curves import CurveText, events_in
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.verdict import Verdict, curve_verdict, joint_verdict
-from geopp.reporting.wording import Wording, product_wording, spans
-from geopp.space.pattern import Pattern
-from geopp.statistics.second_order import COUNT_POWERS
+from geopp.core.arrays import Bools
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
+from geopp.core.inference.pooling import Pooling
+from geopp.core.statistics.second_order import COUNT_POWERS
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.curves import CurveText, events_in
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.verdict import Verdict, curve_verdict, joint_verdict
+from geopp.toolkit.reporting.wording import Wording, product_wording, spans
 
 from .estimator import sides_of
 from .inference import StatisticSetup

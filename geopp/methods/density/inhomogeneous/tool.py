@@ -7,45 +7,37 @@ from typing import Annotated, Any, Literal, cast
 
 import numpy as np
 
-from geopp.base.arrays import Bools, Floats
-from geopp.base.options import Option, in_order
-from geopp.base.text import quantity
-from geopp.inference.envelopes import Envelope, envelope_of
-from geopp.inference.joint_envelopes import curves_columns, joint_envelopes
-from geopp.inference.monte_carlo import EnvelopeTest, Trials, run_trials
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Marks, Site
-from geopp.inputs.strata import StrataNames
-from geopp.inputs.two_types import TwoTypes
-from geopp.nulls.any_model import ANY_NAMES, AnyModel, AnyName
-from geopp.nulls.bivariate import SUITED
-from geopp.nulls.labelling import within_strata
-from geopp.nulls.model import NullModel
-from geopp.nulls.settings import MODEL_NAMES
-from geopp.reporting.curves import CurveText, curve_result
-from geopp.reporting.fields import (
-    CURVE_FIELDS,
-    Field,
-)
-from geopp.reporting.figures.curve_grid import draw_curve_grid
-from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.space.pattern import Pattern
-from geopp.statistics.corrections import PairCorrection
-from geopp.statistics.density.intensity import KERNEL_NAMES, Kernel
-from geopp.statistics.radii import Radii, RingWidth
-from geopp.statistics.second_order import SecondOrder
+from geopp.core.arrays import Bools, Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope, envelope_of
+from geopp.core.inference.joint_envelopes import curves_columns, joint_envelopes
+from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from geopp.core.statistics.corrections import PairCorrection
+from geopp.core.statistics.density.intensity import KERNEL_NAMES, Kernel
+from geopp.core.statistics.radii import Radii, RingWidth
+from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Marks, Site
+from geopp.toolkit.inputs.strata import StrataNames
+from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.nulls.any_model import ANY_NAMES, AnyModel, AnyName
+from geopp.toolkit.nulls.bivariate import SUITED
+from geopp.toolkit.nulls.labelling import within_strata
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.nulls.settings import MODEL_NAMES
+from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.reporting.curves import CurveText, curve_result
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
+from geopp.toolkit.reporting.figures.curve_grid import draw_curve_grid
+from geopp.toolkit.reporting.figures.maps import draw_pattern
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.text import quantity
 
 from .estimator import REGIONAL, Regional
-from .inference import (
-    drawn_null,
-    regional_setup,
-    warn_of_pair_settings,
-    weighted_setup,
-)
+from .inference import drawn_null, regional_setup, warn_of_pair_settings, weighted_setup
 from .text import text_of, verdict_of, without_artefacts
 
 Statistic = Annotated[

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.text import density_unit, number, quantity
-from geopp.inputs.raster import Raster
-from geopp.reporting.figures.maps import dot_size, draw_points
-from geopp.reporting.figures.style import caption, label, legend, panels, with_unit
-from geopp.reporting.figures.surfaces import draw_surface
-from geopp.reporting.outputs import ABOVE, INK
-from geopp.space.pattern import Pattern
-from geopp.statistics.density.bandwidth import CrossValidation
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.statistics.density.bandwidth import CrossValidation
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.figures.maps import dot_size, draw_points
+from geopp.toolkit.reporting.figures.style import caption, label, legend, panels, with_unit
+from geopp.toolkit.reporting.figures.surfaces import draw_surface
+from geopp.toolkit.reporting.outputs import ABOVE, INK
+from geopp.toolkit.text import density_unit, number, quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,10 +1,10 @@
 """The words of ``intensity``."""
 
-from geopp.base.text import density_unit, number, quantity
-from geopp.inputs.raster import Raster
-from geopp.reporting.curves import events_in
-from geopp.space.pattern import Pattern
-from geopp.statistics.density.intensity import Smoother
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.statistics.density.intensity import Smoother
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.text import density_unit, number, quantity
 
 
 def verdict_of(pattern: Pattern, smoother: Smoother, low: float, high: float, unit: str) -> str:

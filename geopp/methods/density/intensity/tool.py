@@ -4,19 +4,17 @@ from functools import partial
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.inputs.site import FixedSite
-from geopp.reporting.fields import (
-    Field,
-)
-from geopp.reporting.outputs import STUDY_REGION, Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.space.surface import CellSize
-from geopp.statistics.density.bandwidth import announced, cross_validate
-from geopp.statistics.density.intensity import Bandwidth, Kernel, smoother
+from geopp.core import runtime
+from geopp.core.geometry.surface import CellSize
+from geopp.core.statistics.density.bandwidth import announced, cross_validate
+from geopp.core.statistics.density.intensity import Bandwidth, Kernel, smoother
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.site import FixedSite
+from geopp.toolkit.reporting.fields import Field
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
+from geopp.toolkit.reporting.results import ToolResult
 
 from .figure import draw_intensity
 from .text import method_of, verdict_of

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.text import number
-from geopp.space.pattern import Pattern
-from geopp.space.surface import SurfaceGrid, round_down
-from geopp.statistics.density.gaussian import GridSums
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.surface import SurfaceGrid, round_down
+from geopp.core.statistics.density.gaussian import GridSums
+from geopp.toolkit.text import number
 
 #: A cell has a value if the events around it weigh as much as this many at its very centre.
 LEAST_WEIGHT = 2.0

@@ -4,20 +4,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.text import sentence_case
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.reporting.figures.maps import (
+from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.figures.maps import (
     dot_size,
     draw_pattern,
     draw_points,
     draw_polygons,
     draw_region,
 )
-from geopp.reporting.figures.style import caption, legend, panels
-from geopp.reporting.figures.surfaces import draw_colour_bar, draw_surface
-from geopp.reporting.outputs import ABOVE, BAND, BELOW
-from geopp.space.pattern import Pattern
+from geopp.toolkit.reporting.figures.style import caption, legend, panels
+from geopp.toolkit.reporting.figures.surfaces import draw_colour_bar, draw_surface
+from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW
+from geopp.toolkit.text import sentence_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

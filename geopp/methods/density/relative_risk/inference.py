@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.inference.monte_carlo import MonteCarlo, Trials
-from geopp.inference.ranks import global_p_values, p_values, rounding_of
+from geopp.core.arrays import Floats
+from geopp.core.inference.monte_carlo import MonteCarlo, Trials
+from geopp.core.inference.ranks import global_p_values, p_values, rounding_of
 
 
 class MapTest(NamedTuple):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing
-from geopp.inputs.site import FixedSite
-from geopp.inputs.two_types import type_and_rest
-from geopp.space.pattern import Pattern, changed
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, changed
+from geopp.toolkit.inputs.site import FixedSite
+from geopp.toolkit.inputs.two_types import type_and_rest
+from geopp.toolkit.text import listing
 
 
 def valued_events(

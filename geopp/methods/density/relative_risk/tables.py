@@ -6,12 +6,12 @@ from shapely.geometry import box
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats, ratio
-from geopp.inputs.layer import Layer
-from geopp.space import shapes
-from geopp.space.pattern import Pattern
-from geopp.space.surface import SurfaceGrid
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, ratio
+from geopp.core.geometry import shapes
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.surface import SurfaceGrid
+from geopp.toolkit.inputs.layer import Layer
 
 
 def zones_layer(pattern: Pattern, grid: SurfaceGrid, sides: Floats, usual: Floats) -> Layer:

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, number
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.nulls.model import NullModel
-from geopp.reporting.gist import Gist
-from geopp.reporting.verdict import Verdict, verdict
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.verdict import Verdict, verdict
+from geopp.toolkit.text import count, number
 
 
 def verdict_of(

@@ -6,25 +6,25 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.base import limits
-from geopp.base.options import Option
-from geopp.base.text import quantity
-from geopp.inference.monte_carlo import MonteCarlo, run_trials
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.inputs.site import FixedSite, Marks, Types
-from geopp.inputs.strata import StrataNames, strata_of
-from geopp.nulls.labelling import RandomLabelling
-from geopp.nulls.mark_shuffling import MarkShuffling
-from geopp.nulls.shuffles import Shuffle
-from geopp.reporting.curves import events_in
-from geopp.reporting.fields import COUNT, DEPARTURE, Field
-from geopp.reporting.outputs import ABOVE, BELOW, STUDY_REGION, Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary, tested_against
-from geopp.space.ordering import in_map_order
-from geopp.space.surface import CellSize, SurfaceGrid
+from geopp.core.geometry.ordering import in_map_order
+from geopp.core.geometry.surface import CellSize, SurfaceGrid
+from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
+from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.site import FixedSite, Marks, Types
+from geopp.toolkit.inputs.strata import StrataNames, strata_of
+from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
+from geopp.toolkit.nulls.shuffles import Shuffle
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.fields import COUNT, DEPARTURE, Field
+from geopp.toolkit.reporting.outputs import ABOVE, BELOW, STUDY_REGION, Output, Style
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary, tested_against
+from geopp.toolkit.text import quantity
 
 from .estimator import LocalMeans, default_bandwidth
 from .figure import draw_relative_risk

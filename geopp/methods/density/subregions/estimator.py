@@ -8,13 +8,13 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import gammaln, pdtr, pdtrc, xlogy
 
-from geopp.base.arrays import Bools, Floats, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.text import number
-from geopp.space.pattern import Pattern
-from geopp.space.region import Region, shape_of
-from geopp.space.surface import SurfaceGrid, round_down
-from geopp.statistics.density.intensity import MOVING_WINDOW, smoother, window_counts
+from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region, shape_of
+from geopp.core.geometry.surface import SurfaceGrid, round_down
+from geopp.core.statistics.density.intensity import MOVING_WINDOW, smoother, window_counts
+from geopp.toolkit.text import number
 
 _EVENTS_IN_DEFAULT_WINDOW = 40
 #: The second step tries many more windows, so it asks for a rarer count.

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 from shapely.geometry.base import BaseGeometry
 
-from geopp.base.text import quantity
-from geopp.reporting.figures.maps import draw_points, draw_polygons, draw_region
-from geopp.reporting.figures.style import caption, label, legend, panels
-from geopp.reporting.outputs import ABOVE, BAND, INK, MUTED
-from geopp.space.pattern import Pattern
+from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.reporting.figures.maps import draw_points, draw_polygons, draw_region
+from geopp.toolkit.reporting.figures.style import caption, label, legend, panels
+from geopp.toolkit.reporting.outputs import ABOVE, BAND, INK, MUTED
+from geopp.toolkit.text import quantity
 
 from .estimator import WindowStep
 

@@ -6,11 +6,11 @@ from shapely.geometry import Polygon, box
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats, ranges
-from geopp.space import shapes
-from geopp.space.region import Region
-from geopp.space.surface import SurfaceGrid
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, ranges
+from geopp.core.geometry import shapes
+from geopp.core.geometry.region import Region
+from geopp.core.geometry.surface import SurfaceGrid
 
 #: Cells added all round, so that smoothing never pulls an outline off the edge of the region.
 _MARGIN = 3

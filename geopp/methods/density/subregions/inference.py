@@ -2,13 +2,13 @@
 
 import math
 
-from geopp.base.text import quantity, sentence_case
-from geopp.inference.monte_carlo import MonteCarlo, run_trials
-from geopp.inference.ranks import p_values
-from geopp.nulls.csr import CompleteRandomness
-from geopp.reporting.gist import Gist
-from geopp.reporting.verdict import Verdict, verdict
-from geopp.space.pattern import Pattern
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
+from geopp.core.inference.ranks import p_values
+from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.verdict import Verdict, verdict
+from geopp.toolkit.text import quantity, sentence_case
 
 from .estimator import Dispersion
 

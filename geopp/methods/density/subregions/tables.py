@@ -4,10 +4,10 @@ import numpy as np
 from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 
-from geopp.inputs.layer import Layer
-from geopp.space import shapes
-from geopp.space.pattern import Pattern
-from geopp.space.region import Region
+from geopp.core.geometry import shapes
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region
+from geopp.toolkit.inputs.layer import Layer
 
 from .estimator import WindowStep
 

@@ -1,10 +1,10 @@
 """The verdict, the method and the warnings of ``subregions``."""
 
-from geopp.base import runtime
-from geopp.base.text import count, density_unit, number, quantity
-from geopp.inputs.layer import Layer
-from geopp.reporting.curves import events_in
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.text import count, density_unit, number, quantity
 
 from .estimator import WindowStep
 

@@ -6,24 +6,21 @@ from typing import Annotated, Any, Literal
 
 from shapely.geometry import Polygon
 
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import number
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.inputs.duplicates import counted_once
-from geopp.inputs.site import Site
-from geopp.nulls.csr import CompleteRandomness
-from geopp.reporting.fields import (
-    COUNT,
-    Field,
-)
-from geopp.reporting.outputs import Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary
-from geopp.space.pattern import Pattern, changed
-from geopp.space.region import Region, shape_of
-from geopp.space.surface import CellSize
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.region import Region, shape_of
+from geopp.core.geometry.surface import CellSize
+from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.duplicates import counted_once
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.fields import COUNT, Field
+from geopp.toolkit.reporting.outputs import Output, Style
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary
+from geopp.toolkit.text import number
 
 from .estimator import SECOND_STEP_SHARE, Windows, WindowStep, default_radius
 from .figure import KIND_COLOURS, draw_subregions

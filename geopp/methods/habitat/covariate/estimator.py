@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from geopp.base.arrays import Floats, ratio
+from geopp.core.arrays import Floats, ratio
+from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.covariates import Covariate, Distribution
 from geopp.methods.habitat.directions import Directions
-from geopp.space.pattern import Pattern
 
 #: Beyond the outermost of these shares of the region there is too little area to estimate from.
 _SPAN = [0.005, 0.995]

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.covariates import Covariate
 from geopp.methods.habitat.figure import draw_events, picture_of
-from geopp.reporting.figures.curves import draw_envelope
-from geopp.reporting.figures.style import caption, label, legend, panels, with_p, with_unit
-from geopp.reporting.figures.surfaces import draw_surface
-from geopp.reporting.outputs import INK
-from geopp.space.pattern import Pattern
+from geopp.toolkit.reporting.figures.curves import draw_envelope
+from geopp.toolkit.reporting.figures.style import caption, label, legend, panels, with_p, with_unit
+from geopp.toolkit.reporting.figures.surfaces import draw_surface
+from geopp.toolkit.reporting.outputs import INK
 
 from .inference import CovariateTest
 

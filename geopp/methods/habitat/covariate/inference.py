@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.inference.envelopes import Envelope, envelope_of
-from geopp.inference.monte_carlo import EnvelopeTest, Trials
-from geopp.inference.ranks import p_values
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.inference.envelopes import Envelope, envelope_of
+from geopp.core.inference.monte_carlo import EnvelopeTest, Trials
+from geopp.core.inference.ranks import p_values
 
 
 class CovariateTest(NamedTuple):

@@ -2,13 +2,13 @@
 
 import math
 
-from geopp.base.text import number, sentence_case
+from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.covariates import Covariate
-from geopp.nulls.model import NullModel
-from geopp.reporting.gist import Gist, Span
-from geopp.reporting.verdict import Verdict, tested_against, verdict
-from geopp.reporting.wording import spans
-from geopp.space.pattern import Pattern
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.gist import Gist, Span
+from geopp.toolkit.reporting.verdict import Verdict, tested_against, verdict
+from geopp.toolkit.reporting.wording import spans
+from geopp.toolkit.text import number, sentence_case
 
 from .estimator import DensityCurve
 from .inference import CovariateTest

@@ -6,15 +6,10 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inputs.grid_tables import GridPoints
-from geopp.inputs.layer import Layer
-from geopp.inputs.lists import short_name
-from geopp.inputs.raster import Raster
-from geopp.inputs.raster_file import RasterFile
-from geopp.inputs.site import Site
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import source_rows
+from geopp.core.geometry.region import Region
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.methods.habitat.classes import are_declared
 from geopp.methods.habitat.covariates import Covariate, DistanceCovariate
 from geopp.methods.habitat.coverage import MISSING_ENTRIES, missing_summary
@@ -25,14 +20,19 @@ from geopp.methods.habitat.inputs import (
     require_values,
 )
 from geopp.methods.habitat.nulls import HabitatNull, habitat_null
-from geopp.reporting.curves import events_in
-from geopp.reporting.fields import ENVELOPE, Field
-from geopp.reporting.outputs import STUDY_REGION, Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary
-from geopp.space.pattern import source_rows
-from geopp.space.region import Region
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.grid_tables import GridPoints
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.lists import short_name
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.raster_file import RasterFile
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.fields import ENVELOPE, Field
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary
 
 from .estimator import DensityCurve, mean_of
 from .figure import axis_labels, draw_covariate

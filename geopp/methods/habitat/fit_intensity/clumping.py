@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Floats
+from geopp.core import runtime
+from geopp.core.arrays import Floats
 from geopp.methods.habitat.spectra import (
     FEWEST_PATCHES,
     WIDTHS,
@@ -23,6 +23,7 @@ from geopp.methods.habitat.spectra import (
     fitted_strengths,
     half_plane,
 )
+from geopp.toolkit import limits
 
 from .terms import Design
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.text import listing
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.errors import GeoppError
+from geopp.toolkit.text import listing
 
 from .terms import Design
 

@@ -5,15 +5,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.text import density_unit
-from geopp.inference.envelopes import Envelope
-from geopp.inputs.raster import Raster
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
 from geopp.methods.habitat.figure import draw_events, ratio_ticks
-from geopp.reporting.figures.curves import draw_curve
-from geopp.reporting.figures.style import FONT_SIZE, caption, label, literal, panels, with_unit
-from geopp.reporting.figures.surfaces import draw_surface
-from geopp.reporting.outputs import ABOVE, BELOW, INK, MUTED
-from geopp.space.pattern import Pattern
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.figures.curves import draw_curve
+from geopp.toolkit.reporting.figures.style import (
+    FONT_SIZE,
+    caption,
+    label,
+    literal,
+    panels,
+    with_unit,
+)
+from geopp.toolkit.reporting.figures.surfaces import draw_surface
+from geopp.toolkit.reporting.outputs import ABOVE, BELOW, INK, MUTED
+from geopp.toolkit.text import density_unit
 
 from .inference import Coefficients
 

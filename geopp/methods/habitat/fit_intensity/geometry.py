@@ -8,14 +8,15 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Floats, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, quantity
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.cells import Cells
+from geopp.core.geometry.region import Region, shape_of
+from geopp.core.geometry.surface import SurfaceGrid, default_cell_size
 from geopp.methods.habitat.covariates import Covariate, PolygonCovariate, RasterCovariate
-from geopp.space.cells import Cells
-from geopp.space.region import Region, shape_of
-from geopp.space.surface import SurfaceGrid, default_cell_size
+from geopp.toolkit import limits
+from geopp.toolkit.text import count, quantity
 
 #: Cells in the region: the fewest that show its clumps, and the most by default.
 _FEWEST, _MOST = 4000, 300_000

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import fdtrc, stdtr, stdtrit
 
-from geopp.base.arrays import Floats
+from geopp.core.arrays import Floats
 
 from .clumping import Covariance
 from .terms import Design

@@ -5,16 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import listing, suggestion
-from geopp.inputs.grid_tables import GridPoints
-from geopp.inputs.layer import Layer
-from geopp.inputs.lists import by_name, short_name
-from geopp.inputs.raster import Raster
-from geopp.inputs.raster_file import RasterFile
-from geopp.inputs.two_types import known_types
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.region import Region
 from geopp.methods.habitat.classes import (
     UNCOVERED_CURE,
     Classes,
@@ -31,7 +24,14 @@ from geopp.methods.habitat.covariates import (
 from geopp.methods.habitat.coverage import require_cover
 from geopp.methods.habitat.directions import Directions, is_direction
 from geopp.methods.habitat.inputs import covariate_of, no_values, only_attribute
-from geopp.space.region import Region
+from geopp.toolkit.inputs.grid_tables import GridPoints
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.lists import by_name, short_name
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.raster_file import RasterFile
+from geopp.toolkit.inputs.two_types import known_types
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import listing, suggestion
 
 Form = Literal["linear", "squared", "categorical", "circular"]
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+")

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from geopp.base.arrays import Floats, Ints
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Floats, Ints
+from geopp.core.geometry.pattern import Pattern
 
 from .estimator import Regression
 

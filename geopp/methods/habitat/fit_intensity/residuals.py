@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from geopp.base.arrays import Floats, ratio
-from geopp.inputs.raster import Raster
-from geopp.nulls.model import NullModel, placed
-from geopp.space.pattern import Pattern
-from geopp.space.surface import round_down
-from geopp.statistics.corrections import weighted_pair_sums
-from geopp.statistics.density.intensity_maps import GridIntensity
-from geopp.statistics.second_order import l_from_k
+from geopp.core.arrays import Floats, ratio
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.surface import round_down
+from geopp.core.statistics.corrections import weighted_pair_sums
+from geopp.core.statistics.density.intensity_maps import GridIntensity
+from geopp.core.statistics.second_order import l_from_k
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.nulls.model import NullModel, placed
 
 from .model import Model
 from .terms import Design

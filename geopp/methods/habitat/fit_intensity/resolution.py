@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.text import number, quantity
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.classes import MOST_CLASSES
 from geopp.methods.habitat.covariates import PolygonCovariate
-from geopp.space.pattern import Pattern
+from geopp.toolkit.text import number, quantity
 
 from .clumping import poisson_covariance
 from .estimator import Regression

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from geopp.inference.envelopes import departure_words
-from geopp.inputs.layer import Layer
-from geopp.reporting.fields import CURVE_FIELDS, Field
-from geopp.reporting.outputs import Output, Style
+from geopp.core.inference.envelopes import departure_words
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
+from geopp.toolkit.reporting.outputs import Output, Style
 
 from .inference import Coefficients
 from .text import effects

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, listing
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.errors import GeoppError
 from geopp.methods.habitat.coverage import missing_summary
 from geopp.methods.habitat.inputs import constant, no_values
+from geopp.toolkit.text import count, listing
 
 from .geometry import Quadrature
 from .inputs import Predictor

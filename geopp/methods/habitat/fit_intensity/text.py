@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from geopp.base.text import and_list, count, density, listing, number, p_equals, quantity
-from geopp.inference.envelopes import Envelope
-from geopp.reporting.gist import Gist
-from geopp.reporting.verdict import tested_against, up_to
-from geopp.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.verdict import tested_against, up_to
+from geopp.toolkit.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
+from geopp.toolkit.text import and_list, count, density, listing, number, p_equals, quantity
 
 from .inference import Coefficients
 from .residuals import FittedPoisson

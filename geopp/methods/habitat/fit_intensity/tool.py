@@ -6,21 +6,21 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base.options import Option
-from geopp.inference.envelopes import envelope_of
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site
+from geopp.core.inference.envelopes import envelope_of
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.statistics.density.intensity_maps import GridIntensity
+from geopp.core.statistics.radii import Radii
+from geopp.core.statistics.second_order import SecondOrder
 from geopp.methods.habitat.coverage import MISSING_ENTRIES
 from geopp.methods.habitat.nulls import warn_of_poisson
-from geopp.reporting.curves import events_in
-from geopp.reporting.outputs import STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import curve_summary
-from geopp.statistics.density.intensity_maps import GridIntensity
-from geopp.statistics.radii import Radii
-from geopp.statistics.second_order import SecondOrder
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.outputs import STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import curve_summary
 
 from .clumping import clumped_covariance, poisson_covariance
 from .estimator import Regression
@@ -28,13 +28,7 @@ from .figure import draw_fit
 from .inference import Coefficients
 from .inputs import Predictors
 from .model import Model
-from .residuals import (
-    FittedPoisson,
-    ResidualL,
-    default_bandwidth,
-    fitted_surface,
-    residual_surface,
-)
+from .residuals import FittedPoisson, ResidualL, default_bandwidth, fitted_surface, residual_surface
 from .resolution import check_settled, settled_cells
 from .tables import COEFFICIENTS, CURVE, RESIDUALS, SURFACE, coefficients_table
 from .terms import design_of

@@ -9,13 +9,14 @@ import numpy as np
 from scipy import fft
 from scipy.special import bdtr, bdtrc, ndtr
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Floats, Ints, ratio
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints, ratio
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
+from geopp.core.geometry.surface import round_down
 from geopp.methods.habitat.classes import Classes
 from geopp.methods.habitat.covariates import RasterCovariate
-from geopp.space.pattern import Pattern
-from geopp.space.region import shape_of
-from geopp.space.surface import round_down
+from geopp.toolkit import limits
 
 from .seams import Seams
 

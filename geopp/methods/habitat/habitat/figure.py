@@ -4,12 +4,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.classes import Classes
 from geopp.methods.habitat.figure import draw_events, picture_of, ratio_ticks
-from geopp.reporting.figures.maps import draw_region
-from geopp.reporting.figures.style import FONT_SIZE, caption, label, legend, literal, panels, with_p
-from geopp.reporting.outputs import ABOVE, BAND, BELOW, INK
-from geopp.space.pattern import Pattern
+from geopp.toolkit.reporting.figures.maps import draw_region
+from geopp.toolkit.reporting.figures.style import (
+    FONT_SIZE,
+    caption,
+    label,
+    legend,
+    literal,
+    panels,
+    with_p,
+)
+from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, INK
 
 from .inference import Associations
 

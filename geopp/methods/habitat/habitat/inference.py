@@ -8,18 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Bools, Column, Floats, Ints, ratio
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, quantity
-from geopp.inference.envelopes import departure_words
-from geopp.inference.false_discovery import benjamini_hochberg
-from geopp.inference.monte_carlo import MonteCarlo, derived_seed, run_trials
-from geopp.inference.ranks import p_values
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Column, Floats, Ints, ratio
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.region import shape_of
+from geopp.core.inference.envelopes import departure_words
+from geopp.core.inference.false_discovery import benjamini_hochberg
+from geopp.core.inference.monte_carlo import MonteCarlo, derived_seed, run_trials
+from geopp.core.inference.ranks import p_values
 from geopp.methods.habitat.classes import Classes
 from geopp.methods.habitat.nulls import habitat_null, warn_of_poisson
-from geopp.space.pattern import Pattern, changed
-from geopp.space.region import shape_of
+from geopp.toolkit import limits
+from geopp.toolkit.text import count, quantity
 
 from .estimator import (
     AllShifts,

@@ -12,7 +12,7 @@ import math
 import numpy as np
 from scipy import fft
 
-from geopp.base.arrays import Floats
+from geopp.core.arrays import Floats
 from geopp.methods.habitat.spectra import (
     FEWEST_PATCHES,
     WIDTHS,

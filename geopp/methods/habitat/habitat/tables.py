@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from geopp.inference.envelopes import departure_words
-from geopp.inputs.layer import Layer
-from geopp.space.pattern import Pattern, source_rows
+from geopp.core.geometry.pattern import Pattern, source_rows
+from geopp.core.inference.envelopes import departure_words
+from geopp.toolkit.inputs.layer import Layer
 
 from .estimator import codes_of
 from .inference import Associations

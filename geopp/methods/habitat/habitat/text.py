@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.text import count, listing, number, p_equals, sentence_case
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.reporting.gist import Gist
-from geopp.reporting.verdict import NOT_TESTED, Verdict
+from geopp.core import runtime
+from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.verdict import NOT_TESTED, Verdict
+from geopp.toolkit.text import count, listing, number, p_equals, sentence_case
 
 from .inference import Associations
 

@@ -7,15 +7,10 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.inputs.grid_tables import GridPoints
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.inputs.raster_file import RasterFile
-from geopp.inputs.site import Site, Types
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.region import Region
+from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.methods.habitat.classes import UNCOVERED_CURE, Classes, rest_of
 from geopp.methods.habitat.coverage import MISSING_ENTRIES, missing_summary, require_cover
 from geopp.methods.habitat.directions import marks_flat_ground
@@ -25,13 +20,18 @@ from geopp.methods.habitat.inputs import (
     no_values,
 )
 from geopp.methods.habitat.nulls import NULL_CHOICES, NULL_HELP, QUESTION
-from geopp.nulls.csr import CompleteRandomness
-from geopp.reporting.curves import events_in
-from geopp.reporting.fields import P_VALUES, TYPE, Field
-from geopp.reporting.outputs import STUDY_REGION, Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.space.region import Region
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.grid_tables import GridPoints
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.raster_file import RasterFile
+from geopp.toolkit.inputs.site import Site, Types
+from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.fields import P_VALUES, TYPE, Field
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
+from geopp.toolkit.reporting.results import ToolResult
 
 from .estimator import counts_of
 from .figure import draw_habitat

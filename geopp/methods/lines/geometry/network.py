@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats, Ints, tie_tolerance
-from geopp.kernels.network import Places, graph_of
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints, tie_tolerance
+from geopp.core.kernels.network import Places, graph_of
 
 from .noding import Links, groups_of
 from .segments import Projections, Segments

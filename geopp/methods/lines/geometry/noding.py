@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from geopp.base.arrays import Floats, Ints
-from geopp.kernels.network import sparse_graph
+from geopp.core.arrays import Floats, Ints
+from geopp.core.kernels.network import sparse_graph
 
 from .segments import Projections, Segments
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats, Ints, ranges, ratio, split_by_cost, tie_tolerance
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints, ranges, ratio, split_by_cost, tie_tolerance
 
 _CANDIDATES_AT_ONCE = 200_000
 _QUERIES_AT_ONCE = 20_000

@@ -8,22 +8,23 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from shapely.geometry import LineString
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Bools, Floats, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.options import Option
-from geopp.base.text import count, extent, quantity
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site
-from geopp.inputs.strata import Strata, strata_of
-from geopp.inputs.two_types import TwoTypes
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry import shapes
+from geopp.core.geometry.pattern import has_stems, source_rows
+from geopp.core.geometry.region import Region
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.methods.lines.geometry.segments import Projections, Segments
-from geopp.nulls.labelling import ONLY_FOR_SHUFFLES
-from geopp.space import shapes
-from geopp.space.pattern import has_stems, source_rows
-from geopp.space.region import Region
+from geopp.toolkit import limits
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.inputs.strata import Strata, strata_of
+from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.nulls.labelling import ONLY_FOR_SHUFFLES
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import count, extent, quantity
 
 Tolerance = Annotated[
     float | None,

@@ -9,22 +9,23 @@ import numpy as np
 from shapely.geometry import LineString
 from shapely.ops import linemerge
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Floats, tie_tolerance
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import listing, number
-from geopp.inputs.codes import without_codes
-from geopp.inputs.layer import Layer
-from geopp.inputs.rounding import Rounding, lattice_along
-from geopp.inputs.two_types import TwoTypes
-from geopp.inputs.units import METRES, lengths_in, stated_unit, symbol_of
+from geopp.core import runtime
+from geopp.core.arrays import Floats, tie_tolerance
+from geopp.core.errors import GeoppError
+from geopp.core.geometry import shapes
+from geopp.core.geometry.lattice import Lattice
 from geopp.methods.lines.geometry.noding import segments_of
 from geopp.methods.lines.geometry.segments import Segments
 from geopp.methods.lines.nulls import Lines
 from geopp.methods.lines.rounding import AlongTransect
-from geopp.space import shapes
-from geopp.space.lattice import Lattice
+from geopp.toolkit import limits
+from geopp.toolkit.inputs.codes import without_codes
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.rounding import Rounding, lattice_along
+from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.inputs.units import METRES, lengths_in, stated_unit, symbol_of
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import listing, number
 
 from .events import (
     ChosenEvents,

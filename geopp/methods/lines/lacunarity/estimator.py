@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats, Ints, ratio
-from geopp.base.errors import GeoppError
-from geopp.base.text import quantity
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints, ratio
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.cells import Cells
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region, shape_of
 from geopp.methods.lines.geometry.network import LineEvents
-from geopp.space.cells import Cells
-from geopp.space.pattern import Pattern
-from geopp.space.region import Region, shape_of
+from geopp.toolkit.text import quantity
 
 #: A default grid has no more cells than this.
 _MOST_DEFAULT_CELLS = 250_000

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from geopp.inference.envelopes import Envelope
-from geopp.reporting.figures.curves import draw_curve, draw_envelope
-from geopp.reporting.figures.style import caption, label, panels
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.reporting.figures.curves import draw_curve, draw_envelope
+from geopp.toolkit.reporting.figures.style import caption, label, panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

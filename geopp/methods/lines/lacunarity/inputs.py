@@ -4,22 +4,22 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.text import quantity
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site
-from geopp.inputs.two_types import TwoTypes
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.region import shape_of
+from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.figure import draw_transect
 from geopp.methods.lines.inputs.transect import TransectSite
 from geopp.methods.lines.nulls import RandomAlong
-from geopp.nulls.csr import CompleteRandomness
-from geopp.nulls.model import NullModel
-from geopp.reporting.curves import events_in
-from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.outputs import STUDY_REGION
-from geopp.space.region import shape_of
-from geopp.statistics.radii import Radii
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.figures.maps import draw_pattern
+from geopp.toolkit.reporting.outputs import STUDY_REGION
+from geopp.toolkit.text import quantity
 
 from .estimator import GlidingBox, box_sides
 

@@ -5,26 +5,23 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
 
-from geopp.base import limits
-from geopp.base.options import Option
-from geopp.base.text import quantity
-from geopp.inference.envelopes import envelope_of, warn_of_untested
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Exclude, Outline, Site
+from geopp.core.inference.envelopes import envelope_of, warn_of_untested
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.inputs.transect import TransectSite
 from geopp.methods.lines.text import TRANSECT_ENTRIES
-from geopp.reporting.curves import CurveText, tested_curve
-from geopp.reporting.fields import (
-    CURVE_FIELDS,
-    Field,
-)
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.reporting.wording import Wording
-from geopp.statistics.radii import Radii
+from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Exclude, Outline, Site
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import CurveText, tested_curve
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.text import quantity
 
 from .figure import draw_lacunarity
 from .inputs import along_transect, chosen_space, over_region

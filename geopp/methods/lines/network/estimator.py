@@ -9,12 +9,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Floats, Ints, ranges
-from geopp.kernels.backend import expect_work, network_kernels
-from geopp.kernels.bins import Bins, bins_for
-from geopp.kernels.network import Graph, Places, part_around
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints, ranges
+from geopp.core.kernels.backend import expect_work, network_kernels
+from geopp.core.kernels.bins import Bins, bins_for
+from geopp.core.kernels.network import Graph, Places, part_around
 from geopp.methods.lines.geometry.network import LineEvents, Network
+from geopp.toolkit import limits
 
 Value = TypeVar("Value")
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.text import count
 from geopp.methods.lines.figure import MOST_VECTOR_LINES
 from geopp.methods.lines.geometry.network import LineEvents, Network
-from geopp.reporting.figures.maps import draw_groups, draw_points, frame_map
-from geopp.reporting.figures.style import legend
-from geopp.reporting.outputs import PALETTE
+from geopp.toolkit.reporting.figures.maps import draw_groups, draw_points, frame_map
+from geopp.toolkit.reporting.figures.style import legend
+from geopp.toolkit.reporting.outputs import PALETTE
+from geopp.toolkit.text import count
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

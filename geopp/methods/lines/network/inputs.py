@@ -7,15 +7,10 @@ from typing import Annotated
 import numpy as np
 from shapely.geometry import LineString, MultiLineString
 
-from geopp.base import runtime
-from geopp.base.arrays import tie_tolerance
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.options import Option
-from geopp.base.text import count, quantity
-from geopp.inputs.layer import Layer
-from geopp.inputs.rounding import Rounding
-from geopp.inputs.site import Points
+from geopp.core import runtime
+from geopp.core.arrays import tie_tolerance
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.shapes import shape_array
 from geopp.methods.lines.geometry.network import LineEvents, Network
 from geopp.methods.lines.geometry.noding import Links, merged_points, segments_of
 from geopp.methods.lines.inputs.events import (
@@ -25,7 +20,12 @@ from geopp.methods.lines.inputs.events import (
     paths_of,
     warn_of_doubling,
 )
-from geopp.space.shapes import shape_array
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.rounding import Rounding
+from geopp.toolkit.inputs.site import Points
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import count, quantity
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,11 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import quantity
-from geopp.inference.envelopes import envelope_of
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inputs.strata import StrataNames
-from geopp.inputs.two_types import TwoTypes
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.inference.envelopes import envelope_of
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.inputs.events import choose_events
 from geopp.methods.lines.nulls import Lines, NetworkNull
 from geopp.methods.lines.rounding import OnNetwork
@@ -24,15 +21,15 @@ from geopp.methods.lines.text import (
     SNAPPED_EVENTS,
     line_text,
 )
-from geopp.reporting.curves import tested_curve
-from geopp.reporting.fields import (
-    COUNT,
-    Field,
-)
-from geopp.reporting.outputs import CURVE, Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.statistics.radii import Radii
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.strata import StrataNames
+from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import tested_curve
+from geopp.toolkit.reporting.fields import COUNT, Field
+from geopp.toolkit.reporting.outputs import CURVE, Output, Style
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.text import quantity
 
 from .estimator import NetworkK, default_r_max
 from .figure import draw_network

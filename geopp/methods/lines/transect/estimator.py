@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, ratio
+from geopp.core import runtime
+from geopp.core.arrays import Floats, ratio
 from geopp.methods.lines.geometry.network import LineEvents
 
 _COUNTS_AT_ONCE = 1 << 20

@@ -4,16 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from geopp.inference.monte_carlo import EnvelopeTest, Trials
-from geopp.inference.rows import tested_rows
-from geopp.inputs.layer import Layer
-from geopp.reporting.fields import (
-    DEPARTURE,
-    P_VALUES,
-    VALUES,
-    Field,
-)
-from geopp.reporting.outputs import Output
+from geopp.core.inference.monte_carlo import EnvelopeTest, Trials
+from geopp.core.inference.rows import tested_rows
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.fields import DEPARTURE, P_VALUES, VALUES, Field
+from geopp.toolkit.reporting.outputs import Output
 
 from .estimator import random_gap_indices
 

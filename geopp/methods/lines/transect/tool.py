@@ -5,12 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
 
-from geopp.base import limits
-from geopp.base.options import Option
-from geopp.base.text import quantity
-from geopp.inference.envelopes import envelope_of
-from geopp.inference.monte_carlo import EnvelopeTest, Trials, run_trials
-from geopp.inputs.strata import StrataNames
+from geopp.core.inference.envelopes import envelope_of
+from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.figure import draw_transect
 from geopp.methods.lines.inputs.transect import TransectSite, TwoOnTransect
 from geopp.methods.lines.nulls import TransectNull
@@ -21,11 +18,14 @@ from geopp.methods.lines.text import (
     TRANSECT_ENTRIES,
     line_text,
 )
-from geopp.reporting.curves import tested_curve
-from geopp.reporting.outputs import CURVE
-from geopp.reporting.results import ToolResult
-from geopp.statistics.radii import Radii
+from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.strata import StrataNames
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import tested_curve
+from geopp.toolkit.reporting.outputs import CURVE
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.text import quantity
 
 from .estimator import TransectK, WithGapIndices, default_r_max
 from .tables import INDICES, index_table

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from geopp.base.arrays import Floats
-from geopp.inference.envelopes import Envelope
-from geopp.reporting.curves import CurveText
-from geopp.reporting.figures.curves import draw_curve
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.outputs import PALETTE
+from geopp.core.arrays import Floats
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.reporting.curves import CurveText
+from geopp.toolkit.reporting.figures.curves import draw_curve
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import PALETTE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

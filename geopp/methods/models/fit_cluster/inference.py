@@ -7,10 +7,10 @@ to each simulation too, and what is compared is each curve's residual from its o
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.inference.monte_carlo import Trials
-from geopp.statistics.density.cluster_fit import POWERS, Thomas, carried_on
-from geopp.statistics.second_order import SecondOrder
+from geopp.core.arrays import Floats
+from geopp.core.inference.monte_carlo import Trials
+from geopp.core.statistics.density.cluster_fit import POWERS, Thomas, carried_on
+from geopp.core.statistics.second_order import SecondOrder
 
 #: The values of σ that a simulation may take, as multiples of the fitted one.
 _SPREADS = np.geomspace(1 / 4, 4, 121)

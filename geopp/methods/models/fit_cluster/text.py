@@ -1,14 +1,14 @@
 """The words of ``fit_cluster``."""
 
-from geopp.base.arrays import Floats
-from geopp.base.text import number, quantity
-from geopp.inference.envelopes import Envelope
-from geopp.inference.pooling import Pooling
-from geopp.reporting.curves import CurveText, events_in
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.wording import Wording
-from geopp.space.pattern import Pattern
-from geopp.statistics.second_order import DIMENSIONS, SecondOrder
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
+from geopp.core.inference.pooling import Pooling
+from geopp.core.statistics.second_order import DIMENSIONS, SecondOrder
+from geopp.toolkit.reporting.curves import CurveText, events_in
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.text import number, quantity
 
 
 def fit_sentence(clusters: float, members: float, sigma: float, unit: str) -> str:

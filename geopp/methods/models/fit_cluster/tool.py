@@ -6,32 +6,29 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base.options import Option
-from geopp.inference.envelopes import envelope_of
-from geopp.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
-from geopp.inputs.duplicates import counted_once
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site
-from geopp.nulls.clusters import ThomasClusters
-from geopp.reporting.curves import curve_result
-from geopp.reporting.fields import (
-    CURVE_FIELDS,
-    Field,
-)
-from geopp.reporting.figures.curves import map_beside_curve
-from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.statistics.corrections import PairCorrection
-from geopp.statistics.density.cluster_fit import (
+from geopp.core.inference.envelopes import envelope_of
+from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
+from geopp.core.statistics.corrections import PairCorrection
+from geopp.core.statistics.density.cluster_fit import (
     anchor_of,
     carried_on,
     default_fit_reach,
     fit_thomas,
 )
-from geopp.statistics.radii import Radii, RingWidth
-from geopp.statistics.second_order import SecondOrder, l_from_k
+from geopp.core.statistics.radii import Radii, RingWidth
+from geopp.core.statistics.second_order import SecondOrder, l_from_k
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.duplicates import counted_once
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.nulls.clusters import ThomasClusters
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import curve_result
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
+from geopp.toolkit.reporting.figures.curves import map_beside_curve
+from geopp.toolkit.reporting.figures.maps import draw_pattern
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
 
 from .figure import draw_fit
 from .inference import about_own_fits

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from shapely.geometry import MultiPoint
 
-from geopp.base import runtime
-from geopp.base.text import count, quantity
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site, study_region
-from geopp.nulls.any_model import AnyModel
-from geopp.nulls.heterogeneous import NullIntensity
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site, study_region
+from geopp.toolkit.nulls.any_model import AnyModel
+from geopp.toolkit.nulls.heterogeneous import NullIntensity
+from geopp.toolkit.text import count, quantity
 
 #: Fewer events than this do not show how far their plot reached.
 _FEWEST_TO_OUTLINE = 10

@@ -6,29 +6,27 @@ from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
-from geopp.base import limits, runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option, in_order
-from geopp.base.text import count, quantity
-from geopp.inference.monte_carlo import MonteCarlo, Seed
-from geopp.inputs.layer import Layer
-from geopp.inputs.rounding import Rounding
-from geopp.inputs.site import Exclude, Site, study_region
-from geopp.inputs.two_types import First, Second, TwoTypes
-from geopp.nulls.any_model import ANY_NAMES, AnyModel, AnyName
-from geopp.nulls.heterogeneous import PLAIN, NullIntensity
-from geopp.nulls.inhibition import Inhibition
-from geopp.nulls.model import NullModel
-from geopp.reporting.fields import (
-    TYPE,
-    Field,
-)
-from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.style import caption, panels
-from geopp.reporting.outputs import STUDY_REGION, Output
-from geopp.reporting.results import ToolResult
-from geopp.space.pattern import Pattern, changed, grain_of
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, changed, grain_of
+from geopp.core.inference.monte_carlo import MonteCarlo, Seed
+from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.rounding import Rounding
+from geopp.toolkit.inputs.site import Exclude, Site, study_region
+from geopp.toolkit.inputs.two_types import First, Second, TwoTypes
+from geopp.toolkit.nulls.any_model import ANY_NAMES, AnyModel, AnyName
+from geopp.toolkit.nulls.heterogeneous import PLAIN, NullIntensity
+from geopp.toolkit.nulls.inhibition import Inhibition
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.reporting.fields import TYPE, Field
+from geopp.toolkit.reporting.figures.maps import draw_pattern
+from geopp.toolkit.reporting.figures.style import caption, panels
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.text import count, quantity
 
 from .inputs import estimated_around, fitted_to, is_other_plot, own_site
 

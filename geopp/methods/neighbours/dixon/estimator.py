@@ -13,10 +13,10 @@ import numpy as np
 from scipy import sparse
 from scipy.special import chdtrc
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints, ratio
-from geopp.space.pattern import Pattern
-from geopp.statistics.search import Pairs
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints, ratio
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.statistics.search import Pairs
 
 #: A difference of large sums is zero if it is below this share of them.
 _CANCELLED = 1e-13

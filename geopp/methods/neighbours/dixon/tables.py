@@ -3,15 +3,15 @@
 import numpy as np
 from shapely.geometry import LineString
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, Floats
-from geopp.inference.monte_carlo import MonteCarlo, Trials
-from geopp.inference.rows import reasons, tested_rows
-from geopp.inputs.layer import Layer
-from geopp.reporting.outputs import ABOVE, BELOW
-from geopp.space.pattern import Pattern
-from geopp.space.shapes import shape_array
-from geopp.statistics.search import Pairs
+from geopp.core import runtime
+from geopp.core.arrays import Column, Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.shapes import shape_array
+from geopp.core.inference.monte_carlo import MonteCarlo, Trials
+from geopp.core.inference.rows import reasons, tested_rows
+from geopp.core.statistics.search import Pairs
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.outputs import ABOVE, BELOW
 
 from .estimator import NeighbourTable
 

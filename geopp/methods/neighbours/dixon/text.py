@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.text import count, sentence_case
-from geopp.reporting.gist import Gist
+from geopp.core import runtime
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.text import count, sentence_case
 
 from .estimator import NeighbourTable
 

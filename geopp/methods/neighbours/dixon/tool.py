@@ -5,37 +5,30 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.base import limits
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import count, listing
-from geopp.inference.monte_carlo import MonteCarlo, Trials, run_trials
-from geopp.inference.ranks import p_values
-from geopp.inputs.duplicates import counted_once
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import FixedSite, Types
-from geopp.inputs.strata import StrataNames, strata_of
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.ordering import in_map_order
+from geopp.core.geometry.pattern import Pattern, has_stems
+from geopp.core.inference.monte_carlo import MonteCarlo, Trials, run_trials
+from geopp.core.inference.ranks import p_values
+from geopp.core.statistics.neighbours.links import neighbour_links
 from geopp.methods.neighbours.figure import draw_neighbour_table
-from geopp.nulls.labelling import RandomLabelling
-from geopp.reporting.curves import events_in
-from geopp.reporting.fields import (
-    COUNT,
-    DEPARTURE,
-    P_VALUES,
-    REASON,
-    TYPE,
-    Field,
-)
-from geopp.reporting.figures.curves import map_beside_curve
-from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.style import with_p
-from geopp.reporting.outputs import STUDY_REGION, Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary, tested_against, verdict
-from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern, has_stems
-from geopp.statistics.neighbours.links import neighbour_links
+from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.duplicates import counted_once
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import FixedSite, Types
+from geopp.toolkit.inputs.strata import StrataNames, strata_of
+from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.fields import COUNT, DEPARTURE, P_VALUES, REASON, TYPE, Field
+from geopp.toolkit.reporting.figures.curves import map_beside_curve
+from geopp.toolkit.reporting.figures.maps import draw_pattern
+from geopp.toolkit.reporting.figures.style import with_p
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary, tested_against, verdict
+from geopp.toolkit.text import count, listing
 
 from .estimator import NeighbourTable, TableScores
 from .tables import LINK_COLOURS, cell_columns, link_layer, segregation_columns

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.geometry.pattern import Pattern
 
 from .geometry import Graph, graph_of
 

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.arrays import ratio
-from geopp.base.text import count
-from geopp.inference.envelopes import Envelope
-from geopp.reporting.figures.curves import draw_curve
-from geopp.reporting.figures.maps import dot_size, draw_points, draw_region
-from geopp.reporting.outputs import PALETTE
-from geopp.space.region import Region
+from geopp.core.arrays import ratio
+from geopp.core.geometry.region import Region
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.reporting.figures.curves import draw_curve
+from geopp.toolkit.reporting.figures.maps import dot_size, draw_points, draw_region
+from geopp.toolkit.reporting.outputs import PALETTE
+from geopp.toolkit.text import count
 
 from .geometry import Graph
 

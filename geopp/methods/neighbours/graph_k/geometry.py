@@ -9,11 +9,11 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, QhullError, cKDTree
 from shapely.geometry import LineString
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats, Ints
-from geopp.space import shapes
-from geopp.space.pattern import Pattern
-from geopp.space.region import Region, shape_of
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.geometry import shapes
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region, shape_of
 
 #: An edge along the boundary is inside, so it may stray by this share of the region's size.
 _MARGIN = 1e-6

@@ -3,9 +3,9 @@
 import numpy as np
 from shapely.geometry import LineString
 
-from geopp.base import runtime
-from geopp.inputs.layer import Layer
-from geopp.space.shapes import shape_array
+from geopp.core import runtime
+from geopp.core.geometry.shapes import shape_array
+from geopp.toolkit.inputs.layer import Layer
 
 from .geometry import Graph
 

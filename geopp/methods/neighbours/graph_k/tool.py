@@ -7,26 +7,31 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from geopp.base import limits, runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import count
-from geopp.inference.envelopes import envelope_of, warn_of_untested
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inference.pooling import Pooling
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site
-from geopp.nulls.univariate import UnivariateNull
-from geopp.reporting.curves import CurveText, events_in, tested_curve
-from geopp.reporting.fields import (
-    CURVE_FIELDS,
-    Field,
-)
-from geopp.reporting.figures.curves import map_beside_curve
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, PALETTE, STUDY_REGION, Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.reporting.wording import Wording
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.inference.envelopes import envelope_of, warn_of_untested
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.inference.pooling import Pooling
+from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.nulls.univariate import UnivariateNull
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import CurveText, events_in, tested_curve
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
+from geopp.toolkit.reporting.figures.curves import map_beside_curve
+from geopp.toolkit.reporting.outputs import (
+    CURVE,
+    CURVE_SUMMARY,
+    PALETTE,
+    STUDY_REGION,
+    Output,
+    Style,
+)
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.text import count
 
 from .estimator import GraphK
 from .figure import draw_graph, draw_path_counts

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Floats
-from geopp.space.pattern import Pattern
-from geopp.statistics.search import search_between
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.statistics.search import search_between
+from geopp.toolkit import limits
 
 _HELD_AT_ONCE = 1 << 18
 #: Below this many events, measuring every pair is quicker than searching for the close ones.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Ints
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, listing
-from geopp.space.pattern import Pattern, changed
+from geopp.core import runtime
+from geopp.core.arrays import Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, changed
+from geopp.toolkit.text import count, listing
 
 
 def without_lone_types(pattern: Pattern, sizes: Ints, attribute: str) -> Pattern:

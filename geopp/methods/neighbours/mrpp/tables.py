@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from geopp.base.arrays import Column, Floats, Ints
-from geopp.inference.envelopes import pointwise_band
-from geopp.inference.monte_carlo import MonteCarlo, Trials
-from geopp.inference.rows import reasons, tested_rows
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Column, Floats, Ints
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import pointwise_band
+from geopp.core.inference.monte_carlo import MonteCarlo, Trials
+from geopp.core.inference.rows import reasons, tested_rows
 
 
 def group_columns(

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Ints
-from geopp.base.text import number, quantity
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.nulls.labelling import RandomLabelling
-from geopp.reporting.gist import Gist
-from geopp.reporting.verdict import Verdict, verdict
+from geopp.core import runtime
+from geopp.core.arrays import Ints
+from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.verdict import Verdict, verdict
+from geopp.toolkit.text import number, quantity
 
 _CLOSER = "events of one type lie closer together than by chance"
 

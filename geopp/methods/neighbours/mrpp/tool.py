@@ -5,33 +5,26 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.base.arrays import ratio
-from geopp.base.options import Option
-from geopp.base.text import count, quantity
-from geopp.inference.monte_carlo import MonteCarlo, run_trials
-from geopp.inference.ranks import p_values
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import FixedSite, Types
-from geopp.inputs.strata import StrataNames, strata_of
+from geopp.core.arrays import ratio
+from geopp.core.geometry.ordering import in_map_order
+from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
+from geopp.core.inference.ranks import p_values
 from geopp.methods.neighbours.figure import commonest, draw_ranges
-from geopp.nulls.labelling import RandomLabelling
-from geopp.reporting.curves import events_in
-from geopp.reporting.fields import (
-    COUNT,
-    DEPARTURE,
-    P_VALUES,
-    REASON,
-    TYPE,
-    Field,
-)
-from geopp.reporting.figures.curves import map_beside_curve
-from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.style import with_p, with_unit
-from geopp.reporting.outputs import STUDY_REGION, Output
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary, tested_against
-from geopp.space.ordering import in_map_order
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import FixedSite, Types
+from geopp.toolkit.inputs.strata import StrataNames, strata_of
+from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.fields import COUNT, DEPARTURE, P_VALUES, REASON, TYPE, Field
+from geopp.toolkit.reporting.figures.curves import map_beside_curve
+from geopp.toolkit.reporting.figures.maps import draw_pattern
+from geopp.toolkit.reporting.figures.style import with_p, with_unit
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary, tested_against
+from geopp.toolkit.text import count, quantity
 
 from .estimator import GroupDistances, mean_distance
 from .inputs import without_lone_types

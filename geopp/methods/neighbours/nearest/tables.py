@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.inference.false_discovery import benjamini_hochberg
-from geopp.inference.monte_carlo import Trials
-from geopp.inference.ranks import p_values
-from geopp.statistics.neighbours.nearest import j_function
+from geopp.core.arrays import Floats
+from geopp.core.inference.false_discovery import benjamini_hochberg
+from geopp.core.inference.monte_carlo import Trials
+from geopp.core.inference.ranks import p_values
+from geopp.core.statistics.neighbours.nearest import j_function
 
 TEST_NAMES = {
     "d_w": "Largest deviation of G",

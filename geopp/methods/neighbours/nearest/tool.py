@@ -6,30 +6,25 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.base.options import Option
-from geopp.inference.envelopes import envelope_of, warn_of_untested
-from geopp.inference.monte_carlo import EnvelopeTest, Trials, run_trials
-from geopp.inference.pooling import Pooling
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site
-from geopp.nulls.univariate import UnivariateNull
-from geopp.nulls.window import within
-from geopp.reporting.curves import CurveText, curve_result, events_in
-from geopp.reporting.fields import (
-    P_VALUES,
-    REASON,
-    VALUES,
-    Field,
-)
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION, Output
-from geopp.reporting.results import ToolResult
-from geopp.reporting.wording import Wording, g_wording
-from geopp.space.pattern import Pattern
-from geopp.statistics.neighbours.empty_space import EmptySpace, default_reach, poisson_share
-from geopp.statistics.neighbours.nearest import NearestCorrection
-from geopp.statistics.radii import Radii
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import envelope_of, warn_of_untested
+from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from geopp.core.inference.pooling import Pooling
+from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach, poisson_share
+from geopp.core.statistics.neighbours.nearest import NearestCorrection
+from geopp.core.statistics.radii import Radii
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.nulls.univariate import UnivariateNull
+from geopp.toolkit.nulls.window import within
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import CurveText, curve_result, events_in
+from geopp.toolkit.reporting.fields import P_VALUES, REASON, VALUES, Field
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION, Output
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.wording import Wording, g_wording
 
 from .tables import TEST_NAMES, curve, deviation_tests
 

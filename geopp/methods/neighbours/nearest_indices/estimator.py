@@ -6,10 +6,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import poch
 
-from geopp.base.arrays import Floats
-from geopp.space.fixed_points import scattered_points
-from geopp.space.pattern import Pattern
-from geopp.statistics.neighbours.links import ranked_distances
+from geopp.core.arrays import Floats
+from geopp.core.geometry.fixed_points import scattered_points
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.statistics.neighbours.links import ranked_distances
 
 _POLLARD_RANKS, _DISTANCE_RANKS = range(1, 6), range(1, 11)
 #: Each index, with the rank of the neighbour that it uses.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from geopp.base.arrays import Column, ratio
-from geopp.inference.envelopes import Envelope
-from geopp.inference.false_discovery import benjamini_hochberg
-from geopp.inference.monte_carlo import Trials
-from geopp.inference.ranks import p_values
-from geopp.inference.rows import reasons
+from geopp.core.arrays import Column, ratio
+from geopp.core.inference.envelopes import Envelope
+from geopp.core.inference.false_discovery import benjamini_hochberg
+from geopp.core.inference.monte_carlo import Trials
+from geopp.core.inference.ranks import p_values
+from geopp.core.inference.rows import reasons
 
 from .text import INDEX, RANK
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from geopp.base.arrays import Bools
-from geopp.base.text import and_list, sentence_case
-from geopp.inference.envelopes import Envelope
-from geopp.nulls.model import NullModel
-from geopp.reporting.gist import Gist
-from geopp.reporting.wording import Wording, spans
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Bools
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.wording import Wording, spans
+from geopp.toolkit.text import and_list, sentence_case
 
 from .estimator import INDICES
 

@@ -4,27 +4,22 @@ from functools import partial
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.inference.envelopes import envelope_of
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site
+from geopp.core import runtime
+from geopp.core.inference.envelopes import envelope_of
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.methods.neighbours.figure import draw_ranges
-from geopp.nulls.univariate import UnivariateNull
-from geopp.reporting.curves import events_in
-from geopp.reporting.fields import (
-    ENVELOPE,
-    P_VALUES,
-    REASON,
-    Field,
-)
-from geopp.reporting.figures.curves import map_beside_curve
-from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.style import with_p
-from geopp.reporting.outputs import STUDY_REGION, Output
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary, tested_against, verdict
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.nulls.univariate import UnivariateNull
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.fields import ENVELOPE, P_VALUES, REASON, Field
+from geopp.toolkit.reporting.figures.curves import map_beside_curve
+from geopp.toolkit.reporting.figures.maps import draw_pattern
+from geopp.toolkit.reporting.figures.style import with_p
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary, tested_against, verdict
 
 from .estimator import INDICES, NeighbourIndices
 from .tables import index_columns

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.arrays import Column, Floats
-from geopp.base.text import quantity
-from geopp.inputs.layer import Layer
-from geopp.reporting.figures.maps import dot_size, draw_points, draw_polygons, draw_region
-from geopp.reporting.figures.style import caption, label, legend, panels, with_unit
-from geopp.reporting.figures.surfaces import draw_colour_bar
-from geopp.reporting.outputs import BAND, MUTED, PALETTE
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Column, Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.figures.maps import dot_size, draw_points, draw_polygons, draw_region
+from geopp.toolkit.reporting.figures.style import caption, label, legend, panels, with_unit
+from geopp.toolkit.reporting.figures.surfaces import draw_colour_bar
+from geopp.toolkit.reporting.outputs import BAND, MUTED, PALETTE
+from geopp.toolkit.text import quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,10 +12,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 from shapely.geometry import box
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Column, Floats, Ints
-from geopp.space import shapes
-from geopp.space.region import Region, shape_of
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Column, Floats, Ints
+from geopp.core.geometry import shapes
+from geopp.core.geometry.region import Region, shape_of
 
 _BLOCK = 4096
 #: These neighbours settle most of a cell. The rest are found from its corners.

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, Floats, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import count, listing, number, unit_power
-from geopp.inputs.layer import Layer
-from geopp.inputs.units import METRES, stated_unit, symbol_of
-from geopp.space.pattern import encoded
-from geopp.space.region import Region
+from geopp.core import runtime
+from geopp.core.arrays import Column, Floats, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import encoded
+from geopp.core.geometry.region import Region
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.units import METRES, stated_unit, symbol_of
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.text import count, listing, number, unit_power
 
 #: Words and customary short forms: gbh, and cap and pap in Spanish and Portuguese.
 _GIRTH = re.compile(

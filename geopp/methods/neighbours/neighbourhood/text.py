@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base.arrays import Column
-from geopp.base.text import count, number, quantity
+from geopp.core.arrays import Column
+from geopp.toolkit.text import count, number, quantity
 
 _OF_DISCS = ("n_neighbours", "basal_area", "hegyi")
 

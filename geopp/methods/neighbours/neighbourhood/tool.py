@@ -4,21 +4,21 @@ import math
 from functools import partial
 from typing import Annotated, Literal
 
-from geopp.base.options import Option
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import FixedSite, Types, pattern_in
-from geopp.reporting.curves import events_in
-from geopp.reporting.outputs import STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.space.pattern import source_rows
-from geopp.space.surface import round_down
-from geopp.statistics.radii import default_r_max
+from geopp.core.geometry.pattern import source_rows
+from geopp.core.geometry.surface import round_down
+from geopp.core.statistics.radii import default_r_max
+from geopp.methods.neighbours.neighbourhood.tables.columns import CELLS, EVENTS
+from geopp.methods.neighbours.neighbourhood.tables.layers import measured, with_measures
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import FixedSite, Types, pattern_in
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.outputs import STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
 
 from .figure import draw_neighbourhoods
 from .inputs import diameter_scale, is_girth, plants_of, second_plants
-from .tables.columns import CELLS, EVENTS
-from .tables.layers import measured, with_measures
 from .text import method_of, summary_of, verdict_of
 
 Radius = Annotated[

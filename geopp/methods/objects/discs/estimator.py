@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern
 
 _DISTANCES_AT_ONCE = 1 << 20
 

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.inference.monte_carlo import Trials
-from geopp.reporting.figures.maps import draw_region
-from geopp.reporting.figures.style import label, legend, with_p, with_unit
-from geopp.reporting.outputs import BAND, INK, PALETTE
-from geopp.space.region import Region
+from geopp.core.arrays import Floats
+from geopp.core.geometry.region import Region
+from geopp.core.inference.monte_carlo import Trials
+from geopp.toolkit.reporting.figures.maps import draw_region
+from geopp.toolkit.reporting.figures.style import label, legend, with_p, with_unit
+from geopp.toolkit.reporting.outputs import BAND, INK, PALETTE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,15 +3,15 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geopp.base import runtime
-from geopp.base.arrays import Ints
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, number
-from geopp.inputs.site import Site, pattern_in
+from geopp.core import runtime
+from geopp.core.arrays import Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
 from geopp.methods.objects.inputs import radii_in, refuse_larger_than
 from geopp.methods.objects.overlap import is_common, thickets
-from geopp.space.pattern import Pattern
-from geopp.space.region import shape_of
+from geopp.toolkit.inputs.site import Site, pattern_in
+from geopp.toolkit.text import count, number
 
 
 def disc_pattern(site: Site, radius: str) -> Pattern:

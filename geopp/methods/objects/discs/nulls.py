@@ -9,12 +9,12 @@ from itertools import islice, product
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints
-from geopp.base.errors import GeoppError
-from geopp.nulls.model import NullModel
-from geopp.space.pattern import Pattern, changed
-from geopp.space.region import Region
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.region import Region
+from geopp.toolkit.nulls.model import NullModel
 
 #: How many places one disc may try, and how often a map is begun again when one finds none.
 _MOST_TRIES, _MOST_STARTS = 20_000, 5

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from geopp.base.arrays import Column, ratio
-from geopp.inference.envelopes import Envelope
-from geopp.inference.false_discovery import benjamini_hochberg
+from geopp.core.arrays import Column, ratio
+from geopp.core.inference.envelopes import Envelope
+from geopp.core.inference.false_discovery import benjamini_hochberg
 
 
 def index_columns(rows: list[Envelope]) -> dict[str, Column]:

@@ -2,13 +2,13 @@
 
 import math
 
-from geopp.base import runtime
-from geopp.base.text import count, number, quantity, sentence_case
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.reporting.gist import Gist
-from geopp.reporting.verdict import Verdict, tested_against, verdict
-from geopp.reporting.wording import Wording
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.verdict import Verdict, tested_against, verdict
+from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.text import count, number, quantity, sentence_case
 
 from .nulls import DiscPlacement
 

@@ -6,24 +6,20 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base.options import Option
-from geopp.base.text import count
-from geopp.inference.envelopes import envelope_of
-from geopp.inference.monte_carlo import EnvelopeTest, MonteCarlo, Trials, run_trials
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import FixedSite
+from geopp.core.geometry.pattern import changed
+from geopp.core.inference.envelopes import envelope_of
+from geopp.core.inference.monte_carlo import EnvelopeTest, MonteCarlo, Trials, run_trials
 from geopp.methods.objects.figure import maps_over_plots
-from geopp.nulls.csr import CompleteRandomness
-from geopp.reporting.fields import (
-    ENVELOPE,
-    P_VALUES,
-    Field,
-)
-from geopp.reporting.outputs import STUDY_REGION, Output
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary
-from geopp.space.pattern import changed
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import FixedSite
+from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.fields import ENVELOPE, P_VALUES, Field
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary
+from geopp.toolkit.text import count
 
 from .estimator import mean_spacing
 from .figure import draw_among_simulations, draw_discs

@@ -11,11 +11,11 @@ from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from geopp.base import limits
-from geopp.base.arrays import Bools, Floats, Ints, ranges
-from geopp.space import shapes
-from geopp.space.outline import Rectangle
-from geopp.space.region import Region, shape_of
+from geopp.core.arrays import Bools, Floats, Ints, ranges
+from geopp.core.geometry import shapes
+from geopp.core.geometry.outline import Rectangle
+from geopp.core.geometry.region import Region, shape_of
+from geopp.toolkit import limits
 
 from .subcells import CENTRE, SAMPLES, WHOLE, Traces, traced
 

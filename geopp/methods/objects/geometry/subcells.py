@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints, ranges
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints, ranges
 
 SAMPLES = 7
 #: The bit of the centre, which decides whether a cell is covered, and all the bits.

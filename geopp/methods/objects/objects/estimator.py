@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import fft
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Bools, Floats, Ints, ratio
-from geopp.base.errors import GeoppError
-from geopp.base.text import quantity
-from geopp.nulls.window import Window, within
-from geopp.statistics.radii import Radii, Rings
-from geopp.statistics.second_order import l_from_k
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints, ratio
+from geopp.core.errors import GeoppError
+from geopp.core.statistics.radii import Radii, Rings
+from geopp.core.statistics.second_order import l_from_k
+from geopp.toolkit import limits
+from geopp.toolkit.nulls.window import Window, within
+from geopp.toolkit.text import quantity
 
 from .geometry import ObjectMap
 

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.arrays import Bools
-from geopp.inference.envelopes import Envelope
-from geopp.reporting.figures.curves import draw_curve
-from geopp.reporting.figures.maps import draw_region
-from geopp.reporting.figures.style import legend, literal
-from geopp.reporting.outputs import INK, PALETTE
-from geopp.space.region import Region
+from geopp.core.arrays import Bools
+from geopp.core.geometry.region import Region
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.reporting.figures.curves import draw_curve
+from geopp.toolkit.reporting.figures.maps import draw_region
+from geopp.toolkit.reporting.figures.style import legend, literal
+from geopp.toolkit.reporting.outputs import INK, PALETTE
 
 from .geometry import ObjectMap
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Bools, Ints, ranges
+from geopp.core.arrays import Bools, Ints, ranges
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.geometry.subcells import CENTRE, Traces, clashes
 from geopp.methods.objects.overlap import thickets

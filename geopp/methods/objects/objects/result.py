@@ -6,31 +6,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.base.text import count, quantity
-from geopp.inference.envelopes import Envelope
-from geopp.inference.pooling import Pooling
-from geopp.inputs.layer import Layer
+from geopp.core.inference.envelopes import Envelope
+from geopp.core.inference.pooling import Pooling
+from geopp.core.statistics.second_order import DIMENSIONS
 from geopp.methods.objects.figure import Drawing, maps_over_plots
 from geopp.methods.objects.inputs import MappedObjects
-from geopp.nulls.model import NullModel
-from geopp.reporting.curves import how_tested
-from geopp.reporting.fields import (
-    CURVE_FIELDS,
-    TYPE,
-    Field,
-)
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.outputs import CURVE, PALETTE, STUDY_REGION, Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import Verdict, curve_summary, curve_verdict
-from geopp.reporting.wording import Wording
-from geopp.statistics.second_order import DIMENSIONS
+from geopp.methods.objects.objects.inputs.roles import ROLE_NAMES, RoleAssignment
+from geopp.methods.objects.objects.nulls.edges import EdgeRule
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.curves import how_tested
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, TYPE, Field
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import CURVE, PALETTE, STUDY_REGION, Output, Style
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import Verdict, curve_summary, curve_verdict
+from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.text import count, quantity
 
 from .estimator import GridSecondOrder
 from .figure import draw_object_curve, draw_objects
 from .geometry import ObjectMap
-from .inputs.roles import ROLE_NAMES, RoleAssignment
-from .nulls.edges import EdgeRule
 from .tables import outlines, size_table
 
 CENTRE_CURVE = Output("centre_curve", "Curve of the objects as points", columns=CURVE_FIELDS)

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, Floats
-from geopp.inputs.layer import Layer
+from geopp.core import runtime
+from geopp.core.arrays import Column, Floats
+from geopp.core.geometry.pattern import encoded
+from geopp.core.geometry.shapes import shape_array
 from geopp.methods.objects.inputs import MappedObjects
-from geopp.space.pattern import encoded
-from geopp.space.shapes import shape_array
+from geopp.methods.objects.objects.inputs.roles import MASK, ROLE_NAMES, RoleAssignment
+from geopp.toolkit.inputs.layer import Layer
 
 from .geometry import ObjectMap
-from .inputs.roles import MASK, ROLE_NAMES, RoleAssignment
 
 
 def size_table(mapped: MappedObjects, cast: RoleAssignment, objects: ObjectMap) -> Layer:

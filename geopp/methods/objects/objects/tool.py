@@ -4,24 +4,24 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option, in_order
-from geopp.inference.envelopes import envelope_of, warn_of_untested
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.space.region import shape_of
-from geopp.statistics.radii import Radii, RingWidth
-from geopp.statistics.second_order import STATISTIC_NAMES
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.region import shape_of
+from geopp.core.inference.envelopes import envelope_of, warn_of_untested
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.statistics.radii import Radii, RingWidth
+from geopp.core.statistics.second_order import STATISTIC_NAMES
+from geopp.methods.objects.objects.inputs.roles import ROLE_NAMES, RoleAssignment, Roles
+from geopp.methods.objects.objects.inputs.site import ObjectSite, object_map
+from geopp.methods.objects.objects.nulls.edges import EdgeRule, Edges
+from geopp.methods.objects.objects.nulls.models import ObjectNull
 from geopp.toolkit.declare import tool
+from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
 
 from .estimator import GridSecondOrder, grid_radii
 from .geometry import ObjectMap
-from .inputs.roles import ROLE_NAMES, RoleAssignment, Roles
-from .inputs.site import ObjectSite, object_map
-from .nulls.edges import EdgeRule, Edges
-from .nulls.models import ObjectNull
 from .result import CENTRE_CURVE, SIMULATED, SIZES, Analysis, ObjectReport
 
 Statistic = Annotated[

@@ -9,22 +9,23 @@ from functools import cached_property
 
 import numpy as np
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Floats, Ints, ratio
-from geopp.kernels.backend import expect_work, sector_kernels
-from geopp.kernels.bins import bins_for
-from geopp.kernels.boundary import WEIGHT_CAP
-from geopp.kernels.grid import Grid
-from geopp.kernels.sectors import sector_tables
-from geopp.space.cells import Cells
-from geopp.space.pattern import Pattern
-from geopp.space.region import Region, shape_of
-from geopp.statistics.corrections import capped_weights
-from geopp.statistics.neighbours.links import neighbour_links
-from geopp.statistics.overlap import overlap_of
-from geopp.statistics.radii import Rings
-from geopp.statistics.search import search_between
-from geopp.statistics.second_order import l_from_k
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints, ratio
+from geopp.core.geometry.cells import Cells
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region, shape_of
+from geopp.core.kernels.backend import expect_work, sector_kernels
+from geopp.core.kernels.bins import bins_for
+from geopp.core.kernels.boundary import WEIGHT_CAP
+from geopp.core.kernels.grid import Grid
+from geopp.core.kernels.sectors import sector_tables
+from geopp.core.statistics.corrections import capped_weights
+from geopp.core.statistics.neighbours.links import neighbour_links
+from geopp.core.statistics.overlap import overlap_of
+from geopp.core.statistics.radii import Rings
+from geopp.core.statistics.search import search_between
+from geopp.core.statistics.second_order import l_from_k
+from geopp.toolkit import limits
 
 ROSE_CLASSES = 12
 _BLOCKS, _MOST_BLOCKS_A_SIDE = 100, 40

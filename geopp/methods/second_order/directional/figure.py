@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from geopp.inference.envelopes import Envelope
-from geopp.reporting.figures.curves import draw_envelope
-from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.style import (
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.reporting.figures.curves import draw_envelope
+from geopp.toolkit.reporting.figures.maps import draw_pattern
+from geopp.toolkit.reporting.figures.style import (
     FONT_SIZE,
     caption,
     label,
@@ -18,8 +19,7 @@ from geopp.reporting.figures.style import (
     with_p,
     with_unit,
 )
-from geopp.reporting.outputs import ABOVE, BAND, BELOW, MUTED, PALETTE
-from geopp.space.pattern import Pattern
+from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, MUTED, PALETTE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

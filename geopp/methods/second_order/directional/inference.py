@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.inference.envelopes import Envelope, envelope_of
-from geopp.inference.joint_envelopes import joint_envelopes
-from geopp.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
-from geopp.nulls.model import NullModel
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope, envelope_of
+from geopp.core.inference.joint_envelopes import joint_envelopes
+from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
+from geopp.toolkit.nulls.model import NullModel
 
 from .estimator import REFERENCE_PATTERNS, ROSE_CLASSES, SectorCurves, azimuths, rose
 

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.nulls.model import NullModel
-from geopp.nulls.settings import MODEL_NAMES, ModelSettings
-from geopp.nulls.univariate import UnivariateName, UnivariateNull
-from geopp.nulls.window import Window
-from geopp.space.pattern import Pattern
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.nulls.settings import MODEL_NAMES, ModelSettings
+from geopp.toolkit.nulls.univariate import UnivariateName, UnivariateNull
+from geopp.toolkit.nulls.window import Window
+from geopp.toolkit.options import Option
 
 
 @dataclass(frozen=True)

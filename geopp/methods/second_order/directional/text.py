@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.text import count, p_equals
-from geopp.inference.envelopes import Envelope
-from geopp.nulls.model import NullModel
-from geopp.reporting.gist import Gist
-from geopp.reporting.verdict import Verdict, joint_verdict, up_to, verdict
-from geopp.reporting.wording import Wording
-from geopp.space.pattern import Pattern, grain_of
-from geopp.space.region import shape_of
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern, grain_of
+from geopp.core.geometry.region import shape_of
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.verdict import Verdict, joint_verdict, up_to, verdict
+from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.text import count, p_equals
 
 _CLUMPS = (
     "The direction is uncertain: the pattern is more clumped than the null model, and round clumps "

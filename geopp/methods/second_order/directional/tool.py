@@ -3,28 +3,24 @@
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from geopp.base import runtime
-from geopp.base.options import Option
-from geopp.base.text import count
-from geopp.inference.joint_envelopes import curves_columns
-from geopp.inference.monte_carlo import EnvelopeTest
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site
-from geopp.nulls.window import default_ring_width, within
-from geopp.reporting.curves import events_in, how_tested
-from geopp.reporting.fields import (
-    CURVE_FIELDS,
-    ENVELOPE,
-    Field,
-)
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.outputs import STUDY_REGION, Output
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary
-from geopp.statistics.radii import Radii, RingWidth
-from geopp.statistics.search import search_between
-from geopp.statistics.second_order import DIMENSIONS, STATISTIC_NAMES
+from geopp.core import runtime
+from geopp.core.inference.joint_envelopes import curves_columns
+from geopp.core.inference.monte_carlo import EnvelopeTest
+from geopp.core.statistics.radii import Radii, RingWidth
+from geopp.core.statistics.search import search_between
+from geopp.core.statistics.second_order import DIMENSIONS, STATISTIC_NAMES
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.nulls.window import default_ring_width, within
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import events_in, how_tested
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, ENVELOPE, Field
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary
+from geopp.toolkit.text import count
 
 from .estimator import SectorCurves, azimuths, mean_axis, neighbour_shifts
 from .figure import draw_directions

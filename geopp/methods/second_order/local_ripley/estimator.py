@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geopp.base.arrays import Floats, Ints, ratio
-from geopp.kernels.bins import bins_for
-from geopp.space.pattern import Pattern
-from geopp.space.region import shape_of
-from geopp.statistics.corrections import map_weighted_pairs
-from geopp.statistics.search import Pairs, search_between
-from geopp.statistics.second_order import centre_weights, l_from_k
+from geopp.core.arrays import Floats, Ints, ratio
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
+from geopp.core.kernels.bins import bins_for
+from geopp.core.statistics.corrections import map_weighted_pairs
+from geopp.core.statistics.search import Pairs, search_between
+from geopp.core.statistics.second_order import centre_weights, l_from_k
 
 #: Classes of the ranked events. They narrow at the ends, or one small clump would go unnoticed.
 _CLASS_ENDS = np.array([0, 1, 2.5, 5, 10, 25, 50, 75, 90, 95, 97.5, 99, 100])

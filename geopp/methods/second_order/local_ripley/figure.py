@@ -4,16 +4,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.arrays import Bools, Floats
-from geopp.base.text import quantity
-from geopp.inference.envelopes import Envelope
-from geopp.inputs.raster import Raster
-from geopp.reporting.figures.curves import draw_curve
-from geopp.reporting.figures.maps import dot_size, draw_points, draw_region
-from geopp.reporting.figures.style import caption, legend, panels, with_unit
-from geopp.reporting.figures.surfaces import colour_scale, draw_colour_bar, draw_surface
-from geopp.reporting.outputs import BAND, INK, MUTED
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Bools, Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.reporting.figures.curves import draw_curve
+from geopp.toolkit.reporting.figures.maps import dot_size, draw_points, draw_region
+from geopp.toolkit.reporting.figures.style import caption, legend, panels, with_unit
+from geopp.toolkit.reporting.figures.surfaces import colour_scale, draw_colour_bar, draw_surface
+from geopp.toolkit.reporting.outputs import BAND, INK, MUTED
+from geopp.toolkit.text import quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

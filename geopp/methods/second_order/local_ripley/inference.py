@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints
-from geopp.inference.monte_carlo import MonteCarlo
-from geopp.nulls.conditional import Conditional
-from geopp.nulls.model import NullModel
-from geopp.space.pattern import Pattern
-from geopp.space.region import shape_of
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
+from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.nulls.conditional import Conditional
+from geopp.toolkit.nulls.model import NullModel
 
 from .estimator import neighbour_counts
 

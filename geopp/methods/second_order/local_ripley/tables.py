@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, Floats
-from geopp.base.errors import GeoppError
-from geopp.base.text import count, number
-from geopp.inference.monte_carlo import EnvelopeTest, like_simulations
-from geopp.inference.rows import adjusted_columns, reasons
-from geopp.inputs.raster import Raster
-from geopp.nulls.model import NullModel
-from geopp.space.pattern import Pattern
-from geopp.space.surface import SurfaceGrid
-from geopp.statistics.search import search_between
+from geopp.core import runtime
+from geopp.core.arrays import Column, Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.surface import SurfaceGrid
+from geopp.core.inference.monte_carlo import EnvelopeTest, like_simulations
+from geopp.core.inference.rows import adjusted_columns, reasons
+from geopp.core.statistics.search import search_between
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.text import count, number
 
 from .estimator import LocalScores
 from .inference import POISSON_MODELS, crowding

@@ -6,33 +6,27 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base import limits
-from geopp.base.options import Option
-from geopp.base.text import quantity
-from geopp.inference.envelopes import envelope_of
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inputs.duplicates import counted_once
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import Site
-from geopp.nulls.univariate import UnivariateNull
-from geopp.nulls.window import within
-from geopp.reporting.curves import events_in
-from geopp.reporting.fields import (
-    DEPARTURE,
-    ENVELOPE,
-    P_VALUES,
-    REASON,
-    Field,
-)
-from geopp.reporting.outputs import STUDY_REGION, Output, Style
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary, tested_against
-from geopp.space.pattern import source_rows
-from geopp.space.surface import CellSize
-from geopp.statistics.corrections import CORRECTION_NAMES, correction_phrase
-from geopp.statistics.radii import Radii, default_r_max
-from geopp.statistics.search import search_between
+from geopp.core.geometry.pattern import source_rows
+from geopp.core.geometry.surface import CellSize
+from geopp.core.inference.envelopes import envelope_of
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.statistics.corrections import CORRECTION_NAMES, correction_phrase
+from geopp.core.statistics.radii import Radii, default_r_max
+from geopp.core.statistics.search import search_between
+from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.duplicates import counted_once
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.nulls.univariate import UnivariateNull
+from geopp.toolkit.nulls.window import within
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.fields import DEPARTURE, ENVELOPE, P_VALUES, REASON, Field
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary, tested_against
+from geopp.toolkit.text import quantity
 
 from .estimator import PERCENTILES, LocalScores
 from .figure import draw_local_scores

@@ -7,26 +7,17 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.inference.envelopes import envelope_of, warn_of_untested
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inference.pooling import Pooling
-from geopp.inputs.site import Site
-from geopp.nulls.univariate import UnivariateNull
-from geopp.nulls.window import default_ring_width, within
-from geopp.reporting.curves import CurveText, curve_result, events_in
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.reporting.wording import Wording
-from geopp.space.pattern import Pattern, changed
-from geopp.statistics.buffer import with_buffer_zone
-from geopp.statistics.corrections import Correction
-from geopp.statistics.radii import Radii, RingWidth, warn_of_reach
-from geopp.statistics.second_order import (
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.inference.envelopes import envelope_of, warn_of_untested
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.inference.pooling import Pooling
+from geopp.core.statistics.buffer import with_buffer_zone
+from geopp.core.statistics.corrections import Correction
+from geopp.core.statistics.radii import Radii, RingWidth, warn_of_reach
+from geopp.core.statistics.second_order import (
     COUNT_POWERS,
     DIMENSIONS,
     STATISTIC_NAMES,
@@ -34,6 +25,15 @@ from geopp.statistics.second_order import (
     SecondOrder,
 )
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.nulls.univariate import UnivariateNull
+from geopp.toolkit.nulls.window import default_ring_width, within
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import CurveText, curve_result, events_in
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.wording import Wording
 
 Statistic = Annotated[
     Literal["L", "K", "g", "O"] | Callable[..., Any],

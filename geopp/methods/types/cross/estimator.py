@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geopp.base.arrays import Floats, ratio
-from geopp.inputs.two_types import apart
+from geopp.core.arrays import Floats, ratio
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.statistics.fixed_pairs import FixedPairs
+from geopp.core.statistics.neighbours.empty_space import EmptySpace, poisson_share
+from geopp.core.statistics.neighbours.nearest import j_function
+from geopp.core.statistics.second_order import SecondOrder, l_from_k
 from geopp.methods.types.corrections import PAIR_CORRECTIONS
-from geopp.space.pattern import Pattern
-from geopp.statistics.fixed_pairs import FixedPairs
-from geopp.statistics.neighbours.empty_space import EmptySpace, poisson_share
-from geopp.statistics.neighbours.nearest import j_function
-from geopp.statistics.second_order import SecondOrder, l_from_k
+from geopp.toolkit.inputs.two_types import apart
 
 #: The codes of the centres and neighbours of a statistic's term, and of any that it subtracts.
 TERMS = {

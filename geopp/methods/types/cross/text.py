@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from geopp.base import runtime
-from geopp.base.text import count, quantity
-from geopp.inference.pooling import Pooling
-from geopp.inputs.two_types import apart
-from geopp.nulls.model import NullModel
-from geopp.reporting.curves import CurveText
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.wording import Wording
-from geopp.space.pattern import Pattern
-from geopp.statistics.second_order import COUNT_POWERS, DIMENSIONS
+from geopp.core import runtime
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.pooling import Pooling
+from geopp.core.statistics.second_order import COUNT_POWERS, DIMENSIONS
+from geopp.toolkit.inputs.two_types import apart
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.curves import CurveText
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.text import count, quantity
 
 from .estimator import TERMS, CrossNearest, CrossSecondOrder, is_ring
 

@@ -3,31 +3,31 @@
 from contextlib import nullcontext
 from typing import Annotated, Literal
 
-from geopp.base import runtime
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option, in_order
-from geopp.inference.envelopes import envelope_of, warn_of_untested
-from geopp.inference.monte_carlo import EnvelopeTest, like_simulations, run_trials
-from geopp.inputs.site import Site
-from geopp.inputs.strata import StrataNames
-from geopp.inputs.two_types import TwoTypes, apart
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.ordering import in_map_order
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import envelope_of, warn_of_untested
+from geopp.core.inference.monte_carlo import EnvelopeTest, like_simulations, run_trials
+from geopp.core.statistics.buffer import with_buffer_zone
+from geopp.core.statistics.corrections import CORRECTION_NAMES
+from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach
+from geopp.core.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
+from geopp.core.statistics.radii import Radii, RingWidth
+from geopp.core.statistics.second_order import STATISTIC_NAMES, SecondOrder
 from geopp.methods.types.corrections import NEAREST_STATISTICS, correction_for
-from geopp.nulls.bivariate import BivariateNull
-from geopp.nulls.labelling import RandomLabelling, within_strata
-from geopp.nulls.model import NullModel
-from geopp.nulls.window import default_ring_width, within
-from geopp.reporting.curves import curve_result
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern
-from geopp.statistics.buffer import with_buffer_zone
-from geopp.statistics.corrections import CORRECTION_NAMES
-from geopp.statistics.neighbours.empty_space import EmptySpace, default_reach
-from geopp.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
-from geopp.statistics.radii import Radii, RingWidth
-from geopp.statistics.second_order import STATISTIC_NAMES, SecondOrder
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.inputs.strata import StrataNames
+from geopp.toolkit.inputs.two_types import TwoTypes, apart
+from geopp.toolkit.nulls.bivariate import BivariateNull
+from geopp.toolkit.nulls.labelling import RandomLabelling, within_strata
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.nulls.window import default_ring_width, within
+from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.reporting.curves import curve_result
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
 
 from .estimator import TERMS, CrossNearest, CrossSecondOrder, is_ring
 from .text import text_of, warn_of_unused, why_undefined

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geopp.base.arrays import Floats, ratio
-from geopp.space.pattern import Pattern
-from geopp.statistics.fixed_pairs import FixedPairs
-from geopp.statistics.radii import Rings
+from geopp.core.arrays import Floats, ratio
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.statistics.fixed_pairs import FixedPairs
+from geopp.core.statistics.radii import Rings
 
 #: The curves, in the order of their rows.
 CURVES = ("p11", "p12", "crowding", "around")

@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from geopp.base.text import count, number
-from geopp.inference.envelopes import Envelope
-from geopp.reporting.figures.curve_grid import draw_curve_grid
-from geopp.reporting.figures.maps import dot_size, draw_points, draw_region
-from geopp.reporting.figures.style import FONT_SIZE, legend, literal, with_unit
-from geopp.reporting.outputs import ABOVE, INK
-from geopp.space.pattern import Pattern
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.reporting.figures.curve_grid import draw_curve_grid
+from geopp.toolkit.reporting.figures.maps import dot_size, draw_points, draw_region
+from geopp.toolkit.reporting.figures.style import FONT_SIZE, legend, literal, with_unit
+from geopp.toolkit.reporting.outputs import ABOVE, INK
+from geopp.toolkit.text import count, number
 
 from .text import QUESTIONS
 

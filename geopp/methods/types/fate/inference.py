@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.inference.envelopes import Envelope, envelope_of
-from geopp.inference.monte_carlo import EnvelopeTest, Trials
-from geopp.inference.ranks import global_p_values
+from geopp.core.arrays import Floats
+from geopp.core.inference.envelopes import Envelope, envelope_of
+from geopp.core.inference.monte_carlo import EnvelopeTest, Trials
+from geopp.core.inference.ranks import global_p_values
 
 
 class JointTest(NamedTuple):

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import count, listing
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import pattern_in
-from geopp.inputs.two_types import known_types, two_groups, type_and_rest
-from geopp.space.lattice import lattice_of
-from geopp.space.pattern import Pattern, encoded, is_of_type
-from geopp.space.region import Region, shape_of
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.lattice import lattice_of
+from geopp.core.geometry.pattern import Pattern, encoded, is_of_type
+from geopp.core.geometry.region import Region, shape_of
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import pattern_in
+from geopp.toolkit.inputs.two_types import known_types, two_groups, type_and_rest
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.text import count, listing
 
 
 def plants_at_risk(pattern: Pattern, first: Sequence[str], second: Sequence[str] | None) -> Pattern:

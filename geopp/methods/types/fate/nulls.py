@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.inputs.layer import Layer
-from geopp.inputs.strata import Strata, check_freedom, crossed
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, changed
 from geopp.methods.types.patches import PatchyShuffle
-from geopp.nulls.labelling import RandomLabelling
-from geopp.space.pattern import Pattern, changed
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.strata import Strata, check_freedom, crossed
+from geopp.toolkit.nulls.labelling import RandomLabelling
 
 from .inputs import habitat_of_each
 

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from geopp.base.text import count, sentence_case
-from geopp.inference.envelopes import Envelope
-from geopp.nulls.model import NullModel
-from geopp.reporting.gist import Gist
-from geopp.reporting.verdict import Verdict, up_to, verdict
-from geopp.reporting.wording import Wording, departures
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.verdict import Verdict, up_to, verdict
+from geopp.toolkit.reporting.wording import Wording, departures
+from geopp.toolkit.text import count, sentence_case
 
 from .inference import JointTest
 

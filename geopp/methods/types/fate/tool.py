@@ -6,24 +6,24 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.options import Option
-from geopp.base.text import count, listing, quantity
-from geopp.inference.joint_envelopes import curves_columns
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import FixedSite
-from geopp.inputs.strata import StrataNames, strata_of
-from geopp.reporting.curves import events_in
-from geopp.reporting.fields import CURVE_FIELDS, Field
-from geopp.reporting.outputs import STUDY_REGION, Output
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary, tested_against
-from geopp.space.ordering import in_map_order
-from geopp.statistics.corrections import PairCorrection, correction_phrase
-from geopp.statistics.radii import Radii, Rings, RingWidth, warn_of_reach
-from geopp.statistics.search import search_between
+from geopp.core import runtime
+from geopp.core.geometry.ordering import in_map_order
+from geopp.core.inference.joint_envelopes import curves_columns
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.statistics.corrections import PairCorrection, correction_phrase
+from geopp.core.statistics.radii import Radii, Rings, RingWidth, warn_of_reach
+from geopp.core.statistics.search import search_between
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import FixedSite
+from geopp.toolkit.inputs.strata import StrataNames, strata_of
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import events_in
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary, tested_against
+from geopp.toolkit.text import count, listing, quantity
 
 from .estimator import FateCurves
 from .figure import draw_fates

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geopp.base.arrays import Floats, ratio
-from geopp.inputs.two_types import apart
-from geopp.space.pattern import Pattern
-from geopp.statistics.fixed_pairs import FixedPairs
-from geopp.statistics.radii import Rings
-from geopp.statistics.second_order import l_from_k
+from geopp.core.arrays import Floats, ratio
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.statistics.fixed_pairs import FixedPairs
+from geopp.core.statistics.radii import Rings
+from geopp.core.statistics.second_order import l_from_k
+from geopp.toolkit.inputs.two_types import apart
 
 
 class MarkFunction:

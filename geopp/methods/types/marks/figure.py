@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.base.arrays import Floats
-from geopp.base.text import count, number
-from geopp.reporting.figures.maps import dot_size, draw_points, draw_region
-from geopp.reporting.figures.style import legend, literal
-from geopp.reporting.outputs import INK, MUTED, PALETTE
-from geopp.space.pattern import Pattern
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.reporting.figures.maps import dot_size, draw_points, draw_region
+from geopp.toolkit.reporting.figures.style import legend, literal
+from geopp.toolkit.reporting.outputs import INK, MUTED, PALETTE
+from geopp.toolkit.text import count, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

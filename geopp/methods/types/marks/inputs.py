@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from geopp.base.errors import GeoppError
-from geopp.base.text import number
-from geopp.inference.monte_carlo import EnvelopeTest
-from geopp.statistics.search import search_between
+from geopp.core.errors import GeoppError
+from geopp.core.inference.monte_carlo import EnvelopeTest
+from geopp.core.statistics.search import search_between
+from geopp.toolkit.text import number
 
 from .estimator import MarkFunction
 

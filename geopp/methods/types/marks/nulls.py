@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from geopp.inputs.strata import Strata
+from geopp.core.geometry.pattern import Pattern, changed
 from geopp.methods.types.patches import PatchyShuffle
-from geopp.nulls.mark_shuffling import MarkShuffling
-from geopp.space.pattern import Pattern, changed
+from geopp.toolkit.inputs.strata import Strata
+from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
 
 
 class PatchyMarks(MarkShuffling):

@@ -1,11 +1,11 @@
 """The verdict, the method and the warnings of ``marks``."""
 
-from geopp.inference.pooling import Pooling
-from geopp.reporting.curves import CurveText, events_in
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.wording import Wording, product_wording
-from geopp.space.pattern import Pattern
-from geopp.statistics.corrections import correction_phrase
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.pooling import Pooling
+from geopp.core.statistics.corrections import correction_phrase
+from geopp.toolkit.reporting.curves import CurveText, events_in
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.wording import Wording, product_wording
 
 from .estimator import MarkFunction
 

@@ -6,23 +6,23 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.options import Option
-from geopp.inference.envelopes import envelope_of, warn_of_untested
-from geopp.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.inputs.layer import Layer
-from geopp.inputs.site import FixedSite, Marks
-from geopp.inputs.strata import StrataNames, strata_of
-from geopp.inputs.two_types import TwoTypes
-from geopp.nulls.mark_shuffling import MarkShuffling
-from geopp.reporting.curves import tested_curve
-from geopp.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
-from geopp.reporting.results import ToolResult
-from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern
-from geopp.statistics.corrections import PairCorrection
-from geopp.statistics.radii import Radii, RingWidth
+from geopp.core import runtime
+from geopp.core.geometry.ordering import in_map_order
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import envelope_of, warn_of_untested
+from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.statistics.corrections import PairCorrection
+from geopp.core.statistics.radii import Radii, RingWidth
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.site import FixedSite, Marks
+from geopp.toolkit.inputs.strata import StrataNames, strata_of
+from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
+from geopp.toolkit.options import Option
+from geopp.toolkit.reporting.curves import tested_curve
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
+from geopp.toolkit.reporting.results import ToolResult
 
 from .estimator import MarkFunction
 from .figure import draw_marks

@@ -5,26 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.text import and_list, count
-from geopp.inputs.layer import Layer
-from geopp.reporting.curves import events_in, how_tested
-from geopp.reporting.fields import (
-    CURVE_FIELDS,
-    P_VALUES,
-    PAIR_FIELDS,
-    PART,
-    REASON,
-)
-from geopp.reporting.figures.curve_grid import draw_curve_grid
-from geopp.reporting.figures.maps import draw_pattern
-from geopp.reporting.figures.style import with_unit
-from geopp.reporting.outputs import STUDY_REGION, Output
-from geopp.reporting.partition import PartitionAnalysis
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import curve_verdict
-from geopp.reporting.wording import Wording
-from geopp.statistics.second_order import DIMENSIONS
+from geopp.core import runtime
+from geopp.core.statistics.second_order import DIMENSIONS
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.curves import events_in, how_tested
+from geopp.toolkit.reporting.fields import CURVE_FIELDS, P_VALUES, PAIR_FIELDS, PART, REASON
+from geopp.toolkit.reporting.figures.curve_grid import draw_curve_grid
+from geopp.toolkit.reporting.figures.maps import draw_pattern
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
+from geopp.toolkit.reporting.partition import PartitionAnalysis
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import curve_verdict
+from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.text import and_list, count
 
 CURVES = Output("curves", "Curves of every part", columns=PART | CURVE_FIELDS | REASON)
 PAIRS = Output(

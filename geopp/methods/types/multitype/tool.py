@@ -5,35 +5,36 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Bools
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option, in_order
-from geopp.base.text import number
-from geopp.inference.monte_carlo import EnvelopeTest
-from geopp.inference.partition import run_partition
-from geopp.inputs.site import Site, Types
-from geopp.inputs.strata import StrataNames
+from geopp.core import runtime
+from geopp.core.arrays import Bools
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.ordering import in_map_order
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.monte_carlo import EnvelopeTest
+from geopp.core.inference.partition import run_partition
+from geopp.core.statistics.corrections import CORRECTION_NAMES
+from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach
+from geopp.core.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
+from geopp.core.statistics.partition import NearestPartition, PairPartition
+from geopp.core.statistics.radii import Radii, RingWidth
+from geopp.core.statistics.second_order import STATISTIC_NAMES, SecondOrder
 from geopp.methods.types.corrections import NEAREST_STATISTICS, PAIR_CORRECTIONS, correction_for
-from geopp.nulls.any_model import AnyModel
-from geopp.nulls.bivariate import BIVARIATE_NAMES
-from geopp.nulls.doubts import doubt_if_any_clumped
-from geopp.nulls.labelling import within_strata
-from geopp.nulls.settings import ModelSettings
-from geopp.nulls.window import default_ring_width, within
-from geopp.reporting.outputs import STUDY_REGION
-from geopp.reporting.partition import PartitionAnalysis, abundant_types
-from geopp.reporting.results import ToolResult
-from geopp.reporting.verdict import setup_summary
-from geopp.space.ordering import in_map_order
-from geopp.space.pattern import Pattern
-from geopp.statistics.corrections import CORRECTION_NAMES
-from geopp.statistics.neighbours.empty_space import EmptySpace, default_reach
-from geopp.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
-from geopp.statistics.partition import NearestPartition, PairPartition
-from geopp.statistics.radii import Radii, RingWidth
-from geopp.statistics.second_order import STATISTIC_NAMES, SecondOrder
+from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.site import Site, Types
+from geopp.toolkit.inputs.strata import StrataNames
+from geopp.toolkit.nulls.any_model import AnyModel
+from geopp.toolkit.nulls.bivariate import BIVARIATE_NAMES
+from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
+from geopp.toolkit.nulls.labelling import within_strata
+from geopp.toolkit.nulls.settings import ModelSettings
+from geopp.toolkit.nulls.window import default_ring_width, within
+from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.reporting.outputs import STUDY_REGION
+from geopp.toolkit.reporting.partition import PartitionAnalysis, abundant_types
+from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary
+from geopp.toolkit.text import number
 
 from .result import CURVES, PAIRS, TESTS, result_of
 

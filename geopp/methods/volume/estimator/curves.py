@@ -5,10 +5,10 @@ from typing import cast
 
 import numpy as np
 
-from geopp.base.arrays import Floats, Ints, ratio
+from geopp.core.arrays import Floats, Ints, ratio
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.statistics.partition import Measures, Partition, Rows, both_ways, parts_of
 from geopp.methods.volume.geometry import Pattern3D, ball_volume
-from geopp.space.pattern import Pattern
-from geopp.statistics.partition import Measures, Partition, Rows, both_ways, parts_of
 
 from .sums import SphereSums, radius_of
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from geopp.base.arrays import Floats
+from geopp.core.arrays import Floats
+from geopp.core.geometry.fixed_points import lattice_points
+from geopp.core.statistics.neighbours.nearest import NearestSearch, distribution
 from geopp.methods.volume.geometry import Pattern3D, Prism
-from geopp.space.fixed_points import lattice_points
-from geopp.statistics.neighbours.nearest import NearestSearch, distribution
 
 from .sums import radius_of
 

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Bools, Floats, Ints, ranges
-from geopp.kernels.spheres import Tile
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints, ranges
+from geopp.core.kernels.spheres import Tile
+from geopp.toolkit import limits
 
 _TILE, _TILES_A_BLOCK = 96, 16
 #: Few enough for a tile's distances to stay in the processor's cache.

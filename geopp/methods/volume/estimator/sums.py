@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Floats, Ints
-from geopp.kernels.backend import expect_work, is_undecided, sphere_kernels
-from geopp.kernels.bins import bins_for
-from geopp.kernels.spheres import Tile, close_pairs
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.geometry.region import shape_of
+from geopp.core.kernels.backend import expect_work, is_undecided, sphere_kernels
+from geopp.core.kernels.bins import bins_for
+from geopp.core.kernels.spheres import Tile, close_pairs
+from geopp.core.statistics.corrections import capped_weights, warn_of_cap
+from geopp.core.statistics.overlap import overlap_of
 from geopp.methods.volume.geometry import Pattern3D, ball_volume
-from geopp.space.region import shape_of
-from geopp.statistics.corrections import capped_weights, warn_of_cap
-from geopp.statistics.overlap import overlap_of
+from geopp.toolkit import limits
 
 from .search import SphereSearch, check_pairs
 

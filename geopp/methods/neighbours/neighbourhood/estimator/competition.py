@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geopp.base.arrays import Column, Floats, Ints, ratio
+from geopp.core.arrays import Column, Floats, Ints, ratio
+from geopp.core.statistics.search import Pairs, search_between
 from geopp.methods.neighbours.neighbourhood.inputs import Plants
-from geopp.statistics.search import Pairs, search_between
 
 
 def competition(plants: Plants, radius: float, tie: float, scale: float) -> dict[str, Column]:

@@ -11,9 +11,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import comb
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Bools, Column, Floats, Ints, ratio
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Column, Floats, Ints, ratio
 from geopp.methods.neighbours.neighbourhood.inputs import Plants
+from geopp.toolkit import limits
 
 _HELD_AT_ONCE = 1 << 17
 

@@ -1,7 +1,7 @@
 """The declarations of the layers of ``neighbourhood``."""
 
-from geopp.reporting.fields import REASON, Field
-from geopp.reporting.outputs import Output, Style
+from geopp.toolkit.reporting.fields import REASON, Field
+from geopp.toolkit.reporting.outputs import Output, Style
 
 _ID = {"plant_id": Field("Plant", "Its value of ids, or else its row, counted from 1.")}
 _CELL_AT_EDGE = {

@@ -8,11 +8,10 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from geopp.base import runtime
-from geopp.base.arrays import Column, Floats, Ints
-from geopp.base.text import count, listing
-from geopp.inference.rows import reasons
-from geopp.inputs.layer import Layer
+from geopp.core import runtime
+from geopp.core.arrays import Column, Floats, Ints
+from geopp.core.geometry.region import Region, shape_of
+from geopp.core.inference.rows import reasons
 from geopp.methods.neighbours.neighbourhood.estimator.competition import competition, counts_from
 from geopp.methods.neighbours.neighbourhood.estimator.structure import (
     Nearest,
@@ -23,7 +22,8 @@ from geopp.methods.neighbours.neighbourhood.estimator.structure import (
 )
 from geopp.methods.neighbours.neighbourhood.geometry import voronoi_cells
 from geopp.methods.neighbours.neighbourhood.inputs import Plants
-from geopp.space.region import Region, shape_of
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.text import count, listing
 
 
 def measured(

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.text import count
+from geopp.core import runtime
 from geopp.methods.objects.geometry.subcells import WHOLE
 from geopp.methods.objects.objects.geometry import ObjectMap, Overlap
 from geopp.methods.objects.overlap import is_common
+from geopp.toolkit.text import count
 
 from .roles import ROLE_NAMES
 

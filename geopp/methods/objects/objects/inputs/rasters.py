@@ -6,18 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Bools, Floats, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.mismatches import stop_unless_accepted
-from geopp.base.text import count, extent, quantity
-from geopp.inputs.raster import Raster
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.outline import Rectangle
+from geopp.core.geometry.region import Region
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.geometry.subcells import CENTRE, Traces
 from geopp.methods.objects.inputs import Drawn, MappedObjects
 from geopp.methods.objects.overlap import thickets
-from geopp.space.outline import Rectangle
-from geopp.space.region import Region
+from geopp.toolkit import limits
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.text import count, extent, quantity
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,15 +6,15 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import listing, quantity, suggestion
-from geopp.inputs.site import warn_of_case
-from geopp.inputs.two_types import known_types
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import encoded
 from geopp.methods.objects.inputs import MappedObjects
-from geopp.space.pattern import encoded
+from geopp.toolkit.inputs.site import warn_of_case
+from geopp.toolkit.inputs.two_types import known_types
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import listing, quantity, suggestion
 
 UNUSED, FIRST, SECOND, MASK = -1, 0, 1, 2
 ROLE_NAMES = ("pattern 1", "pattern 2", "mask")

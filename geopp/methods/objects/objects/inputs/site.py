@@ -6,18 +6,18 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Ints
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import count, quantity
-from geopp.inputs.layer import Layer
-from geopp.inputs.raster import Raster
-from geopp.inputs.site import Exclude, study_region
+from geopp.core import runtime
+from geopp.core.arrays import Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.region import Region
 from geopp.methods.objects.geometry.subcells import CENTRE
 from geopp.methods.objects.inputs import MappedObjects, objects_of_layer
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.space.region import Region
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.inputs.site import Exclude, study_region
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import count, quantity
 
 from .overlap import overlap_in
 from .rasters import objects_of_raster

@@ -7,17 +7,18 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy import ndimage
 
-from geopp.base import limits, runtime
-from geopp.base.arrays import Floats
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
+from geopp.core import runtime
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.region import Region
+from geopp.core.statistics.density.cluster_fit import Thomas, default_fit_reach, fit_thomas
+from geopp.core.statistics.radii import Radii, default_r_max
+from geopp.core.statistics.second_order import SecondOrder
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.space.pattern import Pattern, changed
-from geopp.space.region import Region
-from geopp.statistics.density.cluster_fit import Thomas, default_fit_reach, fit_thomas
-from geopp.statistics.radii import Radii, default_r_max
-from geopp.statistics.second_order import SecondOrder
+from geopp.toolkit import limits
+from geopp.toolkit.options import Option
 
 #: Parents further out than this many σ send next to no offspring onto the grid.
 _MARGIN = 4

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Floats, Ints
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.geometry.region import Region
 from geopp.methods.objects.geometry.subcells import clashes
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.nulls.blocks import FORBIDDEN, Blocks, accepted
-from geopp.nulls.window import Window
-from geopp.space.region import Region
+from geopp.toolkit.nulls.blocks import FORBIDDEN, Blocks, accepted
+from geopp.toolkit.nulls.window import Window
 
 from .placement import Placer
 

@@ -7,12 +7,12 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Ints
-from geopp.base.errors import GeoppError
-from geopp.base.options import Option
-from geopp.base.text import quantity
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Ints
+from geopp.core.errors import GeoppError
 from geopp.methods.objects.objects.geometry import ObjectMap
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import quantity
 
 #: The default guard zone clears the objects that make up this share of the cover.
 _GUARDED_COVER = 0.9

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats, Ints, ratio
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints, ratio
+from geopp.core.geometry.region import Region
+from geopp.core.statistics.density.intensity import GAUSSIAN
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.geometry.subcells import CENTRE
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.nulls.heterogeneous import NullIntensity
-from geopp.nulls.settings import IntensitySettings
-from geopp.space.region import Region
-from geopp.statistics.density.intensity import GAUSSIAN
+from geopp.toolkit.nulls.heterogeneous import NullIntensity
+from geopp.toolkit.nulls.settings import IntensitySettings
 
 from .clusters import centres_of
 

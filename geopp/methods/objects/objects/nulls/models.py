@@ -7,22 +7,27 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Ints
-from geopp.base.options import Option
-from geopp.base.text import quantity
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Ints
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region
+from geopp.core.statistics.density.cluster_fit import Thomas
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
-from geopp.nulls.doubts import doubt_if_clumped
-from geopp.nulls.heterogeneous import Heterogeneous
-from geopp.nulls.independence import Antecedent, Independence, ShiftedAntecedent, ToroidalShift
-from geopp.nulls.labelling import RandomLabelling
-from geopp.nulls.local_shifts import LocalShifts
-from geopp.nulls.model import NullModel
-from geopp.nulls.window import Window
-from geopp.space.pattern import Pattern
-from geopp.space.region import Region
-from geopp.statistics.density.cluster_fit import Thomas
+from geopp.toolkit.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
+from geopp.toolkit.nulls.doubts import doubt_if_clumped
+from geopp.toolkit.nulls.heterogeneous import Heterogeneous
+from geopp.toolkit.nulls.independence import (
+    Antecedent,
+    Independence,
+    ShiftedAntecedent,
+    ToroidalShift,
+)
+from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.local_shifts import LocalShifts
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.nulls.window import Window
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import quantity
 
 from .clusters import ClusterWeights, ObjectClusters, centres_of, typed_centres
 from .conditional import BlockPlacer

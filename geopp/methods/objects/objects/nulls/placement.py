@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from geopp.base import runtime
-from geopp.base.arrays import Bools, Floats, Ints, ranges
-from geopp.base.errors import GeoppError
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints, ranges
+from geopp.core.errors import GeoppError
 from geopp.methods.objects.geometry.subcells import CENTRE, WHOLE, clashes, eight_turns, turned_bits
 from geopp.methods.objects.objects.geometry import ObjectMap
 

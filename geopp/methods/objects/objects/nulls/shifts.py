@@ -9,12 +9,12 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from geopp.base.arrays import Floats, Ints
+from geopp.core.arrays import Floats, Ints
+from geopp.core.geometry.pattern import Pattern
 from geopp.methods.objects.geometry.subcells import CENTRE
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.nulls.local_shifts import LocalShifts
-from geopp.nulls.model import NullModel
-from geopp.space.pattern import Pattern
+from geopp.toolkit.nulls.local_shifts import LocalShifts
+from geopp.toolkit.nulls.model import NullModel
 
 from .placement import Placer, blocked_for
 

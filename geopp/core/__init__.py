@@ -1,0 +1,1 @@
+"""The numbers: geometry, kernels, statistics, null models and envelopes, on arrays."""

@@ -1,0 +1,87 @@
+"""Grids of square cells, and the exact share of each cell that lies in a polygon."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from geopp.core.arrays import Floats, Ints, ranges
+from geopp.toolkit import limits
+
+
+class Cells(NamedTuple):
+    """A grid whose arrays are indexed ``[row, column]``, with row 0 at the bottom."""
+
+    left: float
+    bottom: float
+    size: float
+    rows: int
+    columns: int
+
+    @classmethod
+    def covering(cls, bounds: Sequence[float], size: float, cure: str) -> "Cells":
+        """Lay cells over a box from its lower left corner, within the limit on cells."""
+        left, bottom, right, top = bounds
+        rows, columns = (
+            max(math.ceil(side / size - 1e-6), 1) for side in (top - bottom, right - left)
+        )
+        limits.CELLS.check(rows * columns, cure)
+        return cls(left, bottom, size, rows, columns)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The shape of an array of values."""
+        return self.rows, self.columns
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The outer edges: xmin, ymin, xmax, ymax."""
+        right, top = self.left + self.columns * self.size, self.bottom + self.rows * self.size
+        return self.left, self.bottom, right, top
+
+    def centres(self) -> Floats:
+        """Return the centre of each cell, row by row."""
+        row, column = np.indices(self.shape).reshape(2, -1) + 0.5
+        return np.column_stack([self.left + column * self.size, self.bottom + row * self.size])
+
+    def locate(self, xy: Floats) -> tuple[Ints, Ints]:
+        """Return the row and column of the nearest cell to each point."""
+        row = np.clip((xy[:, 1] - self.bottom) / self.size, 0, self.rows - 1)
+        column = np.clip((xy[:, 0] - self.left) / self.size, 0, self.columns - 1)
+        return row.astype(np.intp), column.astype(np.intp)
+
+    def coverage(self, rings: Sequence[Floats]) -> Floats:
+        """Return the share of each cell inside oriented, open rings.
+
+        Edges are cut at the grid lines. Each piece adds the area to its right: part of its own
+        cell, and its whole height in every later cell of the row.
+        """
+        corner = np.array([self.left, self.bottom])
+        start = (np.concatenate(rings) - corner) / self.size
+        end = (np.concatenate([np.roll(ring, -1, axis=0) for ring in rings]) - corner) / self.size
+        for axis, lines in enumerate([self.columns, self.rows]):
+            start, end = _cut_at_lines(start, end, axis, lines)
+        x, y = ((start + end) / 2).T
+        keep = (y > 0) & (y < self.rows)
+        x, drop = np.clip(x[keep], 0, self.columns), (start - end)[keep, 1]
+        stride = self.columns + 2
+        cell = y[keep].astype(np.intp) * stride + x.astype(np.intp)
+        steps = np.bincount(cell, drop * (1 - x % 1), self.rows * stride)
+        steps += np.bincount(cell + 1, drop * (x % 1), self.rows * stride)
+        share = np.cumsum(steps.reshape(self.rows, stride)[:, :-2], axis=1)
+        return np.clip(np.round(share, 12), 0, 1)
+
+
+def _cut_at_lines(start: Floats, end: Floats, axis: int, lines: int) -> tuple[Floats, Floats]:
+    """Cut segments wherever one coordinate passes a whole number from 0 to ``lines``."""
+    a, b = start[:, axis], end[:, axis]
+    low, high = np.minimum(a, b), np.maximum(a, b)
+    first, last = (np.floor(np.clip(value, -1, lines)).astype(np.intp) for value in (low, high))
+    edge, band = np.repeat(np.arange(len(a)), last - first + 1), ranges(first, last - first + 1)
+    floor, ceiling = np.where(band < 0, -np.inf, band), np.where(band == lines, np.inf, band + 1)
+    a, b, step = a[edge], b[edge], (end - start)[edge]
+    moves = np.where(a == b, 1.0, b - a)
+    enters = (np.clip(a, floor, ceiling) - a) / moves
+    leaves = np.where(a == b, 1.0, (np.clip(b, floor, ceiling) - a) / moves)
+    return start[edge] + enters[:, None] * step, start[edge] + leaves[:, None] * step

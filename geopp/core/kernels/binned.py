@@ -1,0 +1,69 @@
+"""A block of pairs in the compact form that is kept between simulations."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from geopp.core.arrays import Bools, Floats, Ints, batches
+
+
+@dataclass(frozen=True, eq=False)
+class BinnedPairs:
+    """Ordered pairs; those of ``centres[k]`` run from ``starts[k]`` to ``starts[k + 1]``."""
+
+    centres: Ints
+    starts: Ints
+    #: Each pair's neighbour, distance class and edge weight.
+    j: Ints
+    ring: Ints
+    weight: Floats
+    #: The number of distance classes.
+    size: int
+
+    @property
+    def i(self) -> Ints:
+        """Each pair's centre."""
+        return np.repeat(self.centres, np.diff(self.starts))
+
+    @property
+    def cells(self) -> Ints:
+        """Each pair's place in a table with a row for each centre and a column for each class."""
+        return np.repeat(np.arange(len(self.centres)) * self.size, np.diff(self.starts)) + self.ring
+
+    @cached_property
+    def matrix(self) -> Any:
+        """The weights, with a row for each centre and class and a column for each neighbour."""
+        from scipy.sparse import coo_matrix
+
+        shape = (len(self.centres) * self.size, int(self.j.max()) + 1)
+        return coo_matrix((self.weight, (self.cells.astype(np.int32), self.j)), shape)
+
+    def sums(self, values: Floats) -> Floats:
+        """Sum weight · value by class, given a value for each pair."""
+        return np.bincount(self.ring, self.weight * values, self.size).astype(float)
+
+    def take(self, chosen: Bools) -> "BinnedPairs":
+        """Return some of the pairs."""
+        rows = np.flatnonzero(chosen)
+        j, ring, weight = self.j.take(rows), self.ring.take(rows), self.weight.take(rows)
+        return BinnedPairs(self.centres, rows.searchsorted(self.starts), j, ring, weight, self.size)
+
+
+def in_larger_blocks(blocks: Iterable[BinnedPairs], least: int) -> Iterator[BinnedPairs]:
+    """Join successive blocks until each has at least so many pairs."""
+    return map(joined, batches(blocks, lambda block: len(block.j), least))
+
+
+def joined(blocks: list[BinnedPairs]) -> BinnedPairs:
+    """Make one block of several."""
+    if len(blocks) == 1:
+        return blocks[0]
+    starts = np.cumsum(np.concatenate([[0], *(np.diff(block.starts) for block in blocks)]))
+    centres, j, ring, weight = (
+        np.concatenate([getattr(block, name) for block in blocks])
+        for name in ("centres", "j", "ring", "weight")
+    )
+    return BinnedPairs(centres, starts, j, ring, weight, blocks[0].size)

@@ -1,0 +1,186 @@
+"""Edge corrections, and the pairs weighted by those that weigh each pair."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Annotated, Literal, TypeVar
+
+import numpy as np
+
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region, shape_of
+from geopp.core.kernels.bins import bins_for
+from geopp.core.kernels.boundary import NO_BOUNDARY, WEIGHT_CAP
+from geopp.toolkit.options import Option
+from geopp.toolkit.text import number
+
+from .overlap import overlap_of
+from .search import Pairs, PairSearch, search_between
+
+Value = TypeVar("Value")
+
+CORRECTION_NAMES = {
+    "isotropic": "Isotropic (Ripley): exact share of each circle",
+    "area": "Area: exact share of each disc",
+    "wiegand": "Wiegand and Moloney: counts over areas",
+    "border": "Border: only centres far enough from the edge",
+    "buffer": "Buffer: neighbours also from around the region",
+    "toroidal": "Toroidal: wrap a rectangle",
+    "translation": "Translation",
+    "none": "None",
+}
+_OPTION = Option(
+    "Edge correction",
+    "How to allow for neighbours that lie outside the region. Isotropic suits nearly every plot.",
+    choices=CORRECTION_NAMES,
+    advanced=True,
+)
+Correction = Annotated[
+    Literal["isotropic", "area", "wiegand", "border", "buffer", "toroidal", "translation", "none"],
+    _OPTION,
+]
+#: The corrections that give each pair one weight, whatever the radius.
+PairCorrection = Annotated[Literal["isotropic", "toroidal", "translation", "none"], _OPTION]
+
+
+def correction_phrase(correction: str) -> str:
+    """Name a correction in a sentence.
+
+    >>> correction_phrase("border")
+    'the border edge correction'
+    """
+    special = {"none": "no edge correction", "wiegand": "Wiegand and Moloney's edge correction"}
+    return special.get(correction, f"the {correction} edge correction")
+
+
+def map_weighted_pairs(
+    function: Callable[[Pairs], Value],
+    first: Pattern,
+    second: Pattern | None,
+    reach: float,
+    correction: str,
+) -> Iterator[Value]:
+    """Apply a function to each block of ordered pairs within reach, ties included.
+
+    Centres come from the first pattern, and neighbours from the second or else the first.
+    """
+    region, others = first.region, first if second is None else second
+    if correction == "toroidal":
+        return _wrapped_pairs(function, first, second, reach)
+    overlap = (
+        overlap_of(region, reach + shape_of(region).tie) if correction == "translation" else None
+    )
+
+    def weighted(pairs: Pairs) -> Value:
+        if overlap is not None:
+            shared = overlap(others.xy.take(pairs.j, axis=0) - first.xy.take(pairs.i, axis=0))
+            pairs = pairs._replace(weight=capped_weights(region.area, shared))
+        elif correction == "isotropic" and np.any(pairs.weight >= WEIGHT_CAP):
+            warn_of_cap()
+        return function(pairs)
+
+    search = search_between(
+        first.xy, None if second is None else second.xy, reach + shape_of(region).tie
+    )
+    return search.map_pairs(
+        weighted, shape_of(region).boundary if correction == "isotropic" else NO_BOUNDARY
+    )
+
+
+def weighted_pair_sums(
+    first: Pattern,
+    second: Pattern | None,
+    radii: Floats,
+    correction: str,
+    values: tuple[Floats, Floats] | None = None,
+) -> Floats:
+    """Sum the edge weights of the ordered pairs within each radius.
+
+    ``values`` holds a factor for each centre and one for each neighbour.
+    """
+    bins = bins_for(radii, shape_of(first.region).tie)
+    if correction in ("isotropic", "none"):
+        search = search_between(first.xy, None if second is None else second.xy, bins.reach)
+        sums, capped = search.sums(
+            bins,
+            shape_of(first.region).boundary if correction == "isotropic" else NO_BOUNDARY,
+            values,
+        )
+        if capped:
+            warn_of_cap()
+        return np.cumsum(sums)
+
+    def summed(pairs: Pairs) -> Floats:
+        weight = (
+            pairs.weight
+            if values is None
+            else pairs.weight * values[0][pairs.i] * values[1][pairs.j]
+        )
+        return np.bincount(bins.of(pairs.distance), weight, bins.size + 1)[:-1].astype(float)
+
+    return np.cumsum(
+        sum(map_weighted_pairs(summed, first, second, radii[-1], correction), np.zeros(bins.size))
+    )
+
+
+def capped_weights(whole: Floats | float, part: Floats) -> Floats:
+    """Return whole / part, no greater than the cap."""
+    weights = whole / np.maximum(part, 1e-9 * whole)
+    if np.any(weights > WEIGHT_CAP):
+        warn_of_cap()
+    return np.asarray(np.minimum(weights, WEIGHT_CAP))
+
+
+def warn_of_cap() -> None:
+    """Say that a weight was capped."""
+    runtime.warn(
+        f"Some edge weights were capped at {WEIGHT_CAP:.0f}, because less than 1% of the "
+        "neighbourhood lies in the region. The curve is unreliable at the largest distances: "
+        "lower r_max."
+    )
+
+
+def require_rectangle(region: Region, what: str, instead: str) -> None:
+    """Refuse a method that wraps the region if the region is no rectangle."""
+    if not shape_of(region).is_rectangle:
+        raise GeoppError(f"{what} needs a rectangular region, and this one is not. {instead}")
+
+
+def _wrapped_pairs(
+    function: Callable[[Pairs], Value], first: Pattern, second: Pattern | None, reach: float
+) -> Iterator[Value]:
+    """Surround the neighbours with their copies, and count each pair by its shortest way."""
+    region = first.region
+    require_rectangle(region, "The toroidal correction", "Use the isotropic correction.")
+    sides, slack = shape_of(region).frame.sides, 4 * shape_of(region).tolerance
+    if reach > sides.min() / 2 + slack:
+        raise GeoppError(
+            "The toroidal correction reaches half the shorter side, "
+            f"{number(sides.min() / 2, 6)}, but this analysis reaches {number(reach, 6)}, rings "
+            "included. Lower r_max or use the isotropic correction."
+        )
+    centres = shape_of(region).frame.to_local(first.xy)
+    originals = centres if second is None else shape_of(region).frame.to_local(second.xy)
+    copies, sources = _with_copies(originals, sides, reach + slack)
+
+    def unwrapped(pairs: Pairs) -> Value:
+        if reach >= sides.min() / 2 - slack:  # a pair half a side apart is as near both ways round
+            shift = copies[pairs.j] - centres[pairs.i]
+            once = np.all((shift > slack - sides / 2) & (shift <= slack + sides / 2), axis=1)
+            pairs = pairs.take(once)
+        return function(pairs._replace(j=sources.take(pairs.j)))
+
+    return PairSearch(
+        centres, copies, reach + shape_of(region).tie, shared=second is None
+    ).map_pairs(unwrapped)
+
+
+def _with_copies(xy: Floats, sides: Floats, margin: float) -> tuple[Floats, Ints]:
+    shifted = np.concatenate(
+        [xy + sides * step for step in itertools.product((0, -1, 1), repeat=2)]
+    )
+    near = np.all((shifted >= -margin) & (shifted <= sides + margin), axis=1)
+    near[: len(xy)] = True
+    return shifted[near], np.flatnonzero(near) % len(xy)

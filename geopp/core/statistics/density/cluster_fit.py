@@ -1,0 +1,215 @@
+"""Fitting cluster models: the Thomas process, and the spread of pattern 2 around pattern 1."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
+from geopp.core.statistics.radii import Radii, default_r_max
+from geopp.core.statistics.search import Pairs, search_between
+from geopp.core.statistics.second_order import SecondOrder, l_from_k
+from geopp.toolkit.text import number
+
+from .intensity import distinct_positions
+
+#: Roots that even out the variance of each estimate over the radii (Diggle 2003).
+POWERS = {"K": 0.25, "g": 0.5}
+#: The share of pattern 2 that may owe nothing to a mapped parent without swaying the fit.
+_STRAYS = 0.01
+_MOST_OFFSPRING = 2000
+#: At this many σ, K has all but 2% of a cluster's pairs. Longer distances add only noise.
+_TELLING_SIGMAS = 4
+_FEWEST_TELLING = 5
+
+
+class Thomas(NamedTuple):
+    """Parents per unit of area, and the standard deviation of their offspring along each axis.
+
+    >>> round(float(Thomas(rho=0.01, sigma=1.0).k(np.array([50.0]))[0] - np.pi * 50**2))
+    100
+    """
+
+    rho: float
+    sigma: float
+
+    def k(self, r: Floats) -> Floats:
+        """Return the closed-form K."""
+        return np.asarray(np.pi * r**2 - np.expm1(-(r**2) / (4 * self.sigma**2)) / self.rho)
+
+    def curve(self, estimator: SecondOrder) -> Floats:
+        """Return what an estimator of K, L or g estimates."""
+        k, rings = self.k(estimator.distances), estimator.rings
+        if rings is not None:
+            return rings.across(k) / rings.areas
+        return k if estimator.statistic == "K" else l_from_k(k, estimator.radii)
+
+
+def anchor_of(estimator: SecondOrder, r_min: float) -> int | None:
+    """Return the place of the radius from which a fit on K carries on; None if it starts at 0."""
+    if estimator.rings is not None or r_min <= 0:
+        return None
+    return int(np.searchsorted(estimator.radii, r_min))
+
+
+def carried_on(k: Floats, observed: Floats, anchor: int | None) -> Floats:
+    """Make curves of K start from the observed value at r₁: K̂(r₁) + K(r) − K(r₁).
+
+    K remembers the pairs that inhibition took away below r₁, and this lets a model that knows no
+    inhibition describe it beyond (Wiegand and Moloney 2004, equation 20).
+    """
+    return k if anchor is None else k - k[..., anchor, None] + observed[anchor]
+
+
+def default_fit_reach(pattern: Pattern) -> float:
+    """Return the usual r_max, or less where the clusters are so small that it would blur them."""
+    reach = default_r_max(pattern)
+    for _ in range(4):
+        estimator = SecondOrder("K", Radii().resolve(reach))
+        fit, _ = _closest(estimator, estimator(pattern), estimator.radii > 0, pattern, None, None)
+        if fit.sigma > reach / 25:
+            break
+        reach /= 3
+    return reach
+
+
+def fit_thomas(
+    pattern: Pattern,
+    estimator: SecondOrder,
+    r_min: float = 0.0,
+    rho: float | None = None,
+    sigma: float | None = None,
+    *,
+    narrow: bool = False,
+) -> tuple[Thomas, Floats]:
+    """Fit by minimum contrast on K or g whichever of ρ and σ is not given.
+
+    Return the radii that were used too. With ``narrow``, they end a few σ beyond ``r_min``. A fit
+    on K from an ``r_min`` above 0 is that of ``carried_on``.
+    """
+    r = estimator.radii
+    used = (r >= r_min) & (r > 0)
+    if np.count_nonzero(used) < 3:
+        raise GeoppError("The fit needs three radii or more. Lower r_min, or give more radii.")
+    k, start = SecondOrder("K", r, estimator.correction)(pattern), int(np.argmax(r >= r_min))
+    # Pairs that inhibition took away below r_min must not hide the clumping beyond it.
+    lost = max(math.pi * r[start] ** 2 - k[start], 0) if r_min > 0 else 0.0
+    highest, anchor = l_from_k(k + lost, r)[start:].max(), anchor_of(estimator, r_min)
+    if not highest > 1.42 * math.sqrt(pattern.region.area) / len(pattern):
+        raise GeoppError(
+            f"The Thomas model cannot be fitted, because up to a distance of {number(r[-1])} the "
+            "pattern is no more clumped than random ones often are. Test it against csr instead."
+        )
+    observed = estimator(pattern)
+    fit, fault = _closest(estimator, observed, used, pattern, rho, sigma, anchor)
+    if fault:
+        raise GeoppError(f"The fit of the Thomas model did not converge: {fault}")
+    if sigma is None and 2 * fit.sigma > r[-1]:
+        runtime.warn(
+            f"The fitted clusters, of size {number(2 * fit.sigma)}, are larger than the largest "
+            f"radius, {number(r[-1])}, so ρ and σ are poorly known. They may be a gradient or a "
+            "gap; if not, use fit_cluster with a larger r_max."
+        )
+    for _ in range(3 * narrow):
+        near = (r <= r_min + _TELLING_SIGMAS * fit.sigma) | (np.cumsum(used) <= _FEWEST_TELLING)
+        fewer = near & (r >= r_min) & (r > 0)
+        closer, fault = _closest(estimator, observed, fewer, pattern, rho, sigma, anchor)
+        if fault:
+            break
+        fit, used = closer, fewer
+    return fit, r[used]
+
+
+def _closest(
+    estimator: SecondOrder,
+    observed: Floats,
+    used: Bools,
+    pattern: Pattern,
+    rho: float | None,
+    sigma: float | None,
+    anchor: int | None = None,
+) -> tuple[Thomas, str]:
+    """Return the model nearest to a curve, and what is wrong with it if it ran to a bound."""
+    from scipy.optimize import least_squares
+
+    power = POWERS[estimator.statistic]
+    r, area = estimator.radii[used], pattern.region.area
+    unit = math.pi * r[-1] ** 2 if estimator.statistic == "K" else 1.0
+    target = (np.maximum(observed[used], 0) / unit) ** power
+    free = np.array([rho is None, sigma is None])
+    low = np.log([0.1 / area, r[0] / 5])[free]
+    high = np.log([100 * pattern.intensity, 1.5 * r[-1]])[free]
+
+    def model(logs: Floats) -> Thomas:
+        values = np.array([rho or 0.0, sigma or 0.0])
+        values[free] = np.exp(logs)
+        return Thomas(*values.tolist())
+
+    def misfit(logs: Floats) -> Floats:
+        curve = carried_on(model(logs).curve(estimator), observed, anchor)
+        return np.asarray((np.maximum(curve[used], 0) / unit) ** power - target)
+
+    shares = (np.indices([12] * len(low)).reshape(len(low), -1).T + 0.5) / 12
+    start = min(low + shares * (high - low), key=lambda logs: float(np.sum(misfit(logs) ** 2)))
+    found = least_squares(misfit, start, bounds=(low, high), xtol=1e-12, ftol=1e-14, gtol=1e-14)
+    fit = model(found.x)
+    if sigma is None and fit.sigma < r[0] / 4:
+        return fit, (
+            f"the clusters are smaller than the first radius, {number(r[0])}. Merge duplicate "
+            "points, or use fit_cluster with smaller radii."
+        )
+    if (sigma is None and fit.sigma > r[-1]) or (rho is None and fit.rho * area < 0.11):
+        return fit, (
+            f"the clumping goes on beyond the largest radius, {number(r[-1])}, as a gradient or "
+            "a gap would make it. Use the heterogeneous null model, or fit_cluster with a larger "
+            "r_max."
+        )
+    if found.status < 1 or (rho is None and fit.rho > 90 * pattern.intensity):
+        return fit, "no clusters match the curve. Look at it with ripley, and try another r_min."
+    return fit, ""
+
+
+def fit_spread(parents: Pattern, offspring: Pattern) -> float:
+    """Fit the σ of offspring around known parents by maximum likelihood."""
+    from scipy.optimize import minimize_scalar
+    from scipy.spatial import cKDTree
+
+    region = parents.region
+    xy = distinct_positions(offspring.xy, _MOST_OFFSPRING)
+    nearest = float(np.median(cKDTree(parents.xy).query(xy)[0]))
+    if nearest <= shape_of(region).tolerance:
+        raise GeoppError(
+            "Most events of pattern 2 lie exactly on events of pattern 1, so their spread cannot "
+            "be fitted. Give sigma."
+        )
+    # These radii cut a Gaussian into rings of equal mass.
+    rings = np.sqrt(-2 * np.log((np.arange(32) + 0.5) / 32))
+
+    def cost(log_sigma: float) -> float:
+        sigma = math.exp(log_sigma)
+
+        def summed(pairs: Pairs) -> Floats:
+            kernels = np.exp(-0.5 * (pairs.distance / sigma) ** 2)
+            return np.bincount(pairs.i, kernels, len(xy)).astype(float)
+
+        sums = sum(search_between(xy, parents.xy, 6 * sigma).map_pairs(summed), np.zeros(len(xy)))
+        inside = region.circle_share(parents.xy, sigma * rings).mean(axis=1).sum()
+        relative = sums / (2 * math.pi * sigma**2 * inside) * region.area
+        return -float(np.log((1 - _STRAYS) * relative + _STRAYS).sum())
+
+    largest = max(float(shape_of(region).frame.sides.max()) / 2, nearest)
+    tried = np.linspace(math.log(nearest / 4), math.log(largest), 12)
+    costs = [cost(value) for value in tried]
+    best = int(np.argmin(costs))
+    around = (tried[max(best - 1, 0)], tried[min(best + 1, len(tried) - 1)])
+    found = minimize_scalar(cost, bounds=around, method="bounded", options={"xatol": 1e-4})
+    if best == len(tried) - 1 or found.fun > -2:
+        raise GeoppError(
+            "The fit of the linked cluster model did not converge: pattern 2 does not gather "
+            "around pattern 1. Give sigma, swap first and second, or use the antecedent model."
+        )
+    return math.exp(found.x)

@@ -1,0 +1,106 @@
+"""G, F and J in the plane: the empty space around events, and around test points."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geopp.core.arrays import Floats
+from geopp.core.geometry.fixed_points import lattice_points
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region, shape_of
+from geopp.core.statistics.corrections import correction_phrase
+from geopp.toolkit.text import count, quantity
+
+from .nearest import NearestSearch, distribution
+
+
+class Centres(NamedTuple):
+    """Points to measure from, with their distances to the boundary."""
+
+    xy: Floats
+    clearances: Floats
+
+
+def poisson_share(intensity: float, radii: Floats) -> Floats:
+    """Return G and F of a random pattern."""
+    return np.asarray(-np.expm1(-intensity * np.pi * radii**2))
+
+
+def default_reach(region: Region, events: int, statistic: str) -> float:
+    """Return where a random pattern's F reaches 0.99; or 0.9 for J and I, which divide by 1 − F."""
+    empty = 0.1 if statistic in ("J", "I") else 0.01
+    reach = math.sqrt(-math.log(empty) * region.area / (math.pi * events))
+    return min(reach, float(shape_of(region).frame.sides.min()) / 4)
+
+
+@dataclass(frozen=True, eq=False)
+class EmptySpace:
+    """An estimator of G and F, whose test points are the same for every pattern.
+
+    >>> pair = Pattern([(4, 5), (6, 5)], Region.box(0, 0, 10, 10))
+    >>> EmptySpace.of(pair.region, 2, np.array([1.0, 2.0]), "border").g(pair).tolist()
+    [0.0, 1.0]
+    """
+
+    region: Region
+    radii: Floats
+    correction: str
+    test_points: Centres
+
+    @classmethod
+    def of(cls, region: Region, events: int, radii: Floats, correction: str) -> "EmptySpace":
+        """Lay out the test points for so many events."""
+        return cls(
+            region, radii, correction, _centres(region, lattice_points(region, events), radii)
+        )
+
+    def centres(self, pattern: Pattern) -> Centres:
+        """Measure the events' distances to the boundary."""
+        return _centres(self.region, pattern.xy, self.radii)
+
+    def search(self, xy: Floats) -> NearestSearch:
+        """Prepare to find the nearest of some events."""
+        return NearestSearch(xy, self.radii[-1] + shape_of(self.region).tie)
+
+    def share(self, distances: Floats, clearances: Floats) -> Floats:
+        """Estimate the share of centres with an event within each radius."""
+        return distribution(
+            distances, clearances, self.radii, shape_of(self.region).tie, self.correction
+        )
+
+    def g(self, first: Pattern, second: Pattern | None = None) -> Floats:
+        """Estimate G, from the first pattern to the second or else to itself."""
+        if second is None and len(first) < 2:
+            return np.full(len(self.radii), np.nan)
+        if second is None:
+            distances = self.search(first.xy).among_events()
+        else:
+            distances = self.search(second.xy).from_points(first.xy)
+        return self.share(distances, self.centres(first).clearances)
+
+    def f(self, xy: Floats) -> Floats:
+        """Estimate F of some events."""
+        return self.share(
+            self.search(xy).from_points(self.test_points.xy), self.test_points.clearances
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """Return the summary entries about the test points."""
+        test_points = len(self.test_points.xy)
+        return {
+            "test_points": test_points,
+            "test_point_spacing": math.sqrt(self.region.area / test_points),
+        }
+
+    def described(self, unit: str, *, with_test_points: bool = True) -> str:
+        """Describe the settings, to follow the name of the statistic."""
+        name = "Kaplan–Meier" if self.correction == "kaplan_meier" else self.correction
+        test_points, spacing = self.summary().values()
+        spread = f" and {count(test_points, 'test point')} about {quantity(spacing, unit)} apart"
+        return f"with {correction_phrase(name)}{spread if with_test_points else ''}"
+
+
+def _centres(region: Region, xy: Floats, radii: Floats) -> Centres:
+    return Centres(xy, region.boundary_distance(xy, 2 * (radii[-1] + shape_of(region).tie)))

@@ -1,0 +1,103 @@
+"""Distances to the nearest event, and their distribution, in any number of dimensions."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from geopp.core import runtime
+from geopp.core.arrays import Floats, ratio
+from geopp.toolkit.options import Option
+
+NEAREST_CORRECTION_NAMES = {
+    "border": "Border: only centres far enough from the edge",
+    "kaplan_meier": "Kaplan–Meier: the edge censors a distance",
+    "none": "None",
+}
+NearestCorrection = Annotated[
+    Literal["border", "kaplan_meier", "none"],
+    Option(
+        "Edge correction",
+        "How to allow for a nearest neighbour that lies outside the region. Kaplan–Meier uses "
+        "more of the data than border, and its curve never falls.",
+        choices=NEAREST_CORRECTION_NAMES,
+        advanced=True,
+    ),
+]
+_QUERIES_AT_ONCE = 1 << 16
+
+
+class NearestSearch:
+    """Finds the distance to the nearest of some events; infinity if it is past the reach.
+
+    >>> search = NearestSearch(np.array([[0.0, 0.0], [3.0, 4.0]]))
+    >>> search.among_events().tolist(), search.from_points(np.array([[0.0, 1.0]])).tolist()
+    ([5.0, 5.0], [1.0])
+    """
+
+    def __init__(self, events: Floats, reach: float = np.inf) -> None:
+        self._events = events
+        self._tree = cKDTree(events, balanced_tree=False, compact_nodes=False)
+        self._reach = reach * (1 + 1e-9)  # the tree's bound is strict
+
+    def from_points(self, points: Floats) -> Floats:
+        """Return the distance from each point to the nearest event."""
+        return self._query(points, 1)
+
+    def among_events(self) -> Floats:
+        """Return the distance from each event to the nearest other one."""
+        return self._query(self._events, 2)
+
+    def _query(self, points: Floats, rank: int) -> Floats:
+        def block(start: int) -> Floats:
+            part = points[start : start + _QUERIES_AT_ONCE]
+            return np.ravel(self._tree.query(part, [rank], distance_upper_bound=self._reach)[0])
+
+        starts = range(0, len(points), _QUERIES_AT_ONCE)
+        found = runtime.parallel_map(block, starts, "Finding nearest neighbours")
+        return np.concatenate([np.empty(0), *found])
+
+
+def distribution(
+    distances: Floats, clearances: Floats, radii: Floats, tie: float, correction: str
+) -> Floats:
+    """Estimate the share of centres with an event within each radius: G, or F for test points.
+
+    ``clearances`` are the centres' distances to the boundary. Either distance may be replaced by
+    any other past the last radius. The share is NaN where no centre is far enough inside.
+
+    >>> distances, clearances = np.array([1.0, 2.0, 3.0]), np.array([5.0, 1.5, 5.0])
+    >>> for correction in ("none", "border", "kaplan_meier"):
+    ...     print(distribution(distances, clearances, np.array([2.0]), 0.0, correction).round(3))
+    [0.667]
+    [0.5]
+    [0.333]
+    """
+    if correction == "kaplan_meier":
+        return _kaplan_meier(distances, clearances, radii, tie)
+    size = len(radii)
+    found_from = np.searchsorted(radii + tie, distances)
+    clear_until = np.full(len(distances), size)
+    if correction == "border":
+        clear_until = np.searchsorted(radii - tie, clearances, side="right")
+    starts, ends, dropped = (
+        np.cumsum(np.bincount(classes, minlength=size + 1))[:size]
+        for classes in (found_from, np.maximum(found_from, clear_until), clear_until)
+    )
+    return ratio(starts - ends, len(distances) - dropped)
+
+
+def j_function(g: Floats, f: Floats) -> Floats:
+    """Return (1 − G)/(1 − F), which is NaN once no empty space is left."""
+    return ratio(1 - g, 1 - f)
+
+
+def _kaplan_meier(distances: Floats, clearances: Floats, radii: Floats, tie: float) -> Floats:
+    """Multiply over the distances themselves, so that the choice of radii changes no value."""
+    ends = np.minimum(distances, clearances + tie)
+    found = np.sort(distances[distances == ends])
+    censored = np.sort(ends[distances > ends])
+    at_risk = len(ends) - np.arange(len(found)) - np.searchsorted(censored, found)
+    steps = np.concatenate([[1.0], np.cumprod(1 - 1 / at_risk)])
+    left = steps[np.searchsorted(found, radii + tie, side="right")]
+    return np.where((left == 0) | (radii <= ends.max(initial=-np.inf)), 1 - left, np.nan)

@@ -1,0 +1,208 @@
+"""Going through the pairs of points within a reach, a block at a time, on all workers."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints, split_by_cost
+from geopp.core.kernels.backend import expect_work, is_undecided, pair_kernels
+from geopp.core.kernels.bins import Bins
+from geopp.core.kernels.boundary import NO_BOUNDARY, Boundary
+from geopp.core.kernels.grid import Grid, count_candidates, layout_for, sort_into
+from geopp.toolkit import limits
+
+Value = TypeVar("Value")
+
+_ONES = np.empty(0)
+_STAGE = "Counting pairs"
+_HELD_AT_ONCE = 1 << 19
+_SAMPLE_STEP = 32
+#: The seconds that NumPy needs for a search, for each of its points, and for each pair.
+_A_SEARCH, _A_POINT, _A_PAIR = 3e-4, 3e-7, 1.5e-8
+#: A pair takes so many times longer if it is weighed on more edges than a rectangle has.
+_ON_A_POLYGON = 3
+
+
+class Pairs(NamedTuple):
+    """Ordered pairs: centre ``i`` and neighbour ``j``, their distance and their edge weight."""
+
+    i: Ints
+    j: Ints
+    distance: Floats
+    weight: Floats
+
+    def take(self, chosen: Bools | Ints) -> "Pairs":
+        """Return some of the pairs."""
+        return Pairs(self.i[chosen], self.j[chosen], self.distance[chosen], self.weight[chosen])
+
+
+class PairSearch:
+    """The pairs of a centre and a neighbour no further apart than the reach.
+
+    With ``shared``, the centres are also the first of the neighbours, and none is paired with
+    itself. Blocks do not depend on the number of workers, so neither do sums. There must be at
+    least one neighbour.
+    """
+
+    def __init__(self, centres: Floats, neighbours: Floats, reach: float, *, shared: bool) -> None:
+        self._reach = float(reach)
+        expect_work("pairs", len(neighbours) * _A_POINT)
+        self._grid = grid = sort_into(layout_for(neighbours, self._reach), neighbours)
+        if not shared:
+            self._x, self._y, self._order, *_ = sort_into(grid.layout, centres)
+            self._own = np.full(len(centres), -1)
+        elif len(centres) == len(neighbours):
+            self._x, self._y, self._order, self._own = (
+                grid.x,
+                grid.y,
+                grid.order,
+                np.arange(len(centres)),
+            )
+        else:
+            self._own = own = np.flatnonzero(grid.order < len(centres))
+            self._x, self._y, self._order = grid.x[own], grid.y[own], grid.order[own]
+
+    def sums(
+        self,
+        bins: Bins,
+        boundary: Boundary = NO_BOUNDARY,
+        values: tuple[Floats, Floats] | None = None,
+    ) -> tuple[Floats, int]:
+        """Sum the isotropic weights by class, and count those that were capped.
+
+        ``values`` holds a factor for each centre and one for each neighbour.
+        """
+        u, v = (
+            (_ONES, _ONES)
+            if values is None
+            else (values[0][self._order], values[1][self._grid.order])
+        )
+
+        mutual = self._order is self._grid.order and (values is None or np.array_equal(u, v))
+
+        blocks = self._blocks(boundary)
+
+        def block(part: slice) -> tuple[Floats, int]:
+            found: tuple[Floats, int] = pair_kernels.pair_sums(
+                self._grid, boundary, *self._centres(part), bins, u[part], v, mutual
+            )
+            return found
+
+        total, capped = np.zeros(bins.size), 0
+        for sums, caps in runtime.parallel_map(block, blocks, _STAGE):
+            total, capped = total + sums, capped + caps
+        return total, capped
+
+    def type_sums(
+        self, bins: Bins, boundary: Boundary, codes: Ints, types: int
+    ) -> tuple[Floats, int]:
+        """Do as ``sums`` among one set of points, by the types of centre and neighbour."""
+        ordered = codes[self._grid.order].astype(np.intp)
+        total, capped = np.zeros((types, types, bins.size + 1)), 0
+
+        def block(part: slice) -> tuple[Floats, int]:
+            own = self._own[part][np.argsort(ordered[part].astype(np.uint16), kind="stable")]
+            found: tuple[Floats, int] = pair_kernels.type_sums(
+                self._grid, boundary, own, bins, ordered, types
+            )
+            return found
+
+        # Each block makes a whole table, so it must have many more pairs than that has cells.
+        blocks = self._blocks(boundary, least=16 * total.size)
+        for sums, caps in runtime.parallel_map(block, blocks, _STAGE):
+            total += sums
+            capped += caps
+        return total[..., :-1], capped
+
+    def map_pairs(
+        self, function: Callable[[Pairs], Value], boundary: Boundary = NO_BOUNDARY
+    ) -> Iterator[Value]:
+        """Apply a function to each block of pairs. All pairs of a centre are in one block,
+        together.
+        """
+
+        def block(part: slice) -> Value:
+            i, j, distance, weight = pair_kernels.pair_list(
+                self._grid, boundary, *self._centres(part), self._reach
+            )
+            return function(
+                Pairs(self._order[part].take(i), self._grid.order.take(j), distance, weight)
+            )
+
+        blocks = self._blocks(boundary, most=_HELD_AT_ONCE)
+        return runtime.parallel_map(block, blocks, _STAGE)
+
+    def map_counts(
+        self, function: Callable[[Ints, Floats], Value], bins: Bins, values: Floats | None = None
+    ) -> Iterator[Value]:
+        """Apply a function to blocks of centres and their counts within each radius, a row each.
+
+        With ``values``, one for each neighbour, they are summed instead of counted.
+        """
+        v = _ONES if values is None else values[self._grid.order]
+
+        def block(part: slice) -> Value:
+            counts = pair_kernels.neighbour_counts(self._grid, *self._centres(part), bins, v)
+            return function(self._order[part], np.cumsum(counts, axis=1))
+
+        return runtime.parallel_map(block, self._blocks(NO_BOUNDARY, 8 * bins.size), _STAGE)
+
+    def map_runs(self, function: Callable[[Grid, Ints], Value], most: int) -> Iterator[Value]:
+        """Apply a function to the grid and the places in it of each block of shared centres."""
+        blocks = self._cut(most, 0)
+        return runtime.parallel_map(
+            lambda part: function(self._grid, self._own[part]), blocks, _STAGE
+        )
+
+    def check_size(self, simulations: int, cure: str = "Lower r_max or simulations.") -> None:
+        """Refuse a job with too many pairs."""
+        limits.PAIRS.check(self.size * (simulations + 1), cure)
+
+    @property
+    def size(self) -> float:
+        """An estimate of the number of ordered pairs."""
+        return float(self._costs.sum()) * np.pi / 4
+
+    def _centres(self, part: slice) -> tuple[Floats, Floats, Ints]:
+        return self._x[part], self._y[part], self._own[part]
+
+    @cached_property
+    def _costs(self) -> Ints:
+        """Estimate the candidates of each run of centres from its first."""
+        x, y = self._x[::_SAMPLE_STEP], self._y[::_SAMPLE_STEP]
+        return count_candidates(self._grid, x, y) * _SAMPLE_STEP
+
+    def _blocks(
+        self, boundary: Boundary, each_centre: int = 0, most: int = 1 << 30, least: int = 0
+    ) -> list[slice]:
+        """Cut the centres into blocks, for the back end that suits so much work."""
+        each_centre += boundary.boxes.shape[1] // 4
+        if is_undecided("pairs"):
+            pairs = self.size * (_ON_A_POLYGON if boundary.edges.shape[1] > 4 else 1)
+            expect_work("pairs", _A_SEARCH + (pairs + len(self._x) * each_centre) * _A_PAIR)
+        return self._cut(max(min(pair_kernels.BLOCK_COST, most), least), each_centre)
+
+    def _cut(self, budget: int, each_centre: int) -> list[slice]:
+        centres = len(self._x)
+        if centres * (len(self._grid.x) + each_centre) <= budget:
+            return [slice(0, centres)] if centres else []
+        costs = self._costs + (each_centre + 8) * _SAMPLE_STEP
+        blocks = []
+        for run in split_by_cost(costs, budget):
+            start, stop = run.start * _SAMPLE_STEP, min(run.stop * _SAMPLE_STEP, centres)
+            pieces = min(max(int(costs[run].sum()) // budget, 1), stop - start)
+            blocks += [
+                slice(
+                    start + (stop - start) * k // pieces, start + (stop - start) * (k + 1) // pieces
+                )
+                for k in range(pieces)
+            ]
+        return blocks
+
+
+def search_between(first: Floats, second: Floats | None, reach: float) -> PairSearch:
+    """Search from the first points to the second, or among the first if there are no second."""
+    return PairSearch(first, first if second is None else second, reach, shared=second is None)

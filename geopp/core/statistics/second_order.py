@@ -1,0 +1,182 @@
+"""Ripley's K and its relatives L, g and O, for one pattern or from one pattern to another."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Literal
+
+import numpy as np
+
+from geopp.core import runtime
+from geopp.core.arrays import Floats, Ints, ratio
+from geopp.core.geometry.pattern import Pattern, buffer_of
+from geopp.core.geometry.region import shape_of
+from geopp.core.kernels.bins import bins_for
+from geopp.toolkit.options import Option
+
+from .corrections import capped_weights, correction_phrase, weighted_pair_sums
+from .radii import Rings
+from .search import PairSearch, search_between
+
+STATISTIC_NAMES = {
+    "L": "L: neighbours within r, as a difference from randomness",
+    "K": "K: neighbours within r",
+    "g": "g: neighbours at r, relative to randomness",
+    "O": "O-ring: density of neighbours at r",
+}
+#: The power of the unit of length that each statistic is measured in.
+DIMENSIONS = {"K": 2, "L": 1, "g": 0, "O": -2}
+#: What each statistic, plus r for L, is raised to in order to count neighbours.
+COUNT_POWERS = {"K": 1, "L": 2, "g": 1, "O": 1}
+
+Normalisation = Annotated[
+    Literal["n(n-1)", "n2"],
+    Option(
+        "Normalisation",
+        "What the sum over pairs is divided by. The older papers use n².",
+        choices={"n(n-1)": "n(n − 1): unbiased", "n2": "n²"},
+        advanced=True,
+    ),
+]
+
+
+def l_from_k(k: Floats, radii: Floats) -> Floats:
+    """Return √(K/π) − r: zero under randomness, positive when clumped."""
+    return np.asarray(np.sqrt(np.maximum(k, 0) / np.pi) - radii)
+
+
+@dataclass(frozen=True, eq=False)
+class SecondOrder:
+    """An estimator of K, L, g or O, ready to be applied to patterns.
+
+    >>> from geopp import Region
+    >>> pair = Pattern([(4, 5), (6, 5)], Region.box(0, 0, 10, 10))
+    >>> SecondOrder("K", np.array([1.0, 2.0]))(pair).tolist()
+    [0.0, 100.0]
+    """
+
+    statistic: str
+    radii: Floats
+    correction: str = "isotropic"
+    ring_width: float | None = None
+    normalisation: str = "n(n-1)"
+
+    @cached_property
+    def rings(self) -> Rings | None:
+        """The rings of g and O."""
+        return Rings.around(self.radii, self.ring_width) if self.statistic in ("g", "O") else None
+
+    @property
+    def distances(self) -> Floats:
+        """The distances within which pairs are counted."""
+        return self.radii if self.rings is None else self.rings.edges
+
+    def __call__(self, first: Pattern, second: Pattern | None = None) -> Floats:
+        """Estimate the curve, with centres from the first pattern; NaN if there is no pair."""
+        others = len(first) - 1 if second is None else len(second)
+        if not len(first) or others < 1:
+            return np.full(len(self.radii), np.nan)
+        neighbours = self._neighbours(first, second)
+        if self.rings is not None and self.statistic == "O":
+            return neighbours / self.rings.areas
+        if second is None and self.normalisation == "n2":
+            others += 1
+        k = neighbours * first.region.area / others
+        if self.rings is not None:
+            return k / self.rings.areas
+        return k if self.statistic == "K" else l_from_k(k, self.radii)
+
+    def under_randomness(self, first: Pattern, second: Pattern | None = None) -> Floats:
+        """Return the theoretical curve."""
+        density = (len(first) - 1 if second is None else len(second)) / first.region.area
+        if self.statistic == "K":
+            return np.pi * self.radii**2
+        return np.full(len(self.radii), {"L": 0.0, "g": 1.0, "O": density}[self.statistic])
+
+    def check_size(self, first: Pattern, second: Pattern | None, simulations: int) -> None:
+        """Refuse a job with too many pairs."""
+        search_between(
+            first.xy, None if second is None else second.xy, self.distances[-1]
+        ).check_size(simulations)
+
+    def described(self, unit: str) -> str:
+        """Describe the settings, to follow the name of the statistic."""
+        text = f"with {correction_phrase(self.correction)}"
+        if self.rings is not None:
+            text += f" and {self.rings.described(unit)}"
+        return text + (", normalised by n²" if self.normalisation == "n2" else "")
+
+    def warn_of_oddities(self, observed: Floats) -> None:
+        """Warn of a setting that had no effect, and of values that need explaining."""
+        if self.rings is None and self.ring_width is not None:
+            runtime.warn(f"ring_width has no effect on {self.statistic}; it is for g and O.")
+        if self.statistic == "O" and self.normalisation == "n2":
+            runtime.warn("normalisation has no effect on O, which is a density of neighbours.")
+        if self.rings is not None and np.any(observed < -1e-12):
+            runtime.warn(
+                f"{self.statistic} is negative at some radii, because the {self.correction} "
+                "correction weighs the centres differently at the two edges of a ring. The "
+                "isotropic and wiegand corrections do not."
+            )
+
+    def _neighbours(self, first: Pattern, second: Pattern | None) -> Floats:
+        """Return the edge-corrected mean number of neighbours in each disc or ring."""
+        if self.correction == "wiegand":
+            counts, areas = _summed_over_centres(first, second, self.distances, "wiegand")
+            whole = self._per_class(np.pi * self.distances**2)
+            return np.where(
+                whole > 0,
+                whole * ratio(self._per_class(counts), self._per_class(areas)),
+                counts[0] / len(first),
+            )
+        if self.correction in ("area", "border"):
+            return self._per_class(
+                ratio(*_summed_over_centres(first, second, self.distances, self.correction))
+            )
+        if self.correction == "buffer":
+            return self._per_class(_with_surroundings(first, second, self.distances)) / len(first)
+        return self._per_class(
+            weighted_pair_sums(first, second, self.distances, self.correction)
+        ) / len(first)
+
+    def _per_class(self, cumulative: Floats) -> Floats:
+        return cumulative if self.rings is None else self.rings.across(cumulative)
+
+
+def centre_weights(
+    pattern: Pattern, rows: Ints, radii: Floats, correction: str
+) -> tuple[Floats, Floats]:
+    """Return what each centre's count is multiplied by, and what the centre adds to the divisor.
+
+    These are the corrections that weigh a centre at each radius: area, wiegand and border.
+    """
+    region, xy = pattern.region, pattern.xy[rows]
+    ones = np.ones((len(xy), len(radii)))
+    if correction == "border":
+        clear = region.boundary_distance(xy, 2 * radii[-1])[:, None] >= radii - shape_of(region).tie
+        return clear * ones, clear * ones
+    if correction == "wiegand":
+        return ones, region.disc_area(xy, radii)
+    positive = np.maximum(radii, 1e3 * shape_of(region).tolerance)  # the limit as r falls to 0
+    return capped_weights(np.pi * positive**2, region.disc_area(xy, positive)), ones
+
+
+def _summed_over_centres(
+    first: Pattern, second: Pattern | None, radii: Floats, correction: str
+) -> Floats:
+    def summed(rows: Ints, counts: Floats) -> Floats:
+        factor, divisor = centre_weights(first, rows, radii, correction)
+        return np.array([(counts * factor).sum(axis=0), divisor.sum(axis=0)])
+
+    bins = bins_for(radii, shape_of(first.region).tie)
+    search = search_between(first.xy, None if second is None else second.xy, bins.reach)
+    return sum(search.map_counts(summed, bins), np.zeros((2, len(radii))))
+
+
+def _with_surroundings(first: Pattern, second: Pattern | None, radii: Floats) -> Floats:
+    others = first if second is None else second
+    around = [] if (buffer := buffer_of(others)) is None else [buffer.xy]
+    bins = bins_for(radii, shape_of(first.region).tie)
+    search = PairSearch(
+        first.xy, np.concatenate([others.xy, *around]), bins.reach, shared=second is None
+    )
+    return np.cumsum(search.sums(bins)[0])

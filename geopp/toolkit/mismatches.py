@@ -1,0 +1,57 @@
+"""Inputs that do not fit together stop the run, unless the user says that they are meant."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+
+from .text import listing, suggestion
+
+#: What ``accept`` can name, and what the user then says. Job files and QGIS models hold the names.
+MISMATCHES = {
+    "coverage": "a raster or map covers only part of the region, and the rest is left out",
+    "plots": "some plots are in only one of the inputs, and are left out",
+    "extent": "the events and the region differ greatly in extent",
+    "strays": "positions far from all the others are real",
+    "zones": "the eastings are all in one system",
+    "stacked": "plots that lie on top of each other are one map",
+    "spelling": "labels that differ only by case are different",
+    "codes": "numbers that look like codes for missing values are real",
+    "datum": "an uncertain or large shift between datums is right",
+    "censuses": "rows that repeat a plant in several censuses are one map",
+    "units": "coordinates are in the unit of the analysis, though they seem not to be",
+    "outline": "an outline that could be read in several ways is read as the message says",
+    "shared": "events or lines that lie in the same place are separate ones",
+    "crossings": "lines that cross without a shared vertex are not joined there",
+}
+
+
+class MismatchError(GeoppError):
+    """A refusal that ``accept`` lifts. The second argument is the name to accept."""
+
+    def __str__(self) -> str:
+        text, name = self.args
+        return f"{text} If it is meant, give accept='{name}' (--accept {name})."
+
+
+def stop_unless_accepted(name: str, fault: str, cure: str) -> None:
+    """Refuse with the fault and its cure; or, if the user has accepted it, note the fault."""
+    if name not in runtime.current().accepted:
+        raise MismatchError(f"{fault} {cure}", name)
+    runtime.notice(f"{fault} That was accepted.")
+
+
+@contextmanager
+def accepting(given: str | Iterable[str] | None) -> Iterator[None]:
+    """Let the mismatches pass that the parameter ``accept`` names."""
+    texts = [given] if isinstance(given, str) else given or ()
+    names = {name.strip() for text in texts for name in str(text).split(",")} - {""}
+    for name in names - MISMATCHES.keys():
+        raise GeoppError(
+            f"accept cannot be '{name}'.{suggestion(name, MISMATCHES)} Choose from "
+            f"{listing(MISMATCHES, 99)}."
+        )
+    with runtime.running(replace(runtime.current(), accepted=frozenset(names))):
+        yield

@@ -1,0 +1,109 @@
+"""Moving events within blocks, so that each block keeps their number and their centre.
+
+Where log λ is a plane over a block, Σ log λ(xᵢ) depends only on that number and centre. Given
+them, every arrangement is equally likely, whatever the plane. So nothing need be estimated: two
+events of a block take equal and opposite steps, again and again.
+"""
+
+import math
+
+import numpy as np
+
+from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.geometry.region import Region, shape_of
+
+#: Moves that each event is offered between the hub and a simulation. One already parts a clump.
+SWEEPS = 6
+_MOST_SWEEPS = 48
+#: The cost of two events that may not lie so close: no move that adds one is accepted.
+FORBIDDEN = 1e3
+
+
+class Blocks:
+    """Equal rectangles that tile a region's smallest rectangle, and the block of each event.
+
+    >>> xy = np.array([(1.0, 1.0), (2.0, 3.0), (9.0, 9.0)])
+    >>> blocks = Blocks(Region.box(0, 0, 10, 10), 2.8, xy)
+    >>> moved = blocks.stirred(xy, np.random.default_rng(1))
+    >>> moved[:2].sum(axis=0).round(9).tolist(), moved[2].tolist()
+    ([3.0, 4.0], [9.0, 9.0])
+    """
+
+    def __init__(
+        self, region: Region, radius: float, xy: Floats, *, on_cells: bool = False
+    ) -> None:
+        """Lay blocks with the area of a window of this radius, or a little less to fit.
+
+        With ``on_cells``, events lie at the centres of unit cells, and no border cuts a cell.
+        """
+        self.region, self._frame = region, shape_of(region).frame
+        across = np.maximum(np.ceil(self._frame.sides / (math.sqrt(math.pi) * radius) - 0.1), 1)
+        self.sides: Floats = self._frame.sides / across
+        # Rounded coordinates often lie on a border, where the last digit must not choose the block.
+        cells = np.clip(np.floor(self._frame.to_local(xy) / self.sides + 1e-7), 0, across - 1)
+        borders = np.array([cells, cells + 1]) * self.sides
+        self._low, self._high = np.ceil(borders - 0.5 - 1e-7 * self.sides) if on_cells else borders
+        _, self._block, self.counts = np.unique(
+            cells[:, 0] * across[1] + cells[:, 1], return_inverse=True, return_counts=True
+        )
+        rank = np.arange(len(xy)) - np.repeat(np.cumsum(self.counts) - self.counts, self.counts)
+        #: With the events sorted by block, those at these places pair off with the one before.
+        self._partners = np.flatnonzero(rank % 2)
+
+    def generator(self) -> np.random.Generator:
+        """Return a generator for the hub. It depends only on what every simulation keeps."""
+        return np.random.default_rng(np.sort(self.counts)[-64:].tolist())
+
+    def pace(self, excluded_area: float) -> tuple[float, int]:
+        """Return the share of pairs to try at once, and the sweeps, if events hinder each other."""
+        density = np.sum(self.counts * (self.counts - 1.0)) / self.counts.sum() / self.sides.prod()
+        share = 1 / max(4 * excluded_area * float(density), 1)
+        return share, min(math.ceil(SWEEPS / share), _MOST_SWEEPS)
+
+    def pairs(self, rng: np.random.Generator, share: float = 1.0) -> Ints:
+        """Pair off the events of each block at random, and keep a share. Shape: (2, pairs)."""
+        order, partners = np.argsort(self._block + rng.random(len(self._block))), self._partners
+        if share < 1:
+            partners = partners[rng.random(len(partners)) < share]
+        return np.array([order[partners - 1], order[partners]])
+
+    def proposed(self, xy: Floats, pairs: Ints, rng: np.random.Generator) -> tuple[Floats, Bools]:
+        """Draw each pair anew about its midpoint, and tell which pairs then lie in the region.
+
+        The places have the shape (2, pairs, 2). The draw is uniform, and so its own reverse.
+        """
+        middle = self._frame.to_local((xy[pairs[0]] + xy[pairs[1]]) / 2)
+        room = np.minimum(middle - self._low[pairs[0]], self._high[pairs[0]] - middle)
+        step = room * rng.uniform(-1, 1, middle.shape)
+        places = self._frame.from_local(np.concatenate([middle + step, middle - step]))
+        inside = self.region.contains(places).reshape(2, -1)
+        return places.reshape(2, -1, 2), inside[0] & inside[1]
+
+    def stirred(self, xy: Floats, rng: np.random.Generator) -> Floats:
+        """Move every pair once, unless that would take it out of the region."""
+        pairs, xy = self.pairs(rng), xy.copy()
+        places, inside = self.proposed(xy, pairs, rng)
+        xy[pairs[:, inside]] = places[:, inside]
+        return xy
+
+
+def accepted(n: int, pairs: Ints, close: Ints, costs: Floats, rng: np.random.Generator) -> Bools:
+    """Decide the moves of many pairs at once, by the Metropolis rule.
+
+    ``close`` lists, as two rows, the places that hinder each other, and ``costs`` how much: minus
+    the log of a weight. Places 0 to n − 1 are the events, and the rest are those proposed for
+    ``pairs.ravel()``. Two pairs that come close, before or after, both stay: that reads the same
+    backwards, and leaves the other decisions independent.
+    """
+    size = pairs.shape[1]
+    pair_of = np.full(n + 2 * size, size)  # those that stay make one more group
+    pair_of[pairs], pair_of[n:] = np.arange(size), np.tile(np.arange(size), 2)
+    (one, two), is_new = pair_of[close], close >= n
+    tangled = np.zeros(size + 1, bool)
+    crossing = (one != two) & (one < size) & (two < size)
+    tangled[one[crossing]] = tangled[two[crossing]] = True
+    # An old place and a new one of the same pair are never taken together.
+    counted = (one != two) | (is_new[0] == is_new[1])
+    signed = np.where(is_new[0] | is_new[1], costs, -costs) * counted
+    rise = np.bincount(np.minimum(one, two), signed, size + 1)
+    return np.asarray(~tangled[:size] & (rise[:size] <= rng.standard_exponential(size)))

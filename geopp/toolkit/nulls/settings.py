@@ -1,0 +1,310 @@
+"""The settings of the null models, and making a model of one pattern from them."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Annotated, Literal
+
+from geopp.core import runtime
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, as_plants, buffer_of, has_stems
+from geopp.core.geometry.region import Region
+from geopp.core.statistics.density.bandwidth import smoother_for
+from geopp.core.statistics.density.cluster_fit import (
+    Thomas,
+    default_fit_reach,
+    fit_spread,
+    fit_thomas,
+)
+from geopp.core.statistics.density.intensity import (
+    MOVING_WINDOW,
+    ON_AN_INTENSITY,
+    Bandwidth,
+    Kernel,
+    refuse_vast,
+)
+from geopp.core.statistics.radii import Radii
+from geopp.core.statistics.second_order import SecondOrder
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.options import Option
+
+from .clusters import LinkedClusters, ThomasClusters
+from .conditional import Conditional, ConditionalCore, check_windows
+from .csr import CompleteRandomness
+from .heterogeneous import PLAIN, Heterogeneous, NullIntensity
+from .inhibition import Core, Inhibition, fitted_core
+from .local_shifts import TESTED_SHARE, default_step
+from .model import NullModel, WithStems
+from .window import Window, default_radius
+
+MODEL_NAMES = {
+    "csr": "Complete spatial randomness",
+    "heterogeneous": "Heterogeneous Poisson: random, on an intensity",
+    "thomas": "Thomas: random clusters",
+    "hard_core": "Hard core: never closer than a distance",
+    "soft_core": "Soft core: seldom closer than a distance",
+}
+INTENSITY_SETTINGS = ("bandwidth", "kernel", "intensity", "intensity_value", "heterogeneous_method")
+_SETTINGS_OF = {
+    "heterogeneous": INTENSITY_SETTINGS,
+    "thomas": ("rho", "sigma"),
+    "hard_core": ("core_distance", *INTENSITY_SETTINGS),
+    "soft_core": ("core_distance", "core_exponent", *INTENSITY_SETTINGS),
+    "linked_cluster": ("sigma",),
+}
+
+
+def _with_model(*names: str) -> dict[str, tuple[str, ...]]:
+    return {"null": names, "second_null": names}
+
+
+@dataclass(frozen=True)
+class IntensitySettings:
+    """The parameters that give an intensity, or say how to estimate one."""
+
+    bandwidth: Bandwidth = None
+    kernel: Kernel | None = None
+    intensity: Annotated[
+        Layer | Raster | None,
+        Option(
+            "Intensity map",
+            "A raster, or polygons with a value, that the density of events follows, in place of "
+            "an estimate from the events themselves.",
+            geometry=("polygon",),
+            advanced=True,
+            when=ON_AN_INTENSITY,
+        ),
+    ] = None
+    intensity_value: Annotated[
+        str | None,
+        Option(
+            "Intensity attribute",
+            "The attribute of the intensity polygons that holds events per unit of area, or "
+            "anything in proportion to that.",
+            attribute_of="intensity",
+            numeric=True,
+            advanced=True,
+        ),
+    ] = None
+    heterogeneous_method: Annotated[
+        Literal["conditional", "wiegand_moloney"] | None,
+        Option(
+            "Allowing for density",
+            "How simulations follow the density of the events when there is no intensity map. A "
+            "test is conditional by default, and keeps its level: one pattern is stirred within "
+            "small blocks, and types are shifted a short way. Wiegand and Moloney's plain "
+            "procedure gives far too many false alarms: use it only to repeat older work.",
+            choices={
+                "conditional": "Conditional: events move within small blocks",
+                PLAIN: "Wiegand and Moloney: drawn from an estimate (unreliable p-values)",
+            },
+            advanced=True,
+            when=ON_AN_INTENSITY,
+            unless={"intensity": True},
+        ),
+    ] = None
+
+    @property
+    def is_conditional(self) -> bool:
+        """Whether a model on an intensity keeps the observed density, and has no map of it."""
+        return self.intensity is None and self.heterogeneous_method != PLAIN
+
+    def window(self, pattern: Pattern, unit: str, moving: int | None = None) -> Window:
+        """Return the window of a conditional model, which perhaps moves only so many events."""
+        self.check_one_intensity()
+        refuse_vast(self.bandwidth or 0.0, pattern.region)
+        return Window.of(default_radius(pattern, moving), self.kernel, self.bandwidth, unit)
+
+    def shift_window(self, pattern: Pattern, unit: str) -> Window:
+        """Return the window of local shifts."""
+        radius = default_step(pattern)
+        given = self.window(pattern, unit)
+        return replace(
+            given,
+            radius=given.radius if self.bandwidth else radius,
+            default=radius,
+            tested_share=TESTED_SHARE,
+        )
+
+    def ground(self, pattern: Pattern, unit: str) -> NullIntensity | Window:
+        """Return what a model of one pattern knows of its density."""
+        if self.is_conditional:
+            return self.window(pattern, unit)
+        return self.null_intensity(pattern, unit)
+
+    @property
+    def has_intensity(self) -> bool:
+        """Whether the user said anything about an intensity."""
+        return any(getattr(self, name) is not None for name in INTENSITY_SETTINGS)
+
+    def check_one_intensity(self) -> None:
+        """Refuse settings that ask for both a given intensity and an estimated one."""
+        if self.intensity is None and self.intensity_value is not None:
+            raise GeoppError(
+                "intensity_value names an attribute of intensity. Give that layer too."
+            )
+        if self.intensity is not None and (self.bandwidth or self.kernel):
+            raise GeoppError(
+                "bandwidth and kernel estimate an intensity from the events, but intensity gives "
+                "one already. Leave out one or the other."
+            )
+        if self.intensity is not None and self.heterogeneous_method is not None:
+            runtime.warn("heterogeneous_method has no effect, because intensity gives a map.")
+
+    def null_intensity(
+        self, pattern: Pattern, unit: str, within: Region | None = None
+    ) -> NullIntensity:
+        """Return the intensity that was given, or else estimate it from a pattern."""
+        self.check_one_intensity()
+        if self.intensity is not None:
+            return NullIntensity.given(pattern, self.intensity, self.intensity_value)
+        smoother = smoother_for(pattern, self.kernel or MOVING_WINDOW, self.bandwidth, unit)
+        return NullIntensity.estimated(pattern, smoother, unit, within)
+
+
+@dataclass(frozen=True)
+class ModelSettings(IntensitySettings):
+    """The parameters of the null models. What is left out is fitted to the pattern."""
+
+    rho: Annotated[
+        float | None,
+        Option(
+            "Clusters per unit of area (ρ)",
+            "The density of parents in the Thomas model. By default it is fitted.",
+            above=0,
+            advanced=True,
+            when=_with_model("thomas"),
+        ),
+    ] = None
+    sigma: Annotated[
+        float | None,
+        Option(
+            "Spread of a cluster (σ)",
+            "The standard deviation, along each axis, of offspring around their parent in the "
+            "cluster models. By default it is fitted.",
+            distance=True,
+            above=0,
+            advanced=True,
+            when=_with_model("thomas", "linked_cluster"),
+        ),
+    ] = None
+    core_distance: Annotated[
+        float | None,
+        Option(
+            "Core distance",
+            "The distance within which events exclude each other (hard core) or hinder each other "
+            "(soft core). By default a hard core is just under the least distance observed. "
+            "A soft core has no default.",
+            distance=True,
+            above=0,
+            advanced=True,
+            when=_with_model("hard_core", "soft_core"),
+        ),
+    ] = None
+    core_exponent: Annotated[
+        float | None,
+        Option(
+            "Hardness of a soft core",
+            "A newcomer at distance d from its nearest neighbour stays with the chance "
+            "(d / core distance) to this power. By default 1; higher is harder.",
+            above=0,
+            advanced=True,
+            when=_with_model("soft_core"),
+        ),
+    ] = None
+
+    def warn_of_unused(
+        self, model: str, used_elsewhere: Collection[str] = (), hint: str = ""
+    ) -> None:
+        """Name each setting that was given and that this model does not read."""
+        for name in (field.name for field in fields(self)):
+            users = [other for other, read in _SETTINGS_OF.items() if name in read]
+            if (
+                getattr(self, name) is not None
+                and model not in users
+                and name not in used_elsewhere
+            ):
+                runtime.warn(
+                    f"{name} has no effect on the null model {model}; it is for "
+                    f"{' or '.join(users)}.{hint}"
+                )
+
+    def has_window(self, name: object, *, joint: bool = False) -> bool:
+        """Tell whether the model of this name is a conditional one."""
+        is_core = name in ("hard_core", "soft_core") and (joint or self.has_intensity)
+        return self.is_conditional and (name == "heterogeneous" or is_core)
+
+    def model(
+        self, name: str, pattern: Pattern, unit: str, ground: NullIntensity | Window | None = None
+    ) -> NullModel[Pattern]:
+        """Make one of ``MODEL_NAMES``, on this intensity or window if one is passed."""
+        return self.models(name, [pattern], unit, ground)[0]
+
+    def models(
+        self,
+        name: str,
+        patterns: Sequence[Pattern],
+        unit: str,
+        ground: NullIntensity | Window | None,
+    ) -> list[NullModel[Pattern]]:
+        """Make such a model for each of the patterns in one test."""
+        models = [self._model(name, as_plants(pattern)[0], unit, ground) for pattern in patterns]
+        check_windows(models)
+        return [
+            WithStems(model) if has_stems(pattern) else model
+            for model, pattern in zip(models, patterns, strict=True)
+        ]
+
+    def _model(
+        self, name: str, pattern: Pattern, unit: str, ground: NullIntensity | Window | None
+    ) -> NullModel[Pattern]:
+        if name == "csr":
+            return CompleteRandomness()
+        refuse_buffer_zone(pattern, name)
+        if name == "thomas":
+            return self._thomas(pattern, unit)
+        if ground is None and (name == "heterogeneous" or self.has_intensity):
+            ground = self.ground(pattern, unit)
+        if name == "heterogeneous" and ground is not None:
+            return (
+                Conditional(pattern, ground)
+                if isinstance(ground, Window)
+                else Heterogeneous(ground)
+            )
+        if name == "soft_core" and self.core_distance is None:
+            raise GeoppError(
+                "The soft core needs core_distance: the distance within which events hinder each "
+                "other. Read it from where ripley's g rises to 1."
+            )
+        core = Core(
+            self.core_distance or fitted_core(pattern),
+            (self.core_exponent or 1.0) if name == "soft_core" else None,
+            fitted=self.core_distance is None,
+        )
+        inhibition = Inhibition(core, None if isinstance(ground, Window) else ground, unit)
+        inhibition.check_packing(len(pattern), pattern.region)
+        return ConditionalCore(pattern, ground, core) if isinstance(ground, Window) else inhibition
+
+    def linked_clusters(self, parents: Pattern, offspring: Pattern, unit: str) -> LinkedClusters:
+        """Make the model of offspring around parents."""
+        refuse_buffer_zone(offspring, LinkedClusters.name)
+        sigma = self.sigma or fit_spread(parents, offspring)
+        return LinkedClusters(parents, sigma, unit, fitted=self.sigma is None)
+
+    def _thomas(self, pattern: Pattern, unit: str) -> ThomasClusters:
+        if self.rho and self.sigma:
+            return ThomasClusters(Thomas(self.rho, self.sigma), pattern.region, unit, fitted=False)
+        if len(pattern) < 3:
+            raise GeoppError("There are too few events to fit clusters to. Give rho and sigma.")
+        estimator = SecondOrder("K", Radii().resolve(default_fit_reach(pattern)))
+        fit, _ = fit_thomas(pattern, estimator, rho=self.rho, sigma=self.sigma, narrow=True)
+        return ThomasClusters(fit, pattern.region, unit, fitted=True)
+
+
+def refuse_buffer_zone(pattern: Pattern, model: str) -> None:
+    """Refuse a model that says nothing about the events around the region."""
+    if buffer_of(pattern) is not None:
+        raise GeoppError(
+            f"The null model {model} cannot fill a buffer zone. Use the isotropic correction with "
+            "it."
+        )

@@ -1,0 +1,121 @@
+"""The result of a tool that tests one curve."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.envelopes import Envelope
+from geopp.core.inference.pooling import Pooling
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.reporting.figures.curves import draw_curve, map_beside_curve
+from geopp.toolkit.reporting.figures.maps import draw_pattern
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.text import count, quantity
+
+from .outputs import CURVE, STUDY_REGION
+from .results import ToolResult
+from .verdict import curve_summary, curve_verdict, tested_against
+from .wording import Wording
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+_RADII = ("radius", "radii")
+
+
+@dataclass(frozen=True)
+class CurveText:
+    """The words that go with a curve."""
+
+    title: str
+    y_label: str
+    #: What was estimated and how, as a sentence.
+    method: str
+    wording: Wording = field(default_factory=Wording)
+    x_name: str = "Distance r"
+    #: What one and several of the values of r are called.
+    scales: tuple[str, str] = _RADII
+    #: Named levels, each drawn above and below zero.
+    guides: Mapping[str, float] = field(default_factory=dict)
+    #: By default a plot weighs n(n − 1), and its curve is pooled as it is.
+    pooling: Pooling | None = None
+
+
+def events_in(pattern: Pattern, unit: str) -> str:
+    """Describe a pattern in a sentence."""
+    return f"{count(len(pattern), 'event')} in {quantity(pattern.region.area, unit, 2)}"
+
+
+def tested_curve(
+    envelope: Envelope,
+    null: NullModel[Any],
+    curve_text: CurveText,
+    unit: str,
+    *,
+    n: int,
+    area: float,
+    draw_map: Callable[["Axes"], None],
+    tables: Mapping[str, Layer] | None = None,
+    summary: Mapping[str, Any] | None = None,
+) -> ToolResult:
+    """Give a curve from any kind of data its verdict, table, summary and figure."""
+    verdict, gist = curve_verdict(envelope, null, unit, curve_text.wording)
+    draw_plot = partial(
+        draw_curve,
+        envelope=envelope,
+        x_label=with_unit(curve_text.x_name, unit),
+        y_label=curve_text.y_label,
+        title=curve_text.title,
+        guides=curve_text.guides,
+    )
+    return ToolResult(
+        verdict=verdict,
+        method=f"{curve_text.method} {how_tested(envelope, null, unit, curve_text.scales)}",
+        n=n,
+        area=area,
+        tables={CURVE.name: Layer(envelope.columns()), **(tables or {})},
+        draw=partial(map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=verdict),
+        p_value=envelope.p_value,
+        gist=gist,
+        summary={**(summary or {}), **curve_summary(envelope, null)},
+        axis_labels=(with_unit(curve_text.x_name, unit), curve_text.y_label),
+        pooling=curve_text.pooling,
+    )
+
+
+def curve_result(
+    envelope: Envelope,
+    null: NullModel[Any],
+    curve_text: CurveText,
+    pattern: Pattern,
+    unit: str,
+    *,
+    summary: Mapping[str, Any] | None = None,
+) -> ToolResult:
+    """Do as ``tested_curve`` for a pattern in a region, with its map and the region's layer."""
+    result = tested_curve(
+        envelope,
+        null,
+        curve_text,
+        unit,
+        n=len(pattern),
+        area=pattern.region.area,
+        draw_map=partial(draw_pattern, pattern=pattern, unit=unit),
+        tables={STUDY_REGION.name: Layer.of_region(pattern.region)},
+        summary=summary,
+    )
+    return replace(result, pattern=pattern)
+
+
+def how_tested(
+    envelope: Envelope, null: NullModel[Any], unit: str, scales: tuple[str, str] = _RADII
+) -> str:
+    """Say at which radii a curve was estimated, and how it was tested."""
+    return (
+        f"It was estimated at {count(len(envelope.r), *scales)} up to "
+        f"{quantity(envelope.r[-1], unit)}.{tested_against(envelope.test, null.description)}"
+    )

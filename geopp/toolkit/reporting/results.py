@@ -1,0 +1,115 @@
+"""What a tool returns."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.pooling import Pooling
+from geopp.core.runtime import Message
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
+
+from .gist import Gist
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Section(NamedTuple):
+    """A part of a report that has several."""
+
+    title: str
+    paragraphs: Sequence[str]
+    draw: Callable[["Figure"], None] | None = None
+    #: The command that repeats it.
+    command: str = ""
+    #: The same for a form: the tool, and the settings that differ from its defaults.
+    tool: str = ""
+    settings: Mapping[str, Any] = {}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ToolResult:
+    """A tool's tables, summary, figure and verdict, in the plane of the analysis."""
+
+    #: The finding in plain words.
+    verdict: str
+    #: What was computed, in a sentence or two that could go into a paper.
+    method: str
+    n: int
+    #: The area of the region; NaN where there is none, as on a network.
+    area: float
+    #: By the names that the tool declares, the main one first.
+    tables: Mapping[str, Layer | Raster]
+    #: Draws the tool's figure. A ``functools.partial``, so that it can be pickled.
+    draw: Callable[["Figure"], None] | None
+    p_value: float = math.nan
+    #: For a tool that makes a test: what ``by`` counts over the groups.
+    gist: Gist | None = None
+    #: The tool's own entries in the summary: numbers, text or None.
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    #: For a tool with one curve: the labels of its axes, and how replicate plots are pooled.
+    axis_labels: tuple[str, str] | None = None
+    pooling: Pooling | None = None
+    #: For a tool that takes several steps: its report, which replaces the method.
+    sections: Sequence[Section] = ()
+    #: The events behind a curve whose r is a distance in the plane, so that a map can show it.
+    pattern: Pattern | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RunResult:
+    """A finished run: the tool's result in the CRS of the input, with how it came about."""
+
+    tool: str
+    title: str
+    parameters: Mapping[str, Any]
+    #: Plain values only, with NaN for an undefined number.
+    summary: dict[str, Any]
+    tables: Mapping[str, Layer | Raster]
+    messages: tuple[Message, ...]
+    draw: Callable[["Figure"], None] | None
+    sections: Sequence[Section] = ()
+    axis_labels: tuple[str, str] | None = None
+
+    def statement(self) -> list[str]:
+        """Return the verdict, the question that was tested, and the method."""
+        question = self.summary.get("question") if self.summary.get("simulations") else None
+        asked = [f"The question tested: {question}"] if question else []
+        return [self.summary["verdict"], *asked, self.summary["method"]]
+
+    def __str__(self) -> str:
+        notes = [f"{'Warning' if m.is_warning else 'Note'}: {m.text}" for m in self.messages]
+        return "\n".join([*self.statement(), *notes])
+
+
+class HoldsRunResult:
+    """The base of the public ``Result``, by which a result can be the input of another tool."""
+
+    _run: RunResult
+
+
+def run_result_of(result: HoldsRunResult) -> RunResult:
+    """Return the run behind a result."""
+    return result._run  # noqa: SLF001
+
+
+def plain(value: Any) -> Any:
+    """Turn a value into what JSON can hold, with None for an undefined number.
+
+    >>> plain({"p": np.float64("nan"), "r": np.arange(2)})
+    {'p': None, 'r': [0, 1]}
+    """
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)

@@ -1,0 +1,194 @@
+"""How a curve's departures read: their direction, and the distances at which they lie."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.text import and_list, number
+
+from .gist import Span
+
+#: How a rebound reads, by its side.
+NEIGHBOURS = {1: "more neighbours", -1: "fewer neighbours"}
+_MOST_SPANS = 5
+#: The ways of saying that events keep apart. An orchard also has few isolated events.
+_REGULAR = ("more regular", "is more regular", "more evenly spread", "has fewer isolated events")
+#: Data that fall short of a model of clusters may still be strongly clumped.
+_CLUSTER_MODELS = ("thomas", "linked_cluster")
+_SHORT_OF_CLUSTERS = {
+    "more regular": "less clumped",
+    "is more regular": "is less clumped",
+    "more even": "less gappy",
+    "more evenly spread": "less clumped",
+    "more segregated": "less attracted to each other",
+}
+#: A wide shift cannot tell attraction from a shared habitat.
+_CO_OCCURRENCE = {
+    "more attracted to each other": "more often together",
+    "more mixed": "more often together",
+    "more segregated": "more often apart",
+}
+
+
+class Wording(NamedTuple):
+    """How a departure reads: "<subject> <above or below> than expected at ..."."""
+
+    subject: str = "The pattern is"
+    above: str = "more clumped"
+    below: str = "more regular"
+    #: What the horizontal axis measures, in the plural.
+    scales: str = "distances"
+    #: Whether the statistic adds up all that lies within a distance, as K, L and G do.
+    cumulative: bool = False
+    #: Whether the curve says how two or more types lie towards each other.
+    between_types: bool = False
+    #: What it means if one plot's curve is higher than another's, as a clause; if that is plain.
+    higher: str = ""
+    #: 1 if the curve is in proportion to a count of neighbours, and 2 if (curve + r)² is, as for L.
+    count_power: int = 0
+
+    def against(self, null: NullModel[Any]) -> "Wording":
+        """Suit the words to a null model."""
+        words = _SHORT_OF_CLUSTERS if null.name in _CLUSTER_MODELS else {}
+        words = _CO_OCCURRENCE if null.is_wide_shift else words
+        above, below = (words.get(way, way) for way in (self.above, self.below))
+        return self._replace(above=above, below=below)
+
+    @property
+    def counts_neighbours(self) -> bool:
+        """Whether the curve rises with clumping and falls with regularity, as K and g do."""
+        return (self.above, self.below) == ("more clumped", "more regular")
+
+    def only_regular(self, r: Floats, finding: Floats) -> bool:
+        """Tell whether a curve's departures show even spacing, and at most its rebound.
+
+        >>> r = np.arange(1.0, 5)
+        >>> [Wording().only_regular(r, np.array(s)) for s in ([-1, -1, 1, 0], [1, 0, -1, -1])]
+        [True, False]
+        """
+        return all(
+            (self.above if side > 0 else self.below) in _REGULAR
+            or (self.counts_neighbours and is_rebound(r, finding, side))
+            for side, _ in departures(finding)
+        )
+
+    def has_little_power(self, envelope: Envelope) -> bool:
+        """Tell whether twice, and half, the expected neighbours would stay within the envelope."""
+        if not self.count_power:
+            return False
+        offset, ratio = envelope.r * (self.count_power > 1), 2 ** (1 / self.count_power)
+        lower, expected, upper = (
+            (values + offset)[envelope.tested]
+            for values in (envelope.lower, envelope.expected, envelope.upper)
+        )
+        is_empty = expected <= 1e-9 * offset[envelope.tested]
+        return bool(np.all(is_empty | (lower <= expected / ratio) & (expected * ratio <= upper)))
+
+    def clause(self, way: str) -> str:
+        """State a departure, to stand inside a sentence."""
+        return f"{self.subject[0].lower()}{self.subject[1:]} {way} than expected"
+
+    @property
+    def either_way(self) -> str:
+        """The clause for a departure on either side.
+
+        >>> Wording("Oaks have", "more ash beside them", "less ash beside them").either_way
+        'oaks have more or less ash beside them than expected'
+        """
+        above, below = self.above.split(), self.below.split()
+        shared = 0
+        while shared < min(len(above), len(below)) - 1 and above[~shared] == below[~shared]:
+            shared += 1
+        return self.clause(f"{' '.join(above[: len(above) - shared])} or {self.below}")
+
+    def place(self, r: Floats, where: Bools, unit: str) -> str:
+        """Name the marked radii. A cumulative curve cannot show at which distance an effect lies.
+
+        >>> Wording(cumulative=True).place(np.arange(1.0, 4), np.array([0, 1, 1], bool), "m")
+        'within distances of 2 to 3 m'
+        >>> Wording().place(np.arange(1.0, 4), np.array([0, 1, 0], bool), "m")
+        'at a distance of 2 m'
+        """
+        scales = "a distance" if self.scales == "distances" and where.sum() == 1 else self.scales
+        return f"{self._preposition} {scales} of {spans(r, where)} {unit}"
+
+    def span(self, r: Floats, where: Bools, unit: str) -> Span:
+        """Return the least and the largest of the marked radii."""
+        return Span(f"{self._preposition} {self.scales}", r[where].min(), r[where].max(), unit)
+
+    @property
+    def _preposition(self) -> str:
+        return "within" if self.cumulative else "at"
+
+
+def departures(finding: Floats) -> list[tuple[int, Bools]]:
+    """Return each side on which a curve departs, with its radii; the shortest distances first."""
+    return [(int(side), finding == side) for side in dict.fromkeys(finding[finding != 0].tolist())]
+
+
+def is_rebound(r: Floats, finding: Floats, side: int) -> bool:
+    """Tell whether a count of neighbours only swings back to this side after a first departure.
+
+    The many neighbours at the spacing of an orchard are no clump, and the few around a clump are
+    no regularity. Clumping around a small hard core is real, and lasts longer than the core.
+
+    >>> r = np.arange(1.0, 6)
+    >>> [is_rebound(r, np.array(sides), 1) for sides in ([-1, -1, -1, 1, 0], [-1, 0, 1, 1, 1])]
+    [True, False]
+    """
+    if departures(finding)[0][0] == side:
+        return False
+    runs = (_runs(finding == each) for each in (1, -1))
+    above, below = (max(r[stop - 1] - r[start] for start, stop in own) for own in runs)
+    return bool(side < 0 or above <= below)
+
+
+def _runs(where: Bools) -> Ints:
+    """Return the start and the stop of each run, a row each."""
+    return np.flatnonzero(np.diff(where, prepend=False, append=False)).reshape(-1, 2)
+
+
+def g_wording(envelope: Envelope) -> Wording:
+    """Read clumping or regularity in G only from a first departure among the closest neighbours.
+
+    Further out G counts the events that are left alone: a clumped stand with a few strays falls
+    below the envelope there, and an orchard rises above it.
+    """
+    plain = Wording(cumulative=True, higher="nearest neighbours are closer")
+    if not envelope.finding.any():
+        return plain
+    first = int(np.argmax(envelope.finding != 0))
+    side = envelope.finding[first] * (envelope.expected[first] <= 0.5)
+    return plain._replace(
+        subject="The pattern",
+        above="is more clumped" if side > 0 else "has fewer isolated events",
+        below="is more regular" if side < 0 else "has more isolated events",
+    )
+
+
+def product_wording(marks: str, pairs: str = "Neighbours") -> Wording:
+    """Read a curve of the product of two events' marks, which also rises if they are alike."""
+    return Wording(
+        f"{pairs}, judged by the product of their two values, have",
+        f"a larger '{marks}'",
+        f"a smaller '{marks}'",
+    )
+
+
+def spans(r: Floats, where: Bools, digits: int = 3) -> str:
+    """Name the runs of radii that are marked.
+
+    >>> spans(np.arange(1.0, 7), np.array([1, 1, 1, 0, 1, 0], bool))
+    '1 to 3 and 5'
+    """
+    starts, stops = _runs(where).T
+    runs = [
+        " to ".join(number(r[k], digits) for k in sorted({a, b - 1}))
+        for a, b in zip(starts, stops, strict=True)
+    ]
+    if len(runs) > _MOST_SPANS:
+        runs[_MOST_SPANS - 1 :] = [f"some others up to {number(r[stops[-1] - 1], digits)}"]
+    return and_list(runs)
