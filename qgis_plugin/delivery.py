@@ -12,6 +12,7 @@ from geopp.core.errors import GeoppError
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.reporting.figures.render import figure_bytes, figure_of
 from geopp.toolkit.reporting.outputs import Output, cells_of
 from geopp.toolkit.reporting.report import report_of
@@ -62,12 +63,12 @@ class Delivery:
             if name in self.targets and table is not None:
                 results[name] = self._table(name, output, table)
             elif name in self.targets and cells_of(output.name) in result.tables:
-                runtime.notice(
+                notice(
                     f"With several groups there is no one raster, so {name} was not written. "
                     f"{cells_of(output.name).upper()} holds its cells as points."
                 )
             elif name in self.targets and self.targets[name].path:
-                runtime.warn(f"These settings give no '{output.title}', so {name} was not written.")
+                warn(f"These settings give no '{output.title}', so {name} was not written.")
         return results | {name: self._file(name, content) for name, content in pages.items()}
 
     def _check_formats(self, result: RunResult) -> None:
@@ -122,7 +123,7 @@ class Delivery:
         if layer.crs is None and layer.kinds != {"table"}:
             self._keep_plot_coordinates(name, identifier)
         if renamed := [f"{short} is {full}" for full, short in stored.items() if short != full]:
-            runtime.notice(f"Some fields of {name} were renamed to fit: {', '.join(renamed)}.")
+            notice(f"Some fields of {name} were renamed to fit: {', '.join(renamed)}.")
         return identifier, stored
 
     def _load_if_asked(self, name: str, identifier: str) -> None:
@@ -140,7 +141,7 @@ class Delivery:
         if (in_memory := self.context.temporaryLayerStore().mapLayer(identifier)) is not None:
             in_memory.setCrs(definition_of(None))
         elif (suffix := self.targets[name].suffix) in _READ_AS_DEGREES:
-            runtime.warn(
+            warn(
                 f"{name} is in plot coordinates, but a {suffix} file is read as degrees. Save it "
                 "as a GeoPackage."
             )

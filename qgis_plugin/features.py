@@ -17,6 +17,7 @@ from geopp.core.arrays import Column
 from geopp.core.errors import GeoppError
 from geopp.toolkit import limits
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import notice
 from geopp.toolkit.text import count
 
 from .crs import crs_of
@@ -83,14 +84,14 @@ class FeatureSnapshot:
 
     def _say_what_is_left_out(self) -> None:
         if self._selected is not None:
-            runtime.notice(
+            notice(
                 f"Only the selection in '{self._name}' was used: {len(self._selected):,} of "
                 f"{count(self._unselected, 'feature')}."
             )
         if self._subset:
-            runtime.notice(f"Only the features of '{self._name}' where {self._subset} were used.")
+            notice(f"Only the features of '{self._name}' where {self._subset} were used.")
         if self._limit == self._total < self._unselected:
-            runtime.notice(f"Only the first {self._limit:,} features of '{self._name}' were used.")
+            notice(f"Only the first {self._limit:,} features of '{self._name}' were used.")
 
     def _features(self, context: Any) -> Iterator[Any]:
         request = QgsFeatureRequest()

@@ -8,6 +8,7 @@ from qgis.core import QgsExpression, QgsExpressionContext, QgsFeatureRequest
 
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, listing
 
 from .values import python_value
@@ -43,9 +44,9 @@ def meeting(condition: str, features: Iterable[Any], name: str, context: Any) ->
     if blank and re.search(r"!=|<>|\bnot\b", condition, re.IGNORECASE):
         columns = sorted(fails.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES})
         cure = "".join(f' OR "{column}" IS NULL' for column in columns)
-        runtime.warn(report + (cure and f" To keep blanks, add:{cure}"))
+        warn(report + (cure and f" To keep blanks, add:{cure}"))
     else:
-        runtime.notice(report)
+        notice(report)
 
 
 def check_condition(condition: str, fields: Collection[str]) -> None:

@@ -20,6 +20,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.outlines import OUTLINES
 from geopp.toolkit.inputs.projection import Source, into_one_plane, main_crs
 from geopp.toolkit.layers import layers_in, with_layers
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import extent, listing
 
@@ -87,11 +88,11 @@ def placing_of(
     if recalls and not (placing.coordinates or placing.crs):
         placing = replace(placing, coordinates=recalled_coordinates(main))
         if placing.coordinates:
-            runtime.notice(f"'{main.name()}' holds plot coordinates, as was said in the panel.")
+            notice(f"'{main.name()}' holds plot coordinates, as was said in the panel.")
     if is_table(main) and takes_columns(tool, source.name):
         pair = (x, y) if x else usual_pair(main.fields().names())
         if pair and names_degrees(pair) and not (placing.coordinates or placing.crs):
-            runtime.notice(f"{listing(pair)} were read as degrees in WGS 84.")
+            notice(f"{listing(pair)} were read as degrees in WGS 84.")
             placing = replace(placing, crs=WGS_84)
     return replace(placing, unit=main.customProperty(UNIT_KEY) or None)
 
@@ -207,7 +208,7 @@ def _with_points(
         if stated and (key == main or all(map(table.find, stated))):
             pair, is_used = stated, True
         elif (is_needed or name in OUTLINES) and (pair := usual_pair(table.columns)):
-            runtime.notice(f"In '{table.name}', {listing(pair)} were taken as x and y.")
+            notice(f"In '{table.name}', {listing(pair)} were taken as x and y.")
         if pair is not None:
             crs = None
             if key != main and names_degrees(pair):

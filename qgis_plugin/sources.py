@@ -17,12 +17,12 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.grids import takes_grid_table
 from geopp.toolkit.inputs.lists import by_name, short_name
 from geopp.toolkit.inputs.projection import Source
+from geopp.toolkit.messages import notice
 from geopp.toolkit.parameters import Parameter
 from geopp.toolkit.reporting.outputs import STUDY_REGION
 from geopp.toolkit.reporting.record import RUN_TABLE
@@ -269,7 +269,7 @@ def _beside(main: Input, source: Parameter) -> Input | None:
             f"'{path.name}' has several layers that could be the {source.name}: {listing(names)}. "
             f"Choose one as '{source.option.label}' ({source.name.upper()})."
         )
-    runtime.notice(f"The {source.name} came from the layer '{names[0]}' in '{path.name}'.")
+    notice(f"The {source.name} came from the layer '{names[0]}' in '{path.name}'.")
     return Input(_opened(entries[names[0]]))
 
 

@@ -7,7 +7,6 @@ every function above it passing the means along.
 import os
 import sys
 import threading
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -16,7 +15,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
-from .errors import CancelledError, GeoppWarning
+from .errors import CancelledError
 from .forecast import Forecast, clock
 
 Item = TypeVar("Item")
@@ -118,13 +117,6 @@ def running(run: Run) -> Iterator[Run]:
 
 
 @contextmanager
-def muted() -> Iterator[None]:
-    """Drop messages, as when they would be about simulated data."""
-    with running(replace(current(), messages=[])):
-        yield
-
-
-@contextmanager
 def repeated(times: float, *, here: bool = True) -> Iterator[None]:
     """Say that work like this will be done so many times, for the forecast and the back end.
 
@@ -165,22 +157,9 @@ def foresee(seconds: float, share: float) -> None:
         run.forecast.observe(seconds, share, run.repeats / run.lanes)
 
 
-def warn(text: str) -> None:
-    """Add a warning to the result, once. Outside a run, as in ``Region(...)``, raise it."""
-    if _current.get(None) is None:
-        warnings.warn(text, GeoppWarning, stacklevel=2)
-    _add(Message(text, is_warning=True))
-
-
-def notice(text: str) -> None:
-    """Add a notice to the result, once."""
-    _add(Message(text, is_warning=False))
-
-
-def _add(message: Message) -> None:
-    messages = current().messages
-    if message not in messages:
-        messages.append(message)
+def is_running() -> bool:
+    """Tell whether there is a run in hand."""
+    return _current.get(None) is not None
 
 
 def check_cancelled() -> None:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.layer import as_text
 from geopp.toolkit.inputs.names import bare, named_unit
+from geopp.toolkit.messages import notice
 
 from .delimited import quotes_first_cells, text_rows, widths_of_lines
 from .encodings import decoded
@@ -95,7 +95,7 @@ def _widened(
             "too, or end the header with a separator."
         )
     if has_names:
-        runtime.notice(f"{fault}, so the first was taken for the row's name, as R writes it.")
+        notice(f"{fault}, so the first was taken for the row's name, as R writes it.")
     return ["", *header] if has_names else header
 
 
@@ -114,9 +114,7 @@ def _squared(header: list[str], body: Rows, separator: str, name: str) -> Sheet:
         pairs = zip(rows[k], rows[k - 1], strict=False)
         rows[k] = [above if cell in _DITTOS else cell for cell, above in pairs]
     if dittos:
-        runtime.notice(
-            f"Ditto marks in '{name}', as on line {body[dittos[0]][0]}, repeat the value above."
-        )
+        notice(f"Ditto marks in '{name}', as on line {body[dittos[0]][0]}, repeat the value above.")
     return Sheet(header, rows, [line for line, _ in body], separator)
 
 
@@ -142,7 +140,7 @@ def _data_rows(below: Rows, header: list[Any], name: str) -> Rows:
     while body and _SUMMARY.fullmatch(word := str(body[-1][1][0])):
         if sum(row[0] == word for _, row in body) > 1:  # a plot or species of that name
             break
-        runtime.notice(f"Left out line {body.pop()[0]} of '{name}', which begins '{word}'.")
+        notice(f"Left out line {body.pop()[0]} of '{name}', which begins '{word}'.")
     return body
 
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Column, Floats
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.layer import Layer, as_text
 from geopp.toolkit.inputs.names import DEGREE_PAIRS, PLANE_PAIRS, bare
 from geopp.toolkit.inputs.units import stated_unit
+from geopp.toolkit.messages import notice
 from geopp.toolkit.text import listing, suggestion
 
 from . import surveys
@@ -49,7 +49,7 @@ def at_coordinates(table: Layer, pair: Pair, numbers: Numbers) -> Layer:
         )
     keys = tuple(map(bare, pair))
     if keys[::-1] in DEGREE_PAIRS:
-        runtime.notice(
+        notice(
             f"'{pair[0]}' was given as x and '{pair[1]}' as y, but x is the longitude. They were "
             "exchanged."
         )
@@ -61,9 +61,7 @@ def at_coordinates(table: Layer, pair: Pair, numbers: Numbers) -> Layer:
         _degrees(table, pair[0], "longitude", numbers),
         _degrees(table, pair[1], "latitude", numbers),
     ]
-    runtime.notice(
-        f"'{pair[0]}' and '{pair[1]}' were read as WGS 84 degrees, unless crs was given."
-    )
+    notice(f"'{pair[0]}' and '{pair[1]}' were read as WGS 84 degrees, unless crs was given.")
     return replace(table, points=np.column_stack(lonlat), crs=epsg("4326"))
 
 
@@ -144,7 +142,7 @@ def usual_pair(table: Layer, pairs: Sequence[Pair] = (*PLANE_PAIRS, *DEGREE_PAIR
     if "X" in keys and _counts_rows(table, "X", in_order="x" not in keys):
         others = {k: "x" if k == "X.1" else key for k, key in keys.items() if k != "X"}
         if any(set(pair) <= set(others.values()) for pair in pairs):
-            runtime.notice(f"In '{table.name}', 'X' was taken for a row number.")
+            notice(f"In '{table.name}', 'X' was taken for a row number.")
             keys = others
     found = [pair for pair in pairs if set(pair) <= set(keys.values())]
     if not found:
@@ -181,7 +179,7 @@ def usual_pair(table: Layer, pairs: Sequence[Pair] = (*PLANE_PAIRS, *DEGREE_PAIR
             )
     if rivals or [x.lower(), y.lower()] != ["x", "y"]:
         several = ", of several pairs of coordinates" * bool(rivals)
-        runtime.notice(f"In '{table.name}', '{x}' was taken as x and '{y}' as y{several}.")
+        notice(f"In '{table.name}', '{x}' was taken as x and '{y}' as y{several}.")
     return chosen
 
 
@@ -244,7 +242,7 @@ def pair_by_position(table: Layer) -> Pair | None:
                 )
     elif set("".join(table.texts(x)[:20]).upper()) & set("N"):
         x, y = y, x
-    runtime.notice(
+    notice(
         f"'{table.name}' has no header, so '{x}' was taken as x and '{y}' as y. Choose other "
         "columns by number with x and y (--x 2 --y 3)."
     )

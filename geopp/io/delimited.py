@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from itertools import islice, pairwise
 
-from geopp.core import runtime
+from geopp.toolkit.messages import notice
 
 from .rows import SAMPLE_LINES, HeaderTest, Rows, is_value, trimmed
 
@@ -72,7 +72,7 @@ def _rows(lines: list[str], separator: str, name: str) -> Rows:
                 break  # the reader has run ahead
     if strays:
         more = f" and on {len(strays) - 1:,} more" if len(strays) > 1 else ""
-        runtime.notice(
+        notice(
             f"A quotation mark on line {strays[0]} of '{name}'{more} is not closed, so it was read "
             "as part of the text."
         )

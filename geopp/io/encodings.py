@@ -4,8 +4,8 @@ from pathlib import Path
 
 from charset_normalizer import CharsetMatch, from_bytes
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import notice
 
 #: A table has too few words to tell one code page from another, so only the Western ones compete.
 _WESTERN = ("cp1252", "latin_1")
@@ -50,7 +50,7 @@ def best_reading(data: bytes, name: str, encoding: str | None = None) -> Charset
             "cp1250, or save the file as UTF-8."
         )
     if found.encoding in _WESTERN and not encoding:
-        runtime.notice(
+        notice(
             f"'{name}' is not UTF-8, so it was read as {found.encoding} (Western European). If "
             "its names are misspelt, give the right encoding (--encoding)."
         )

@@ -14,8 +14,8 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.reporting.names import file_name
 from geopp.toolkit.reporting.record import RUN_TABLE
 from geopp.toolkit.reporting.results import RunResult
@@ -104,12 +104,12 @@ def add_run(addition: Addition, result: RunResult) -> None:
         _add_record(database, plan.records)
         database.execute("COMMIT")
     if plan.edited:
-        runtime.warn(
+        warn(
             f"'{path.name}' keeps {listing(plan.edited)}, changed since the earlier run saved it. "
             "It is no part of this run."
         )
     if plan.prefix:
-        runtime.notice(f"In '{path.name}', the layers of this run start with '{plan.prefix}'.")
+        notice(f"In '{path.name}', the layers of this run start with '{plan.prefix}'.")
 
 
 def _check_other_file(addition: Addition) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Column, Ints
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.layer import MISSING_NUMBERS, as_text
+from geopp.toolkit.messages import notice
 
 #: In a column of names, "none" or "-" may be a real category, so fewer spellings mean missing.
 _MISSING_TEXT = frozenset(["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"])
@@ -142,7 +142,7 @@ def _has_twins(spellings: set[str], name: str) -> bool:
     """Subplots are often named 1.1 to 1.10. As text they stay apart, and still serve as numbers."""
     for cell in sorted(spellings) if len(spellings) <= _MOST_LABELS else ():
         if re.fullmatch(r"\d+\.[1-9]0", cell) and cell[:-1] in spellings:
-            runtime.notice(
+            notice(
                 f"As labels, '{cell[:-1]}' and '{cell}' in column '{name}' differ, though they "
                 "are the same number."
             )

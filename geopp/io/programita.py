@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import notice
 from geopp.toolkit.text import count, extent
 
 from .cells import Sheet
@@ -66,9 +66,7 @@ def with_patterns(layer: Layer, window: Window) -> Layer:
     if len(flags) == 2 and np.isin(flags, ["0", "1"]).all():
         rows, sides = np.nonzero(np.column_stack(flags) == "1")  # a point may be in both
         if neither := len(layer) - len(set(rows.tolist())):
-            runtime.notice(
-                f"Left out {count(neither, 'line')} of '{layer.name}' in neither pattern."
-            )
+            notice(f"Left out {count(neither, 'line')} of '{layer.name}' in neither pattern.")
         others = {name: values for name, values in layer.columns.items() if name not in names}
         layer = replace(layer, columns=others).take(rows).with_columns({PATTERN: sides + 1})
     elif flags and np.isin(flags[0], ["1", "2"]).all():
@@ -76,7 +74,7 @@ def with_patterns(layer: Layer, window: Window) -> Layer:
         layer = replace(layer, columns=columns)
     if PATTERN in layer.columns:
         said = f" The attribute '{PATTERN}' tells patterns 1 and 2 apart."
-    runtime.notice(
+    notice(
         f"'{layer.name}' was read as a Programita file with the window {extent(window.bounds)}, "
         f"and one event a line.{said}"
     )

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.bands import Band, InMemory
 from geopp.toolkit.inputs.layer import Layer
@@ -19,6 +18,7 @@ from geopp.toolkit.inputs.projection import Source
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.raster_file import RasterFile
 from geopp.toolkit.inputs.units import METRES, symbol_of
+from geopp.toolkit.messages import notice
 from geopp.toolkit.parameters import Parameter
 from geopp.toolkit.text import listing, suggestion
 
@@ -214,7 +214,7 @@ def _unit(window: RObject) -> str | None:
     metres = times * METRES.get(symbol_of(name) or "", np.nan)
     symbol = next((known for known, size in METRES.items() if np.isclose(size, metres)), None)
     if symbol is None and times != 1:
-        runtime.notice(f"Distances are in the pattern's own unit, which is {times:g} × {name}.")
+        notice(f"Distances are in the pattern's own unit, which is {times:g} × {name}.")
     return symbol
 
 

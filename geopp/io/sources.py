@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import notice
 from geopp.toolkit.options import Option
 from geopp.toolkit.parameters import Parameter, call_with, parameters_of
 from geopp.toolkit.paths import user_path
@@ -79,7 +79,7 @@ def read_sources(tool: Tool, given: Mapping[str, Any]) -> tuple[dict[str, Any], 
             if value is None and source.name in _PLOTS:
                 value = reader.plots.get(path)
                 if value is not None and value.name:
-                    runtime.notice(f"The {source.name} came from '{value.name}'.")
+                    notice(f"The {source.name} came from '{value.name}'.")
         if value is not None:
             read = reader.read(
                 source, value, layer_name, _layer_option(tool, source), is_main=source is main
@@ -142,7 +142,7 @@ def _beside(
         return path, None
     if len(found) != 1:
         return None, None
-    runtime.notice(f"The {source.name} came from the layer '{found[0].name}' in '{path.name}'.")
+    notice(f"The {source.name} came from the layer '{found[0].name}' in '{path.name}'.")
     return path, found[0].name
 
 

@@ -7,13 +7,13 @@ from itertools import product
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Column, Floats
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.codes import without_codes
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.names import bare
 from geopp.toolkit.inputs.units import METRES, stated_unit
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import listing
 
@@ -57,7 +57,7 @@ def by_azimuth(
         )
     radians, unit = angles * (2 * np.pi / turn), stated_unit(table, pair[0])
     offsets = distances[:, None] * np.column_stack([np.sin(radians), np.cos(radians)])
-    runtime.notice(
+    notice(
         f"Positions were worked out from '{pair[0]}' and '{pair[1]}', in "
         f"{angle_unit if angle_unit in _FULL_TURNS else 'degrees'} clockwise from north, from the "
         f"station at {settings.origin}."
@@ -121,7 +121,7 @@ def by_quadrat(
         f"is numbered below {first}. Correct it, or quadrat_start",
     )
     start = " and ".join(dict.fromkeys("A" if each.any() else str(first) for each in are_letters.T))
-    runtime.notice(
+    notice(
         f"Positions were worked out from {listing([*names, *pair])}, taking the column eastwards "
         f"and then the row northwards, counted from {start}."
     )

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Column
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.dates import is_date
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.names import numbered_apart
+from geopp.toolkit.messages import notice
 from geopp.toolkit.text import count, extent
 
 from . import programita
@@ -34,9 +34,7 @@ def read_table(
     sheet = read_sheet(file, settings.encoding, partial(names_coordinates, settings=settings))
     if not sheet.rows and plain and all(map(is_value, sheet.header)):
         if window := programita.window_in(sheet.header):
-            runtime.notice(
-                f"'{file.name}' was read as Programita's window, {extent(window.bounds)}."
-            )
+            notice(f"'{file.name}' was read as Programita's window, {extent(window.bounds)}.")
             return Table(Layer(name=file.name)), window.bounds
         raise GeoppError(
             f"'{file.name}' is one row of numbers, and does not say which is which. If they are "
@@ -77,7 +75,7 @@ def column_names(header: Sequence[str], source: str) -> list[str]:
     names = numbered_apart(header)
     for label, name in zip(header, names, strict=True):
         if label and label != name:
-            runtime.notice(
+            notice(
                 f"'{source}' has several columns named '{label}'. That name means the first; a "
                 f"later one is called '{name}'."
             )
@@ -101,7 +99,7 @@ def _note_conversion(cells: Sequence[Any], name: str, lines: Sequence[int]) -> N
     rest = {cell for cell in cells if not isinstance(cell, date) and not is_missing_number(cell)}
     odd = {cell for cell in rest if is_value(cell) or is_date(cell) or cell[0].isdigit()}
     if left := [row for row, cell in enumerate(cells) if cell in odd]:
-        runtime.notice(
+        notice(
             f"The spreadsheet has turned {count(len(dates), 'cell')} of '{name}' into dates, such "
             f"as {cells[dates[0]]:%Y-%m-%d} in row {lines[dates[0]]}, but not {len(left):,} such "
             f"as '{cells[left[0]]}' in row {lines[left[0]]}. It may have swapped day and month, or "

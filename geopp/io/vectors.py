@@ -16,10 +16,10 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from shapely.errors import ShapelyError
 from shapely.geometry import LineString, MultiLineString
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.crs import beyond_degrees
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import muted, notice, warn
 from geopp.toolkit.options import Geometry
 from geopp.toolkit.reporting.record import RUN_TABLE
 from geopp.toolkit.text import listing, suggestion
@@ -66,7 +66,7 @@ def entries_of(path: Path) -> list[Entry]:
 def has_entries(path: Path) -> bool:
     """Tell whether GDAL finds vector layers in a file."""
     try:
-        with runtime.muted():
+        with muted():
             return bool(entries_of(path))
     except GeoppError:
         return False
@@ -86,7 +86,7 @@ def candidates(path: Path, wanted: Sequence[Geometry]) -> list[Entry]:
 
 def _kinds_in(path: Path, entry: Entry, wanted: Sequence[Geometry]) -> set[Geometry]:
     if entry.kind is None:
-        with runtime.muted():
+        with muted():
             return read_entry(path, entry).kinds
     if entry.kind not in wanted:
         return set()
@@ -143,7 +143,7 @@ def read_entry(path: Path, entry: Entry, encoding: str | None = None) -> Layer:
                 raise
             frame, used = _frame(entry, encoding), encoding  # what it declares is not true
     if encoding and used is None and entry.address.lower().endswith(".shp"):
-        runtime.notice(f"'{path.name}' declares its own encoding, so that was used for it.")
+        notice(f"'{path.name}' declares its own encoding, so that was used for it.")
     layer = layer_of_frame(
         frame, path.name if entry.name == path.stem else f"{path.name}: {entry.name}"
     )
@@ -251,4 +251,4 @@ def _explained(path: Path) -> Iterator[None]:
             ) from None
     for warning in caught:
         if issubclass(warning.category, RuntimeWarning):
-            runtime.warn(f"Reading '{path.name}': {warning.message}")
+            warn(f"Reading '{path.name}': {warning.message}")

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.duplicates import Duplicates
 from geopp.toolkit.inputs.rounding import steps_used
@@ -16,6 +15,7 @@ from geopp.toolkit.reporting.outputs import COMPARISON, Output, with_group_outpu
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import with_power_of_few
 
+from .messages import warn
 from .mismatches import MISMATCHES
 from .options import Condition, Option
 from .parameters import Parameter, call_with, parameters_of
@@ -196,7 +196,7 @@ class Tool:
         """Call the function with flat values, and add how it rounded its simulations."""
         spacing = self.parameters.get("steps")  # whose default differs between tools
         if spacing and values.get("radii") is not None and values["steps"] != spacing.default:
-            runtime.warn("steps has no effect when radii are given.")
+            warn("steps has no effect when radii are given.")
         with steps_used() as steps:
             result: ToolResult = call_with(self.function, values)
         result = with_power_of_few(result, values.get("alpha", 1))

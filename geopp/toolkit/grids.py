@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from geopp.core import runtime
 from geopp.toolkit.inputs.grid_tables import anchored, raster_of_table
 from geopp.toolkit.inputs.layer import Layer, as_text
 from geopp.toolkit.inputs.outlines import OUTLINES, as_outline
@@ -11,6 +10,7 @@ from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.raster_file import RasterFile
 
 from .declare import Tool
+from .messages import muted, warn
 from .parameters import Parameter
 
 
@@ -47,7 +47,7 @@ def with_grids(tool: Tool, given: Mapping[str, Any]) -> dict[str, Any]:
             value = value.with_band(which, option)
             value = value if source.takes_raster_file else value.whole()
         elif isinstance(value, Raster) and which is not None:
-            runtime.warn(f"{option} has no effect on a raster of one band.")
+            warn(f"{option} has no effect on a raster of one band.")
         found[source.name] = value
     return found
 
@@ -55,7 +55,7 @@ def with_grids(tool: Tool, given: Mapping[str, Any]) -> dict[str, Any]:
 def _site(tool: Tool, given: Mapping[str, Any]) -> Layer | None:
     """Return the outline, or else the events."""
     if isinstance(region := given.get("region"), Layer | Raster):
-        with runtime.muted():
+        with muted():
             return as_outline(region)
     events = given.get(tool.sources[0].name)
     return events if isinstance(events, Layer) else None

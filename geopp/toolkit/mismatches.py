@@ -7,6 +7,7 @@ from dataclasses import replace
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
 
+from .messages import notice
 from .text import listing, suggestion
 
 #: What ``accept`` can name, and what the user then says. Job files and QGIS models hold the names.
@@ -40,7 +41,7 @@ def stop_unless_accepted(name: str, fault: str, cure: str) -> None:
     """Refuse with the fault and its cure; or, if the user has accepted it, note the fault."""
     if name not in runtime.current().accepted:
         raise MismatchError(f"{fault} {cure}", name)
-    runtime.notice(f"{fault} That was accepted.")
+    notice(f"{fault} That was accepted.")
 
 
 @contextmanager

@@ -21,6 +21,7 @@ from geopp.toolkit.reporting.results import RunResult, ToolResult
 from .declare import Tool
 from .grids import with_grids
 from .layers import layers_in, with_layers
+from .messages import warn
 from .mismatches import accepting
 from .sources import placed_sources, with_outlines
 
@@ -53,7 +54,7 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
         # A tool of many types has a least_abundance of its own, with no default.
         least = tool.parameters["least_abundance"].default
         if least and values["least_abundance"] != least and not values["by"]:
-            runtime.warn("least_abundance has no effect without by.")
+            warn("least_abundance has no effect without by.")
         sources = layers_in(values)
         placed = placed_sources(sources, values)
         plane = next((source.plane for source in placed.values()), Plane())

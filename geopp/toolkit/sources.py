@@ -14,6 +14,8 @@ from geopp.toolkit.inputs.projection import into_one_plane
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.two_types import known_types
 
+from .messages import warn
+
 #: The parameters that hold mapped events, each with the outline that goes with it.
 _EVENTS = {
     "points": "region",
@@ -77,7 +79,7 @@ def placed_sources(sources: Mapping[str, Any], values: Mapping[str, Any]) -> dic
             beyond(events, plot) if isinstance(events, Layer) and isinstance(plot, Layer) else True
         )
         if strays := name_strays(layer, outside):
-            runtime.warn(strays)
+            warn(strays)
     for name in ("points", "objects", "observed"):
         mapped, plot = placed.get(name), placed.get(_EVENTS[name])
         if isinstance(mapped, Layer) and isinstance(plot, Layer):

@@ -14,6 +14,7 @@ from geopp.core.arrays import Bools, Floats, tie_tolerance
 from geopp.core.errors import GeoppError
 from geopp.core.kernels.backend import circle_kernels, expect_work
 from geopp.toolkit import limits
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import extent, number
 
@@ -78,7 +79,7 @@ class Region:
                 holes = unary_union([self._shape.holes, *reaching])
                 region._shape = RegionShape(region.geometry, self._shape.circle, holes)
             else:
-                runtime.notice(
+                notice(
                     "An excluded polygon crosses the rim of the circular plot, so the rim is drawn "
                     f"with {_CIRCLE_VERTICES:,} edges, to within a millionth of its radius."
                 )
@@ -234,5 +235,5 @@ def _repaired(polygon: Polygon) -> BaseGeometry:
             "Put its corners in order around the plot, or mend it in a GIS.",
         )
     else:
-        runtime.warn(f"An invalid polygon was repaired ({reason}). Its area changed {areas}.")
+        warn(f"An invalid polygon was repaired ({reason}). Its area changed {areas}.")
     return mended

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Column, Floats, Ints
+from geopp.toolkit.messages import warn
 
 from .monte_carlo import EnvelopeTest, Trials
 from .ranks import extreme_ranks, p_values, p_values_of_ranks, rounding_of
@@ -126,9 +126,7 @@ def warn_of_untested(envelope: Envelope, reason: str) -> None:
     if missing := int(np.count_nonzero(~envelope.tested)):
         where = "the observed or a simulated curve" if envelope.test.simulations else "the curve"
         result = ", and were left out of the test" if envelope.test.simulations else ""
-        runtime.warn(
-            f"{missing} of {len(envelope.r)} radii have no value in {where}{result}: {reason}"
-        )
+        warn(f"{missing} of {len(envelope.r)} radii have no value in {where}{result}: {reason}")
 
 
 def _departure(curves: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -24,6 +24,7 @@ from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.forecast import LONG_SECONDS, clock
 from geopp.toolkit import limits
+from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import count
 
@@ -196,7 +197,7 @@ def run_trials(
     null model and the data must be picklable.
     """
     if test.simulations and not test.can_reject:
-        runtime.warn(
+        warn(
             f"With {count(test.simulations, 'simulation')} no result can be significant at "
             f"α = {test.alpha:g}. Use at least {math.ceil(1 / test.alpha - 1 - 1e-9):,}."
         )
@@ -239,9 +240,9 @@ def _batch_by_batch(
     simulated = None
     for place, block in enumerate(blocks):
         with runtime.portion(_STAGE, place, len(blocks)):
-            with runtime.muted():
+            with muted():
                 cases = [simulator.data if k < 0 else simulator.drawn(k) for k in block]
-            with runtime.muted() if observed is not None else nullcontext():
+            with muted() if observed is not None else nullcontext():
                 rows = statistic.many(cases)
         if observed is None:
             observed, rows = rows[0].copy(), rows[1:]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Column, Floats
+from geopp.toolkit.messages import warn
 from geopp.toolkit.text import count
 
 from .envelopes import departure_words
@@ -35,7 +35,7 @@ def tested_rows(
     at_floor = p <= smallest * (1 + 1e-9)
     if test.can_reject and np.any(at_floor & (columns["departure"] == "")):
         tests = np.count_nonzero(~np.isnan(p))
-        runtime.warn(
+        warn(
             f"{count(test.simulations, 'simulation')} are too few to judge {tests:,} {rows} one by "
             f"one: the smallest possible p, reached by {np.count_nonzero(at_floor):,}, is not "
             "significant once adjusted. Raise simulations. The overall test is not affected."

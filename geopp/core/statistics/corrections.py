@@ -6,13 +6,13 @@ from typing import Annotated, Literal, TypeVar
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
 from geopp.core.kernels.bins import bins_for
 from geopp.core.kernels.boundary import NO_BOUNDARY, WEIGHT_CAP
+from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import number
 
@@ -135,7 +135,7 @@ def capped_weights(whole: Floats | float, part: Floats) -> Floats:
 
 def warn_of_cap() -> None:
     """Say that a weight was capped."""
-    runtime.warn(
+    warn(
         f"Some edge weights were capped at {WEIGHT_CAP:.0f}, because less than 1% of the "
         "neighbourhood lies in the region. The curve is unreliable at the largest distances: "
         "lower r_max."

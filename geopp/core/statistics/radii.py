@@ -13,6 +13,7 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
 from geopp.toolkit import limits
+from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import quantity
 
@@ -115,12 +116,12 @@ def warn_of_reach(pattern: Pattern, reach: float, unit: str) -> None:
     """Warn of a largest radius that does not suit the pattern, as one in the wrong unit."""
     n, half_diagonal = len(pattern), float(np.hypot(*shape_of(pattern.region).frame.sides)) / 2
     if reach > half_diagonal * (1 + 1e-9):
-        runtime.warn(
+        warn(
             f"The radii pass {quantity(half_diagonal, unit)}, half the region's diagonal. Beyond "
             "that no edge correction holds, so do not read the curve there. Lower r_max."
         )
     elif n * (n - 1) / 2 * math.pi * reach**2 < pattern.region.area:
-        runtime.warn(
+        warn(
             f"By chance, less than one pair of events would lie within {quantity(reach, unit)}, "
             "so the curve cannot show regularity. Check the unit of the radii, or raise r_max."
         )

@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints, ratio
 from geopp.core.geometry.pattern import Pattern, buffer_of
 from geopp.core.geometry.region import shape_of
 from geopp.core.kernels.bins import bins_for
+from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 
 from .corrections import capped_weights, correction_phrase, weighted_pair_sums
@@ -108,11 +108,11 @@ class SecondOrder:
     def warn_of_oddities(self, observed: Floats) -> None:
         """Warn of a setting that had no effect, and of values that need explaining."""
         if self.rings is None and self.ring_width is not None:
-            runtime.warn(f"ring_width has no effect on {self.statistic}; it is for g and O.")
+            warn(f"ring_width has no effect on {self.statistic}; it is for g and O.")
         if self.statistic == "O" and self.normalisation == "n2":
-            runtime.warn("normalisation has no effect on O, which is a density of neighbours.")
+            warn("normalisation has no effect on O, which is a density of neighbours.")
         if self.rings is not None and np.any(observed < -1e-12):
-            runtime.warn(
+            warn(
                 f"{self.statistic} is negative at some radii, because the {self.correction} "
                 "correction weighs the centres differently at the two edges of a ring. The "
                 "isotropic and wiegand corrections do not."

@@ -6,9 +6,9 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.layer import as_text
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import listing, suggestion
 
 from .table import (
@@ -116,12 +116,12 @@ def _labels(table: Table, name: str, value: Value) -> list[str]:
     if text in held:
         table.named[name].add(text)
     elif alike:
-        runtime.notice(f"In where, '{text}' was taken to mean {listing(alike)}.")
+        notice(f"In where, '{text}' was taken to mean {listing(alike)}.")
         return alike
     else:
         if value.kind == "quoted":
             raise _no_match(table, name, value)
-        runtime.warn(f"In where, no row has '{text}' in '{name}'.{suggestion(text, held)}")
+        warn(f"In where, no row has '{text}' in '{name}'.{suggestion(text, held)}")
     return [text]
 
 

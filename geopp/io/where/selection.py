@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import warn_of_case
+from geopp.toolkit.messages import notice
 from geopp.toolkit.text import count, listing
 
 from .table import ConditionError, Table
@@ -43,7 +43,7 @@ def selected(layer: Layer, condition: str, date_order: str | None = None) -> Lay
         raise GeoppError(f"No row of '{name}' meets the condition {condition}.{values}{dropped}")
     report = f"The condition {condition} kept {int(kept.sum()):,} of {count(len(layer), 'row')}."
     cure = "".join(f' OR "{column}" IS NULL' for column in blank)
-    runtime.notice(report + dropped + f" To keep blanks, add:{cure}" * bool(blank))
+    notice(report + dropped + f" To keep blanks, add:{cure}" * bool(blank))
     return layer.take(kept)
 
 

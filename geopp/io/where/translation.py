@@ -4,8 +4,8 @@ import re
 
 from sqlglot import errors, exp, parse_one
 
-from geopp.core import runtime
 from geopp.toolkit.inputs.layer import as_text
+from geopp.toolkit.messages import notice
 
 from .comparisons import Value, is_among, is_ranked
 from .spelling import CALL, as_sql
@@ -198,7 +198,7 @@ class Translator:
             if (not names or (ranks and not any(map(table.is_text, names)))) and (
                 name := table.layer.find(text.name)
             ):
-                runtime.notice(f"In where, '{text.name}' was taken for the column \"{name}\".")
+                notice(f"In where, '{text.name}' was taken for the column \"{name}\".")
                 text.replace(exp.column(name, quoted=True))
                 names.append(name)
         if texts and not names:

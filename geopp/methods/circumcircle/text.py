@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats
 from geopp.core.inference.partition import parts_kept_by
 from geopp.methods.circumcircle.estimator.profiles import Subject
 from geopp.methods.circumcircle.tables.profiles import Columns
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.gist import Gist, Span
 from geopp.toolkit.reporting.verdict import GLOBAL_TEST, Verdict, tested_against, up_to, verdict
@@ -189,7 +189,7 @@ def _note_rest(analysis: CircleAnalysis) -> None:
             said.add(phrase)
             noted.append(one)
     if noted:
-        runtime.notice(f"{_sentences(analysis, noted)}. The table 'curves' has every departure.")
+        notice(f"{_sentences(analysis, noted)}. The table 'curves' has every departure.")
 
 
 def map_verdict(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> str:
@@ -227,14 +227,14 @@ def _note_map(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> None
         text += " The verdict is on the mean of all circles, in which so few can be lost."
     elif departs and not stands_out:
         text += " The departure in the verdict is thus not tied to one place."
-    runtime.notice(text)
+    notice(text)
     if (
         departs
         and stands_out
         and analysis.counter.types == 2
         and analysis.null.name != "random_labelling"
     ):
-        runtime.warn(
+        warn(
             f"The null model lacks the patches or gaps of "
             f"{listing(_significant_types(analysis, patches, gaps))}, and that alone can make the "
             "curves depart. To test only how the types relate, set null to independence."
@@ -280,7 +280,7 @@ def add_notes(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> None
     _note_rest(analysis)
     _note_map(analysis, patches, gaps)
     if scored != eligible:
-        runtime.notice(
+        notice(
             f"About {_rounded(eligible)} trios are eligible, so a random sample of {scored:,} was "
             "scored, uniform within each radius class. Raise max_circles for more, or set it to 0 "
             "for all."
@@ -289,22 +289,22 @@ def add_notes(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> None
     if rare := [
         name for name, size in zip(analysis.pattern.labels, sizes, strict=False) if size < 3
     ]:
-        runtime.warn(f"These types have fewer than 3 events, and so no circles: {listing(rare)}.")
+        warn(f"These types have fewer than 3 events, and so no circles: {listing(rare)}.")
     if len(sizes) == 2 and sizes.max() > 2 * sizes.min() and not analysis.is_kept(1):
-        runtime.notice(
+        notice(
             "One type is far commoner than the other, so the covariances also reflect its own "
             "clumping. To see how the types relate, read the counts of one in the circles of the "
             "other."
         )
     if not scored:
-        runtime.warn(
+        warn(
             f"No trio of events has a circle of radius {quantity(r[-1], analysis.unit)} or less. "
             "Raise r_max, and check that the events are not all in line."
         )
     elif analysis.test.simulations:
         _note_untested(analysis)
     if any(np.any(best["r"][best["significant"]] > 0.95 * r[-1]) for best in (patches, gaps)):
-        runtime.notice(
+        notice(
             "A significant circle is nearly as large as r_max allows. Raise r_max to see whether "
             "its patch or gap is larger still."
         )
@@ -315,7 +315,7 @@ def _note_untested(analysis: CircleAnalysis) -> None:
     envelopes = [one for (_, of), one in analysis.envelopes.items() if of.part not in kept]
     known = sum(int(np.isfinite(one.observed).sum()) for one in envelopes)
     if missing := known - sum(int(one.tested.sum()) for one in envelopes):
-        tell = runtime.warn if missing > known / 2 else runtime.notice
+        tell = warn if missing > known / 2 else notice
         tell(
             f"{missing:,} of {known:,} values of the curves were left out of the test, because "
             "some simulation had no such circle in their radius class. Fewer steps give fuller "

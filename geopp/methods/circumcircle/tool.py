@@ -3,7 +3,6 @@
 import math
 from typing import Annotated
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern, changed
@@ -16,6 +15,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.any_model import AnyModel
 from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
 from geopp.toolkit.nulls.labelling import within_strata
@@ -233,7 +233,7 @@ def circumcircle(
             "Lower map_radius or raise r_max."
         )
     if min_diversity is not None and counter.types <= 2:
-        runtime.warn("min_diversity has no effect here; it is for three types or more.")
+        warn("min_diversity has no effect here; it is for three types or more.")
     if list_circles:
         listed = [trios for trios in counter.trios(pattern) if trios.has_empty_circles]
         limits.LISTED_CIRCLES.check(
@@ -253,6 +253,6 @@ def _pattern(site: Site, kinds: TwoTypes) -> Pattern:
         return kinds.pattern(site)
     pattern = site.pattern(kinds.types, least=3)
     if len(pattern.labels) == 1:
-        runtime.warn(f"Every event is of the type '{pattern.labels[0]}', so types has no effect.")
+        warn(f"Every event is of the type '{pattern.labels[0]}', so types has no effect.")
         return changed(pattern, labels=(), codes=None)
     return pattern

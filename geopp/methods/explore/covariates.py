@@ -1,9 +1,9 @@
 """The step that asks whether the layers given explain the density."""
 
-from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.fit_intensity.inputs import Predictors
 from geopp.methods.habitat.fit_intensity.tool import fit_intensity
+from geopp.toolkit.messages import muted
 
 from .steps import Steps
 
@@ -24,5 +24,5 @@ def covariate_steps(steps: Steps, predictors: Predictors) -> list[str]:
 def check_covariates(predictors: Predictors, pattern: Pattern) -> None:
     """Refuse a wrong name or attribute before the work."""
     if any(vars(predictors).values()):
-        with runtime.muted():
+        with muted():
             predictors.over(pattern.region)

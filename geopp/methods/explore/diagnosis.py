@@ -17,6 +17,7 @@ from geopp.core.geometry.region import shape_of
 from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.core.inference.ranks import global_p_values
 from geopp.core.statistics.second_order import SecondOrder
+from geopp.toolkit.messages import muted
 from geopp.toolkit.nulls.model import placed
 
 from .estimator import INTEGRATION_POINTS, Gaps, SparseDisc, Trend, disc_cost
@@ -149,7 +150,7 @@ def _following(
 def _tested(account: _Account, pattern: Pattern, test: MonteCarlo) -> Unevenness:
     """Simulate an account, and look for clumping beyond it."""
     radii = _SHORT / math.sqrt(pattern.intensity)
-    with runtime.muted():
+    with muted():
         observed, simulated = run_trials(
             SecondOrder("K", radii), partial(_redrawn, account.draw), pattern, test
         )

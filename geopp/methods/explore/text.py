@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from geopp._version import __version__
-from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.verdict import GLOBAL_TEST, tested_against
 from geopp.toolkit.text import count, density, quantity
@@ -55,7 +55,7 @@ def data_checks(pattern: Pattern, unit: str) -> list[str]:
             f"The coordinates seem to be rounded to {quantity(grain, unit)}, so do not trust what "
             "is found at distances near that."
         )
-        runtime.warn(lines[-1])
+        warn(lines[-1])
     return lines
 
 

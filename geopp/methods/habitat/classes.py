@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.layer import as_text
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import listing
 
 from .covariates import Covariate, Distribution, RasterCovariate
@@ -53,7 +53,7 @@ class Classes(Covariate):
             tuple(named[int(k)] for k in present) if named else _declared(present, source.classes)
         )
         if empty := [label for label in named if label not in self.labels]:
-            (runtime.notice if breaks is None else runtime.warn)(
+            (notice if breaks is None else warn)(
                 f"These classes of '{self.name}' have no area in the region, and were left out: "
                 f"{listing(empty, 8)}."
             )

@@ -26,6 +26,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.raster_codes import without_codes_in
 from geopp.toolkit.inputs.raster_file import RasterFile
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, number
 
@@ -268,7 +269,7 @@ class DistanceCovariate(Covariate):
                 "If they are the same plants, leave them out of one layer.",
             )
         elif same:
-            runtime.notice(fault)
+            notice(fault)
 
 
 def _require_place(raster: RasterFile, region: Region) -> None:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry import shapes
 from geopp.core.geometry.fixed_points import scattered_points
 from geopp.core.geometry.region import Region
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count
 
@@ -65,7 +65,7 @@ def missing_summary(
         where = [f"{100 * share:.2g}% of the region"] if share else []
         if events:
             where.append(f"{count(events, 'event')} ({100 * events / len(known):.2g}%)")
-        runtime.notice(
+        notice(
             f"There is no value of {what} for {' and '.join(where)}, which the analysis leaves out."
         )
     return {"region_missing": share, "events_missing": events}

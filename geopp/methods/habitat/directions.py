@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import notice
 
 from .covariates import Covariate, DistanceCovariate, Distribution
 
@@ -36,7 +36,7 @@ class Directions(Covariate):
                 "radians. Convert it to degrees, and mark flat ground as no data."
             )
         if turn != 360:
-            runtime.notice(f"'{self.name}' is in radians, and was converted to degrees.")
+            notice(f"'{self.name}' is in radians, and was converted to degrees.")
         self._to_degrees = 360 / turn
         is_flat = low == _FLAT or math.isclose(low * self._to_degrees, _FLAT, rel_tol=1e-5)
         self._flat = low if is_flat else np.nan
@@ -62,7 +62,7 @@ def is_direction(covariate: Covariate, cure: str) -> bool:
         return False
     spanned = np.ptp(covariate.distribution.values) / turn
     if _is_named(covariate) and spanned > _WRAPS:
-        runtime.notice(f"'{covariate.name}' was taken as a compass direction.")
+        notice(f"'{covariate.name}' was taken as a compass direction.")
         return True
     if _FILLS < spanned < 1.01 and _has_seam(covariate, turn):
         raise GeoppError(

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.csr import CompleteRandomness
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.shifts import SameClumping
@@ -69,7 +69,7 @@ class _Scatter:
 
 def warn_of_poisson(setting: str) -> None:
     """Say what it costs to take the events as independent."""
-    runtime.warn(
+    warn(
         f"{setting} takes the events as independent. If they are clumped, as plants mostly are, "
         "the p-values are far too small."
     )

@@ -25,6 +25,7 @@ from geopp.methods.objects.geometry.subcells import ALLOWANCE, CENTRE, Traces
 from geopp.toolkit import limits
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.units import lengths_in
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, extent, listing, quantity
 
 #: The default cell size is never so small as to give more cells than this.
@@ -84,7 +85,7 @@ class _LayerObjects(MappedObjects):
         specks = np.setdiff1d(rows[~self.at_edge[rows] | (areas < grid.size**2)], covering)
         spots = Traces(specks, grid.locate_inside(self.xy[specks]), np.full(len(specks), CENTRE))
         if small := int(np.count_nonzero(self.areas[specks])):
-            runtime.notice(
+            notice(
                 f"{count(small, 'object')} covered the centre of no cell of "
                 f"{quantity(grid.size, self.unit)}, so each was given the cell that it lies in. "
                 "Lower cell_size to keep their sizes and shapes."
@@ -114,7 +115,7 @@ class _LayerObjects(MappedObjects):
             else f"to keep the grid within {_MOST_DEFAULT_CELLS:,} cells, though the smallest "
             f"objects call for {quantity(wanted, self.unit)}"
         )
-        runtime.notice(f"cell_size was set to {quantity(size, self.unit)}, {reason}.")
+        notice(f"cell_size was set to {quantity(size, self.unit)}, {reason}.")
         return size
 
 
@@ -149,7 +150,7 @@ def objects_of_layer(
     if layer.points is not None:
         return _discs(layer, region, types, radius)
     if radius is not None and "point" not in layer.kinds:
-        runtime.warn("radius has no effect on polygons; it is for points.")
+        warn("radius has no effect on polygons; it is for points.")
         radius = None
     return _crowns(layer, region, types, radius)
 
@@ -168,7 +169,7 @@ def radii_in(layer: Layer, radius: str) -> Floats:
     if unknown := int(np.count_nonzero(np.isnan(radii))):
         if unknown == len(radii) and layer.points is not None:
             raise GeoppError(f"Every object has no value of '{radius}'. Name another attribute.")
-        runtime.notice(f"Took {count(unknown, 'plant')} with no value of '{radius}' as points.")
+        notice(f"Took {count(unknown, 'plant')} with no value of '{radius}' as points.")
     return np.nan_to_num(radii)
 
 
@@ -234,7 +235,7 @@ def _valid(given: list[BaseGeometry | None]) -> Column:
         polygons[k] = unary_union([shapes.repaired(p) for p in shapes.parts(polygons[k], Polygon)])
     if broken:
         before = sum(shape.area for k in broken if (shape := given[k]) is not None)
-        runtime.warn(
+        warn(
             f"Repaired {count(len(broken), 'invalid polygon')}, whose area changed from "
             f"{before:.6g} to {sum(polygons[k].area for k in broken):.6g}."
         )
@@ -245,7 +246,7 @@ def _keep(layer: Layer, good: Bools, fault: str) -> Layer:
     if not good.any():
         raise GeoppError(f"Every object has {fault}. Check the layer and any filter on it.")
     if not good.all():
-        runtime.warn(f"Left out {count(int(np.count_nonzero(~good)), 'object')} with {fault}.")
+        warn(f"Left out {count(int(np.count_nonzero(~good)), 'object')} with {fault}.")
     return layer.take(good)
 
 

@@ -9,7 +9,6 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Column, tie_tolerance
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
@@ -18,6 +17,7 @@ from geopp.toolkit.inputs.codes import without_codes
 from geopp.toolkit.inputs.dates import is_compact_date, read_dates
 from geopp.toolkit.inputs.layer import MISSING_NUMBERS, as_text
 from geopp.toolkit.inputs.site import Site, pattern_in
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import count, listing
 
@@ -106,7 +106,7 @@ class Times:
         start, end = self._ends(values, texts)
         outside = (column < values[start]) | (column > values[end])
         if outside.any():
-            runtime.warn(f"Left out {count(int(outside.sum()), 'point')} outside the study period.")
+            warn(f"Left out {count(int(outside.sum()), 'point')} outside the study period.")
         timed = replace(site.points, columns={self.times: column - values[start]})
         pattern = pattern_in(
             site.study_region, timed.take(~outside), marks=self.times, least=3, marks_are_times=True
@@ -147,12 +147,12 @@ class Times:
                 f"'{min(dates)}'. Write all times in one way."
             )
         if numbers:
-            runtime.notice(f"Numbers such as {min(numbers)} in '{self.times}' were read as dates.")
+            notice(f"Numbers such as {min(numbers)} in '{self.times}' were read as dates.")
         return self._elapsed(dates, source)
 
     def _warn_of_numbers(self, numbers: list[str]) -> None:
         if self.date_order is not None:
-            runtime.warn(f"date_order has no effect, because '{self.times}' holds numbers.")
+            warn(f"date_order has no effect, because '{self.times}' holds numbers.")
         plain = [text for text in numbers if not is_compact_date(text)]
         if len(plain) < len(numbers) / 2:
             raise GeoppError(

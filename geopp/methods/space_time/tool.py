@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import ratio
 from geopp.core.inference.joint_envelopes import curves_columns, joint_envelopes
 from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
@@ -16,6 +15,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
+from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.figures.style import with_unit
@@ -94,7 +94,7 @@ def space_time(
     r = radii.for_pattern(pattern)
     lags = time_lags.resolve(np.asarray(pattern.marks), period, len(r))
     if lags[-1] > period.length / 2 + period.tie:
-        runtime.warn(
+        warn(
             f"The lags pass half the study period ({number(period.length / 2)} {period.unit}). "
             "The test holds, but K is too low there: lower t_max."
         )
@@ -109,7 +109,7 @@ def space_time(
     excess = trials.observed - product
     relative = ratio(excess, product)
     if empty := int(np.count_nonzero(product == 0)):
-        runtime.warn(
+        warn(
             f"The relative excess is undefined in {empty} of {product.size} cells, because no "
             "two events are so close in space, or so close in time."
         )

@@ -6,7 +6,6 @@ from typing import Annotated, cast
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, tie_tolerance
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
@@ -18,6 +17,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.rounding import lattice_along
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import count, listing, number
@@ -101,7 +101,7 @@ class Heights:
             return self
         scale = layer.height_unit / crs.metres_per_unit
         if abs(scale - 1) > 1e-9:
-            runtime.notice(
+            notice(
                 f"The CRS gives heights in another unit than x and y, so they were multiplied by "
                 f"{scale:.7g} to bring them to {layer.plane.unit}."
             )
@@ -132,7 +132,7 @@ class Heights:
             (outside, "a height outside z_min and z_max"),
         ]:
             if left_out.any():
-                runtime.warn(f"Left out {count(int(left_out.sum()), 'point')} with {fault}.")
+                warn(f"Left out {count(int(left_out.sum()), 'point')} with {fault}.")
         solid = replace(layer, points=np.column_stack([layer.points[:, :2], z]), solid=True)
         return solid.take(~missing & ~outside)
 
@@ -154,7 +154,7 @@ class Heights:
                 f"The geometry of '{layer.name or 'points'}' has no Z. Name the attribute that "
                 f"holds the heights with z. The attributes are: {listing(layer.columns)}."
             )
-        runtime.notice(f"The heights came from the attribute '{named[0]}'.")
+        notice(f"The heights came from the attribute '{named[0]}'.")
         heights = replace(self, z=named[0]).read_from(layer)
         return without_codes(heights, f"'{named[0]}'", zero_is_real=True)
 
@@ -172,7 +172,7 @@ class Heights:
                 f"By its name, '{name}' is in {named[1]}, but the unit of x and y is not known. "
                 f"Give z_scale: the length of 1 {named[1]} in that unit."
             )
-        runtime.notice(f"By its name, '{name}' is in {named[1]}. If x and y are not, give z_scale.")
+        notice(f"By its name, '{name}' is in {named[1]}. If x and y are not, give z_scale.")
 
     def _range(self, z: Floats) -> tuple[float, float]:
         """Return the bottom and top. An end not given lies one mean gap past the events."""
@@ -184,7 +184,7 @@ class Heights:
         bottom = float(z.min()) - span / (len(z) - 1) if self.z_min is None else self.z_min
         top = float(z.max()) + span / (len(z) - 1) if self.z_max is None else self.z_max
         if self.z_min is None or self.z_max is None:
-            runtime.warn(
+            warn(
                 f"The range of heights was estimated from the events, as {number(bottom, 5)} to "
                 f"{number(top, 5)}. The range that was searched is better: give z_min and z_max."
             )
@@ -204,7 +204,7 @@ class Heights:
             stop_unless_accepted("units", fault, cure)
         elif unit != PLAIN_UNIT:
             # Heights are mostly in metres, even on a map in feet.
-            (runtime.notice if unit == "m" else runtime.warn)(f"{assumed}, {unit}. {cure}")
+            (notice if unit == "m" else warn)(f"{assumed}, {unit}. {cure}")
 
 
 def _heights_of(pattern: Pattern, layers: list[Layer]) -> Floats:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools
 from geopp.core.inference.envelopes import Envelope
 from geopp.core.inference.monte_carlo import EnvelopeTest
@@ -14,6 +13,7 @@ from geopp.core.inference.partition import run_partition
 from geopp.core.inference.pooling import Pooling
 from geopp.methods.volume.estimator.curves import VolumeK, ordered_pairs
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.curves import CurveText, curve_result, how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, P_VALUES, PAIR_FIELDS, PART, REASON
@@ -124,7 +124,7 @@ class VolumeAnalysis:
                 "standardised deviation in each simulation (Westfall and Young 1993)."
             )
         if np.isnan(tested.observed).any():
-            runtime.warn("Some curves have no value; the column 'reason' says why.")
+            warn("Some curves have no value; the column 'reason' says why.")
         (verdict, gist), labels, pairs = (
             parts.verdict(self.unit),
             (self._x_label(), self._y_label()),

@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.inference.envelopes import envelope_of, warn_of_untested
 from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
@@ -17,6 +16,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.site import Marks, Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.nulls.labelling import within_strata
 from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
@@ -127,10 +127,10 @@ def volume(
     if marks is not None:
         check_marks(pattern, statistic, marks)
     if least_abundance is not None and len(pattern.labels) <= 2:
-        runtime.warn("least_abundance has no effect here; it is for more than two types.")
+        warn("least_abundance has no effect here; it is for more than two types.")
     model = null.model(pattern, site.unit, test.simulations)
     if strata:
-        with runtime.muted():
+        with muted():
             layers = [heights.solid(one) for one in (site.points, patterns.second_points) if one]
         model = within_strata(model, pattern, strata, *layers)
     analysis = VolumeAnalysis(pattern, statistic, corrected, marks, model, site.unit)

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Column
 from geopp.core.inference.false_discovery import benjamini_hochberg
 from geopp.core.inference.pooling import Pooling, pooled
 from geopp.toolkit.declare import RunOptions
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import notice
 from geopp.toolkit.reporting.figures.groups import Panel, draw_groups
 from geopp.toolkit.reporting.outputs import PLOTS, POOLED
 from geopp.toolkit.reporting.results import ToolResult
@@ -129,5 +129,5 @@ def _pools(
                 (Group(dict(others), {}), pooled(first["r"], curves, weights, how.power, alpha))
             )
     if len(pools) < len(members):
-        runtime.notice("Plots whose curves have different radii were not pooled. Give radii.")
+        notice("Plots whose curves have different radii were not pooled. Give radii.")
     return pools

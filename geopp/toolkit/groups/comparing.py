@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.pattern import encoded
 from geopp.core.inference.false_discovery import benjamini_hochberg
 from geopp.core.inference.monte_carlo import derived_seed
 from geopp.core.inference.replicates import compared
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.comparison import ComparedPlots, Contrast, method_of, verdict_of
 from geopp.toolkit.reporting.figures.comparison import draw_comparison
 from geopp.toolkit.reporting.outputs import COMPARISON
@@ -102,7 +102,7 @@ def _compared(
         fault = "there are too few: two treatments need at least two plots each"
         return ComparedPlots(label, sizes, alpha, fault=fault)
     if alone:
-        runtime.warn(f"Left {listing(alone)} out of the comparison{where}: one plot is too few.")
+        warn(f"Left {listing(alone)} out of the comparison{where}: one plot is too few.")
         return _compared(label, [plot for plot in plots if plot[0] not in alone], axis, alpha, seed)
     results, pooling = [result for _, result in plots], plots[0][1].pooling
     r, curves, fault = over_distance(results) if axis == "r" else over_covariate(results, codes)
@@ -124,9 +124,7 @@ def _compared(
         left = (
             count(missing, "radius", "radii") if axis == "r" else count(missing, "covariate value")
         )
-        runtime.warn(
-            f"Left {left} out of the comparison{where}, because some plot has no value there."
-        )
+        warn(f"Left {left} out of the comparison{where}, because some plot has no value there.")
     _warn_of_density(results, codes)
     test = compared(r[used], values[:, used], codes, alpha, np.random.default_rng(seed))
     means = [values[codes == code].mean(axis=0) for code in range(len(names))]
@@ -159,7 +157,7 @@ def _warn_of_density(results: list[ToolResult], codes: Ints) -> None:
     statistic = results[0].summary.get("statistic")
     densities = np.bincount(codes, [one.n / one.area for one in results]) / np.bincount(codes)
     if statistic in _OF_DENSITY and densities.max() > _NOTABLE_DENSITY_RATIO * densities.min():
-        runtime.warn(
+        warn(
             f"The treatments differ in density, and {statistic} changes with density alone. To "
             "compare only how the events are arranged, use K, L or g."
         )

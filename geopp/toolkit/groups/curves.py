@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints, ratio
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.outputs import CURVE
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.text import number
@@ -56,7 +56,7 @@ def over_covariate(results: list[ToolResult], codes: Ints) -> CommonCurves:
     if np.count_nonzero(is_known) < 2:
         return CommonCurves(fault="they have too little of the covariate's range in common")
     if np.ptp(x) < _LEAST_SHARED_RANGE * np.median([np.ptp(grid) for grid in grids]):
-        runtime.warn(
+        warn(
             "The plots cover different ranges of the covariate, so only its values from "
             f"{number(x[0])} to {number(x[-1])} were compared."
         )

@@ -9,9 +9,9 @@ from shapely.geometry import MultiPoint
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from geopp.core import runtime
 from geopp.core.arrays import Column, Floats, Ints
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import listing
 
@@ -49,7 +49,7 @@ def check_unlabelled(plots: Layer, name: str, layer: str) -> None:
     fault = f"The plots overlap, and each is given all the {layer} that lie in it."
     common = reduce(lambda a, b: a.intersection(b) if a.area else a, shapes)
     if common.area < min(shape.area for shape in shapes) / 2:
-        runtime.notice(fault)
+        notice(fault)
         return
     cure = f"If each plot has its own origin, give the {layer} the attribute '{name}' too."
     stop_unless_accepted("stacked", fault, cure)

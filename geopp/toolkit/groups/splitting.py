@@ -19,6 +19,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import warn_of_case
 from geopp.toolkit.inputs.two_types import known_types
 from geopp.toolkit.layers import layers_in
+from geopp.toolkit.messages import muted, notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, listing, suggestion
 
@@ -144,7 +145,7 @@ class Splitter:
         )
         outlines = outlines_of(self.layers.get("region"))
         if replicate is None and sum(1 for shape in outlines for _ in parts(shape, Polygon)) == 1:
-            runtime.warn(f"{fault} {cure}")  # in the one plot that was stated, they are clumped
+            warn(f"{fault} {cure}")  # in the one plot that was stated, they are clumped
         else:
             stop_unless_accepted("plots", fault, cure)
 
@@ -157,9 +158,7 @@ class Splitter:
         labels = [label for label in encoded(texts[owner])[0] if label]
         warn_of_case(labels, f"values of '{name}'")
         if missing := int(np.count_nonzero(texts[owner] == "")):
-            runtime.warn(
-                f"Left out {count(missing, 'row')} of the {owner} with no value of '{name}'."
-            )
+            warn(f"Left out {count(missing, 'row')} of the {owner} with no value of '{name}'.")
         if overlapping and self.main in texts:
             check_ids(texts[self.main], labels, name, self.main)
         elif overlapping and not any(map(self.layers.get(self.main, Layer()).find, self.of_plots)):
@@ -167,7 +166,7 @@ class Splitter:
         # Where no value is shared, another layer's attribute only happens to have the same name.
         texts = {k: ids for k, ids in texts.items() if k == self.main or np.isin(ids, labels).any()}
         for key in texts.keys() - {owner}:
-            runtime.notice(f"{key} also has the attribute '{name}', so it was split by it too.")
+            notice(f"{key} also has the attribute '{name}', so it was split by it too.")
         return [part for group in groups for part in _parts(group, name, labels, texts, owner)]
 
     def _by_place(self, groups: list[Group]) -> list[Group]:
@@ -189,7 +188,7 @@ class Splitter:
             if name == self.main:
                 self._check_places(groups)
             if lost := int(np.count_nonzero(~used)):
-                runtime.warn(
+                warn(
                     f"Left out {count(lost, 'row')} of the {name} that belong to no plot or have "
                     "no position."
                 )
@@ -238,7 +237,7 @@ def _part(layer: Layer, rows: Ints) -> Layer:
 def _within(plot: Layer, xy: Any) -> Bools:
     slack, inside = plot.plane.slack, np.zeros(len(xy), bool)
     try:
-        with runtime.muted():
+        with muted():
             region = plot.region or Region(*([] if plot.shapes is None else plot.shapes))
     except GeoppError:  # the plot's own run will say what is wrong with it
         return inside

@@ -9,6 +9,7 @@ import numpy as np
 
 from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.reporting.gist import Gist, Span
 from geopp.toolkit.reporting.outputs import PLOTS
 from geopp.toolkit.text import count, listing, number, p_equals
@@ -63,7 +64,7 @@ def verdict_of(
     ]
     wanted = math.ceil(least_rank * len(tested) / alpha - 1e-9) - 1
     if simulations < wanted and len(found) < len(tested):
-        runtime.notice(
+        notice(
             f"Among {count(len(tested), 'group')}, it takes at least {wanted:,} simulations for a "
             "departure in a single one to stay significant after adjustment."
         )
@@ -152,9 +153,9 @@ def pass_on_messages(results: list[GroupResult]) -> None:
         where = "every group" if len(texts) == len(results) else listing(texts, 5)
         if len(set(texts.values())) > 1:
             where += f", with figures of its own in the table '{PLOTS.name}'. For {label}"
-        (runtime.warn if key[1] else runtime.notice)(f"In {where}: {text}")
+        (warn if key[1] else notice)(f"In {where}: {text}")
     if len(ranked) > _MOST_MESSAGES:
-        runtime.warn(
+        warn(
             f"{len(ranked) - _MOST_MESSAGES:,} more messages are in the columns 'reason' and "
             f"'warnings' of the table '{PLOTS.name}'."
         )

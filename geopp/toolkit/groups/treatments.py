@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.site import warn_of_case
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, listing, suggestion
 
 from .splitting import Group, Splitter
@@ -68,7 +68,7 @@ def _check_values(name: str, values: list[str]) -> None:
         )
     warn_of_case(distinct, f"values of '{name}'")
     if missing := values.count(""):
-        runtime.warn(f"Did not compare {count(missing, 'group')} with no value of '{name}'.")
+        warn(f"Did not compare {count(missing, 'group')} with no value of '{name}'.")
 
 
 def _check_independent(groups: list[Group], treatments: Treatments, splitter: Splitter) -> None:
@@ -85,7 +85,7 @@ def _check_independent(groups: list[Group], treatments: Treatments, splitter: Sp
             "compare needs an attribute of whole plots. To compare kinds of events within plots, "
             "use cross or multitype."
         )
-    runtime.notice(
+    notice(
         f"Some values of {listing(naming)} occur with several values of '{name}', and were taken "
         "as separate plots that share a name. If they are the same plots, the comparison does not "
         "hold."

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import and_list, count
 
@@ -70,7 +70,7 @@ def without_codes(
         )
     if not for_sure:
         return values
-    runtime.notice(f"{_held(values, for_sure, what)}. That is a code, and was read as missing.")
+    notice(f"{_held(values, for_sure, what)}. That is a code, and was read as missing.")
     return np.where(np.isin(values, for_sure), np.nan, values)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import notice
 
 #: Where the year, month and day stand in each order.
 _ORDERS = {"day_first": (2, 1, 0), "month_first": (2, 0, 1), "year_first": (0, 1, 2)}
@@ -94,7 +95,7 @@ def _order_of(spellings: dict[str, _Spelling], order: str | None, source: str) -
                 "2024-01-31."
             )
     if len(fitting) == 1:
-        runtime.notice(
+        notice(
             f"The dates in {source} were read with the {fitting[0].replace('_', ' ')}, the only "
             "order that fits them all."
         )

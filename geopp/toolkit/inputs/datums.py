@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import listing, number
 
@@ -49,7 +49,7 @@ def _check_shift(source: Crs, target: Crs, lonlat: Floats, across: float) -> Non
     )
     if accuracy is None:
         if all(_is_tied_to_wgs84(crs) for crs in (source, target)):
-            runtime.notice(f"{way} is of unstated accuracy, usually a few metres at most.")
+            notice(f"{way} is of unstated accuracy, usually a few metres at most.")
         else:
             fault = f"{way} is of unknown accuracy, so the layers may lie 100 m or more apart."
             stop_unless_accepted("datum", fault, cure)
@@ -61,11 +61,11 @@ def _check_shift(source: Crs, target: Crs, lonlat: Floats, across: float) -> Non
         if accuracy > _TOLERATED * across:
             stop_unless_accepted("datum", fact, f"That is too rough for so small a site. {cure}")
         elif size > _TOLERATED * across:
-            runtime.warn(f"{fact} The result relies on each layer's declaring its true datum.")
+            warn(f"{fact} The result relies on each layer's declaring its true datum.")
         else:
-            runtime.notice(fact)
+            notice(fact)
     elif accuracy > _TOLERATED * across:
-        runtime.notice(f"{way} is small, but is accurate only to {number(accuracy)} m.")
+        notice(f"{way} is small, but is accurate only to {number(accuracy)} m.")
 
 
 def crs_by_own_degrees(layer: Layer, crs: Crs) -> Crs:
@@ -89,7 +89,7 @@ def crs_by_own_degrees(layer: Layer, crs: Crs) -> Crs:
     for zone in (int((longitude + 180) // 6 + step) % 60 + 1 for step in (0, -1, 1)):
         utm = crs.from_proj(f"+proj=utm +zone={zone}{side} +datum=WGS84")
         if not _gap(utm.transform(xy, wgs84), lonlat):
-            runtime.notice(f"By its own {listing(pair)}, '{name}' is in {utm.name}.")
+            notice(f"By its own {listing(pair)}, '{name}' is in {utm.name}.")
             return utm
     stop_unless_accepted(
         "datum",

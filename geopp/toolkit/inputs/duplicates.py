@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import (
@@ -15,6 +14,7 @@ from geopp.core.geometry.pattern import (
     has_stems,
     source_rows,
 )
+from geopp.toolkit.messages import notice
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import count
 
@@ -49,19 +49,19 @@ def are_stems(pattern: Pattern, layer: Layer, *, marks_are_times: bool = False) 
         return False
     kept = f"Kept {count(repeats, 'duplicate point')} at the same position as another"
     if layer.duplicates == "keep":
-        runtime.notice(f"{kept}. They count as clumping at the shortest distances.")
+        notice(f"{kept}. They count as clumping at the shortest distances.")
         return False
     times = np.asarray(pattern.marks)
     if marks_are_times and len(np.unique(np.column_stack([keys, times]), axis=0)) == len(keys):
-        runtime.notice(f"{kept}. They differ in time, so they are separate events.")
+        notice(f"{kept}. They differ in time, so they are separate events.")
         return False
     if reason := _other_reason(pattern, layer):
-        runtime.notice(f"{kept}. {reason}")
+        notice(f"{kept}. {reason}")
         return False
     if layer.merges:
-        runtime.notice(f"{kept}. They differ in type or time, so they were not merged.")
+        notice(f"{kept}. They differ in type or time, so they were not merged.")
     else:
-        runtime.notice(
+        notice(
             f"{kept}. They are taken for stems of one plant, which simulations keep together. "
             "To make one event of each plant, set duplicates to merge (--duplicates merge); if "
             "they are separate plants, to keep."
@@ -80,7 +80,7 @@ def counted_once(pattern: Pattern, least: int) -> Pattern:
             f"{least}. If they are separate plants, set duplicates to keep."
         )
     if len(plants) < len(pattern):
-        runtime.notice(f"The {len(plants):,} plants are counted here, and not their stems.")
+        notice(f"The {len(plants):,} plants are counted here, and not their stems.")
     return changed(plants, stems=len(np.unique(plants.xy, axis=0)) < len(plants))
 
 
@@ -117,7 +117,7 @@ def main_stems(keys: Floats, marks: Floats | None, mark_name: str | None) -> Boo
     kept[order[1:]] = np.any(keys[order[1:]] != keys[order[:-1]], axis=1)
     if merged := int(np.count_nonzero(~kept)):
         which = "its first row" if marks is None else f"its row with the largest '{mark_name}'"
-        runtime.notice(
+        notice(
             f"Merged {count(merged, 'duplicate point')} into others at the same position. Each "
             f"merged event has the attributes of {which}; types and marks are never mixed."
         )

@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import encoded
 from geopp.toolkit import limits
+from geopp.toolkit.messages import notice
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import number
 
@@ -90,7 +90,7 @@ def anchored(raster: RasterFile, site: Layer | None, stated: str | None) -> Rast
     """
     size = np.array([raster.cell_width, raster.cell_height])
     shift = np.full(2, 0.5 * (stated == "corners")) if stated else _shift(raster, site, size)
-    runtime.notice(
+    notice(
         f"'{raster.name}' was read as a grid of {number(size[0])} by {number(size[1])}, with its "
         f"points at the cells' {'corners' if shift.any() else 'centres'}."
     )

@@ -15,6 +15,7 @@ from geopp.core.arrays import Bools, Column, Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry import shapes as geometry
 from geopp.core.geometry.region import Region
+from geopp.toolkit.messages import notice
 from geopp.toolkit.options import Geometry
 from geopp.toolkit.text import count, listing, suggestion
 
@@ -168,7 +169,7 @@ class Layer:
         ]
         kept = self.numbered().take(np.repeat(np.arange(len(self)), list(map(len, own))))
         shapes = [part for parts in own for part in parts]
-        runtime.notice(
+        notice(
             f"Of the mixed features{self._where}, the "
             f"{count(len(shapes), ' or '.join(k for k in wanted if k in self.kinds))} "
             f"{'was' if len(shapes) == 1 else 'were'} taken."

@@ -16,6 +16,7 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry import shapes
 from geopp.core.geometry.region import Region
 from geopp.toolkit import limits
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, listing
 
@@ -83,7 +84,7 @@ def _of_limits(table: Layer, columns: list[str]) -> Layer:
                 f"The limits in {table.row_name(row)} of {_named(table)} enclose nothing. Each of "
                 f"{listing(columns)} needs a number, and each minimum must be below its maximum."
             )
-    runtime.notice(f"{_named(table)} was read as the limits of {count(len(table), 'rectangle')}.")
+    notice(f"{_named(table)} was read as the limits of {count(len(table), 'rectangle')}.")
     boxes = shapes.shape_array(box(*row) for row in bounds)
     return replace(table, points=None, shapes=boxes, unit=stated_unit(table, columns[0]))
 
@@ -114,7 +115,7 @@ def _of_circles(centres: Layer, radius: str, given: str | None) -> Layer:
     radii = lengths_in(replace(centres, plane=replace(centres.plane, unit=measure)), radius)
     xy = np.asarray(centres.points)
     circles = [Region.circle(x, y, r) for (x, y), r in zip(xy[:, :2], radii, strict=True)]
-    runtime.notice(f"{_named(centres)} was read as {count(len(circles), 'circular plot')}.")
+    notice(f"{_named(centres)} was read as {count(len(circles), 'circular plot')}.")
     return replace(
         centres,
         points=None,
@@ -132,7 +133,7 @@ def _without_centres(table: Layer) -> Layer:
             is_centre |= [bool(_CENTRE.fullmatch(bare(text))) for text in table.texts(name)]
     if not 0 < is_centre.sum() <= len(table) / 4:
         return table
-    runtime.notice(f"Left out {count(int(is_centre.sum()), 'centre')} in {_named(table)}.")
+    notice(f"Left out {count(int(is_centre.sum()), 'centre')} in {_named(table)}.")
     return table.numbered().take(~is_centre)
 
 
@@ -146,7 +147,7 @@ def _of_corners(table: Layer) -> Layer:
         )
     rings = rings_of(table)
     polygons = [_polygon(xy[rows], table, is_alone=len(rings) == 1) for rows in rings]
-    runtime.notice(
+    notice(
         f"The {count(len(table), 'row')} of {_named(table)} were read as the corners of "
         f"{count(len(rings), 'polygon')}."
     )
@@ -165,9 +166,7 @@ def _of_corners(table: Layer) -> Layer:
 def _polygon(corners: Floats, table: Layer, *, is_alone: bool) -> Polygon:
     distinct = np.unique(corners, axis=0)
     if len(distinct) == 2 and np.ptp(distinct, axis=0).all():
-        runtime.notice(
-            f"Two corners in {_named(table)} were taken as opposite ones of a rectangle."
-        )
+        notice(f"Two corners in {_named(table)} were taken as opposite ones of a rectangle.")
         return box(*distinct.min(axis=0), *distinct.max(axis=0))
     hull = MultiPoint(distinct).convex_hull
     if not isinstance(hull, Polygon):
@@ -196,7 +195,7 @@ def _polygon(corners: Floats, table: Layer, *, is_alone: bool) -> Polygon:
     # Corners of a convex plot can be joined in one way only, but six could be those of two plots,
     # and a fifth could be that of the next plot, under a name that was filled down too far.
     if len(distinct) <= (5 if is_alone else 4):
-        runtime.notice(f"The corners in {_named(table)} were put in order around the plot.")
+        notice(f"The corners in {_named(table)} were put in order around the plot.")
     else:
         stop_unless_accepted("outline", f"{fault}, though one convex plot has them all.", cure)
     return hull
@@ -249,9 +248,9 @@ def _of_lines(layer: Layer) -> Layer:
             "not go once around an area and end near its start. Close it, or leave it out."
         )
     gaps = [_gap(ring) for ring in rings]
-    runtime.notice(f"{_named(layer)} was read as {count(len(rings), 'closed line')} around a plot.")
+    notice(f"{_named(layer)} was read as {count(len(rings), 'closed line')} around a plot.")
     if max(gaps) > 0:
-        runtime.warn(
+        warn(
             f"A line of {_named(layer)} does not end where it starts. A straight edge closed the "
             f"gap, which is {max(gaps):.1%} of the plot's diagonal."
         )
@@ -300,7 +299,7 @@ def _of_mask(mask: Raster) -> Layer:
     runs = runtime.cancellable(map(box, starts, rows, stops, rows + 1))
     cells = unary_union(list(runs)).simplify(0)
     size, corner = np.array([mask.cell_width, mask.cell_height]), np.array([mask.left, mask.bottom])
-    runtime.notice(
+    notice(
         f"'{mask.name}' was read as a mask: the outline encloses the "
         f"{count(int(inside.sum()), 'cell')} with {rule}."
     )

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from shapely.geometry import MultiPoint
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, extent, listing, number
 
@@ -144,7 +144,7 @@ def check_coverage(events: Layer, outline: Layer, *, by_plot: bool = False) -> N
         cure = "Give the area that was searched as the region, in the unit of the events."
         stop_unless_accepted("extent", fault, f"They would have to look clumped. {cure}")
     else:
-        runtime.warn(f"{fault} That is real clumping only if all of the region was searched.")
+        warn(f"{fault} That is real clumping only if all of the region was searched.")
 
 
 def _check_unit(xy: Floats, bounds: tuple[float, ...]) -> None:
@@ -218,7 +218,7 @@ def _without_strays(layer: Layer) -> Layer:
         )
     if not is_code.any():
         return layer
-    runtime.warn(
+    warn(
         f"{_strays(layer, np.flatnonzero(is_code))} Such a position is a code for a missing one, "
         "and would inflate the region, so it was left out. If it is real, give a region that "
         "holds it."

@@ -11,6 +11,7 @@ from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry import shapes
 from geopp.core.geometry.region import Region, shape_of
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import extent, number
 
@@ -84,7 +85,7 @@ def moved(layer: Layer, target: Crs | None, slack: float = 0.0) -> Layer:
     if layer.region is not None and _is_circle(layer):
         x, y, radius = shape_of(layer.region).circle
         if slack:
-            runtime.notice(
+            notice(
                 f"The radius of the circular plot is read as {number(radius)} {unit_of(target)} "
                 "on the ground."
             )
@@ -136,7 +137,7 @@ def _with_crs(sources: Mapping[str, Source]) -> dict[str, Source]:
         if len(source.vertices()):
             crs = _fitting_crs(source, source.name or name, sources) or crs
             if source.name:
-                runtime.notice(f"'{source.name}' has no CRS, so it is taken to be in {crs.name}.")
+                notice(f"'{source.name}' has no CRS, so it is taken to be in {crs.name}.")
         placed[name] = replace(source, crs=crs)
     return placed
 
@@ -256,7 +257,7 @@ def _checked_unit(plane: Plane, unit: str | None) -> Plane:
 
 def _explain(given: Crs, chosen: Crs, lonlat: Floats, across: float) -> None:
     if chosen.same_as(given):
-        runtime.notice(f"Layers in another CRS were reprojected to {chosen.name}.")
+        notice(f"Layers in another CRS were reprojected to {chosen.name}.")
         return
     fault = (
         "is in degrees"
@@ -265,7 +266,7 @@ def _explain(given: Crs, chosen: Crs, lonlat: Floats, across: float) -> None:
         if _distortion(given, lonlat) <= MOST_DISTORTION
         else f"distorts distances here by {_distortion(given, lonlat):.1%}"
     )
-    runtime.notice(
+    notice(
         f"{given.name} {fault}, so the site, about {number(across / chosen.metres_per_unit)} "
         f"{unit_of(chosen)} across, was projected to {chosen.name}. Distances are in "
         f"{unit_of(chosen)}."
@@ -364,7 +365,7 @@ def _refuse_bare_degrees(layers: list[Floats]) -> None:
     cure = "If they are longitude and latitude, set the CRS to EPSG:4326"
     if np.abs(layers[0] - layers[0].round(3)).max() > 1e-5:
         raise GeoppError(f"{fault} {cure}; if not, name their unit with unit (--unit m).")
-    runtime.warn(f"{fault} They were taken as plot coordinates. {cure}.")
+    warn(f"{fault} They were taken as plot coordinates. {cure}.")
 
 
 def _extent_of(xy: Floats) -> str:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats
 from geopp.core.geometry import shapes
 from geopp.core.geometry.region import Region
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count
 
@@ -71,7 +71,7 @@ def _sample(values: Floats) -> Floats:
 
 def _emptied(raster: Raster, codes: list[float]) -> Raster:
     for code in codes:
-        runtime.notice(f"{_held(raster, code)}, which was read as no data.")
+        notice(f"{_held(raster, code)}, which was read as no data.")
     if not codes:
         return raster
     return replace(raster, values=np.where(np.isin(raster.values, codes), np.nan, raster.values))

@@ -9,6 +9,7 @@ from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.toolkit import limits
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, listing, number, suggestion
 
 from .bands import Band, WindowReader
@@ -89,7 +90,7 @@ class RasterFile:
         labels = [band.label for band in self.bands]
         noun = "column" if self.is_table else "band"
         if which is not None and not self.find(which) and len(labels) == 1 and not self.is_table:
-            runtime.warn(f"{option} has no effect on a raster of one band.")
+            warn(f"{option} has no effect on a raster of one band.")
             return self
         if which is not None:
             band = self.find(which)
@@ -111,7 +112,7 @@ class RasterFile:
             raise GeoppError(" ".join([f"'{self.name}' {fault}", *cures]))
         if len(self.bands) == 1:
             return self
-        runtime.notice(f"Of '{self.name}', the {noun} '{band.label}' was read.")
+        notice(f"Of '{self.name}', the {noun} '{band.label}' was read.")
         return replace(self, bands=(band,), name=f"{self.name}: {band.label}", drawn_band=None)
 
     def _is_grey_image(self) -> bool:
@@ -134,7 +135,7 @@ class RasterFile:
         rows, columns = self.shape
         limits.CELLS.check(rows * columns, "Clip the raster to the region, or use larger cells.")
         if not self.is_placed:
-            runtime.warn(
+            warn(
                 f"'{self.name}' does not say where it lies or how large its cells are, so "
                 "distances are in cells, from its lower left corner. Georeference it to get true "
                 "distances."
@@ -194,7 +195,7 @@ class RasterFile:
                 held[:] = strip
             is_rounded = is_rounded or bool(np.any((held < strip) | (held > strip)))
         if is_rounded:
-            runtime.notice(
+            notice(
                 f"'{self.name}' has {number(values.size)} cells over the region, so its values "
                 "were rounded to 7 digits."
             )

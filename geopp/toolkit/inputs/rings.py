@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 from shapely.geometry import Polygon
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import listing
 
@@ -95,7 +95,7 @@ def _parted(table: Layer, xy: Floats) -> list[Ints]:
     sign, runs = next(iter(found.items()))
     is_agreed = all(list(map(len, a)) == list(map(len, b)) for a, b in pairwise(found.values()))
     if is_agreed and not Polygon(xy).is_valid:
-        runtime.notice(f"The plots in '{table.name or 'the outline'}' were told apart by {sign}.")
+        notice(f"The plots in '{table.name or 'the outline'}' were told apart by {sign}.")
         return runs
     stop_unless_accepted(
         "outline",

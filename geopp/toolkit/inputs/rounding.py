@@ -8,13 +8,13 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.cell_corners import with_cells, with_stretches
 from geopp.core.geometry.grain import Frame, Grain
 from geopp.core.geometry.lattice import Lattice, lattice_of
 from geopp.core.geometry.region import Region
+from geopp.toolkit.messages import notice
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import number
 
@@ -102,7 +102,7 @@ def _announce(
     steps, key = _steps.get({}), "z_rounding" if what == "heights" else "rounding"
     steps[key] = max(steps.get(key, 0.0), float(f"{step:.9g}"))
     if given is None:
-        runtime.notice(
+        notice(
             f"The {what} are rounded to {how}, so any that are "
             "simulated are rounded likewise. Set rounding to another step, or to 0 for none."
         )

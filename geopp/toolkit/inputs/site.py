@@ -10,13 +10,13 @@ import numpy as np
 from shapely.geometry import Point, Polygon
 from shapely.ops import nearest_points
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry import shapes
 from geopp.core.geometry.pattern import Pattern, changed, encoded
 from geopp.core.geometry.region import Region
 from geopp.toolkit import limits
+from geopp.toolkit.messages import warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import count, extent, listing
@@ -124,7 +124,7 @@ def study_region(outline: Layer | None, exclude: Layer | None, events: Layer) ->
         return region
     smaller = region.without(*exclude.shapes)
     if smaller.area >= region.area * (1 - 1e-12):
-        runtime.warn("The areas to exclude lie outside the region, so nothing was cut out.")
+        warn("The areas to exclude lie outside the region, so nothing was cut out.")
     return smaller
 
 
@@ -211,7 +211,7 @@ def _widened_hull(xy: Floats) -> Region:
         ) from None
     centre = shapes.coordinates(Polygon(corners).centroid)
     widening = 1 / np.sqrt(max(1 - len(corners) / len(xy), 0.25))
-    runtime.warn(
+    warn(
         "No region was given, so the convex hull of the points was used, widened by "
         f"{widening - 1:.1%} (Ripley and Rasson). The real outline of the plot is better: give it "
         "as the region."
@@ -221,7 +221,7 @@ def _widened_hull(xy: Floats) -> Region:
 
 def _counted(good: Bools, fault: str) -> Bools:
     if bad := len(good) - int(np.count_nonzero(good)):
-        runtime.warn(f"Left out {count(bad, 'point')} with {fault}.")
+        warn(f"Left out {count(bad, 'point')} with {fault}.")
     return good
 
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, buffer_of, source_rows
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import count
 
@@ -84,7 +84,7 @@ def check_freedom(classes: Ints, values: Floats | Ints, words: str, cure: str) -
             f"Within the {words} all events are alike, so there is nothing to shuffle. {cure}"
         )
     if fixed > len(classes) / 2:
-        runtime.warn(
+        warn(
             f"{fixed:,} of {count(len(classes), 'event')} are in {words} where all are alike. "
             "Shuffling cannot change those, so the test can find little."
         )
@@ -102,7 +102,7 @@ def _classes(layers: Sequence[Layer], name: str, rows: Ints, most: int) -> Ints:
         values = np.concatenate([layer.texts(name) for layer in layers])[rows]
         missing = values == ""
     if missing.any():
-        runtime.notice(
+        notice(
             f"'{name}' has no value for {count(int(missing.sum()), 'event')}, which were taken as "
             "one more class."
         )

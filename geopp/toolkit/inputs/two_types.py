@@ -6,7 +6,6 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import (
     Pattern,
@@ -17,6 +16,7 @@ from geopp.core.geometry.pattern import (
     is_of_type,
 )
 from geopp.core.geometry.region import shape_of
+from geopp.toolkit.messages import warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import count, listing
@@ -93,7 +93,7 @@ class TwoTypes:
         self, site: Site, second_points: Layer, marks: str | None, keep_outside: bool
     ) -> Pattern:
         if self.types is not None and not self.first and not self.second:
-            runtime.warn(
+            warn(
                 "types has no effect, because the two layers are the two patterns. Give first or "
                 "second to take only some types from them."
             )
@@ -208,4 +208,4 @@ def _check_shared(first: Pattern, second: Pattern) -> None:
     if shared > 2 * by_chance + max(3, 0.1 * fewer):
         stop_unless_accepted("shared", fault, f"{cure} Keep it in one layer only.")
     else:
-        runtime.warn(f"{fault} {cure}")
+        warn(f"{fault} {cure}")

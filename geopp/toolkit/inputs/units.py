@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 
 from .crs import PLAIN_UNIT, Plane, unit_of
@@ -83,7 +83,7 @@ def with_stated_unit(plane: Plane, sources: Mapping[str, Layer | Raster | Raster
             f"the CRS, unit or the other layers say {'degrees' if is_degrees else used}."
         )
         if is_given and not source.crs and stated == unit_of_positions(main):
-            runtime.notice(f"{fault} The unit that was given holds, and nothing was converted.")
+            notice(f"{fault} The unit that was given holds, and nothing was converted.")
         else:
             stop_unless_accepted("units", fault, "Convert them, or correct the heading.")
     return plane
@@ -101,7 +101,7 @@ def lengths_in(layer: Layer, name: str) -> Floats:
                 f"'{name}' is in {own} by its heading, but the unit of the coordinates is not "
                 "known. Name it with unit (--unit m), and it will be converted."
             )
-        runtime.notice(f"'{name}' is in {own} by its heading, so the coordinates must be too.")
+        notice(f"'{name}' is in {own} by its heading, so the coordinates must be too.")
         return values
-    runtime.notice(f"'{name}' is in {own} by its heading, and was converted to {layer.plane.unit}.")
+    notice(f"'{name}' is in {own} by its heading, and was converted to {layer.plane.unit}.")
     return values * (METRES[str(own)] / METRES[unit])

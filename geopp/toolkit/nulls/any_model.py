@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.messages import warn
 
 from .bivariate import (
     BIVARIATE_NAMES,
@@ -92,6 +92,4 @@ class AnyModel:
         self.settings.warn_of_unused(model, used_elsewhere)
         for name in ("second_null", "joint_intensity"):
             if getattr(self, name):
-                runtime.warn(
-                    f"{name} has no effect on the null model {model}; it is for two types."
-                )
+                warn(f"{name} has no effect on the null model {model}; it is for two types.")

@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, as_plants, buffer_of
 from geopp.core.statistics.corrections import require_rectangle
 from geopp.toolkit.inputs.two_types import apart
+from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 
 from .choosing import Suited, chosen_null, how_to_choose
@@ -174,13 +174,11 @@ class BivariateNull:
 
     def _warn_of_unused(self, used_elsewhere: Collection[str]) -> None:
         if self.second_null is not None and self.null != "antecedent":
-            runtime.warn("second_null has no effect here; it is for the antecedent null model.")
+            warn("second_null has no effect here; it is for the antecedent null model.")
         estimates = self._drawn_by in _ON_AN_INTENSITY and self.settings.intensity is None
         estimates = estimates and not self._shifts_locally
         if self.joint_intensity and not estimates and "joint_intensity" not in used_elsewhere:
-            runtime.warn(
-                "joint_intensity has no effect, because this null model estimates no intensity."
-            )
+            warn("joint_intensity has no effect, because this null model estimates no intensity.")
         hint = " Choose that with second_null." if self.null == "antecedent" else ""
         self.settings.warn_of_unused(self._drawn_by, used_elsewhere, hint)
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.pattern import Pattern, changed
 from geopp.core.statistics.second_order import SecondOrder
+from geopp.toolkit.messages import muted
 
 _SCALES = 24
 #: Between these excesses of close pairs, in standard deviations, clumps grow from nothing to their
@@ -66,7 +66,7 @@ def _excess_of_pairs(pattern: Pattern, unclumped: Sequence[Pattern]) -> tuple[Fl
     width = region.area / region.geometry.length
     widest = min(width, math.sqrt(_MOST_NEIGHBOURS / (math.pi * pattern.intensity)))
     r, pairs = np.geomspace(widest / 100, widest, _SCALES), n * (n - 1) / 2 / region.area
-    with runtime.muted():
+    with muted():
         seen = pairs * SecondOrder("K", r)(changed(pattern, buffer=None))
         curves = [SecondOrder("K", np.append(0, r))(each) for each in unclumped]
     # Their duplicates, at the distance 0, are an accident of how they were drawn.

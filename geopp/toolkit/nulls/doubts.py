@@ -7,6 +7,7 @@ import numpy as np
 
 from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.text import quantity
 
 from .clumps import Clumping, clump_centres
@@ -22,7 +23,7 @@ _FEWEST_ALONE, _DRAWS = 0.7, 8
 
 def doubt_clumped(model: NullModel[Any], clumped: str, cure: str) -> None:
     """Warn that a model draws a clumped pattern at random; ``clumped`` says so of that pattern."""
-    runtime.warn(
+    warn(
         f"{clumped}, but the null model draws it at random. The envelope is then too narrow, and "
         f"independent patterns are often called attracted or segregated. {cure}"
     )
@@ -41,7 +42,7 @@ def doubt_if_clumped(
 def doubt_if_clumped_on_map(model: NullModel[Pattern], both: Pattern) -> None:
     """Warn if either of two patterns has clumps that the model's own draws lack."""
     rng = np.random.default_rng(0)
-    with runtime.muted():
+    with muted():
         draws = [model(both, rng) for _ in range(_DRAWS)]
     for label in both.labels[model.kept_types :]:
         own = both.of_type(label)

@@ -7,7 +7,6 @@ from typing import Any, Final
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region
@@ -20,6 +19,7 @@ from geopp.core.statistics.density.intensity_maps import (
 )
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, number
 
@@ -81,13 +81,13 @@ class NullIntensity:
                 cure = "The null model can place none there: check that it belongs to these points."
                 stop_unless_accepted("coverage", fault, cure)
             else:
-                runtime.notice(f"{fault} The null model places none there.")
+                notice(f"{fault} The null model places none there.")
         if isinstance(source, Raster) and source.model is not None:
             if source.in_plane and source.model.was_fitted_to(pattern):
                 intensity = FittedIntensity(intensity, source.model, pattern.xy)
                 origin, kind = "a model of covariates, fitted again in each simulation", "model"
             else:
-                runtime.notice(
+                notice(
                     "The model given as intensity was fitted to other events or in another "
                     "region, so its surface is used as a fixed map."
                 )

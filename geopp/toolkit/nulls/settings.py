@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Annotated, Literal
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, as_plants, buffer_of, has_stems
 from geopp.core.geometry.region import Region
@@ -26,6 +25,7 @@ from geopp.core.statistics.radii import Radii
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 
 from .clusters import LinkedClusters, ThomasClusters
@@ -149,7 +149,7 @@ class IntensitySettings:
                 "one already. Leave out one or the other."
             )
         if self.intensity is not None and self.heterogeneous_method is not None:
-            runtime.warn("heterogeneous_method has no effect, because intensity gives a map.")
+            warn("heterogeneous_method has no effect, because intensity gives a map.")
 
     def null_intensity(
         self, pattern: Pattern, unit: str, within: Region | None = None
@@ -224,7 +224,7 @@ class ModelSettings(IntensitySettings):
                 and model not in users
                 and name not in used_elsewhere
             ):
-                runtime.warn(
+                warn(
                     f"{name} has no effect on the null model {model}; it is for "
                     f"{' or '.join(users)}.{hint}"
                 )

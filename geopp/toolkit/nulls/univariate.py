@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
-from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 
 from .heterogeneous import Heterogeneous
@@ -56,5 +56,5 @@ def with_noise_warning(model: NullModel[Pattern]) -> NullModel[Pattern]:
         and inner.null_intensity
         and inner.null_intensity.noise
     ):
-        runtime.warn(inner.null_intensity.noise)
+        warn(inner.null_intensity.noise)
     return model

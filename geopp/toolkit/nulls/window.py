@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, as_plants
 from geopp.core.statistics.density.intensity import MOVING_WINDOW, WINDOW_RADII
 from geopp.core.statistics.radii import Radii
+from geopp.toolkit.messages import warn
 from geopp.toolkit.text import number, quantity
 
 #: In mean spacings, √(area / events). Wider windows took ridges for clumping in calibration.
@@ -111,13 +111,13 @@ class Window:
                 "to have it chosen."
             )
         if moved_share < 0.5:
-            runtime.warn(
+            warn(
                 f"With the bandwidth {number(self.bandwidth)}, only {moved_share:.0%} of the "
                 "events can move, so the simulations are much like the data and the test will miss "
                 "most effects. Raise bandwidth, or give an intensity map."
             )
         if self.is_wide:
-            runtime.warn(
+            warn(
                 f"With the bandwidth {number(self.bandwidth)}, the test can be trusted only if the "
                 "density is flat or follows an even slope over any "
                 f"{quantity(2 * self.radius, self.unit)}. Narrower hills and gaps will pass "
@@ -137,7 +137,7 @@ class _WindowRadii(Radii):
         reach = window.radius * window.tested_share
         r = super().resolve(min(default_r_max, reach))
         if r[-1] > 1.02 * reach:
-            runtime.warn(
+            warn(
                 f"The radii reach {quantity(r[-1], window.unit)}, but with the bandwidth "
                 f"{number(window.bandwidth)} the test can be trusted only up to "
                 f"{quantity(reach, window.unit)}. Further out the simulations copy "

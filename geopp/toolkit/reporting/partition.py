@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Column, Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
@@ -16,6 +15,7 @@ from geopp.core.inference.envelopes import Envelope
 from geopp.core.inference.false_discovery import benjamini_hochberg
 from geopp.core.inference.monte_carlo import EnvelopeTest
 from geopp.core.inference.partition import PartitionTests
+from geopp.toolkit.messages import notice
 from geopp.toolkit.nulls.labelling import RandomLabelling
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.figures.association import draw_association
@@ -60,7 +60,7 @@ def abundant_types(pattern: Pattern, given: int | None, statistic: str) -> tuple
             f"{'Lower least_abundance' if given else 'Choose another statistic'}."
         )
     if rare := [label for label, size in zip(pattern.labels, sizes, strict=True) if size < least]:
-        runtime.notice(
+        notice(
             f"Left {count(len(rare), 'type')} with fewer than {least:,} events out of "
             f"{'the I function' if statistic == 'I' else 'the pairs'} (least_abundance): "
             f"{listing(rare, 5)}."
@@ -181,7 +181,7 @@ class PartitionAnalysis:
                 finding, subject = self._finding(hits, int(among.sum()), noun, unit), noun
             else:
                 counted = _counted(hits, int(among.sum()), noun)
-                runtime.notice(f"{counted}; see the table 'pairs'.")
+                notice(f"{counted}; see the table 'pairs'.")
         reach = f" up to {quantity(self.r[-1], unit)}"
         return verdict(
             self.p_value,

@@ -13,6 +13,7 @@ from geopp import GeoppError, Pattern, Region
 from geopp.core import runtime
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.methods.lines.nulls import Lines
+from geopp.toolkit.messages import muted
 from geopp.toolkit.nulls.clumps import Clumping, clump_centres
 from geopp.toolkit.nulls.csr import CompleteRandomness
 from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
@@ -182,7 +183,7 @@ def test_many_random_types_seldom_raise_that_doubt():
     for _ in range(20):
         model = CompleteRandomness()
         pattern = Pattern(rng.random((800, 2)), Region.box(*UNIT), types=np.arange(800) % 40)
-        with runtime.muted():
+        with muted():
             doubt_if_any_clumped(model, pattern, "m", "")
         doubts += bool(model.doubt)
     assert doubts <= 2  # the bar for one type would give about ten

@@ -11,6 +11,7 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
 from geopp.core.geometry.surface import SurfaceGrid, default_cell_size
+from geopp.toolkit.messages import notice
 from geopp.toolkit.text import quantity
 
 from .intensity import (
@@ -55,7 +56,7 @@ def announced(scores: CrossValidation, unit: str) -> float:
     remark = ""
     if scores.best == scores.bandwidths[-1]:
         remark = " It is the largest that was tried: the density hardly varies."
-    runtime.notice(
+    notice(
         f"Cross-validation chose the bandwidth {quantity(scores.best, unit)}.{remark} It cannot "
         "tell clumps from patches of habitat, so give the bandwidth if you know the scale of the "
         "habitat."

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
@@ -13,6 +12,7 @@ from geopp.core.geometry.region import shape_of
 from geopp.core.statistics.radii import Radii, default_r_max
 from geopp.core.statistics.search import Pairs, search_between
 from geopp.core.statistics.second_order import SecondOrder, l_from_k
+from geopp.toolkit.messages import warn
 from geopp.toolkit.text import number
 
 from .intensity import distinct_positions
@@ -109,7 +109,7 @@ def fit_thomas(
     if fault:
         raise GeoppError(f"The fit of the Thomas model did not converge: {fault}")
     if sigma is None and 2 * fit.sigma > r[-1]:
-        runtime.warn(
+        warn(
             f"The fitted clusters, of size {number(2 * fit.sigma)}, are larger than the largest "
             f"radius, {number(r[-1])}, so ρ and σ are poorly known. They may be a gradient or a "
             "gap; if not, use fit_cluster with a larger r_max."

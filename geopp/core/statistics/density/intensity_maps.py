@@ -21,6 +21,7 @@ from geopp.toolkit import limits
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.raster_codes import without_codes_in
+from geopp.toolkit.messages import notice
 from geopp.toolkit.text import count, extent, listing, number
 
 #: Shares of the region: what may be filled in along a raster's rim, and lost between polygons.
@@ -184,7 +185,7 @@ def _checked_raster(source: Raster, region: Region, name: str) -> Raster:
             f"The raster {name} has no values in {number(100 * share)}% of the region. Use one "
             "that covers it, fill the gaps with 0, or exclude them from the region."
         )
-    runtime.notice(
+    notice(
         f"The raster {name} has no values in {number(100 * share)}% of the region. Those cells "
         "took the value of the cell beside them."
     )
@@ -207,7 +208,7 @@ def _around(raster: Raster, region: Region) -> Raster:
 def _resampled(raster: Raster, region: Region, name: str) -> Raster:
     """Look a raster in another CRS up once, so that simulations need no transformation."""
     grid = SurfaceGrid.over(region, at_most=0.0)
-    runtime.notice(
+    notice(
         f"The raster {name} is in another CRS, so it was read at points "
         f"{number(grid.cells.size)} apart."
     )

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
@@ -16,6 +15,7 @@ from geopp.core.statistics.density.intensity_maps import IntensityMap
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import SecondOrder, l_from_k
 from geopp.toolkit.inputs.two_types import apart
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, number
 
 REGIONAL = ("regional_C", "regional_L")
@@ -113,7 +113,7 @@ class Weighted:
             for side in [pattern] if self.joint or pattern.codes is None else apart(pattern):
                 _check_estimable(side, self.source)
         elif pattern.codes is None and (scale := self._scale(len(pattern))) != 1:
-            runtime.notice(
+            notice(
                 f"The intensity adds up to {number(self.source.total)} events in the region, but "
                 f"there are {len(pattern):,}, so it was multiplied by {number(scale, 4)}."
             )
@@ -144,7 +144,7 @@ class Weighted:
         heavy = int(np.count_nonzero(expected_in_region < min(10, len(expected_in_region) / 20)))
         if heavy:
             cure = "raise bandwidth" if isinstance(self.source, Smoother) else "check the map"
-            runtime.warn(
+            warn(
                 f"The intensity at {count(heavy, 'event')} is so low that one event stands for "
                 "over a tenth of the region, and its few pairs can decide the curve. To even out "
                 f"the weights, {cure} or exclude the empty parts of the region."

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
@@ -25,6 +24,7 @@ from geopp.core.statistics.radii import Radii, default_r_max
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.inputs.two_types import apart
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.any_model import AnyModel
 from geopp.toolkit.nulls.csr import CompleteRandomness
 from geopp.toolkit.nulls.heterogeneous import PLAIN, NullIntensity
@@ -182,7 +182,7 @@ def weighted_setup(
     if settings.intensity is None:
         return _on_estimate(plain, pattern, radii, weights or "global", null, model, unit)
     if weights == "global":
-        runtime.warn("weights has no effect with an intensity map, whose weights are local.")
+        warn("weights has no effect with an intensity map, whose weights are local.")
     null_intensity = NullIntensity.given(pattern, settings.intensity, settings.intensity_value)
     statistic, summary = Weighted(plain, null_intensity.intensity), dict(null_intensity.summary)
     return _checked(statistic, pattern, model, null_intensity.origin, summary, unit)
@@ -236,7 +236,7 @@ def _checked(
     share = statistic.shortfall(pattern) if isinstance(statistic, Weighted) else None
     if share is not None:
         cure = "Cut gaps out with subregions" if model.settings.intensity else "Leave weights out"
-        runtime.warn(
+        warn(
             f"The events stand for only {share:.0%} of the region, as when it has a gap or the "
             "intensity is too smooth. The weighted curve is then too low, so it cannot show "
             f"regularity. {cure}, or use regional_C."
@@ -258,14 +258,14 @@ def warn_of_pair_settings(
 ) -> None:
     """Say that the regional statistics have neither edge weights nor rings."""
     if correction != "isotropic":
-        runtime.warn(
+        warn(
             f"{name} allows for the edge with exact areas, so {correction_phrase(correction)} has "
             "no effect."
         )
     if ring_width is not None:
-        runtime.warn(f"ring_width has no effect on {name}; it is for g.")
+        warn(f"ring_width has no effect on {name}; it is for g.")
     if weights is not None:
-        runtime.warn(f"weights has no effect on {name}; it is for K, L and g.")
+        warn(f"weights has no effect on {name}; it is for K, L and g.")
 
 
 def _asked(radii: Radii) -> float:
@@ -283,7 +283,7 @@ def _chosen(pattern: Pattern, kernel: str, least_radius: float, unit: str, *, jo
     scores = [cross_validate(side, kernel, least_radius) for side in sides]
     widest = max(scores, key=lambda one: one.best)
     if least_radius and widest.best == widest.bandwidths[0]:
-        runtime.notice(
+        notice(
             "A smaller bandwidth would fit the density better, but would absorb the distances "
             "that are studied. To treat finer variation as habitat, lower r_max or give bandwidth."
         )

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.geometry.surface import CellSize
 from geopp.core.statistics.density.bandwidth import announced, cross_validate
 from geopp.core.statistics.density.intensity import Bandwidth, Kernel, smoother
@@ -12,6 +11,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.site import FixedSite
+from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.fields import Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
@@ -85,7 +85,7 @@ def intensity(
     smoothing = smoother(kernel, bandwidth, pattern.region)
     surface = smoothing.surface(pattern.xy, cell_size)
     if fault := smoothing.too_small_for(pattern.xy):
-        runtime.warn(fault)
+        warn(fault)
     low, high = float(np.nanmin(surface.values)), float(np.nanmax(surface.values))
     verdict = verdict_of(pattern, smoothing, low, high, unit)
     tables: dict[str, Layer | Raster] = {SURFACE.name: surface}

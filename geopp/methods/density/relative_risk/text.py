@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.gist import Gist
 from geopp.toolkit.reporting.verdict import Verdict, verdict
@@ -53,7 +53,7 @@ def verdict_of(
 def warn_of_gaps(empty: float) -> None:
     """Say if parts of the map are empty."""
     if empty > 0.01:
-        (runtime.warn if empty > 0.5 else runtime.notice)(
+        (warn if empty > 0.5 else notice)(
             f"{empty:.0%} of the region has too few events around it, and was left empty. A "
             "larger bandwidth fills more of it."
         )

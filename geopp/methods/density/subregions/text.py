@@ -1,8 +1,8 @@
 """The verdict, the method and the warnings of ``subregions``."""
 
-from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.text import count, density_unit, number, quantity
 
@@ -19,9 +19,9 @@ KINDS = {
 def warn_of_unused(find: str, p0: float | None, k_sep: int | None) -> None:
     """Name the settings that this kind of subregion does not read."""
     if find == "two_densities" and p0 is not None:
-        runtime.warn("p0 has no effect on two densities; it is for gaps and clusters.")
+        warn("p0 has no effect on two densities; it is for gaps and clusters.")
     if find != "two_densities" and k_sep is not None:
-        runtime.warn(f"k_sep has no effect on {find}; it is for find = two_densities.")
+        warn(f"k_sep has no effect on {find}; it is for find = two_densities.")
 
 
 def finding_of(find: str, regions: Layer, share: float, p0: float, unit: str) -> str:

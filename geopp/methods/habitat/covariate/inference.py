@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.inference.envelopes import Envelope, envelope_of
 from geopp.core.inference.monte_carlo import EnvelopeTest, Trials
 from geopp.core.inference.ranks import p_values
+from geopp.toolkit.messages import warn
 
 
 class CovariateTest(NamedTuple):
@@ -32,7 +32,7 @@ class CovariateTest(NamedTuple):
         (observed, simulated), tests = trials, 1 + has_auc
         each = replace(test, alpha=test.alpha / tests)
         if test.can_reject and not each.can_reject:
-            runtime.warn(
+            warn(
                 "α is split between two tests (Bonferroni), which needs at least "
                 f"{np.ceil(1 / each.alpha - 1 - 1e-9):,.0f} simulations."
             )

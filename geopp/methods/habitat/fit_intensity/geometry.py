@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.cells import Cells
@@ -16,6 +15,7 @@ from geopp.core.geometry.region import Region, shape_of
 from geopp.core.geometry.surface import SurfaceGrid, default_cell_size
 from geopp.methods.habitat.covariates import Covariate, PolygonCovariate, RasterCovariate
 from geopp.toolkit import limits
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, quantity
 
 #: Cells in the region: the fewest that show its clumps, and the most by default.
@@ -54,7 +54,7 @@ class Quadrature:
             )
             if inside < 4 or cell_size is None:
                 raise GeoppError(fault)
-            runtime.warn(fault)
+            warn(fault)
         return cls(grid, region)
 
     def is_exact_for(self, sources: Sequence[Covariate]) -> bool:
@@ -65,7 +65,7 @@ class Quadrature:
         """Say which rasters have cells that go unused."""
         for source in sources:
             if isinstance(source, RasterCovariate) and self.size > 1.5 * source.cell_size:
-                runtime.notice(
+                notice(
                     f"'{source.name}' has cells of {quantity(source.cell_size, unit)}, and was "
                     f"sampled every {quantity(self.size, unit)}. Lower cell_size to use all its "
                     "detail."

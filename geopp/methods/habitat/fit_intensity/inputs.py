@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import Region
 from geopp.methods.habitat.classes import (
@@ -30,6 +29,7 @@ from geopp.toolkit.inputs.lists import by_name, short_name
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.raster_file import RasterFile
 from geopp.toolkit.inputs.two_types import known_types
+from geopp.toolkit.messages import notice
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import listing, suggestion
 
@@ -246,7 +246,7 @@ def _form_of(source: Covariate) -> Form:
     if source.labels:
         return "categorical"
     if are_declared(source):
-        runtime.notice(f"'{name}' was taken as classes, as its file declares.")
+        notice(f"'{name}' was taken as classes, as its file declares.")
         return "categorical"
     if is_direction(source, "Name it in circular if it is one, and else in linear."):
         return "circular"

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.classes import MOST_CLASSES
 from geopp.methods.habitat.covariates import PolygonCovariate
+from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.text import number, quantity
 
 from .clumping import poisson_covariance
@@ -42,7 +42,7 @@ class Trial(NamedTuple):
     def on(cls, quadrature: Quadrature, terms: Sequence[Predictor], xy: Floats) -> "Trial":
         """Fit quietly, since the final fit says whatever is wrong."""
         try:
-            with runtime.muted():
+            with muted():
                 design = design_of(terms, quadrature, quadrature.locate(xy))
             regression = Regression(design)
             cells = regression.cells_of(xy)
@@ -74,7 +74,7 @@ def settled_cells(
         return quadrature, None
 
     def tried(size: float) -> Trial:
-        with runtime.muted():
+        with muted():
             cells = Quadrature.for_covariates(sources, pattern.region, size, unit)
         return Trial.on(cells, terms, pattern.xy)
 
@@ -128,7 +128,7 @@ def check_settled(
     def object_to(text: str, bias: float) -> None:
         if bias > _UNSETTLED and not is_given:
             raise GeoppError(text)
-        runtime.warn(text)
+        warn(text)
 
     design = found.design
     size = quantity(design.quadrature.size, unit)

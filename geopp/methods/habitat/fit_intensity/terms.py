@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.methods.habitat.coverage import missing_summary
 from geopp.methods.habitat.inputs import constant, no_values
+from geopp.toolkit.messages import warn
 from geopp.toolkit.text import count, listing
 
 from .geometry import Quadrature
@@ -155,7 +155,7 @@ def _empty_classes(predictor: Predictor, codes: Floats, known: Bools, counts: In
     labels, own = predictor.covariate.labels, codes[known].astype(np.intp)
     cells, events = (np.bincount(own, w, len(labels)) for w in (None, counts[known]))
     if unseen := [labels[k] for k in np.flatnonzero(cells == 0)]:
-        runtime.warn(
+        warn(
             f"These classes of '{predictor.name}' have no cell in the model, and were left out: "
             f"{listing(unseen)}. If they are smaller than a cell, lower cell_size."
         )
@@ -187,7 +187,7 @@ def _check_collinearity(design: Design) -> None:
                 )
             left, partners = _unexplained(correlation, term, block.terms.start - 1, names)
             if left < _NEARLY_COLLINEAR:
-                runtime.warn(
+                warn(
                     f"'{names[term]}' is nearly collinear with {listing(partners)} (R² = "
                     f"{1 - left:.3f}), so their separate effects are poorly known. Leave one out."
                 )

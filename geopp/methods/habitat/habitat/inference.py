@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Column, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, changed
@@ -20,6 +19,7 @@ from geopp.core.inference.ranks import p_values
 from geopp.methods.habitat.classes import Classes
 from geopp.methods.habitat.nulls import habitat_null, warn_of_poisson
 from geopp.toolkit import limits
+from geopp.toolkit.messages import warn
 from geopp.toolkit.text import count, quantity
 
 from .estimator import (
@@ -83,7 +83,7 @@ def tested(
         if null == PLAIN:
             raise GeoppError(f"null='{PLAIN}' needs a rectangular region. Leave null out.")
         if cell_size is not None:
-            runtime.warn("cell_size has no effect, because the region is not a rectangle.")
+            warn("cell_size has no effect, because the region is not a rectangle.")
         return _by_random_shifts(pattern, classes, test, of_stems=of_stems)
     steps = default_steps(classes, as_forestgeo=of_stems and null == PLAIN)
     for step in [cell_size] if cell_size else steps:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.gist import Gist
 from geopp.toolkit.reporting.verdict import NOT_TESTED, Verdict
 from geopp.toolkit.text import count, listing, number, p_equals, sentence_case
@@ -111,10 +111,10 @@ def warn_of_resolution(found: Associations) -> None:
     p_values, is_grid = found.tests.p_values, not math.isnan(found.tests.cell_size)
     if found.sides.any() and _lacks_shifts(found):
         undecided = count(int(found.tests.undecided(found.alpha).sum()), "test")
-        runtime.warn(f"The shifts were too few to decide {undecided}. {_cure(found)}")
+        warn(f"The shifts were too few to decide {undecided}. {_cure(found)}")
     has_stems = found.counts.any(axis=0) | (not found.of_stems)
     if is_grid and (unseen := np.flatnonzero(np.isnan(p_values).all(axis=0) & has_stems)).size:
-        runtime.warn(
+        warn(
             "These habitats are too small for the grid of shifts, and were not tested: "
             f"{listing(found.classes.labels[k] for k in unseen)}. Lower cell_size."
         )

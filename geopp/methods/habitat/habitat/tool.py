@@ -7,7 +7,6 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import Region
 from geopp.core.inference.monte_carlo import MonteCarlo
@@ -26,6 +25,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.raster_file import RasterFile
 from geopp.toolkit.inputs.site import Site, Types
+from geopp.toolkit.messages import notice
 from geopp.toolkit.nulls.csr import CompleteRandomness
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import events_in
@@ -126,7 +126,7 @@ class HabitatMap:
             raise no_values(source)
         breaks = self.breaks
         if breaks and breaks[0] > 0 and marks_flat_ground(source):
-            runtime.notice(f"In '{name}', −1 marks flat ground, which is the class 'below 0'.")
+            notice(f"In '{name}', −1 marks flat ground, which is the class 'below 0'.")
             breaks = [0, *breaks]
         span = f"Its values there run from {values[0]:.6g} to {values[-1]:.6g}"
         rest = rest_of(source, self.uncovered)

@@ -21,6 +21,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.strata import Strata, strata_of
 from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.nulls.labelling import ONLY_FOR_SHUFFLES
 from geopp.toolkit.options import Option
@@ -151,7 +152,7 @@ class Snapper:
                 f"{extent(self._bounds)}. Check the CRS of both, or raise tolerance."
             )
         if not near.all():
-            runtime.warn(
+            warn(
                 f"Left out {count(int(np.sum(~near)), 'point')} more than {limit} from any "
                 f"line, the farthest by {quantity(projections.distances.max(), self._unit)}. Raise "
                 "tolerance to include them."
@@ -161,7 +162,7 @@ class Snapper:
     def reported(self, moves: Floats) -> dict[str, Any]:
         """Say how far the events were moved, and return that for the summary."""
         if moves.max() > self.slack:
-            runtime.notice(
+            notice(
                 f"Events were moved to the nearest line by {quantity(moves.mean(), self._unit)} "
                 f"on average and {quantity(moves.max(), self._unit)} at most."
             )
@@ -181,7 +182,7 @@ def kept(good: Bools, layer: Layer, fault: str) -> Bools:
             "it."
         )
     if not good.all():
-        runtime.warn(f"Left out {count(int(np.sum(~good)), 'point')} with {fault}.")
+        warn(f"Left out {count(int(np.sum(~good)), 'point')} with {fault}.")
     return good
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from shapely.geometry import LineString
 from shapely.ops import linemerge
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats, tie_tolerance
 from geopp.core.errors import GeoppError
 from geopp.core.geometry import shapes
@@ -24,6 +23,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.rounding import Rounding, lattice_along
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.inputs.units import METRES, lengths_in, stated_unit, symbol_of
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import listing, number
 
@@ -161,7 +161,7 @@ class TransectSite:
                 "is greater than the start."
             )
         if self.tolerance is not None and not self.is_projected:
-            runtime.warn("tolerance was ignored, because the positions come from an attribute.")
+            warn("tolerance was ignored, because the positions come from an attribute.")
         chosen = choose_events(self.points, two, self._place, strata)
         if not np.isfinite(end - start):
             start, end = _estimated_ends(chosen.events.offsets, start, end)
@@ -170,7 +170,7 @@ class TransectSite:
             tie = max(tie, 16 * self._snapper.segments.tie)
             summary = self._snapper.reported(chosen.rows.moves)
         elif self.lines is not None and None in (self.start, self.end):
-            runtime.notice(
+            notice(
                 f"Going by the line, the positions were taken to run from {start:.6g} to {end:.6g} "
                 f"{self.unit}. Give start and end if they were measured otherwise."
             )
@@ -290,7 +290,7 @@ def _estimated_ends(positions: Floats, start: float, end: float) -> tuple[float,
         raise GeoppError("All events have the same position. Check it, or give start and end.")
     gap = (high - low) / (len(positions) + 1 - len(unknown))
     start, end = max(start, low - gap), min(end, high + gap)
-    runtime.warn(
+    warn(
         f"No {' or '.join(unknown)} was given, so the transect was taken to run from {start:.6g} "
         f"to {end:.6g}, one mean gap beyond the outermost events. The real ends are better: give "
         f"{' and '.join(unknown)}."

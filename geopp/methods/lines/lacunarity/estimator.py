@@ -11,6 +11,7 @@ from geopp.core.geometry.cells import Cells
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
 from geopp.methods.lines.geometry.network import LineEvents
+from geopp.toolkit.messages import notice
 from geopp.toolkit.text import quantity
 
 #: A default grid has no more cells than this.
@@ -108,7 +109,7 @@ def box_sides(
         )
     sides = np.unique(np.clip(np.floor(radii / size + 0.5 + 1e-6), 1, 2**31 - 1)).astype(np.intp)
     if not _are_whole(radii / size):
-        runtime.notice(
+        notice(
             f"The sizes of the box were rounded to whole cells of {quantity(size, unit)}, which "
             f"leaves {len(sides):,} of {len(radii):,}."
         )

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import shape_of
 from geopp.core.statistics.radii import Radii
@@ -14,6 +13,7 @@ from geopp.methods.lines.nulls import RandomAlong
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.csr import CompleteRandomness
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.curves import events_in
@@ -58,7 +58,7 @@ def chosen_space(
         )
     space = asked or ("transect" if names["transect"] else "region")
     if ignored := names["region" if space == "transect" else "transect"]:
-        runtime.warn(f"The box glides in the {space}, so this was ignored: {', '.join(ignored)}.")
+        warn(f"The box glides in the {space}, so this was ignored: {', '.join(ignored)}.")
     return space
 
 

@@ -23,6 +23,7 @@ from geopp.methods.lines.inputs.events import (
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.rounding import Rounding
 from geopp.toolkit.inputs.site import Points
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import count, quantity
@@ -62,14 +63,14 @@ class NetworkSite:
         """The lines as a graph."""
         links = self._links()
         if links.repeated:
-            runtime.warn(
+            warn(
                 f"{quantity(links.repeated, self.unit)} of line was drawn more than once, and "
                 "counts once."
             )
         network = Network(links)
         warn_of_doubling(network.segments, self.unit)
         if (parts := len(network.part_lengths)) > 1:
-            runtime.warn(
+            warn(
                 f"The network has {parts:,} disconnected parts; the longest holds "
                 f"{network.part_lengths[0] / network.length:.1%} of its length. Events in "
                 "different parts are never neighbours. If the parts should be joined, look for "
@@ -118,7 +119,7 @@ class NetworkSite:
             return links
         places = count(len(merged_points(cuts.xy, rounding)[0]), "place")
         if self.join_crossings:
-            runtime.notice(f"Lines were joined at {places} where they cross or touch.")
+            notice(f"Lines were joined at {places} where they cross or touch.")
             return links.split_at(cuts, rounding)
         fault = f"Lines cross or touch without sharing a vertex at {places}, and were not joined."
         cure = "Set join_crossings if they should be."
@@ -127,5 +128,5 @@ class NetworkSite:
         if parts > 1 and len(Network(links.split_at(cuts, rounding)).part_lengths) < parts:
             stop_unless_accepted("crossings", f"{fault} That leaves {parts:,} parts.", cure)
         else:
-            runtime.warn(f"{fault} {cure}")
+            warn(f"{fault} {cure}")
         return links

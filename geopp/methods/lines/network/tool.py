@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.inference.envelopes import envelope_of
 from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
@@ -24,6 +23,7 @@ from geopp.methods.lines.text import (
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.messages import notice
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import tested_curve
 from geopp.toolkit.reporting.fields import COUNT, Field
@@ -140,7 +140,7 @@ def network(
     trials = run_trials(estimate, model, events, test)
     envelope = envelope_of(r, trials, estimator.under_randomness(), test)
     if np.isnan(envelope.expected).any():
-        runtime.notice(
+        notice(
             "Where 'expected' is empty it depends on the shape of the network; simulations give it."
         )
     how = (

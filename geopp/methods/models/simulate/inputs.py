@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from shapely.geometry import MultiPoint
 
-from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site, study_region
+from geopp.toolkit.messages import muted, notice, warn
 from geopp.toolkit.nulls.any_model import AnyModel
 from geopp.toolkit.nulls.heterogeneous import NullIntensity
 from geopp.toolkit.text import count, quantity
@@ -23,7 +23,7 @@ def is_other_plot(target: Site, outline: Layer | None) -> bool:
     """Tell whether an outline was given for the observed events that is not the target's."""
     if outline is None:
         return False
-    with runtime.muted():
+    with muted():
         own, other = (study_region(each, None, target.points) for each in (outline, target.region))
     return bool(own.geometry.symmetric_difference(other.geometry).area > 1e-6 * own.area)
 
@@ -39,13 +39,13 @@ def own_site(target: Site, outline: Layer | None) -> Site | None:
     xy = (events.whole or events).vertices()
     if len(xy) < _FEWEST_TO_OUTLINE or not MultiPoint(xy[:: len(xy) // 2000 + 1]).convex_hull.area:
         return None
-    with runtime.muted():
+    with muted():
         hull = study_region(None, None, events)
     if hull.geometry.intersection(target.study_region.geometry).area >= (
         _LEAST_COVER * target.study_region.area
     ):
         return None
-    runtime.warn(
+    warn(
         "The observed points do not fill the region, so they were taken to come from a plot of "
         f"their own: their widened convex hull, of {quantity(hull.area, target.unit, 2)}. Its real "
         "outline is better: give it as observed_region."
@@ -59,7 +59,7 @@ def fitted_to(own: Pattern, model: AnyModel, null: str, unit: str) -> AnyModel:
     plain = replace(model.settings, intensity=None, intensity_value=None)
     found = plain.model(null, own, unit).settings()
     if fitted := {k: found[k] for k in _FITTED if k in found and not getattr(model.settings, k)}:
-        runtime.notice(
+        notice(
             f"The model was fitted to {count(len(own), 'observed event')} in their own region, of "
             f"{quantity(own.region.area, unit, 2)}."
         )
@@ -75,7 +75,7 @@ def estimated_around(target: Site, outline: Layer | None, model: AnyModel) -> Nu
     ):
         return None
     mapped = own.pattern(least=1)
-    runtime.notice(
+    notice(
         f"The intensity was estimated from {count(len(mapped), 'observed event')} in their own "
         f"region, of {quantity(mapped.region.area, own.unit, 2)}."
     )

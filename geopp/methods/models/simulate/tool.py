@@ -16,6 +16,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.rounding import Rounding
 from geopp.toolkit.inputs.site import Exclude, Site, study_region
 from geopp.toolkit.inputs.two_types import First, Second, TwoTypes
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.any_model import ANY_NAMES, AnyModel, AnyName
 from geopp.toolkit.nulls.heterogeneous import PLAIN, NullIntensity
 from geopp.toolkit.nulls.inhibition import Inhibition
@@ -181,7 +182,7 @@ def simulate(
         if is_elsewhere and estimates and not (two.chosen or moves_events or null not in _ON_MAPS):
             ground = estimated_around(site, observed_region, model)
         if is_elsewhere and ground is None:
-            runtime.warn(
+            warn(
                 f"The model {null} is tied to where the observed points lie, so it used those in "
                 "the region, and not observed_region."
             )

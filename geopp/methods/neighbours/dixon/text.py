@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geopp.core import runtime
+from geopp.toolkit.messages import notice
 from geopp.toolkit.reporting.gist import Gist
 from geopp.toolkit.text import count, sentence_case
 
@@ -12,12 +12,12 @@ from .estimator import NeighbourTable
 def explain(table: NeighbourTable, neighbour: int) -> None:
     """Say how ties and small counts bear on the table."""
     if tied := len(np.unique(table.links.i[table.links.weight < 1])):
-        runtime.notice(
+        notice(
             f"For {count(tied, 'event')}, several events tie as the {neighbour_name(neighbour)}. "
             "Each gets an equal share of the count."
         )
     if small := int(np.sum((table.expected < 5) & (table.variance > 0))):
-        runtime.notice(
+        notice(
             f"Fewer than 5 events are expected in {count(small, 'cell')}, so p_asymptotic is "
             "rough. The p-values from simulation do not depend on that."
         )

@@ -7,7 +7,6 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.inference.envelopes import envelope_of, warn_of_untested
 from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
@@ -16,6 +15,7 @@ from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.univariate import UnivariateNull
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import CurveText, events_in, tested_curve
@@ -192,7 +192,7 @@ def graph_k(
 def _checked_neighbours(graph: str, neighbours: int | None, n: int) -> int:
     if graph != "k_nearest":
         if neighbours is not None:
-            runtime.warn(f"neighbours has no effect on the {graph} graph; it is for k_nearest.")
+            warn(f"neighbours has no effect on the {graph} graph; it is for k_nearest.")
         return 0
     k = neighbours or _DEFAULT_NEIGHBOURS
     if k >= n:

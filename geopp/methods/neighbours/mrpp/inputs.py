@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, changed
+from geopp.toolkit.messages import warn
 from geopp.toolkit.text import count, listing
 
 
@@ -19,7 +19,7 @@ def without_lone_types(pattern: Pattern, sizes: Ints, attribute: str) -> Pattern
             "attribute or a wider filter."
         )
     if not kept.all():
-        runtime.warn(
+        warn(
             f"Left out {count(int(np.sum(~kept)), 'type')} with only one event: "
             f"{listing(labels[~kept], 10)}."
         )

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Ints
 from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.labelling import RandomLabelling
 from geopp.toolkit.reporting.gist import Gist
 from geopp.toolkit.reporting.verdict import Verdict, verdict
@@ -35,7 +35,7 @@ def warn_of_limit(mean: float, limit: float | None, sizes: Ints) -> None:
     """Warn if all pairs within types together fall short of the limit by less than two limits."""
     pairs = np.sum(sizes * (sizes - 1.0)) / 2
     if limit is not None and 1 - mean / limit < min(2 / pairs, 0.01):
-        runtime.warn(
+        warn(
             f"Hardly any events lie within {number(limit)} of each other, so nearly every distance "
             "counts the same and little can be found. Raise max_distance."
         )

@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.inference.envelopes import envelope_of
 from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.methods.neighbours.figure import draw_ranges
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.messages import notice
 from geopp.toolkit.nulls.univariate import UnivariateNull
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import ENVELOPE, P_VALUES, REASON, Field
@@ -88,7 +88,7 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
         np.arange(1.0, len(INDICES) + 1), trials, indices.under_randomness(pattern), test
     )
     if not test.simulations:
-        runtime.notice(
+        notice(
             "Without simulations, the expected values are those of a plane without edges. Edges "
             "lengthen the distances, so a random pattern looks somewhat regular beside them."
         )

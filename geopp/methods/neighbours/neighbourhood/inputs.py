@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Column, Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import encoded
 from geopp.core.geometry.region import Region
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.units import METRES, stated_unit, symbol_of
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, listing, number, unit_power
 
@@ -68,16 +68,16 @@ def second_plants(layer: Layer, region: Region, ids: str | None, types: str | No
             "second_points has no usable points. Check the layer and any filter or selection on it."
         )
     if lost := len(xy) - len(rows):
-        runtime.warn(f"Left out {count(lost, 'point')} of second_points with no geometry.")
+        warn(f"Left out {count(lost, 'point')} of second_points with no geometry.")
     outside = int(np.count_nonzero(~region.contains(xy[rows])))
     if outside == len(rows):
         stop_unless_accepted(
             "extent", "No point of second_points lies in the region.", "Check the CRS of both."
         )
     elif outside:
-        runtime.notice(f"Also used {count(outside, 'point')} of second_points outside the region.")
+        notice(f"Also used {count(outside, 'point')} of second_points outside the region.")
     if ids and not layer.find(ids):
-        runtime.notice(f"second_points has no attribute '{ids}', so its rows were numbered from 1.")
+        notice(f"second_points has no attribute '{ids}', so its rows were numbered from 1.")
     ids, types = (name and layer.find(name) for name in (ids, types))
     return plants_of(layer, rows, xy[rows], ids, types, None)
 
@@ -105,15 +105,15 @@ def diameter_scale(
     own = given or stated
     scale, kind = (1 / np.pi, "girth") if girth else (1.0, "diameter")
     if given and stated in METRES and stated != given:
-        runtime.warn(f"'{marks}' is in {stated} by its heading, but marks_unit says {given}.")
+        warn(f"'{marks}' is in {stated} by its heading, but marks_unit says {given}.")
     if own not in METRES:
-        runtime.notice(
+        notice(
             f"'{marks}' was taken as a {kind} (marks_kind). Its unit is not known, so basal area "
             "is in the square of that unit. To have it converted, give marks_unit."
         )
         return scale, f"(unit of {marks})²"
     area_unit = unit_power(unit or str(own), 2)
-    runtime.notice(
+    notice(
         f"'{marks}' was taken as a {kind} (marks_kind) in {own}, and basal area is in {area_unit}."
     )
     return scale * METRES[str(own)] / METRES[unit or str(own)], area_unit
@@ -122,7 +122,7 @@ def diameter_scale(
 def _ids(layer: Layer, rows: Ints, name: str) -> Column:
     values, uses = np.unique(layer.texts(name)[rows], return_counts=True)
     if len(faulty := values[(uses > 1) | (values == "")]):
-        runtime.warn(
+        warn(
             f"'{name}' does not tell all plants apart: these values are empty or repeated: "
             f"{listing(faulty, 5)}."
         )
@@ -143,7 +143,7 @@ def _sizes(sizes: Floats, name: str) -> Floats:
 
 def _warn_of_missing(missing: int, name: str) -> None:
     if missing:
-        runtime.warn(
+        warn(
             f"There is no value of '{name}' for {count(missing, 'plant')}. They count as "
             "neighbours, but are left out of the measures that need it; the column n_incomplete "
             "shows whose neighbours they are."

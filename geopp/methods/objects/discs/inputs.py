@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geopp.core import runtime
 from geopp.core.arrays import Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
@@ -11,6 +10,7 @@ from geopp.core.geometry.region import shape_of
 from geopp.methods.objects.inputs import radii_in, refuse_larger_than
 from geopp.methods.objects.overlap import is_common, thickets
 from geopp.toolkit.inputs.site import Site, pattern_in
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, number
 
 
@@ -49,9 +49,9 @@ def thickets_of(pattern: Pattern) -> Ints | None:
     largest = xy[thicket == np.bincount(thicket).argmax()]
     is_closed = np.ptp(largest, axis=0).max() > shape_of(pattern.region).frame.sides.min() / 2
     if is_closed or is_common(int(under), by_chance):
-        runtime.notice(f"{found}, so simulated ones may overlap too. {check}")
+        notice(f"{found}, so simulated ones may overlap too. {check}")
         return None
-    runtime.notice(
+    notice(
         f"{found}, far less than by chance. So those move together in the simulations, and make "
         f"no new overlaps. {check}"
     )
@@ -64,7 +64,7 @@ def stays_inside(pattern: Pattern, edges: str | None) -> bool:
     room = region.boundary_distance(pattern.xy, 2 * radii.max() + 1)
     crossing = int(np.count_nonzero(room < radii - shape_of(region).tolerance))
     if crossing and edges == "inside":
-        runtime.warn(
+        warn(
             f"The boundary cuts {count(crossing, 'mapped disc')} but no simulated one, which "
             "biases the test towards regularity. Set edges to overhang."
         )

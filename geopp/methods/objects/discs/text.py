@@ -2,9 +2,9 @@
 
 import math
 
-from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.gist import Gist
 from geopp.toolkit.reporting.verdict import Verdict, tested_against, verdict
 from geopp.toolkit.reporting.wording import Wording
@@ -16,7 +16,7 @@ from .nulls import DiscPlacement
 def warn_of_few_simulations(test: MonteCarlo) -> None:
     """Warn if a two-sided test cannot be significant."""
     if test.can_reject and not test.rejects(2 / (test.simulations + 1)):
-        runtime.warn(
+        warn(
             f"With {count(test.simulations, 'simulation')} a two-sided test cannot be significant "
             f"at α = {test.alpha:g}. Use at least {math.ceil(2 / test.alpha - 1 - 1e-9):,}."
         )

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import fft
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
 from geopp.core.statistics.radii import Radii, Rings
 from geopp.core.statistics.second_order import l_from_k
 from geopp.toolkit import limits
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.window import Window, within
 from geopp.toolkit.text import quantity
 
@@ -32,7 +32,7 @@ def grid_radii(
     r_max = radii.r_max or max(math.floor(wanted / size + 1e-3), 1) * size
     steps = max(min(radii.steps, math.floor(r_max / size + _TIE)), 1)
     if radii.radii is None and steps < radii.steps != Radii.steps:
-        runtime.warn(f"steps was lowered to {steps}, so that the radii are at least a cell apart.")
+        warn(f"steps was lowered to {steps}, so that the radii are at least a cell apart.")
     r = within(window, Radii(radii.r_max, steps, radii.radii)).resolve(r_max)
     if r[-1] < size * (1 - _TIE):
         raise GeoppError(

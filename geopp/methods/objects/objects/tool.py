@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import shape_of
 from geopp.core.inference.envelopes import envelope_of, warn_of_untested
@@ -16,6 +15,7 @@ from geopp.methods.objects.objects.inputs.site import ObjectSite, object_map
 from geopp.methods.objects.objects.nulls.edges import EdgeRule, Edges
 from geopp.methods.objects.objects.nulls.models import ObjectNull
 from geopp.toolkit.declare import tool
+from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
@@ -128,14 +128,14 @@ def objects(
         return Analysis(mapped, estimator, model, envelope)
 
     main = analysed(whole)
-    with runtime.muted():
+    with muted():
         centres = analysed(whole.as_centres())
     warn_of_untested(
         main.envelope,
         "no counted cell lies at that distance from pattern 1. Widen ring_width or lower r_max.",
     )
     if main.estimator.rings is None and ring_width is not None:
-        runtime.warn(f"ring_width has no effect on {statistic}; it is for g and O.")
+        warn(f"ring_width has no effect on {statistic}; it is for g and O.")
     return ObjectReport(mapped_objects, cast, rule, main, centres).result()
 
 

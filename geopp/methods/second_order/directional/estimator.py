@@ -26,6 +26,7 @@ from geopp.core.statistics.radii import Rings
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import l_from_k
 from geopp.toolkit import limits
+from geopp.toolkit.messages import muted
 
 ROSE_CLASSES = 12
 _BLOCKS, _MOST_BLOCKS_A_SIDE = 100, 40
@@ -111,7 +112,7 @@ class SectorCurves:
             rng = np.random.default_rng((*_REFERENCE_SEED, k))
             return self._block_sums(self.region.sample(n, rng))
 
-        with runtime.muted():
+        with muted():
             sums = sum(
                 runtime.parallel_map(reference, range(REFERENCE_PATTERNS), "Measuring the edges"),
                 np.zeros(1),

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
+from geopp.toolkit.messages import notice
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.settings import MODEL_NAMES, ModelSettings
 from geopp.toolkit.nulls.univariate import UnivariateName, UnivariateNull
@@ -53,7 +53,7 @@ class IsotropicNull:
         if fitted is None:
             return UnivariateNull("csr", self.settings).model(pattern, unit)
         self.settings.warn_of_unused(fitted.name)
-        runtime.notice(
+        notice(
             "The pattern is clumped, so it is tested against round clusters fitted to it. Set null "
             "to choose another model."
         )

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern, grain_of
 from geopp.core.geometry.region import shape_of
 from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.gist import Gist
 from geopp.toolkit.reporting.verdict import Verdict, joint_verdict, up_to, verdict
@@ -67,7 +67,7 @@ def verdict_of(
 def warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None:
     """Warn if rounded coordinates line neighbours up along the axes."""
     if not len(weights):
-        runtime.warn(
+        warn(
             "Every event shares its position with another, so the rose is empty. Merge the "
             "duplicates."
         )
@@ -76,7 +76,7 @@ def warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None:
         return
     along_axes = weights[np.abs(shifts).min(axis=1) <= shape_of(pattern.region).tie].sum()
     if along_axes > max(0.05 * float(weights.sum()), 4):
-        runtime.warn(
+        warn(
             f"{along_axes / weights.sum():.0%} of nearest neighbours lie exactly along the x or y "
             "axis. If that comes from rounded coordinates, it makes a false direction in the "
             "rose and at the shortest distances: give the step as rounding."
@@ -90,5 +90,5 @@ def with_doubt_of_clumps(
     most_sectors_above = np.mean([curve.finding > 0 for curve in curves], axis=0) > 0.5
     if not contrast.significant or not most_sectors_above.any() or model.name == "thomas":
         return said
-    runtime.warn(f"{_CLUMPS} {_CURE}")
+    warn(f"{_CLUMPS} {_CURE}")
     return said.cautioned(_CLUMPS)

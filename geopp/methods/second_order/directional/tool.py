@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from geopp.core import runtime
 from geopp.core.inference.joint_envelopes import curves_columns
 from geopp.core.inference.monte_carlo import EnvelopeTest
 from geopp.core.statistics.radii import Radii, RingWidth
@@ -12,6 +11,7 @@ from geopp.core.statistics.second_order import DIMENSIONS, STATISTIC_NAMES
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.window import default_ring_width, within
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import events_in, how_tested
@@ -124,7 +124,7 @@ def directional(
     estimator = SectorCurves(statistic, r, sectors, pattern.region, ring_width)
     search_between(pattern.xy, None, estimator.distances[-1]).check_size(test.simulations)
     if ring_width is not None and estimator.rings is None:
-        runtime.warn(f"ring_width has no effect on {statistic}; it is for g.")
+        warn(f"ring_width has no effect on {statistic}; it is for g.")
     model = null.model(pattern, unit, test.simulations)
     curves, contrasts, neighbours = tested_sectors(estimator, pattern, model, test)
     shifts, weights = neighbour_shifts(pattern)

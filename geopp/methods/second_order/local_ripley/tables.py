@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Column, Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
@@ -13,6 +12,7 @@ from geopp.core.inference.monte_carlo import EnvelopeTest, like_simulations
 from geopp.core.inference.rows import adjusted_columns, reasons
 from geopp.core.statistics.search import search_between
 from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.text import count, number
 
@@ -33,7 +33,7 @@ def score_surface(
             f"No cell {number(grid.cells.size)} wide has its centre in the region. Lower cell_size."
         )
     if grid.cells.size > radius * math.sqrt(2):
-        runtime.warn(
+        warn(
             f"Cells {number(grid.cells.size)} wide are too far apart for a radius of "
             f"{number(radius)}, so the surface misses some events. Lower cell_size or raise r_max."
         )
@@ -52,13 +52,13 @@ def event_columns(
     with like_simulations(test):
         scores, r = estimator.at_events(pattern), estimator.radii
     if missing := int(np.isnan(scores[:, -1]).sum()):
-        runtime.warn(
+        warn(
             f"The border correction gives no score to {count(missing, 'event')} of "
             f"{len(pattern):,}, within {number(r[-1])} of the edge. The isotropic correction "
             "scores them all."
         )
     if test.simulations and model.name not in POISSON_MODELS:
-        runtime.notice(
+        notice(
             "Single events get a p-value only under the csr and heterogeneous null models, in "
             "which events do not affect each other. The verdict holds under any."
         )

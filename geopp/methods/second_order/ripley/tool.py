@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, changed
@@ -26,6 +25,7 @@ from geopp.core.statistics.second_order import (
 )
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.univariate import UnivariateNull
 from geopp.toolkit.nulls.window import default_ring_width, within
 from geopp.toolkit.options import Option
@@ -111,9 +111,7 @@ def ripley(
     r = radii.for_pattern(pattern)
     if callable(statistic):
         if (correction, ring_width, normalisation) != ("isotropic", None, "n(n-1)"):
-            runtime.warn(
-                "correction, ring_width and normalisation have no effect on your own statistic."
-            )
+            warn("correction, ring_width and normalisation have no effect on your own statistic.")
         return _own_statistic(site, pattern, _OwnStatistic(statistic, r), null, test)
     if statistic in ("g", "O"):
         ring_width = ring_width or default_ring_width(radii, r)

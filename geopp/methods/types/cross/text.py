@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.pooling import Pooling
 from geopp.core.statistics.second_order import COUNT_POWERS, DIMENSIONS
 from geopp.toolkit.inputs.two_types import apart
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.curves import CurveText
 from geopp.toolkit.reporting.figures.style import with_unit
@@ -21,9 +21,9 @@ _SUBSCRIPTS = str.maketrans({"1": "₁", "2": "₂", "-": " − "})
 def warn_of_unused(statistic: str, *, symmetric: bool, ring_width: float | None) -> None:
     """Name the settings that this statistic does not read."""
     if symmetric and not _has_cross_term(statistic):
-        runtime.warn(f"symmetric has no effect on {statistic}; it is for K, L, g, O, K12 and g12.")
+        warn(f"symmetric has no effect on {statistic}; it is for K, L, g, O, K12 and g12.")
     if ring_width is not None and not is_ring(statistic):
-        runtime.warn(f"ring_width has no effect on {statistic}; it is for O and the forms of g.")
+        warn(f"ring_width has no effect on {statistic}; it is for O and the forms of g.")
 
 
 def _has_cross_term(statistic: str) -> bool:

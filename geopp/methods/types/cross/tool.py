@@ -3,7 +3,6 @@
 from contextlib import nullcontext
 from typing import Annotated, Literal
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern
@@ -20,6 +19,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes, apart
+from geopp.toolkit.messages import muted
 from geopp.toolkit.nulls.bivariate import BivariateNull
 from geopp.toolkit.nulls.labelling import RandomLabelling, within_strata
 from geopp.toolkit.nulls.model import NullModel
@@ -195,7 +195,7 @@ def cross(
             estimator.base.warn_of_oddities(observed)
         if isinstance(model, RandomLabelling) and test.simulations:
             # Weights that only a relabelling brings into play are no cause for a warning.
-            with runtime.muted():
+            with muted():
                 estimator = estimator.for_relabelling(pattern)
     trials = run_trials(estimator, model, pattern, test, observed)
     envelope = envelope_of(r, trials, estimator.under_randomness(pattern), test)

@@ -14,6 +14,7 @@ from geopp.core.geometry.region import Region, shape_of
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import pattern_in
 from geopp.toolkit.inputs.two_types import known_types, two_groups, type_and_rest
+from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, listing
 
@@ -35,7 +36,7 @@ def plants_at_risk(pattern: Pattern, first: Sequence[str], second: Sequence[str]
     plants = two_groups(pattern, first, second)
     is_named = is_of_type(pattern, known_types([*first, *second], pattern.labels))
     if others := [pattern.labels[code] for code in np.unique(np.asarray(pattern.codes)[~is_named])]:
-        runtime.notice(
+        notice(
             f"Left out {count(len(pattern) - len(plants), 'plant')} of {listing(others)}, neither "
             "with the fate nor spared. They do not count as neighbours either."
         )
@@ -103,12 +104,12 @@ def _check_cover(in_none: Bools, in_several: Bools) -> None:
     if in_none.all():
         raise GeoppError("No plant lies in a polygon of habitats. Check the CRS of both layers.")
     if in_none.any():
-        runtime.notice(
+        notice(
             f"No polygon of habitats holds {count(int(in_none.sum()), 'plant')}, which were taken "
             "as one more habitat."
         )
     if in_several.any():
-        runtime.notice(
+        notice(
             f"Habitats overlap or meet at {count(int(in_several.sum()), 'plant')}, which went to "
             "the first of those polygons in the layer."
         )

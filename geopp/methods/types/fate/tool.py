@@ -6,7 +6,6 @@ from typing import Annotated
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.inference.joint_envelopes import curves_columns
 from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
@@ -17,6 +16,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
+from geopp.toolkit.messages import notice
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
@@ -193,7 +193,7 @@ def fate(
     joint = joint_test(r, trials, theory, test)
     envelopes = dict(zip(estimator.names, joint.envelopes, strict=True))
     if thin := [name for name, one in envelopes.items() if not one.tested.all()]:
-        runtime.notice(
+        notice(
             f"Some rings hold no pair, so the curves {listing(thin)} have no value or test there. "
             "Raise ring_width."
         )

@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.envelopes import envelope_of, warn_of_untested
@@ -18,6 +17,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite, Marks
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
 from geopp.toolkit.inputs.two_types import TwoTypes
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import tested_curve
@@ -118,7 +118,7 @@ def marks(
     estimator = MarkFunction(statistic, pattern, r, correction, ring_width)
     check_marks(estimator, marks, test)
     if ring_width is not None and estimator.rings is None:
-        runtime.warn(f"ring_width has no effect on {statistic}; it is for the statistics in rings.")
+        warn(f"ring_width has no effect on {statistic}; it is for the statistics in rings.")
     classes = strata_of(pattern, strata, pattern.marks, site.points, two_types.second_points)
     model = PatchyMarks(pattern, classes) if two_types.chosen else MarkShuffling(classes)
     envelope = envelope_of(

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.statistics.second_order import DIMENSIONS
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.reporting.curves import events_in, how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, P_VALUES, PAIR_FIELDS, PART, REASON
 from geopp.toolkit.reporting.figures.curve_grid import draw_curve_grid
@@ -64,14 +64,12 @@ def result_of(
     if test.simulations:
         tables[TESTS.name] = Layer(analysis.tests())
         if bare := len(tested.observed) - len(tested.envelopes):
-            runtime.notice(
+            notice(
                 f"{count(bare, 'curve')} of pairs of the less common types have no envelope. They "
                 "are tested in the table of pairs; use cross for the envelope of one."
             )
     if np.isnan(tested.observed).any():
-        runtime.warn(
-            "Some curves have no value at some or all radii; the column 'reason' says why."
-        )
+        warn("Some curves have no value at some or all radii; the column 'reason' says why.")
     draw = partial(
         draw_curve_grid,
         envelopes=analysis.panels(),

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
@@ -23,6 +22,7 @@ from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.site import Site, Types
 from geopp.toolkit.inputs.strata import StrataNames
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.any_model import AnyModel
 from geopp.toolkit.nulls.bivariate import BIVARIATE_NAMES
 from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
@@ -174,7 +174,7 @@ def multitype(
     if test.simulations and null == "csr" and statistic != "omega" and len(pattern.labels) > 2:
         doubt_if_any_clumped(model, pattern, unit, "Set null to independence.")
     if ring_width is not None and statistic not in ("g", "omega"):
-        runtime.warn(f"ring_width has no effect on {statistic}; it is for g and omega.")
+        warn(f"ring_width has no effect on {statistic}; it is for g and omega.")
     estimator: NearestPartition | PairPartition
     if statistic in NEAREST_STATISTICS:
         estimator = _nearest(statistic, pattern, abundant, radii, edges, test)

@@ -10,8 +10,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
+from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.results import RunResult
 from geopp.toolkit.text import listing
 
@@ -111,7 +111,7 @@ def _rendering() -> Iterator[None]:
         elif "does not support" not in str(warning.message):
             warnings.warn(warning.message, stacklevel=1)
     if missing:
-        runtime.warn(
+        warn(
             f"No installed font has the characters {' '.join(sorted(missing)[:8])}, so the figure "
             "shows boxes for them; the tables are not affected. Install a Noto Sans font for that "
             "script, such as Noto Sans CJK for Chinese, Japanese and Korean."

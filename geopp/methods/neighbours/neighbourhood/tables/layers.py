@@ -8,7 +8,6 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from geopp.core import runtime
 from geopp.core.arrays import Column, Floats, Ints
 from geopp.core.geometry.region import Region, shape_of
 from geopp.core.inference.rows import reasons
@@ -23,6 +22,7 @@ from geopp.methods.neighbours.neighbourhood.estimator.structure import (
 from geopp.methods.neighbours.neighbourhood.geometry import voronoi_cells
 from geopp.methods.neighbours.neighbourhood.inputs import Plants
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import warn
 from geopp.toolkit.text import count, listing
 
 
@@ -62,7 +62,7 @@ def with_measures(plants: Layer, columns: dict[str, Column], ids: str | None) ->
         others = {name: kept for name, kept in plants.columns.items() if name != plants.find(ids)}
         plants = replace(plants, columns=others)
     if taken := [name for name in plants.columns if name.lower() in columns]:
-        runtime.warn(
+        warn(
             f"The result has columns of its own named {listing(taken)}. Your attributes of those "
             "names were kept, with '_input' added to the name."
         )
@@ -101,7 +101,7 @@ def _structure(
         found |= {name: values[position] for name, values in angles.items()}
     columns = _named(found, plants, "nearest")
     if k >= tree.n:
-        runtime.warn(
+        warn(
             f"There are only {count(tree.n, 'plant')}, so none has {k} neighbours and the indices "
             "of structure are empty. Lower neighbours."
         )
@@ -115,7 +115,7 @@ def _from_second(xy: Floats, second: Plants, radius: float, tie: float) -> dict[
     measure = partial(first_neighbour, precedence=second.precedence())
     columns = _named(among_nearest(measure, cKDTree(second.xy), 1, tie, xy), second, "second")
     if shared := int(np.count_nonzero(columns["second_distance"] <= tie)):
-        runtime.warn(
+        warn(
             f"The position of {count(shared, 'plant')} is also in second_points. A plant that is "
             "in both layers is its own nearest neighbour there, at a distance of 0."
         )

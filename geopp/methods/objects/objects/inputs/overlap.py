@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.methods.objects.geometry.subcells import WHOLE
 from geopp.methods.objects.objects.geometry import ObjectMap, Overlap
 from geopp.methods.objects.overlap import is_common
+from geopp.toolkit.messages import notice
 from geopp.toolkit.text import count
 
 from .roles import ROLE_NAMES
@@ -34,9 +34,9 @@ def _within(objects: ObjectMap, name: str) -> bool:
     # A thicket that reaches across half of the region has nowhere to move.
     is_closed = np.any(np.array(grid.shape) / 2 < objects.extents(thicket)[:, thicket[joined]].T)
     if is_closed or is_common(float(np.sum(depth * (depth - 1))), by_chance):
-        runtime.notice(f"{found}, so simulated ones may overlap too.")
+        notice(f"{found}, so simulated ones may overlap too.")
         return True
-    runtime.notice(
+    notice(
         f"{found}, far less than by chance. So those move together in the simulations, and make "
         "no new overlaps."
     )
@@ -57,9 +57,9 @@ def _between(first: ObjectMap, second: ObjectMap) -> bool:
     found = f"The patterns share {count(shared, 'cell')}"
     by_chance = len(first.cells) * len(second.cells) / ground
     if under > _STRAY_SHARE * expected or is_common(shared, by_chance):
-        runtime.notice(f"{found}, so they may overlap in the simulations too.")
+        notice(f"{found}, so they may overlap in the simulations too.")
         return True
-    runtime.notice(
+    notice(
         f"{found}, no more than slips in the outlines would give, so the simulations keep them "
         "apart. If one can grow under the other, set overlap."
     )

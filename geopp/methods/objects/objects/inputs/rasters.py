@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.outline import Rectangle
@@ -17,6 +16,7 @@ from geopp.methods.objects.inputs import Drawn, MappedObjects
 from geopp.methods.objects.overlap import thickets
 from geopp.toolkit import limits
 from geopp.toolkit.inputs.raster import Raster
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, extent, quantity
 
@@ -114,13 +114,13 @@ def _mapped(raster: Raster, inside: Bools) -> Bools:
     empty = np.isnan(raster.values) & inside
     cells = count(int(empty.sum()), "NoData cell")
     if empty.any() and not np.any(raster.values == 0):
-        runtime.warn(
+        warn(
             f"{_named(raster)} has no 0 for bare ground, so its {cells} were read as bare ground. "
             "If they were not mapped, give the outline of the mapped area as the region."
         )
         return inside
     if empty.any():
-        runtime.notice(f"Left {cells} out of the region. Cells of 0 are bare ground.")
+        notice(f"Left {cells} out of the region. Cells of 0 are bare ground.")
     return ~empty
 
 

@@ -6,13 +6,13 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import encoded
 from geopp.methods.objects.inputs import MappedObjects
 from geopp.toolkit.inputs.site import warn_of_case
 from geopp.toolkit.inputs.two_types import known_types
+from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import listing, quantity, suggestion
 
@@ -124,7 +124,7 @@ class Roles:
                 "Give size_limit, the area that divides small objects from large ones."
             )
         if self.size_limit is not None and not classed:
-            runtime.warn("size_limit has no effect unless first_size or second_size is set.")
+            warn("size_limit has no effect unless first_size or second_size is set.")
 
     def _chosen(self, mapped: MappedObjects, types: list[str], size: str, role: int) -> Bools:
         if not types:

@@ -16,6 +16,7 @@ from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.site import Exclude, study_region
+from geopp.toolkit.messages import muted, notice, warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import count, quantity
 
@@ -88,13 +89,13 @@ class ObjectSite:
         """Return the objects that reach into the region."""
         source = self.objects
         if self.connectivity != "corners" and (isinstance(source, Layer) or self.ids):
-            runtime.warn("connectivity has no effect here; it is for a raster without ids.")
+            warn("connectivity has no effect here; it is for a raster without ids.")
         if isinstance(source, Layer):
             if self.ids is not None:
-                runtime.warn("ids has no effect on a vector layer, where each row is one object.")
+                warn("ids has no effect on a vector layer, where each row is one object.")
             return objects_of_layer(source, self._region(), self.types, self.radius)
         if self.types is not None or self.radius is not None:
-            runtime.warn("types and radius have no effect on a raster, whose values are its types.")
+            warn("types and radius have no effect on a raster, whose values are its types.")
         return objects_of_raster(
             source, self.ids, self._region(), named, corners=self.connectivity == "corners"
         )
@@ -109,15 +110,15 @@ class ObjectSite:
 def _assumed_region(source: Layer | Raster) -> Region:
     """Go by the centres: the hull of whole crowns is too tight, and makes them look regular."""
     if isinstance(source, Raster):
-        runtime.notice("No region was given, so the extent of the raster was used.")
+        notice("No region was given, so the extent of the raster was used.")
         return Region.box(*source.bounds)
     centres = source.whole or source
     if centres.shapes is not None:
         crowns = runtime.cancellable(list(centres.shapes))
         centres = Layer.of_shapes(None if crown is None else crown.centroid for crown in crowns)
-    with runtime.muted():
+    with muted():
         region = study_region(None, None, centres)
-    runtime.warn(
+    warn(
         "No region was given, so the convex hull of the centres of the objects was used, widened "
         "as Ripley and Rasson propose. The real outline of the plot is better: give it as the "
         "region."
@@ -137,7 +138,7 @@ def object_map(
     seen = traces.owner[covers & ~hidden]
     if hidden.any():
         whole = len(np.setdiff1d(traces.owner[hidden], seen))
-        (runtime.warn if whole else runtime.notice)(
+        (warn if whole else notice)(
             f"{count(int(hidden.sum()), 'cell')} of "
             f"{count(len(np.unique(traces.owner[hidden])), 'object')} lie under the mask, and so "
             f"outside the region{f'; {whole:,} lie wholly there' if whole else ''}. A type that "
@@ -172,7 +173,7 @@ def _check_extents(objects: ObjectMap, mapped: MappedObjects) -> None:
             "Use smaller cells if the region has only a few."
         )
     if long := int(spans.any(axis=0).sum()):
-        runtime.warn(
+        warn(
             f"The region is too small for {count(long, 'object')}, which reach from one side to "
             "the other and so can hardly move. Use a larger region, or give them as the mask."
         )

@@ -7,7 +7,6 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy import ndimage
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, changed
@@ -18,6 +17,7 @@ from geopp.core.statistics.second_order import SecondOrder
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.toolkit import limits
+from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 
 #: Parents further out than this many σ send next to no offspring onto the grid.
@@ -80,7 +80,7 @@ class ObjectClusters:
             )
             if getattr(self, name) is not None and not is_read:
                 also = "" if name == "second_null" else " and second_null is thomas"
-                runtime.warn(f"{name} has no effect unless null is antecedent{also}.")
+                warn(f"{name} has no effect unless null is antecedent{also}.")
 
     def thomas(self, movers: ObjectMap, region: Region) -> Thomas:
         """Return the model, fitting what was not given to the centres of the objects."""

@@ -7,10 +7,10 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Ints
 from geopp.core.errors import GeoppError
 from geopp.methods.objects.objects.geometry import ObjectMap
+from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import quantity
 
@@ -80,7 +80,7 @@ class Edges:
         """
         if not len(movers):
             if self.edges is not None or self.guard_width is not None:
-                runtime.warn("edges and guard_width have no effect when no object moves.")
+                warn("edges and guard_width have no effect when no object moves.")
             return EdgeRule("none", movers.open_ground)
         is_cut = at_edge[movers.sources] & (movers.sizes > 1)
         cut = int(np.count_nonzero(is_cut))
@@ -97,9 +97,9 @@ class Edges:
             # Given the objects at the boundary, the others lie at random inside it.
             return EdgeRule("inside", movers.open_ground, pinned=movers.sources[is_cut])
         if self.guard_width is not None:
-            runtime.warn(f"guard_width has no effect when edges is {name}.")
+            warn(f"guard_width has no effect when edges is {name}.")
         if name == "inside" and cut:
-            runtime.warn(
+            warn(
                 f"{cut:,} of the mapped objects reach the boundary. If it cuts them, keeping the "
                 "simulated ones inside biases the test at short distances; the guard rule does not."
             )

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats, Ints, ratio
 from geopp.core.geometry.region import Region
 from geopp.core.statistics.density.intensity import GAUSSIAN
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.geometry.subcells import CENTRE
 from geopp.methods.objects.objects.geometry import ObjectMap
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.heterogeneous import NullIntensity
 from geopp.toolkit.nulls.settings import IntensitySettings
 
@@ -56,7 +56,7 @@ class ObjectIntensity(IntensitySettings):
         """Name each setting that was given, for a model that reads none."""
         for name in (field.name for field in fields(self)):
             if getattr(self, name) is not None:
-                runtime.warn(f"{name} has no effect unless null is heterogeneous.")
+                warn(f"{name} has no effect unless null is heterogeneous.")
 
     def on_grid(self, movers: ObjectMap, region: Region, unit: str) -> GridNullIntensity:
         """Take the intensity that was given, or estimate it from the centres of the objects."""

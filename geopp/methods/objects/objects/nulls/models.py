@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Ints
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region
 from geopp.core.statistics.density.cluster_fit import Thomas
 from geopp.methods.objects.objects.geometry import ObjectMap
+from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
 from geopp.toolkit.nulls.doubts import doubt_if_clumped
 from geopp.toolkit.nulls.heterogeneous import Heterogeneous
@@ -180,7 +180,7 @@ class ObjectNull:
             self.null_intensity.warn_of_unused()
         self.clusters.warn_of_unused(self.null)
         if self.overlap and self.null == "random_labelling":
-            runtime.warn("overlap has no effect on random labelling, where no object moves.")
+            warn("overlap has no effect on random labelling, where no object moves.")
 
     def shifts(self, objects: ObjectMap) -> bool:
         """Tell whether the model moves pattern 2 as a whole."""

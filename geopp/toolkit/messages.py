@@ -1,0 +1,39 @@
+"""What a run tells its user beside the result."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from geopp.core import runtime
+from geopp.core.errors import GeoppWarning
+from geopp.core.runtime import (
+    Message,
+    current,
+    running,
+)
+
+
+def warn(text: str) -> None:
+    """Add a warning to the result, once. Outside a run, as in ``Region(...)``, raise it."""
+    if not runtime.is_running():
+        warnings.warn(text, GeoppWarning, stacklevel=2)
+    _add(Message(text, is_warning=True))
+
+
+def notice(text: str) -> None:
+    """Add a notice to the result, once."""
+    _add(Message(text, is_warning=False))
+
+
+def _add(message: Message) -> None:
+    messages = runtime.current().messages
+    if message not in messages:
+        messages.append(message)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Drop messages, as when they would be about simulated data."""
+    with running(replace(current(), messages=[])):
+        yield
