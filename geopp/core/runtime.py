@@ -53,8 +53,6 @@ class Run:
     on_status: Callable[[str], None] = lambda text: None
     #: Called with each new estimate of the seconds that the whole run takes.
     on_estimate: Callable[[float], None] = lambda seconds: None
-    #: Called with a parameter's name and the default that the data give it, once that is known.
-    on_default: Callable[[str, float], None] = lambda name, value: None
     #: Called at the end with the pattern behind a curve, and the CRS of its plane.
     on_pattern: Callable[[Any, Any], None] = lambda pattern, crs: None
     is_cancelled: Callable[[], bool] = lambda: False

@@ -15,10 +15,10 @@ from geopp.toolkit.reporting.outputs import COMPARISON, Output, with_group_outpu
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import with_power_of_few
 
-from .messages import warn
 from .mismatches import MISMATCHES
 from .options import Condition, Option
 from .parameters import Parameter, call_with, parameters_of
+from .plans import Plan, Steps, carried_out
 from .text import listing, suggestion
 
 #: The groups, in the order in which they are shown.
@@ -141,7 +141,7 @@ class EventOptions:
 class Tool:
     """A function with what the front ends need to know about it."""
 
-    function: Callable[..., ToolResult]
+    function: Callable[..., Plan | ToolResult]
     title: str
     group: str
     outputs: Sequence[Output]
@@ -192,13 +192,15 @@ class Tool:
         """The parameters that take layers or rasters, the main one first."""
         return [parameter for parameter in self.parameters.values() if parameter.is_source]
 
+    def prepare(self, values: Mapping[str, Any]) -> Plan:
+        """Check flat values against the data, and settle the defaults."""
+        plan = call_with(self.function, values)
+        return Steps(lambda: plan, lambda result: result) if isinstance(plan, ToolResult) else plan
+
     def analyse(self, values: Mapping[str, Any]) -> ToolResult:
-        """Call the function with flat values, and add how it rounded its simulations."""
-        spacing = self.parameters.get("steps")  # whose default differs between tools
-        if spacing and values.get("radii") is not None and values["steps"] != spacing.default:
-            warn("steps has no effect when radii are given.")
+        """Take all three steps, and add how the simulations were rounded."""
         with steps_used() as steps:
-            result: ToolResult = call_with(self.function, values)
+            result = carried_out(self.prepare(values))
         result = with_power_of_few(result, values.get("alpha", 1))
         if "rounding" not in self.parameters:
             return result
@@ -237,7 +239,7 @@ def tool(
     when: Mapping[str, Condition] | None = None,
     entries: Entries | None = None,
     reworded: Mapping[str, tuple[str, str]] | None = None,
-) -> Callable[[Callable[..., ToolResult]], Tool]:
+) -> Callable[[Callable[..., Plan | ToolResult]], Tool]:
     """Declare a function as a tool. It goes in a ``tool.py``, and has the name of its folder."""
     if group not in GROUPS:
         raise TypeError(f"The group must be one of {GROUPS}.")

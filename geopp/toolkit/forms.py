@@ -1,4 +1,4 @@
-"""Which rows of a tool's form apply, given the values in the others."""
+"""Which of a tool's parameters apply, given the values of the others."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from typing import Any
 from .declare import Tool
 from .options import Condition
 from .parameters import Parameter
+from .text import and_list
 
 _TWO = "two patterns"
 
@@ -70,6 +71,23 @@ class Form:
         seen = Form(self.tool, self.applying, self.type_count)
         return [name for name in self.applying if not seen._is_given(name) and seen.needs(name)]
 
+    def unused(self) -> dict[str, str]:
+        """Name the parameters that were changed but do not apply, each with the reason."""
+        seen, found = Form(self.tool, self.applying, self.type_count), {}
+        for name, parameter in self.tool.parameters.items():
+            if name in self.applying or self.values.get(name) in (None, parameter.default):
+                continue
+            option = parameter.option
+            when = self.tool.when.get(name, option.when)
+            if seen._holds(when) is False:
+                found[name] = f"unless {' or '.join(self._clauses(when))}"
+            elif held := {k: v for k, v in option.unless.items() if seen._holds({k: v})}:
+                actual = {
+                    k: v if isinstance(v, bool) else [seen._chosen(k)] for k, v in held.items()
+                }
+                found[name] = f"when {self._clauses(actual)[0]}"
+        return found
+
     def needs(self, name: str) -> bool:
         """Tell whether a row must have a value, as things stand."""
         parameter = self.tool.parameters[name]
@@ -104,6 +122,24 @@ class Form:
             elif parameter and set(wanted) & set(parameter.choices):
                 found.append(self._value(name) in wanted)
         return any(found) if found else None
+
+    def _clauses(self, condition: Condition) -> list[str]:
+        """Put in words each part of a condition that this tool can meet."""
+        clauses = []
+        for name, wanted in condition.items():
+            if self._holds({name: wanted}) is None:
+                continue
+            if isinstance(wanted, bool):
+                clauses.append(f"{name} is {'given' if wanted else 'left out'}")
+            elif name == "case":
+                clauses.append(f"the analysis is of {and_list(wanted, 'or')}")
+            else:
+                choices = [each for each in self.tool.parameters[name].choices if each in wanted]
+                clauses.append(f"{name} is {and_list(choices, 'or')}")
+        return clauses
+
+    def _chosen(self, name: str) -> str:
+        return self.case if name == "case" else str(self._value(name))
 
     def _value(self, name: str) -> Any:
         if self._is_given(name) or name not in self.tool.parameters:

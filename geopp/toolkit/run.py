@@ -1,7 +1,8 @@
 """Running a tool on checked values: the path that all front ends share."""
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +10,8 @@ import numpy as np
 
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
-from geopp.core.forecast import Forecast
 from geopp.core.inference.monte_carlo import LARGEST_SEED
-from geopp.toolkit.groups.running import run_by_group
+from geopp.toolkit.groups.running import planned_groups, run_by_group
 from geopp.toolkit.inputs.crs import Crs, Plane
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.projection import Source, main_crs, moved
@@ -19,6 +19,7 @@ from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.reporting.results import RunResult, ToolResult
 
 from .declare import Tool
+from .forms import Form
 from .grids import with_grids
 from .layers import layers_in, with_layers
 from .messages import warn
@@ -31,38 +32,10 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
 
     Layers and rasters must already have been read. A value of None stands for the default.
     """
-    tool.check_names(list(given))
     run = run or runtime.Run()
-    with runtime.running(run), accepting(given.get("accept")):
-        given = with_outlines(with_grids(tool, given))
-    values = {
-        name: parameter.checked(given.get(name)) for name, parameter in tool.parameters.items()
-    }
-    if values["pool"] and not values["by"]:
-        raise GeoppError("pool needs by. Name the attribute of the plots in both.")
-    if values.get("compare") and not values["by"]:
-        raise GeoppError(
-            "compare needs by, because plots are the replicates. Name the attribute that tells the "
-            "plots apart in by, or give by='region'."
-        )
-    if "seed" in values and values["seed"] is None:
-        values["seed"] = secrets.randbelow(LARGEST_SEED)
-    forecast = Forecast(run.on_status, values, on_estimate=run.on_estimate)
-    workers = values["workers"] or run.workers
-    started = replace(run, workers=workers, forecast=forecast, spent={})
-    with runtime.running(started), accepting(values["accept"]):
-        # A tool of many types has a least_abundance of its own, with no default.
-        least = tool.parameters["least_abundance"].default
-        if least and values["least_abundance"] != least and not values["by"]:
-            warn("least_abundance has no effect without by.")
+    with _started(tool, given, run) as (values, in_plane, plane):
         sources = layers_in(values)
-        placed = placed_sources(sources, values)
-        plane = next((source.plane for source in placed.values()), Plane())
-        result = (
-            run_by_group(tool, with_layers(values, placed))
-            if values["by"]
-            else tool.analyse(with_layers(values, placed))
-        )
+        result = run_by_group(tool, in_plane) if values["by"] else tool.analyse(in_plane)
         runtime.check_cancelled()
         if result.pattern is not None:
             run.on_pattern(result.pattern, plane.crs)
@@ -83,6 +56,51 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
         sections=result.sections,
         axis_labels=result.axis_labels,
     )
+
+
+def settled_by(tool: Tool, given: Mapping[str, Any], run: runtime.Run) -> dict[str, Any]:
+    """Take only a run's first step, and return the defaults that the data give."""
+    with _started(tool, given, run) as (values, in_plane, _):
+        if values["by"]:  # each group settles its own
+            planned_groups(tool, in_plane)
+            return {}
+        return dict(tool.prepare(in_plane).settled)
+
+
+@contextmanager
+def _started(
+    tool: Tool, given: Mapping[str, Any], run: runtime.Run
+) -> Iterator[tuple[dict[str, Any], dict[str, Any], Plane]]:
+    """Start a run. Yield the checked values, the same with all layers in one plane, and that."""
+    tool.check_names(list(given))
+    with runtime.running(run), accepting(given.get("accept")):
+        given = with_outlines(with_grids(tool, given))
+    values = {
+        name: parameter.checked(given.get(name)) for name, parameter in tool.parameters.items()
+    }
+    if values["pool"] and not values["by"]:
+        raise GeoppError("pool needs by. Name the attribute of the plots in both.")
+    if values.get("compare") and not values["by"]:
+        raise GeoppError(
+            "compare needs by, because plots are the replicates. Name the attribute that tells the "
+            "plots apart in by, or give by='region'."
+        )
+    if "seed" in values and values["seed"] is None:
+        values["seed"] = secrets.randbelow(LARGEST_SEED)
+    started = replace(run, workers=values["workers"] or run.workers, spent={})
+    with runtime.running(started), accepting(values["accept"]):
+        placed = placed_sources(layers_in(values), values)
+        for name, reason in Form(tool, values, _type_count(tool, values)).unused().items():
+            warn(f"{name} has no effect {reason}.")
+        plane = next((source.plane for source in placed.values()), Plane())
+        yield values, with_layers(values, placed), plane
+
+
+def _type_count(tool: Tool, values: Mapping[str, Any]) -> int | None:
+    layer, types = values[tool.sources[0].name], values.get("types")
+    if not isinstance(layer, Layer) or types not in layer.columns:
+        return None
+    return len(set(layer.texts(types).tolist()) - {""})
 
 
 def summary_of(result: ToolResult, unit: str, seed: int | None) -> dict[str, Any]:

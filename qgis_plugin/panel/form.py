@@ -160,15 +160,6 @@ class ToolForm(QWidget):
         names = (*SHARED, "lines", ONLY_ATTRIBUTE, ONLY_TYPES)
         return {name: value for name in names if (value := self._value(name)) is not None}
 
-    def open_distances(self) -> list[str]:
-        """Name the distances on show that are left to their defaults."""
-        return [
-            name
-            for name, value in self.form.applying.items()
-            if value is None and not self.rows[name].isHidden()
-            if self.tool.parameters[name].option.distance and name != "radii"
-        ]
-
     def show_findings(self, found: Findings) -> None:
         """Show the unit and the defaults."""
         for name in self.tool.parameters:

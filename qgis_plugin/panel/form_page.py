@@ -118,7 +118,7 @@ class FormPage(QWidget):
             self._take_findings(Findings())
             return
         # Even an unfinished form has a unit to show.
-        job = rehearsal(form.tool, form.parameters(), form.open_distances())
+        job = rehearsal(form.tool, form.parameters())
         self._worker.start(_REHEARSAL, job, self._take_findings)
 
     def _take_findings(self, found: Findings) -> None:

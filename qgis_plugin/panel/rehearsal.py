@@ -1,13 +1,13 @@
-"""Trying a form's values before the run, so that the tool itself says what is wrong.
+"""Preparing a form's run, so that the tool itself says what is wrong.
 
-The same trial gives the unit and the defaults that depend on the data.
+The same step gives the unit and the defaults that depend on the data.
 """
 
 import math
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -21,7 +21,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.projection import into_one_plane, main_crs, moved
 from geopp.toolkit.layers import layers_in
 from geopp.toolkit.mismatches import accepting
-from geopp.toolkit.run import run_tool
+from geopp.toolkit.run import settled_by
 from geopp.toolkit.sources import placed_sources, with_outlines
 from qgis_plugin.placing import Placing, placing_of, values_for
 from qgis_plugin.sources import Input, Inputs, inputs_given
@@ -29,7 +29,7 @@ from qgis_plugin.values import settings_of
 
 from .drawing import Sketch
 
-#: Each of the two trials gives up after this long. The run is then allowed.
+#: The trial gives up after this long. The run is then allowed.
 _SECONDS = 1.5
 
 
@@ -51,13 +51,8 @@ def project_context() -> Any:
     return context
 
 
-def rehearsal(
-    tool: Tool, parameters: Mapping[str, Any], wanted: list[str]
-) -> Callable[[], Findings]:
-    """Take the layers as they are now, and return the trial, which may run on any thread.
-
-    ``wanted`` names the parameters whose defaults would be shown.
-    """
+def rehearsal(tool: Tool, parameters: Mapping[str, Any]) -> Callable[[], Findings]:
+    """Take the layers as they are now, and return the trial, which may run on any thread."""
     context = project_context()
     algorithm = QgsApplication.processingRegistry().algorithmById(f"geopp:{tool.name}")
     try:
@@ -67,7 +62,7 @@ def rehearsal(
     except GeoppError as error:
         return partial(Findings, str(error))
     settings = settings_of(tool, parameters, context)
-    return partial(_tried, tool, inputs, settings, placing, context, wanted)
+    return partial(_tried, tool, inputs, settings, placing, context)
 
 
 def _tried(
@@ -76,7 +71,6 @@ def _tried(
     settings: dict[str, Any],
     placing: Placing,
     context: Any,
-    wanted: list[str],
 ) -> Findings:
     found = Findings()
     try:
@@ -85,13 +79,9 @@ def _tried(
             found.sketch = _sketch(tool, inputs, values, placing)
             placed = placed_sources(layers_in(with_outlines(values)), values)
         found.unit = next(iter(placed.values())).plane.unit
-        _attempt(tool, values, found)
+        _prepare(tool, values, found)
     except GeoppError as error:
         found.fault = str(error)
-        return found
-    if "simulations" in values and set(wanted) - set(found.defaults):
-        with suppress(GeoppError):  # some tools have nothing to say without a test
-            _attempt(tool, values | {"simulations": 0}, replace(found, warnings=[]))
     return found
 
 
@@ -110,28 +100,13 @@ def _sketch(tool: Tool, inputs: Inputs, values: Mapping[str, Any], placing: Plac
     return sketch
 
 
-def _attempt(tool: Tool, values: Mapping[str, Any], found: Findings) -> None:
-    """Run until the simulations begin."""
-    is_cancelled, deadline, stages = (
-        runtime.current().is_cancelled,
-        time.monotonic() + _SECONDS,
-        [""],
-    )
-
-    def note(name: str, value: float) -> None:
-        found.defaults.setdefault(name, value)
-
-    run = runtime.Run(
-        on_progress=lambda stage, share: stages.append(stage),
-        on_default=note,
-        is_cancelled=lambda: (
-            is_cancelled()
-            or time.monotonic() > deadline
-            or (values.get("simulations") != 0 and stages[-1].startswith("Simulat"))
-        ),
-    )
+def _prepare(tool: Tool, values: Mapping[str, Any], found: Findings) -> None:
+    is_cancelled, deadline = runtime.current().is_cancelled, time.monotonic() + _SECONDS
+    run = runtime.Run(is_cancelled=lambda: is_cancelled() or time.monotonic() > deadline)
     with suppress(CancelledError):
-        for name, value in run_tool(tool, values, run).summary.items():
-            if isinstance(value, float) and math.isfinite(value):
-                note(name, value)
-    found.warnings += [message.text for message in run.messages if message.is_warning]
+        found.defaults = {
+            name: value
+            for name, value in settled_by(tool, values, run).items()
+            if isinstance(value, float) and math.isfinite(value)
+        }
+    found.warnings = [message.text for message in run.messages if message.is_warning]

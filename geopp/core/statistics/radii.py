@@ -7,7 +7,6 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
@@ -90,7 +89,6 @@ class Radii:
             self.steps if self.radii is None else len(self.radii), "Use fewer steps or radii."
         )
         if self.radii is None:
-            runtime.current().on_default("r_max", default_r_max)
             return np.arange(1, self.steps + 1) * (self.r_max or default_r_max) / self.steps
         if self.r_max is not None:
             raise GeoppError("Both radii and r_max were given. Give one of them.")

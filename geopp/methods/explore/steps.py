@@ -11,7 +11,7 @@ from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.inputs.layer import Layer
-from geopp.toolkit.parameters import call_with
+from geopp.toolkit.plans import carried_out
 from geopp.toolkit.reporting.results import Section, ToolResult
 
 
@@ -101,7 +101,7 @@ class Steps:
         )
         try:
             with runtime.running(inner):
-                step = Step(title, name, command, call_with(tool.function, defaults | given))
+                step = Step(title, name, command, carried_out(tool.prepare(defaults | given)))
         except GeoppError as error:
             step = Step(title, name, command, None, str(error))
         notes = [message.text for message in inner.messages[len(run.messages) :]]

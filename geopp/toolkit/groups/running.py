@@ -25,7 +25,7 @@ from .comparing import with_comparison
 from .sizes import check_simulations, within_limits
 from .splitting import Group, Splitter, outline_of
 from .tables import GroupResult, curve_of
-from .treatments import treatments_of
+from .treatments import Treatments, treatments_of
 
 _STAGE = "Analysing groups"
 
@@ -63,9 +63,10 @@ class _Tasks(Sequence[_Task]):
         return _Task(self.tool, group, values, is_shown, self.on_executor, self.workload)
 
 
-def run_by_group(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
-    """Run a tool for each group that ``by`` names, and put the results together."""
-    values = dict(values)
+def planned_groups(
+    tool: Tool, values: Mapping[str, Any]
+) -> tuple[Splitter, list[Group], str | None, Treatments | None]:
+    """Split the inputs, and find the attribute of replicate plots and their treatments."""
     uncut = layers_in({p.name: values[p.name] for p in tool.sources if p.option.keep_outside})
     splitter = replace(Splitter.of(values, tool.sources[0].name), uncut=tuple(uncut))
     replicate = _replicate_attribute(splitter, values["pool"], values.get("compare"))
@@ -74,6 +75,14 @@ def run_by_group(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
     treatments = treatments_of(splitter, groups, compare, replicate) if compare else None
     splitter.check_apart(groups, replicate)
     check_simulations(groups, values.get("simulations", 0))
+    return splitter, groups, replicate, treatments
+
+
+def run_by_group(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
+    """Run a tool for each group that ``by`` names, and put the results together."""
+    values = dict(values)
+    splitter, groups, replicate, treatments = planned_groups(tool, values)
+    compare = values.get("compare")
     results = list(within_limits(_each(tool, splitter, groups, values), groups))
     if not any(each.result for each in results):
         raise GeoppError(

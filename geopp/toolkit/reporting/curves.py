@@ -45,6 +45,36 @@ class CurveText:
     pooling: Pooling | None = None
 
 
+@dataclass(frozen=True)
+class Mapped:
+    """What a curve's result shows of the data: their amount, their map and their layers."""
+
+    n: int
+    #: NaN where there is none, as on a network.
+    area: float
+    unit: str
+    draw_map: Callable[["Axes"], None]
+    tables: Mapping[str, Layer] = field(default_factory=dict)
+    #: The events, if r is a distance in their plane.
+    pattern: Pattern | None = None
+
+    @classmethod
+    def of(cls, pattern: Pattern, unit: str) -> "Mapped":
+        """Show a pattern in its region."""
+        draw_map = partial(draw_pattern, pattern=pattern, unit=unit)
+        region = {STUDY_REGION.name: Layer.of_region(pattern.region)}
+        return cls(len(pattern), pattern.region.area, unit, draw_map, region, pattern)
+
+
+def curve_report(
+    envelope: Envelope, null: NullModel[Any], text: CurveText, mapped: Mapped
+) -> ToolResult:
+    """Give a curve from any kind of data its verdict, table, summary and figure."""
+    shown = {"n": mapped.n, "area": mapped.area, "draw_map": mapped.draw_map}
+    result = tested_curve(envelope, null, text, mapped.unit, **shown, tables=mapped.tables)  # type: ignore[arg-type]
+    return replace(result, pattern=mapped.pattern)
+
+
 def events_in(pattern: Pattern, unit: str) -> str:
     """Describe a pattern in a sentence."""
     return f"{count(len(pattern), 'event')} in {quantity(pattern.region.area, unit, 2)}"

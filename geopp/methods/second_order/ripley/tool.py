@@ -10,8 +10,8 @@ import numpy as np
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, changed
-from geopp.core.inference.envelopes import envelope_of, warn_of_untested
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
+from geopp.core.inference.envelopes import Envelope
+from geopp.core.inference.monte_carlo import EnvelopeTest
 from geopp.core.inference.pooling import Pooling
 from geopp.core.statistics.buffer import with_buffer_zone
 from geopp.core.statistics.corrections import Correction
@@ -29,7 +29,8 @@ from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.univariate import UnivariateNull
 from geopp.toolkit.nulls.window import default_ring_width, within
 from geopp.toolkit.options import Option
-from geopp.toolkit.reporting.curves import CurveText, curve_result, events_in
+from geopp.toolkit.plans import CurveTest, Plan
+from geopp.toolkit.reporting.curves import CurveText, Mapped, events_in
 from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
@@ -83,7 +84,7 @@ def ripley(
     normalisation: Normalisation = "n(n-1)",
     null: UnivariateNull,
     test: EnvelopeTest,
-) -> ToolResult:
+) -> Plan:
     """Test whether one pattern is clumped or regular, and at which distances.
 
     Use it on a complete map of one kind of event. It counts the neighbours around each event,
@@ -106,57 +107,72 @@ def ripley(
     >>> result["curve"]["departure"].tolist()
     ['below', 'below']
     """
-    pattern = site.pattern(keep_outside=correction == "buffer")
-    radii = within(null.window(pattern, site.unit), radii)
+    pattern, unit = site.pattern(keep_outside=correction == "buffer"), site.unit
+    radii = within(null.window(pattern, unit), radii)
     r = radii.for_pattern(pattern)
     if callable(statistic):
         if (correction, ring_width, normalisation) != ("isotropic", None, "n(n-1)"):
             warn("correction, ring_width and normalisation have no effect on your own statistic.")
-        return _own_statistic(site, pattern, _OwnStatistic(statistic, r), null, test)
-    if statistic in ("g", "O"):
-        ring_width = ring_width or default_ring_width(radii, r)
+        return _own_test(
+            changed(pattern, buffer=None), _OwnStatistic(statistic, r), null, test, unit
+        )
+    ring_width = ring_width or default_ring_width(radii, r)
     estimator = SecondOrder(statistic, r, correction, ring_width, normalisation)
     estimator.check_size(pattern, None, test.simulations)
     if correction == "buffer":
         pattern = with_buffer_zone(pattern, estimator.distances[-1])
-    model = null.model(pattern, site.unit)
-    envelope = envelope_of(
-        r, run_trials(estimator, model, pattern, test), estimator.under_randomness(pattern), test
+    else:
+        warn_of_reach(pattern, r[-1], unit)
+    summary = _summary(estimator, pattern)
+    band = None if test.simulations else summary.get("ripley_band_95")
+
+    def finish(result: ToolResult, envelope: Envelope) -> ToolResult:
+        estimator.warn_of_oddities(envelope.observed)
+        return result
+
+    return CurveTest(
+        data=pattern,
+        r=r,
+        statistic=estimator,
+        theory=estimator.under_randomness(pattern),
+        null=null.model(pattern, unit),
+        test=test,
+        mapped=Mapped.of(pattern, unit),
+        text=_text(estimator, pattern, unit, band),
+        why_undefined="no event has so much of the region around it. Lower r_max.",
+        summary=summary,
+        finish=finish,
     )
-    warn_of_untested(envelope, "no event has so much of the region around it. Lower r_max.")
-    if correction != "buffer":  # there the neighbours are not bound by the region
-        warn_of_reach(pattern, r[-1], site.unit)
-    estimator.warn_of_oddities(envelope.observed)
+
+
+def _summary(estimator: SecondOrder, pattern: Pattern) -> dict[str, Any]:
     summary: dict[str, Any] = {
-        "statistic": statistic,
-        "correction": correction,
+        "statistic": estimator.statistic,
+        "correction": estimator.correction,
         "intensity": pattern.intensity,
     }
     if estimator.rings is not None:
         summary["ring_width"] = estimator.rings.width
-    if statistic == "L":
+    if estimator.statistic == "L":
         scale = math.sqrt(pattern.region.area) / len(pattern)
         summary |= {"ripley_band_95": 1.42 * scale, "ripley_band_99": 1.68 * scale}
-    curve_text = CurveText(
-        _TITLES[statistic],
-        with_unit(
-            "L(r) = √(K/π) − r" if statistic == "L" else f"{statistic}(r)",
-            site.unit,
-            DIMENSIONS[statistic],
-        ),
-        f"{_TITLES[statistic]} of {events_in(pattern, site.unit)}, "
-        f"{estimator.described(site.unit)}.",
+    return summary
+
+
+def _text(estimator: SecondOrder, pattern: Pattern, unit: str, band: float | None) -> CurveText:
+    name = estimator.statistic
+    return CurveText(
+        _TITLES[name],
+        with_unit("L(r) = √(K/π) − r" if name == "L" else f"{name}(r)", unit, DIMENSIONS[name]),
+        f"{_TITLES[name]} of {events_in(pattern, unit)}, {estimator.described(unit)}.",
         Wording(
             cumulative=estimator.rings is None,
-            higher=_HIGHER.get(statistic, "the pattern is more clumped"),
-            count_power=COUNT_POWERS[statistic],
+            higher=_HIGHER.get(name, "the pattern is more clumped"),
+            count_power=COUNT_POWERS[name],
         ),
-        pooling=Pooling(len(pattern) * (len(pattern) - 1), power=2 * (statistic == "L")),
-        guides={}
-        if test.simulations or statistic != "L"
-        else {"Ripley's 95% band": summary["ripley_band_95"]},
+        pooling=Pooling(len(pattern) * (len(pattern) - 1), power=2 * (name == "L")),
+        guides={} if band is None else {"Ripley's 95% band": band},
     )
-    return curve_result(envelope, model, curve_text, pattern, site.unit, summary=summary)
 
 
 @dataclass(frozen=True)
@@ -176,17 +192,20 @@ class _OwnStatistic:
         return curve
 
 
-def _own_statistic(
-    site: Site, pattern: Pattern, statistic: _OwnStatistic, null: UnivariateNull, test: EnvelopeTest
-) -> ToolResult:
-    pattern, r = changed(pattern, buffer=None), statistic.radii
-    model, name = null.model(pattern, site.unit), getattr(statistic.function, "__name__", "custom")
-    envelope = envelope_of(
-        r, run_trials(statistic, model, pattern, test), np.full(len(r), np.nan), test
-    )
-    warn_of_untested(envelope, "your statistic is undefined there.")
-    method = f"The statistic '{name}' of {events_in(pattern, site.unit)}."
-    curve_text = CurveText(name, name, method, Wording("The statistic is", "higher", "lower"))
-    return curve_result(
-        envelope, model, curve_text, pattern, site.unit, summary={"statistic": name}
+def _own_test(
+    pattern: Pattern, statistic: _OwnStatistic, null: UnivariateNull, test: EnvelopeTest, unit: str
+) -> Plan:
+    name = getattr(statistic.function, "__name__", "custom")
+    method = f"The statistic '{name}' of {events_in(pattern, unit)}."
+    return CurveTest(
+        data=pattern,
+        r=statistic.radii,
+        statistic=statistic,
+        theory=np.full(len(statistic.radii), np.nan),
+        null=null.model(pattern, unit),
+        test=test,
+        mapped=Mapped.of(pattern, unit),
+        text=CurveText(name, name, method, Wording("The statistic is", "higher", "lower")),
+        why_undefined="your statistic is undefined there.",
+        summary={"statistic": name},
     )
