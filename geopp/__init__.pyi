@@ -13,11 +13,11 @@ from ._version import __version__ as __version__
 from .api.batch import batch as batch
 from .api.result import Result as Result
 from .api.result import read_result as read_result
-from .core.errors import CancelledError as CancelledError
-from .core.errors import GeoppError as GeoppError
-from .core.errors import GeoppWarning as GeoppWarning
-from .core.geometry.pattern import Pattern as Pattern
-from .core.geometry.region import Region as Region
+from .base.errors import CancelledError as CancelledError
+from .base.errors import GeoppError as GeoppError
+from .base.errors import GeoppWarning as GeoppWarning
+from .space.pattern import Pattern as Pattern
+from .space.region import Region as Region
 
 def circumcircle(
     points: Any,

@@ -11,7 +11,7 @@ import numpy as np
 
 from geopp.core.arrays import Floats
 
-from .grain import Grain
+from .grain import CoordinateRounding
 from .lattice import Lattice
 from .region import Region, shape_of
 
@@ -26,7 +26,7 @@ _PLACES = np.arange(-7, 8, 2) / 8
 _RULES = {0.0: slice(2, 6), -0.499999: slice(4, 8), 0.499999: slice(0, 4)}
 
 
-def with_cells(grain: Grain, xy: Floats, region: Region) -> Grain:
+def with_cells(grain: CoordinateRounding, xy: Floats, region: Region) -> CoordinateRounding:
     """Return the grain with the likeliest rule along each axis: to the nearest, down or up.
 
     Or else every node stands for a whole cell, as when the region was cut from a larger map.
@@ -76,7 +76,7 @@ def with_stretches(lattice: Lattice, values: Floats, low: float, high: float) ->
     return lattice._replace(bias=max(_RULES, key=likelihood))
 
 
-def _along_boundary(grain: Grain, region: Region, step: float) -> np.ndarray:
+def _along_boundary(grain: CoordinateRounding, region: Region, step: float) -> np.ndarray:
     """Return the nodes whose cells the boundary may cut, sorted, as complex steps."""
     points = []
     for ring in shape_of(region).rings:

@@ -73,10 +73,11 @@ class Polar:
 
 
 @dataclass(frozen=True, eq=False)
-class Grain:
+class CoordinateRounding:
     """The lattice that coordinates were rounded to, in the frame in which they were recorded.
 
-    >>> Grain(Lattice(0.5, np.zeros(2))).rounded(np.array([(1.2, 2.9)]), Region.box(0, 0, 3, 2.9))
+    >>> rounding = CoordinateRounding(Lattice(0.5, np.zeros(2)))
+    >>> rounding.rounded(np.array([(1.2, 2.9)]), Region.box(0, 0, 3, 2.9))
     array([[1. , 2.5]])
     """
 
@@ -97,9 +98,11 @@ class Grain:
     #: Whether many of those are large, because only some events were rounded this coarsely.
     is_mixed: bool = False
     #: A later rounding, as when the positions were saved.
-    finer: "Grain | None" = None
+    finer: "CoordinateRounding | None" = None
 
-    def like(self, xy: Floats, region: Region, finer: "Grain | None") -> "Grain":
+    def like(
+        self, xy: Floats, region: Region, finer: "CoordinateRounding | None"
+    ) -> "CoordinateRounding":
         """Return the grain that also has these events' departures from its lattice."""
         steps = self.steps(xy)
         offsets, nodes = steps - np.rint(steps), self.in_plane(np.rint(steps))

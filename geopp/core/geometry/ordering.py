@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .pattern import Pattern, buffer_of, changed
+from .pattern import Pattern, buffer_of, replace_unchecked
 
 
 def in_map_order(pattern: Pattern) -> Pattern:
@@ -15,4 +15,4 @@ def in_map_order(pattern: Pattern) -> Pattern:
     attached = [values for values in (pattern.marks, pattern.codes) if values is not None]
     ordered = pattern.subset(np.lexsort([*attached, pattern.xy[:, 1], pattern.xy[:, 0]]))
     around = buffer_of(pattern)
-    return ordered if around is None else changed(ordered, buffer=in_map_order(around))
+    return ordered if around is None else replace_unchecked(ordered, buffer=in_map_order(around))

@@ -12,7 +12,7 @@ from geopp.core.arrays import Bools, Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.toolkit.text import count, listing, suggestion
 
-from .grain import Grain
+from .grain import CoordinateRounding
 from .region import Region, as_points
 
 
@@ -59,7 +59,7 @@ class Pattern:
         #: Events mapped around the region, which are neighbours but never centres.
         self._buffer: Pattern | None = None
         #: How the positions were rounded: one entry for all events, or one for each of two types.
-        self._grains: tuple[Grain | None, ...] = (None,)
+        self._grains: tuple[CoordinateRounding | None, ...] = (None,)
         #: Whether events at one position are stems of one plant, which simulations keep together.
         self._has_stems = False
         if outside := int(np.count_nonzero(~region.contains(self.xy))):
@@ -86,7 +86,7 @@ class Pattern:
 
     def subset(self, chosen: Bools | Ints) -> "Pattern":
         """Return some of the events, in the same region and with the same labels."""
-        return changed(
+        return replace_unchecked(
             self,
             xy=self.xy[chosen],
             codes=None if self.codes is None else self.codes[chosen],
@@ -97,14 +97,14 @@ class Pattern:
     def of_type(self, *labels: str) -> "Pattern":
         """Return the events of one or more types."""
         around = None if self._buffer is None else self._buffer.of_type(*labels)
-        return changed(self.subset(is_of_type(self, labels)), buffer=around)
+        return replace_unchecked(self.subset(is_of_type(self, labels)), buffer=around)
 
     def moved_to(self, xy: Floats) -> "Pattern":
         """Return the same events at other positions, which must lie in the region.
 
         Inside a tool, those that move are rounded as the layer's coordinates were.
         """
-        return changed(self, xy=as_recorded(self, xy), rows=None)
+        return replace_unchecked(self, xy=as_recorded(self, xy), rows=None)
 
     def _per_event(self, values: ArrayLike, name: str, kind: type) -> Any:
         try:
@@ -122,7 +122,7 @@ AnyPattern = TypeVar("AnyPattern", bound=Pattern)
 _SAME: Any = object()
 
 
-def changed(
+def replace_unchecked(
     pattern: AnyPattern,
     *,
     xy: Floats = _SAME,
@@ -132,7 +132,7 @@ def changed(
     marks: Floats | None = _SAME,
     rows: Ints | None = _SAME,
     buffer: Pattern | None = _SAME,
-    grains: tuple[Grain | None, ...] = _SAME,
+    grains: tuple[CoordinateRounding | None, ...] = _SAME,
     stems: bool = _SAME,
 ) -> AnyPattern:
     """Copy a pattern with changes and no checks, which simulations cannot afford."""
@@ -151,7 +151,9 @@ def concatenated(first: Pattern, second: Pattern) -> Pattern:
 
     xy, marks = both(first.xy, second.xy), both(first.marks, second.marks)
     rows, stems = both(first._rows, second._rows), first._has_stems or second._has_stems
-    return changed(first, xy=xy, marks=marks, rows=rows, labels=(), codes=None, stems=stems)
+    return replace_unchecked(
+        first, xy=xy, marks=marks, rows=rows, labels=(), codes=None, stems=stems
+    )
 
 
 def has_stems(pattern: Pattern) -> bool:
@@ -176,10 +178,10 @@ def as_plants(pattern: Pattern) -> tuple[Pattern, Ints]:
         return pattern, plants
     firsts = np.unique(plants, return_index=True)[1]
     grains = tuple(grain and replace(grain, merged=True) for grain in pattern._grains)
-    return changed(pattern.subset(firsts), grains=grains, stems=False), plants
+    return replace_unchecked(pattern.subset(firsts), grains=grains, stems=False), plants
 
 
-def grain_of(pattern: Pattern) -> Grain | None:
+def grain_of(pattern: Pattern) -> CoordinateRounding | None:
     """Return how the positions were rounded; of two types, those of the first event's."""
     if len(pattern._grains) == 1 or pattern.codes is None or not len(pattern):
         return pattern._grains[0]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, buffer_of, changed
+from geopp.core.geometry.pattern import Pattern, buffer_of, replace_unchecked
 from geopp.core.geometry.region import Region
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, number
@@ -27,7 +27,7 @@ def with_buffer_zone(pattern: Pattern, reach: float) -> Pattern:
             "correction."
         )
     _check_mapped(pattern, mapped, zone, reach)
-    return changed(pattern, buffer=changed(mapped, region=zone))
+    return replace_unchecked(pattern, buffer=replace_unchecked(mapped, region=zone))
 
 
 def _check_mapped(pattern: Pattern, mapped: Pattern, zone: Region, reach: float) -> None:

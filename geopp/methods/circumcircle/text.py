@@ -10,7 +10,7 @@ from geopp.methods.circumcircle.estimator.profiles import Subject
 from geopp.methods.circumcircle.tables.profiles import Columns
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.reporting.curves import events_in
-from geopp.toolkit.reporting.gist import Gist, Span
+from geopp.toolkit.reporting.finding import Finding, Span
 from geopp.toolkit.reporting.verdict import GLOBAL_TEST, Verdict, tested_against, up_to, verdict
 from geopp.toolkit.reporting.wording import spans
 from geopp.toolkit.text import count, listing, number, quantity, sentence_case
@@ -119,7 +119,7 @@ def _strength(analysis: CircleAnalysis, one: _Departure) -> float:
     return float(np.abs(envelope.observed - envelope.expected)[one.where].mean())
 
 
-def _finding(analysis: CircleAnalysis) -> tuple[str, Gist]:
+def _finding(analysis: CircleAnalysis) -> tuple[str, Finding]:
     main, radii = _departures(analysis)[0], analysis.counter.radii
     starts = np.append(0, radii)[:-1]
     found = {
@@ -129,7 +129,7 @@ def _finding(analysis: CircleAnalysis) -> tuple[str, Gist]:
         for one in main
     }
     sought = "the patches and gaps differ on average from those expected"
-    return _sentences(analysis, main), Gist(sought, found)
+    return _sentences(analysis, main), Finding(sought, found)
 
 
 def _sentences(analysis: CircleAnalysis, named: list[_Departure]) -> str:

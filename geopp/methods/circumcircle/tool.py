@@ -5,7 +5,7 @@ from typing import Annotated
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.inference.monte_carlo import EnvelopeTest
 from geopp.core.statistics.radii import Radii
 from geopp.methods.circumcircle.estimator.tallies import CircleCounter
@@ -20,7 +20,7 @@ from geopp.toolkit.nulls.any_model import AnyModel
 from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
 from geopp.toolkit.nulls.labelling import within_strata
 from geopp.toolkit.nulls.univariate import with_noise_warning
-from geopp.toolkit.nulls.window import within
+from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
@@ -224,7 +224,7 @@ def circumcircle(
     (True, 'significant')
     """
     pattern = in_map_order(_pattern(site, kinds))
-    radii = within(models.window(null, pattern, site.unit), radii)
+    radii = cap_radii(models.window(null, pattern, site.unit), radii)
     r = radii.for_pattern(pattern)
     counter = CircleCounter(r, max(len(pattern.labels), 1), max_circles or math.inf, test.seed)
     if map_radius is not None and map_radius > r[-1] * (1 + 1e-8):
@@ -254,5 +254,5 @@ def _pattern(site: Site, kinds: TwoTypes) -> Pattern:
     pattern = site.pattern(kinds.types, least=3)
     if len(pattern.labels) == 1:
         warn(f"Every event is of the type '{pattern.labels[0]}', so types has no effect.")
-        return changed(pattern, labels=(), codes=None)
+        return replace_unchecked(pattern, labels=(), codes=None)
     return pattern

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.nulls.csr import CompleteRandomness
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
 from geopp.toolkit.text import number, p_equals, quantity
 
@@ -28,10 +28,10 @@ _READINGS = {
 }
 
 
-def gist_of(reading: str) -> Gist:
+def gist_of(reading: str) -> Finding:
     """Put a reading in a clause."""
     found = {_READINGS[reading]: None} if reading in _READINGS else {}
-    return Gist("the pattern is other than random", found, CompleteRandomness.description)
+    return Finding("the pattern is other than random", found, CompleteRandomness.description)
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ class Step(NamedTuple):
         )
 
 
-class Finding(NamedTuple):
+class Answer(NamedTuple):
     """A row of the table of findings."""
 
     step: str
@@ -70,7 +70,7 @@ class Steps:
     planned: int = 1
     taken: list[Step] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[Answer] = field(default_factory=list)
 
     def take(
         self,
@@ -107,7 +107,7 @@ class Steps:
         notes = [message.text for message in inner.messages[len(run.messages) :]]
         draw = step.result.draw if step.result else None
         self.taken.append(step)
-        self.findings.append(Finding(title, name, step.p_value, step.verdict, command))
+        self.findings.append(Answer(title, name, step.p_value, step.verdict, command))
         own_layers = {key: value for key, value in settings.items() if isinstance(value, Layer)}
         paragraphs = [step.verdict, how_to_read, *notes]
         self.sections.append(Section(title, paragraphs, draw, command, name, plain | own_layers))
@@ -121,7 +121,7 @@ class Steps:
         """Add a test of explore's own. The first step's options are those that all share."""
         first = self.taken[0]
         command = first.command.replace(f"geopp {first.tool}", "geopp explore", 1)
-        self.findings.append(Finding(title, "explore", p_value, verdict, command))
+        self.findings.append(Answer(title, "explore", p_value, verdict, command))
         self.say(title, verdict)
 
     def _inputs(self, given: Mapping[str, Any]) -> dict[str, Any]:

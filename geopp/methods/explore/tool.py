@@ -21,7 +21,7 @@ from .covariates import check_covariates, covariate_steps
 from .figure import draw_overview
 from .headline import gist_of
 from .protocol import Protocol, attribute_steps
-from .steps import Finding, Steps
+from .steps import Answer, Steps
 
 _STEPS = Output(
     "findings",
@@ -103,7 +103,7 @@ def explore(
     steps.say("References", *wording.references(steps.taken))
     columns = {
         name: np.array(values, dtype=float if name == "p_value" else object)
-        for name, values in zip(Finding._fields, zip(*steps.findings, strict=True), strict=True)
+        for name, values in zip(Answer._fields, zip(*steps.findings, strict=True), strict=True)
     }
     curves = {
         step.result.axis_labels: curve.columns

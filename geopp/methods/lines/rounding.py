@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geopp.core.arrays import Floats, Ints
-from geopp.core.geometry.grain import Grain
+from geopp.core.geometry.grain import CoordinateRounding
 from geopp.core.geometry.lattice import Lattice
 from geopp.core.geometry.region import Region
 from geopp.methods.lines.geometry.network import Network
@@ -28,7 +28,7 @@ class AlongTransect(NamedTuple):
 class OnNetwork(NamedTuple):
     """Rounds x and y, and moves the events back to the nearest line."""
 
-    grain: Grain
+    grain: CoordinateRounding
     network: Network
     around: Region
 

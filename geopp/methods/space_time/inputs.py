@@ -12,7 +12,7 @@ import numpy as np
 from geopp.core.arrays import Column, tie_tolerance
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
-from geopp.core.geometry.pattern import Pattern, changed, source_rows
+from geopp.core.geometry.pattern import Pattern, replace_unchecked, source_rows
 from geopp.toolkit.inputs.codes import without_codes
 from geopp.toolkit.inputs.dates import is_compact_date, read_dates
 from geopp.toolkit.inputs.layer import MISSING_NUMBERS, as_text
@@ -111,7 +111,7 @@ class Times:
         pattern = pattern_in(
             site.study_region, timed.take(~outside), marks=self.times, least=3, marks_are_times=True
         )
-        pattern = changed(pattern, rows=np.flatnonzero(~outside)[source_rows(pattern)])
+        pattern = replace_unchecked(pattern, rows=np.flatnonzero(~outside)[source_rows(pattern)])
         tie = tie_tolerance(np.array([values[start], values[end]]))
         if np.ptp(np.asarray(pattern.marks)) <= tie:
             raise GeoppError(

@@ -8,7 +8,7 @@ import numpy as np
 from geopp.core.arrays import Floats
 from geopp.core.inference.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.text import number, sentence_case
 
@@ -51,7 +51,7 @@ def verdict_of(
         first.test,
         null,
         f"{sentence_case(clause.format(way))}: up to {main}{also}",
-        Gist(clause.format("more or fewer"), {clause.format(way): None}),
+        Finding(clause.format("more or fewer"), {clause.format(way): None}),
         "global envelope test",
         scope=f",{reach}",
         reach=reach,

@@ -10,7 +10,7 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats
 from geopp.toolkit.messages import notice, warn
-from geopp.toolkit.reporting.gist import Gist, Span
+from geopp.toolkit.reporting.finding import Finding, Span
 from geopp.toolkit.reporting.outputs import PLOTS
 from geopp.toolkit.text import count, listing, number, p_equals
 
@@ -43,7 +43,7 @@ def verdict_of(
             "(least_abundance), and so no test."
         )
     gists = {
-        k: each.result.gist or Gist(_ANY_DEPARTURE)
+        k: each.result.gist or Finding(_ANY_DEPARTURE)
         for k, each in enumerate(results)
         if each.result and np.isfinite(p_adjusted[k])
     }
@@ -103,7 +103,7 @@ def _shared(texts: Iterable[str]) -> str:
     return distinct.pop() if len(distinct) == 1 else ""
 
 
-def _findings(found: Sequence[tuple[str, Gist]], tested: int) -> str:
+def _findings(found: Sequence[tuple[str, Finding]], tested: int) -> str:
     """Give the commonest findings, with one sentence for those of the same groups."""
     spans: dict[str, dict[str, Span | None]] = defaultdict(dict)
     for label, gist in found:

@@ -9,9 +9,9 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import (
     Pattern,
     as_plants,
-    changed,
     grain_of,
     has_stems,
+    replace_unchecked,
     source_rows,
 )
 from geopp.toolkit.messages import notice
@@ -81,7 +81,7 @@ def counted_once(pattern: Pattern, least: int) -> Pattern:
         )
     if len(plants) < len(pattern):
         notice(f"The {len(plants):,} plants are counted here, and not their stems.")
-    return changed(plants, stems=len(np.unique(plants.xy, axis=0)) < len(plants))
+    return replace_unchecked(plants, stems=len(np.unique(plants.xy, axis=0)) < len(plants))
 
 
 def _other_reason(pattern: Pattern, layer: Layer) -> str:

@@ -13,7 +13,7 @@ from shapely.geometry import Polygon
 
 from geopp.core.arrays import Floats
 from geopp.core.geometry import shapes
-from geopp.core.geometry.grain import Frame, Grain, Polar, Warp
+from geopp.core.geometry.grain import CoordinateRounding, Frame, Polar, Warp
 from geopp.core.geometry.lattice import FINEST, Lattice, is_planted, lattice_of, round_steps
 from geopp.core.geometry.periods import period_of, phase_of, spread_sample, turned_lattice
 from geopp.core.geometry.region import Region, shape_of
@@ -29,7 +29,7 @@ _MOST_STATIONS = 50
 class Found(NamedTuple):
     """A grain, with its step for the summary and a phrase that can follow "rounded to"."""
 
-    grain: Grain
+    grain: CoordinateRounding
     step: float
     words: str
 
@@ -98,13 +98,13 @@ def _in_frame(lattice: Lattice, frame: Frame | None, region: Region, unit: str) 
     steps = np.unique(lattice.step)
     words = f"{' by '.join(number(step, 4) for step in steps)} {unit}"
     if frame is None:
-        return Found(Grain(lattice), float(steps[-1]), words)
+        return Found(CoordinateRounding(lattice), float(steps[-1]), words)
     if not np.isfinite(there := frame(here := mesh(region))).all():
         return None
     warps = Warp.fitted(here, there), Warp.fitted(there, here)
     if np.abs(warps[0](here) - there).max() >= steps[-1]:
         return None
-    return Found(Grain(lattice, warps), float(steps[-1]), words)
+    return Found(CoordinateRounding(lattice, warps), float(steps[-1]), words)
 
 
 class _Search:
@@ -115,7 +115,9 @@ class _Search:
         self._spacing = math.sqrt(region.area / max(len(xy), 1))
         self._sample = spread_sample(xy, self._spacing) if len(xy) >= _FEWEST else xy
 
-    def under(self, finer: Grain | None, own: Frame | None, unit: str) -> Iterator[Found | None]:
+    def under(
+        self, finer: CoordinateRounding | None, own: Frame | None, unit: str
+    ) -> Iterator[Found | None]:
         """Yield what each frame shows that is coarser than the file's own grain."""
         sides, along = shape_of(self._region).frame, f"{self._unit} along the sides of the plot"
         if finer is not None:
@@ -128,7 +130,9 @@ class _Search:
             yield self._turned(blur)
             yield from (self._polar(Polar(stations), blur) for stations in self._stations())
 
-    def along_axes(self, frame: Frame | None, unit: str, finer: Grain | None) -> Found | None:
+    def along_axes(
+        self, frame: Frame | None, unit: str, finer: CoordinateRounding | None
+    ) -> Found | None:
         """Find a step for each axis of a frame. Powers of two come from single precision."""
         place = frame or np.asarray
         if len(self._sample) < _FEWEST or not np.isfinite(there := place(self._sample)).all():
@@ -188,7 +192,7 @@ class _Search:
         else:
             step = max(blur, FINEST * self._spacing)
         origin = np.array([phase_of(distances, step), phase_of(azimuths, angle)])
-        grain = Grain(Lattice(np.array([step, angle]), origin), (polar, polar.back))
+        grain = CoordinateRounding(Lattice(np.array([step, angle]), origin), (polar, polar.back))
         return Found(grain, step, f"{words} from a station")
 
 

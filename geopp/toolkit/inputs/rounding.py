@@ -11,7 +11,7 @@ import numpy as np
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.cell_corners import with_cells, with_stretches
-from geopp.core.geometry.grain import Frame, Grain
+from geopp.core.geometry.grain import CoordinateRounding, Frame
 from geopp.core.geometry.lattice import Lattice, lattice_of
 from geopp.core.geometry.region import Region
 from geopp.toolkit.messages import notice
@@ -48,7 +48,7 @@ def steps_used() -> Iterator[dict[str, float]]:
 
 def grain_in(
     layer: Layer, xy: Floats, region: Region, rounding: float | None, *, on_lines: bool = False
-) -> Grain | None:
+) -> CoordinateRounding | None:
     """Return the grain of some of a layer's points: the one given, or else any that they show.
 
     Events ``on_lines`` follow any lattice that the lines do in part, and fill no cells.
@@ -75,7 +75,7 @@ def grain_in(
     return replace(grain, merged=layer.merges)
 
 
-def grain_shown(layer: Layer, xy: Floats, region: Region) -> Grain | None:
+def grain_shown(layer: Layer, xy: Floats, region: Region) -> CoordinateRounding | None:
     """Return the grain that some of a layer's points show, without a word."""
     found = found_grain(xy, region, *_own_frame(layer, region), layer.plane.unit)
     return None if found is None else found.grain

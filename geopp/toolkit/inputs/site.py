@@ -13,7 +13,7 @@ from shapely.ops import nearest_points
 from geopp.core.arrays import Bools, Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry import shapes
-from geopp.core.geometry.pattern import Pattern, changed, encoded
+from geopp.core.geometry.pattern import Pattern, encoded, replace_unchecked
 from geopp.core.geometry.region import Region
 from geopp.toolkit import limits
 from geopp.toolkit.messages import warn
@@ -171,18 +171,18 @@ def pattern_in(
         rows = rows[main_stems(np.column_stack(keys), sizes, marks)]
     xy, inside = _placed(region, xy if len(rows) == len(xy) else xy[rows], layer.plane.slack)
     _check_inside(region, xy, inside, least, keep_outside)
-    everything = changed(
+    everything = replace_unchecked(
         Pattern([], region), xy=xy, rows=rows, marks=None if values is None else values[rows]
     )
     grain = grain_in(layer, xy[inside], region, rounding)
-    everything = changed(everything, grains=(grain,))
+    everything = replace_unchecked(everything, grains=(grain,))
     if names is not None:
         everything = _typed(everything, names[rows], inside | keep_outside)
         warn_of_case(everything.labels, "types", chosen)
     pattern = everything if inside.all() else everything.subset(inside)
     stems = are_stems(pattern, layer, marks_are_times=marks_are_times)
-    around = changed(everything.subset(~inside), stems=stems) if keep_outside else None
-    return changed(pattern, buffer=around, stems=stems)
+    around = replace_unchecked(everything.subset(~inside), stems=stems) if keep_outside else None
+    return replace_unchecked(pattern, buffer=around, stems=stems)
 
 
 def _region_of(outline: Layer) -> Region:
@@ -260,7 +260,7 @@ def _typed(pattern: Pattern, names: np.ndarray, counted: Bools) -> Pattern:
     labels, known = encoded(names[counted])
     codes: Ints = np.zeros(len(names), np.intp)
     codes[counted] = known
-    return changed(pattern, labels=labels, codes=codes)
+    return replace_unchecked(pattern, labels=labels, codes=codes)
 
 
 def warn_of_case(labels: Iterable[str], what: str, chosen: Collection[str] = ()) -> None:

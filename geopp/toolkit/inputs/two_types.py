@@ -10,10 +10,10 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import (
     Pattern,
     buffer_of,
-    changed,
     concatenated,
     grain_of,
     is_of_type,
+    replace_unchecked,
 )
 from geopp.core.geometry.region import shape_of
 from geopp.toolkit.messages import warn
@@ -185,7 +185,7 @@ def joined(first: Pattern, second: Pattern, labels: tuple[str, str]) -> Pattern:
     codes = np.repeat([0, 1], [len(first), len(second)])
     grains = tuple(dict.fromkeys([grain_of(first), grain_of(second)]))
     both = concatenated(first, second)
-    return changed(both, labels=labels, codes=codes, buffer=around, grains=grains)
+    return replace_unchecked(both, labels=labels, codes=codes, buffer=around, grains=grains)
 
 
 def apart(pattern: Pattern) -> tuple[Pattern, Pattern]:

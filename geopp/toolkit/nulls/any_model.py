@@ -21,7 +21,7 @@ from .independence import SHIFTS
 from .labelling import RandomLabelling
 from .model import NullModel, OwnModel
 from .settings import MODEL_NAMES, ModelSettings
-from .window import Window
+from .window import ConditioningScale
 
 AnyName = Literal[
     "csr",
@@ -46,7 +46,7 @@ class AnyModel:
     second_null: SecondNull = None
     joint_intensity: JointIntensity = False
 
-    def window(self, null: Any, pattern: Pattern, unit: str) -> Window | None:
+    def window(self, null: Any, pattern: Pattern, unit: str) -> ConditioningScale | None:
         """Return the window that bounds the radii, if the model has one."""
         if case_of(len(pattern.labels)) == "two patterns":
             of_two = BivariateNull(null, self.second_null, self.settings, self.joint_intensity)

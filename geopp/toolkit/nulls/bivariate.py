@@ -29,7 +29,7 @@ from .model import NullModel, OwnModel
 from .redrawing import BothRedrawn, LinkedToFirst
 from .settings import MODEL_NAMES, IntensitySettings, ModelSettings, refuse_buffer_zone
 from .univariate import UnivariateName
-from .window import Window
+from .window import ConditioningScale
 
 BIVARIATE_NAMES = {
     "random_labelling": "Random labelling: places fixed, types shuffled",
@@ -132,7 +132,7 @@ class BivariateNull:
                 )
         return model
 
-    def window(self, pattern: Pattern, unit: str) -> Window | None:
+    def window(self, pattern: Pattern, unit: str) -> ConditioningScale | None:
         """Return the window that the patterns share and that bounds the radii, if there is one."""
         if self._shifts_locally:
             return self.settings.shift_window(pattern, unit)
@@ -166,7 +166,7 @@ class BivariateNull:
     def _models_of(
         self, both: Pattern, redrawn: tuple[Pattern, ...], unit: str
     ) -> list[NullModel[Pattern]]:
-        shared: NullIntensity | Window | None = self.window(both, unit)
+        shared: NullIntensity | ConditioningScale | None = self.window(both, unit)
         if shared is None and self.joint_intensity and self._drawn_by in _ON_AN_INTENSITY:
             refuse_buffer_zone(both, self._drawn_by)
             shared = self.settings.null_intensity(both, unit).jointly()

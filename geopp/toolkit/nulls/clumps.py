@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from geopp.core.arrays import Floats, Ints
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.messages import muted
 
@@ -67,7 +67,7 @@ def _excess_of_pairs(pattern: Pattern, unclumped: Sequence[Pattern]) -> tuple[Fl
     widest = min(width, math.sqrt(_MOST_NEIGHBOURS / (math.pi * pattern.intensity)))
     r, pairs = np.geomspace(widest / 100, widest, _SCALES), n * (n - 1) / 2 / region.area
     with muted():
-        seen = pairs * SecondOrder("K", r)(changed(pattern, buffer=None))
+        seen = pairs * SecondOrder("K", r)(replace_unchecked(pattern, buffer=None))
         curves = [SecondOrder("K", np.append(0, r))(each) for each in unclumped]
     # Their duplicates, at the distance 0, are an accident of how they were drawn.
     usual = pairs * np.array([k[1:] - k[0] for k in curves] or [0 * r])

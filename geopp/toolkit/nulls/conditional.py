@@ -18,7 +18,7 @@ from .blocks import FORBIDDEN, SWEEPS, Blocks, accepted
 from .heterogeneous import Heterogeneous
 from .inhibition import Core
 from .model import NullModel, placed
-from .window import Window
+from .window import ConditioningScale
 
 
 class Conditional(NullModel[Pattern]):
@@ -27,7 +27,7 @@ class Conditional(NullModel[Pattern]):
     name, question, fitted = Heterogeneous.name, Heterogeneous.question, True
     _sweeps = SWEEPS
 
-    def __init__(self, pattern: Pattern, window: Window) -> None:
+    def __init__(self, pattern: Pattern, window: ConditioningScale) -> None:
         self.window, self.caveat, self.doubt = window, window.caveat, window.doubt
         self.description = f"the heterogeneous Poisson model {window.origin}"
         # In the order of the map, so that the order of the rows does not change a result.
@@ -66,7 +66,7 @@ class ConditionalCore(Conditional):
     Each pair at a distance d within a soft core has the weight (d / distance) ** exponent.
     """
 
-    def __init__(self, pattern: Pattern, window: Window, core: Core) -> None:
+    def __init__(self, pattern: Pattern, window: ConditioningScale, core: Core) -> None:
         self._core = core
         # A core that was read from rounded positions holds between rounded positions.
         self._grain = grain_of(pattern) if core.fitted else None

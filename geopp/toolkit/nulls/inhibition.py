@@ -8,7 +8,7 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.grain import Grain
+from geopp.core.geometry.grain import CoordinateRounding
 from geopp.core.geometry.pattern import Pattern, grain_of
 from geopp.core.geometry.region import Region, shape_of
 from geopp.toolkit.text import count, number, quantity
@@ -113,7 +113,7 @@ class Inhibition(NullModel[Pattern]):
         region: Region,
         tries: int,
         rng: np.random.Generator,
-        grain: Grain | None = None,
+        grain: CoordinateRounding | None = None,
     ) -> Floats:
         """Place up to n events. Batches give what trying the candidates one by one would."""
         source = region if self.null_intensity is None else self.null_intensity.intensity

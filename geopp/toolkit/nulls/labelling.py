@@ -7,7 +7,7 @@ import numpy as np
 
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, buffer_of, changed
+from geopp.core.geometry.pattern import Pattern, buffer_of, replace_unchecked
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.strata import Strata, strata_of
 
@@ -39,7 +39,7 @@ class RandomLabelling(NullModel[Pattern]):
         if around is not None:
             around = self._shuffled(around, None if strata is None else strata.around, rng)
         drawn = self._shuffled(data, None if strata is None else strata.classes, rng)
-        return changed(drawn, buffer=around)
+        return replace_unchecked(drawn, buffer=around)
 
     def settings(self) -> dict[str, Any]:
         """Return the number of strata."""
@@ -51,7 +51,7 @@ class RandomLabelling(NullModel[Pattern]):
 
     def _shuffled(self, data: Pattern, classes: Ints | None, rng: np.random.Generator) -> Pattern:
         donors = self._shuffles.donors(data, classes, rng)
-        return changed(data, codes=np.asarray(data.codes)[donors])
+        return replace_unchecked(data, codes=np.asarray(data.codes)[donors])
 
 
 def within_strata(

@@ -17,7 +17,7 @@ from geopp.core.geometry.region import Region, shape_of
 
 from .heterogeneous import Heterogeneous
 from .model import ALL_TYPES, NullModel
-from .window import Window
+from .window import ConditioningScale
 
 #: In mean spacings. Longer steps took a ridge for attraction, and shorter ones lost power.
 _LONGEST_STEP = 1.5
@@ -51,7 +51,7 @@ def default_step(pattern: Pattern) -> float:
 class LocalShifts(NullModel[Pattern]):
     """Pattern 2 moved by one step within the window; or each of many types by its own."""
 
-    window: Window
+    window: ConditioningScale
     name, fitted, kept_types = Heterogeneous.name, True, ALL_TYPES
     question = (
         "Given their own clumps and the broad changes in their densities, do the types lie "

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geopp.core.arrays import Floats, Ints
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.toolkit.inputs.strata import Strata
 
 from .labelling import RandomLabelling
@@ -31,4 +31,4 @@ class MarkShuffling(RandomLabelling):
         if self.within_types and data.codes is not None:
             classes = data.codes if classes is None else classes * len(data.labels) + data.codes
         donors = self._shuffles.donors(data, classes, rng)
-        return changed(data, marks=np.asarray(data.marks)[donors])
+        return replace_unchecked(data, marks=np.asarray(data.marks)[donors])

@@ -10,7 +10,14 @@ import numpy as np
 
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, as_plants, buffer_of, changed, grain_of, has_stems
+from geopp.core.geometry.pattern import (
+    Pattern,
+    as_plants,
+    buffer_of,
+    grain_of,
+    has_stems,
+    replace_unchecked,
+)
 from geopp.toolkit.text import listing
 
 Data = TypeVar("Data")
@@ -71,7 +78,7 @@ class OwnModel(NullModel[Pattern]):
             drawn = data.moved_to(drawn.xy) if len(drawn) == len(data) else drawn
         if data.codes is not None:
             drawn = _with_types_of(data, drawn)
-        return redraw_surroundings(changed(drawn, buffer=buffer_of(data)), rng)
+        return redraw_surroundings(replace_unchecked(drawn, buffer=buffer_of(data)), rng)
 
 
 def _with_types_of(data: Pattern, drawn: Pattern) -> Pattern:
@@ -82,7 +89,7 @@ def _with_types_of(data: Pattern, drawn: Pattern) -> Pattern:
             f"types {listing(data.labels)}."
         )
     codes = np.array([data.labels.index(label) for label in drawn.labels], dtype=np.intp)
-    return changed(drawn, labels=data.labels, codes=codes[drawn.codes])
+    return replace_unchecked(drawn, labels=data.labels, codes=codes[drawn.codes])
 
 
 def placed(data: Pattern, draw: Callable[[], Floats]) -> Pattern:
@@ -93,7 +100,9 @@ def placed(data: Pattern, draw: Callable[[], Floats]) -> Pattern:
     if has_stems(data):
         plants, plant = as_plants(data)
         firsts = np.unique(plant, return_index=True)[1]
-        return changed(data, xy=placed(plants, lambda: draw()[firsts]).xy[plant], rows=None)
+        return replace_unchecked(
+            data, xy=placed(plants, lambda: draw()[firsts]).xy[plant], rows=None
+        )
     drawn, grain = data.moved_to(xy := draw()), grain_of(data)
     if grain is None:
         return drawn
@@ -119,7 +128,7 @@ class WithStems(NullModel[Pattern]):
         """Draw once."""
         plants, plant = as_plants(data)
         drawn = self.of_plants(plants, rng)
-        return changed(data, xy=drawn.xy[plant], rows=None, buffer=buffer_of(drawn))
+        return replace_unchecked(data, xy=drawn.xy[plant], rows=None, buffer=buffer_of(drawn))
 
     def settings(self) -> dict[str, Any]:
         """Return those of the model of plants."""
@@ -142,4 +151,6 @@ def redraw_surroundings(pattern: Pattern, rng: np.random.Generator) -> Pattern:
     around = buffer_of(pattern)
     if around is None:
         return pattern
-    return changed(pattern, buffer=around.moved_to(around.region.sample(len(around), rng)))
+    return replace_unchecked(
+        pattern, buffer=around.moved_to(around.region.sample(len(around), rng))
+    )

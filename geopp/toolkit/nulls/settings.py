@@ -35,7 +35,7 @@ from .heterogeneous import PLAIN, Heterogeneous, NullIntensity
 from .inhibition import Core, Inhibition, fitted_core
 from .local_shifts import TESTED_SHARE, default_step
 from .model import NullModel, WithStems
-from .window import Window, default_radius
+from .window import ConditioningScale, default_radius
 
 MODEL_NAMES = {
     "csr": "Complete spatial randomness",
@@ -109,13 +109,15 @@ class IntensitySettings:
         """Whether a model on an intensity keeps the observed density, and has no map of it."""
         return self.intensity is None and self.heterogeneous_method != PLAIN
 
-    def window(self, pattern: Pattern, unit: str, moving: int | None = None) -> Window:
+    def window(self, pattern: Pattern, unit: str, moving: int | None = None) -> ConditioningScale:
         """Return the window of a conditional model, which perhaps moves only so many events."""
         self.check_one_intensity()
         refuse_vast(self.bandwidth or 0.0, pattern.region)
-        return Window.of(default_radius(pattern, moving), self.kernel, self.bandwidth, unit)
+        return ConditioningScale.of(
+            default_radius(pattern, moving), self.kernel, self.bandwidth, unit
+        )
 
-    def shift_window(self, pattern: Pattern, unit: str) -> Window:
+    def shift_window(self, pattern: Pattern, unit: str) -> ConditioningScale:
         """Return the window of local shifts."""
         radius = default_step(pattern)
         given = self.window(pattern, unit)
@@ -126,7 +128,7 @@ class IntensitySettings:
             tested_share=TESTED_SHARE,
         )
 
-    def ground(self, pattern: Pattern, unit: str) -> NullIntensity | Window:
+    def ground(self, pattern: Pattern, unit: str) -> NullIntensity | ConditioningScale:
         """Return what a model of one pattern knows of its density."""
         if self.is_conditional:
             return self.window(pattern, unit)
@@ -235,7 +237,11 @@ class ModelSettings(IntensitySettings):
         return self.is_conditional and (name == "heterogeneous" or is_core)
 
     def model(
-        self, name: str, pattern: Pattern, unit: str, ground: NullIntensity | Window | None = None
+        self,
+        name: str,
+        pattern: Pattern,
+        unit: str,
+        ground: NullIntensity | ConditioningScale | None = None,
     ) -> NullModel[Pattern]:
         """Make one of ``MODEL_NAMES``, on this intensity or window if one is passed."""
         return self.models(name, [pattern], unit, ground)[0]
@@ -245,7 +251,7 @@ class ModelSettings(IntensitySettings):
         name: str,
         patterns: Sequence[Pattern],
         unit: str,
-        ground: NullIntensity | Window | None,
+        ground: NullIntensity | ConditioningScale | None,
     ) -> list[NullModel[Pattern]]:
         """Make such a model for each of the patterns in one test."""
         models = [self._model(name, as_plants(pattern)[0], unit, ground) for pattern in patterns]
@@ -256,7 +262,11 @@ class ModelSettings(IntensitySettings):
         ]
 
     def _model(
-        self, name: str, pattern: Pattern, unit: str, ground: NullIntensity | Window | None
+        self,
+        name: str,
+        pattern: Pattern,
+        unit: str,
+        ground: NullIntensity | ConditioningScale | None,
     ) -> NullModel[Pattern]:
         if name == "csr":
             return CompleteRandomness()
@@ -268,7 +278,7 @@ class ModelSettings(IntensitySettings):
         if name == "heterogeneous" and ground is not None:
             return (
                 Conditional(pattern, ground)
-                if isinstance(ground, Window)
+                if isinstance(ground, ConditioningScale)
                 else Heterogeneous(ground)
             )
         if name == "soft_core" and self.core_distance is None:
@@ -281,9 +291,15 @@ class ModelSettings(IntensitySettings):
             (self.core_exponent or 1.0) if name == "soft_core" else None,
             fitted=self.core_distance is None,
         )
-        inhibition = Inhibition(core, None if isinstance(ground, Window) else ground, unit)
+        inhibition = Inhibition(
+            core, None if isinstance(ground, ConditioningScale) else ground, unit
+        )
         inhibition.check_packing(len(pattern), pattern.region)
-        return ConditionalCore(pattern, ground, core) if isinstance(ground, Window) else inhibition
+        return (
+            ConditionalCore(pattern, ground, core)
+            if isinstance(ground, ConditioningScale)
+            else inhibition
+        )
 
     def linked_clusters(self, parents: Pattern, offspring: Pattern, unit: str) -> LinkedClusters:
         """Make the model of offspring around parents."""

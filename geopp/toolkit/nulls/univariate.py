@@ -12,7 +12,7 @@ from .heterogeneous import Heterogeneous
 from .inhibition import Inhibition
 from .model import NullModel, OwnModel, WithStems
 from .settings import MODEL_NAMES, ModelSettings
-from .window import Window
+from .window import ConditioningScale
 
 UnivariateName = Literal["csr", "heterogeneous", "thomas", "hard_core", "soft_core"]
 
@@ -32,7 +32,7 @@ class UnivariateNull:
     ] = "csr"
     settings: ModelSettings = field(default_factory=ModelSettings)
 
-    def window(self, pattern: Pattern, unit: str) -> Window | None:
+    def window(self, pattern: Pattern, unit: str) -> ConditioningScale | None:
         """Return the window that bounds the radii, if the model has one."""
         return self.settings.window(pattern, unit) if self.settings.has_window(self.null) else None
 

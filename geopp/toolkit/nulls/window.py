@@ -34,7 +34,7 @@ def default_radius(pattern: Pattern, moving: int | None = None) -> float:
 
 
 @dataclass(frozen=True)
-class Window:
+class ConditioningScale:
     """The circle within which a conditional test takes the density to follow an even slope."""
 
     radius: float
@@ -48,7 +48,9 @@ class Window:
     tested_share: float = 0.5
 
     @classmethod
-    def of(cls, default: float, kernel: str | None, bandwidth: float | None, unit: str) -> "Window":
+    def of(
+        cls, default: float, kernel: str | None, bandwidth: float | None, unit: str
+    ) -> "ConditioningScale":
         """Take the user's bandwidth, or else the default radius."""
         kernel = kernel or MOVING_WINDOW
         return cls(
@@ -127,8 +129,8 @@ class Window:
 
 
 @dataclass(frozen=True)
-class _WindowRadii(Radii):
-    window: Window | None = None
+class _CappedRadii(Radii):
+    window: ConditioningScale | None = None
 
     def resolve(self, default_r_max: float) -> Floats:
         window = self.window
@@ -147,14 +149,14 @@ class _WindowRadii(Radii):
         return r
 
 
-def within(window: Window | None, radii: Radii) -> Radii:
+def cap_radii(window: ConditioningScale | None, radii: Radii) -> Radii:
     """Make the default radii end well within a window, and others warn if they pass that."""
-    return _WindowRadii(radii.r_max, radii.steps, radii.radii, window)
+    return _CappedRadii(radii.r_max, radii.steps, radii.radii, window)
 
 
 def default_ring_width(radii: Radii, r: Floats) -> float | None:
     """Widen rings to an eighth of the window's radius, where one step would hold too few pairs."""
-    if not isinstance(radii, _WindowRadii) or radii.window is None or radii.radii is not None:
+    if not isinstance(radii, _CappedRadii) or radii.window is None or radii.radii is not None:
         return None
     width = min(radii.window.radius / 8, float(r[-1]) / 4)
     return width if width >= 2 * r[0] else None  # a narrower first ring would not reach 0

@@ -21,7 +21,7 @@ from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.figures.association import draw_association
 from geopp.toolkit.text import count, listing, p_equals, quantity
 
-from .gist import Gist
+from .finding import Finding
 from .verdict import Verdict, verdict
 from .wording import Wording
 
@@ -188,7 +188,7 @@ class PartitionAnalysis:
             self.test,
             self.model,
             finding,
-            Gist(f"{', or that '.join(sought)} than expected", found),
+            Finding(f"{', or that '.join(sought)} than expected", found),
             f"largest deviation of {count(int(is_tested.sum()), 'test')}",
             scope=f" at distances{reach}",
             reach=reach,

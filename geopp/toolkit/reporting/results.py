@@ -13,7 +13,7 @@ from geopp.core.runtime import Message
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 
-from .gist import Gist
+from .finding import Finding
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,7 +49,7 @@ class ToolResult:
     draw: Callable[["Figure"], None] | None
     p_value: float = math.nan
     #: For a tool that makes a test: what ``by`` counts over the groups.
-    gist: Gist | None = None
+    gist: Finding | None = None
     #: The tool's own entries in the summary: numbers, text or None.
     summary: Mapping[str, Any] = field(default_factory=dict)
     #: For a tool with one curve: the labels of its axes, and how replicate plots are pooled.

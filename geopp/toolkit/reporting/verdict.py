@@ -13,7 +13,7 @@ from geopp.toolkit.nulls.labelling import RandomLabelling
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.text import count, number, p_equals
 
-from .gist import Gist, Span
+from .finding import Finding, Span
 from .results import ToolResult
 from .wording import NEIGHBOURS, Wording, departures, is_rebound
 
@@ -39,7 +39,7 @@ class Verdict(NamedTuple):
     """The sentences of a test, and their gist."""
 
     text: str
-    gist: Gist
+    gist: Finding
 
     def cautioned(self, caution: str) -> "Verdict":
         """Add a sentence that qualifies the finding."""
@@ -52,7 +52,7 @@ def verdict(
     test: MonteCarlo,
     null: NullModel[Any],
     finding: str,
-    gist: Gist,
+    gist: Finding,
     method: str,
     *,
     scope: str = "",
@@ -105,7 +105,7 @@ def with_power_of_few(result: ToolResult, alpha: float) -> ToolResult:
 def curve_verdict(envelope: Envelope, null: NullModel[Any], unit: str, wording: Wording) -> Verdict:
     """State the direction, the distances, p, the null model and the number of simulations."""
     wording = wording.against(null)
-    gist = Gist(wording.either_way, higher=wording.higher)
+    gist = Finding(wording.either_way, higher=wording.higher)
     if envelope.test.simulations and not envelope.tested.any():
         return Verdict("No test could be made, because no radius has a value in every curve.", gist)
     parts: list[str] = []
@@ -145,7 +145,7 @@ def joint_verdict(
             places[_MOST_NAMED:] = [f"and in {count(len(places) - _MOST_NAMED, 'more curve')}"]
         if places:
             parts.append(f"{way} than expected {'; '.join(places)}")
-    finding, gist = f"{wording.subject} {', and '.join(parts)}", Gist(wording.either_way, found)
+    finding, gist = f"{wording.subject} {', and '.join(parts)}", Finding(wording.either_way, found)
     return _envelope_verdict([*envelopes.values()], null, unit, wording, finding, gist)
 
 
@@ -155,7 +155,7 @@ def _envelope_verdict(
     unit: str,
     wording: Wording,
     finding: str,
-    gist: Gist,
+    gist: Finding,
 ) -> Verdict:
     reach = up_to(envelopes, unit)
     return verdict(

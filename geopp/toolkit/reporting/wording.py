@@ -9,7 +9,7 @@ from geopp.core.inference.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.text import and_list, number
 
-from .gist import Span
+from .finding import Span
 
 #: How a rebound reads, by its side.
 NEIGHBOURS = {1: "more neighbours", -1: "fewer neighbours"}

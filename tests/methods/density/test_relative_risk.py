@@ -6,7 +6,7 @@ from shapely.affinity import translate
 from shapely.geometry import Point
 
 from geopp import GeoppError, Pattern
-from geopp.core.geometry.pattern import changed
+from geopp.core.geometry.pattern import replace_unchecked
 from geopp.core.geometry.surface import SurfaceGrid
 from geopp.methods.density.relative_risk.estimator import LocalMeans
 from tests.methods.second_order_support import BOX, PLOT, REGION, UTM, clumps, spatstat
@@ -60,7 +60,9 @@ def test_z_has_the_variance_of_shuffles():
     rng, xy = np.random.default_rng(1), clumps(1, 0.5, 20)
     events = Pattern(xy, PLOT, marks=rng.gamma(2, 1, len(xy)))
     means = LocalMeans(events, SurfaceGrid.over(PLOT, 2), 2.5)
-    z = [means.z(changed(events, marks=rng.permutation(events.marks))) for _ in range(1500)]
+    z = [
+        means.z(replace_unchecked(events, marks=rng.permutation(events.marks))) for _ in range(1500)
+    ]
     np.testing.assert_allclose(np.std(z, axis=0), 1, atol=0.07)
 
 

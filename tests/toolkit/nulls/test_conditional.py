@@ -9,7 +9,7 @@ from geopp import GeoppError, Pattern, Region
 from geopp.toolkit.nulls.blocks import Blocks
 from geopp.toolkit.nulls.conditional import Conditional, ConditionalCore
 from geopp.toolkit.nulls.inhibition import Core
-from geopp.toolkit.nulls.window import Window
+from geopp.toolkit.nulls.window import ConditioningScale
 from tests.support import (
     AWKWARD,
     DATA,
@@ -40,7 +40,7 @@ def on_a_hill(n, seed, core=0.0):
 
 
 def window(radius):
-    return Window(radius, "moving_window", "m", radius)
+    return ConditioningScale(radius, "moving_window", "m", radius)
 
 
 def test_each_block_keeps_its_number_and_centre_in_any_region():

@@ -56,7 +56,7 @@ def anchor_of(estimator: SecondOrder, r_min: float) -> int | None:
     return int(np.searchsorted(estimator.radii, r_min))
 
 
-def carried_on(k: Floats, observed: Floats, anchor: int | None) -> Floats:
+def anchor_k(k: Floats, observed: Floats, anchor: int | None) -> Floats:
     """Make curves of K start from the observed value at r₁: K̂(r₁) + K(r) − K(r₁).
 
     K remembers the pairs that inhibition took away below r₁, and this lets a model that knows no
@@ -89,7 +89,7 @@ def fit_thomas(
     """Fit by minimum contrast on K or g whichever of ρ and σ is not given.
 
     Return the radii that were used too. With ``narrow``, they end a few σ beyond ``r_min``. A fit
-    on K from an ``r_min`` above 0 is that of ``carried_on``.
+    on K from an ``r_min`` above 0 is that of ``anchor_k``.
     """
     r = estimator.radii
     used = (r >= r_min) & (r > 0)
@@ -150,7 +150,7 @@ def _closest(
         return Thomas(*values.tolist())
 
     def misfit(logs: Floats) -> Floats:
-        curve = carried_on(model(logs).curve(estimator), observed, anchor)
+        curve = anchor_k(model(logs).curve(estimator), observed, anchor)
         return np.asarray((np.maximum(curve[used], 0) / unit) ** power - target)
 
     shares = (np.indices([12] * len(low)).reshape(len(low), -1).T + 0.5) / 12

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.core.geometry.pattern import changed
+from geopp.core.geometry.pattern import replace_unchecked
 from geopp.methods.circumcircle.estimator.profiles import Subject
 from geopp.methods.circumcircle.inference import CircleAnalysis
 from geopp.methods.circumcircle.tables.profiles import Columns
@@ -35,7 +35,11 @@ def figure_of(
         _of_type(analysis, layers[k], code) for k in ("patches", "gaps", "scores")
     )
     of = "" if code is None else f" of {analysis.name(code)}"
-    events = changed(pattern.of_type(analysis.name(code)), codes=None) if types > 2 else pattern
+    events = (
+        replace_unchecked(pattern.of_type(analysis.name(code)), codes=None)
+        if types > 2
+        else pattern
+    )
     left = partial(
         draw_patches_and_gaps,
         pattern=events,

@@ -31,7 +31,7 @@ from geopp.toolkit.nulls.heterogeneous import PLAIN, NullIntensity
 from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.settings import INTENSITY_SETTINGS
-from geopp.toolkit.nulls.window import default_radius, default_ring_width, within
+from geopp.toolkit.nulls.window import cap_radii, default_radius, default_ring_width
 from geopp.toolkit.text import number
 
 from .estimator import Regional, Weighted, sides_of
@@ -137,7 +137,7 @@ def regional_setup(
     window = model.window(null, pattern, unit)
     if bandwidths is None:
         bandwidths = [max(window.radius if window else default_radius(pattern), 2 * _asked(radii))]
-    r = within(window, radii).resolve(min(default_r_max(pattern), min(bandwidths) / 2))
+    r = cap_radii(window, radii).resolve(min(default_r_max(pattern), min(bandwidths) / 2))
     regional = np.unique(bandwidths)
     if regional[0] <= r[-1]:
         raise GeoppError(
@@ -210,7 +210,7 @@ def _on_estimate(
     width = width or (window.radius if window else default_radius(pattern)) / WINDOW_RADII[kernel]
     smoothing = smoother(kernel, width, pattern.region)
     reach = smoothing.radius / 2
-    radii = within(window, radii)
+    radii = cap_radii(window, radii)
     plain = replace(plain, radii=radii.resolve(min(default_r_max(pattern), reach)))
     if plain.statistic == "g":
         plain = replace(

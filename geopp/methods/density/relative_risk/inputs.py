@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.toolkit.inputs.site import FixedSite
 from geopp.toolkit.inputs.two_types import type_and_rest
 from geopp.toolkit.text import listing
@@ -26,4 +26,4 @@ def valued_events(
             f"mean. The attributes are: {listing(site.points.columns)}."
         )
     pattern = type_and_rest(site.pattern(types), first)
-    return changed(pattern, marks=np.where(pattern.codes == 0, 1.0, 0.0))
+    return replace_unchecked(pattern, marks=np.where(pattern.codes == 0, 1.0, 0.0))

@@ -11,7 +11,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.text import count, number
 
@@ -36,7 +36,7 @@ def verdict_of(
         f"{number(100 * zones.columns['area'][where].sum() / pattern.region.area)}% of the region"
         for way, where in chosen.items()
     ]
-    gist = Gist(
+    gist = Finding(
         f"the {what} is anywhere higher or lower than expected",
         {f"the {what} is {way} than expected in some zones": None for way in chosen},
     )

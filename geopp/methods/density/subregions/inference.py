@@ -6,7 +6,7 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.core.inference.ranks import p_values
 from geopp.toolkit.nulls.csr import CompleteRandomness
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.text import quantity, sentence_case
 
@@ -23,7 +23,7 @@ def dispersion_test(
         p_value = float(p_values(trials.observed, trials.simulated, "above"))
     uneven = "the counts in windows{} vary more than by chance"
     sized = uneven.format(f" of radius {quantity(radius, unit)}")
-    said = verdict(p_value, test, null, sentence_case(sized), Gist(sized), "dispersion test")
+    said = verdict(p_value, test, null, sentence_case(sized), Finding(sized), "dispersion test")
     # Each group has a radius of its own.
     gist = said.gist._replace(sought=uneven.format(""), found={uneven.format(""): None})
     return p_value, said._replace(gist=gist)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from shapely.geometry import Polygon
 
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.geometry.region import Region, shape_of
 from geopp.core.geometry.surface import CellSize
 from geopp.core.inference.monte_carlo import MonteCarlo
@@ -245,5 +245,5 @@ def _second_step(
     if left.is_empty:
         return []
     region = Region(left)
-    rest = changed(pattern.subset(region.contains(pattern.xy)), region=region)
+    rest = replace_unchecked(pattern.subset(region.contains(pattern.xy)), region=region)
     return [windows.small_gaps(rest, first, p0)] if len(rest) else []

@@ -5,7 +5,7 @@ import math
 from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.covariates import Covariate
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.gist import Gist, Span
+from geopp.toolkit.reporting.finding import Finding, Span
 from geopp.toolkit.reporting.verdict import Verdict, tested_against, verdict
 from geopp.toolkit.reporting.wording import spans
 from geopp.toolkit.text import number, sentence_case
@@ -47,7 +47,7 @@ def verdict_of(
         test,
         null,
         ". ".join(parts),
-        Gist(f"density depends on {name}", spanned, least_rank=1 + has_auc),
+        Finding(f"density depends on {name}", spanned, least_rank=1 + has_auc),
         "AUC and global envelope tests" if has_auc else "global envelope test",
     )
     text = f"{said.text} {described}" if test.simulations else f"{described} {said.text}"

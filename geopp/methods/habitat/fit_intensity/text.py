@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from geopp.core.inference.envelopes import Envelope
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import tested_against, up_to
 from geopp.toolkit.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
 from geopp.toolkit.text import and_list, count, density, listing, number, p_equals, quantity
@@ -107,7 +107,7 @@ def verdict_of(found: Coefficients, envelope: Envelope, unit: str, *, clumped: b
     return " ".join([*sentences, _what_is_left(envelope, unit)])
 
 
-def gist_of(found: Coefficients) -> Gist:
+def gist_of(found: Coefficients) -> Finding:
     """Give the direction of each effect that has a single one."""
     clauses = []
     for block in found.design.blocks:
@@ -117,7 +117,7 @@ def gist_of(found: Coefficients) -> Gist:
             clauses.append(
                 f"density {way if is_linear else 'varies'} with {block.predictor.source.phrase}"
             )
-    return Gist("density depends on the covariates", dict.fromkeys(clauses), least_rank=0)
+    return Finding("density depends on the covariates", dict.fromkeys(clauses), least_rank=0)
 
 
 def _what_is_left(envelope: Envelope, unit: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from geopp.core.arrays import Bools, Column, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.geometry.region import shape_of
 from geopp.core.inference.envelopes import departure_words
 from geopp.core.inference.false_discovery import benjamini_hochberg
@@ -109,7 +109,7 @@ def _by_random_shifts(
         moved = _only(pattern, rows)
         if of_stems:
             moved, statistic = (
-                changed(pattern, codes=None, labels=()),
+                replace_unchecked(pattern, codes=None, labels=()),
                 SharesOfStems(classes, pattern),
             )
         trials = run_trials(statistic, habitat_null("shift", moved, classes), moved, test)
@@ -141,7 +141,7 @@ def _only(pattern: Pattern, types: Ints) -> Pattern:
         return pattern
     kept = pattern.subset(np.isin(codes_of(pattern), types))
     labels = tuple(pattern.labels[k] for k in types)
-    return changed(kept, codes=types.searchsorted(codes_of(kept)), labels=labels)
+    return replace_unchecked(kept, codes=types.searchsorted(codes_of(kept)), labels=labels)
 
 
 @dataclass(frozen=True, eq=False)

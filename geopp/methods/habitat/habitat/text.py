@@ -6,7 +6,7 @@ import numpy as np
 
 from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.messages import warn
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import NOT_TESTED, Verdict
 from geopp.toolkit.text import count, listing, number, p_equals, sentence_case
 
@@ -28,7 +28,7 @@ def verdict_of(found: Associations, has_types: bool) -> Verdict:
     is_drawn = tests.shifts > 0 and math.isnan(tests.cell_size)
     among = ", as a share of all the stems there" if found.of_stems else ""
     who = "any type prefers or avoids" if has_types else "the events prefer or avoid"
-    gist = Gist(
+    gist = Finding(
         f"{who} a habitat{among}",
         dict.fromkeys(clauses),
         null=tests.against,

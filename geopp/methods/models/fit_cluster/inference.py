@@ -9,7 +9,7 @@ import numpy as np
 
 from geopp.core.arrays import Floats
 from geopp.core.inference.monte_carlo import Trials
-from geopp.core.statistics.density.cluster_fit import POWERS, Thomas, carried_on
+from geopp.core.statistics.density.cluster_fit import POWERS, Thomas, anchor_k
 from geopp.core.statistics.second_order import SecondOrder
 
 #: The values of σ that a simulation may take, as multiples of the fitted one.
@@ -21,15 +21,15 @@ def about_own_fits(
 ) -> Trials:
     """Return the trials of K or g with each simulation's residual laid on the observed fit.
 
-    ``used`` are the radii of the fit, and ``anchor`` is as in ``carried_on``.
+    ``used`` are the radii of the fit, and ``anchor`` is as in ``anchor_k``.
     """
     observed, power = trials.observed, POWERS[contrast.statistic]
-    curves = carried_on(np.vstack([observed, trials.simulated]), observed, anchor)
-    fitted = carried_on(fit.curve(contrast), observed, anchor)
+    curves = anchor_k(np.vstack([observed, trials.simulated]), observed, anchor)
+    fitted = anchor_k(fit.curve(contrast), observed, anchor)
     random = Thomas(np.inf, 1.0).curve(contrast)
     # For a given σ the model is linear in 1/ρ, so weighted least squares fits all curves at once.
     shapes = np.array([Thomas(1.0, fit.sigma * k).curve(contrast) - random for k in _SPREADS])
-    shapes, random = carried_on(shapes, 0 * observed, anchor), carried_on(random, observed, anchor)
+    shapes, random = anchor_k(shapes, 0 * observed, anchor), anchor_k(random, observed, anchor)
     fitting = np.isin(contrast.radii, used) & (fitted > 0)
     weighted = shapes[:, fitting] * fitted[fitting] ** (2 * power - 2)
     products = np.maximum(np.einsum("cr,sr->cs", (curves - random)[:, fitting], weighted), 0)

@@ -10,8 +10,8 @@ from geopp.core.inference.envelopes import envelope_of
 from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
 from geopp.core.statistics.corrections import PairCorrection
 from geopp.core.statistics.density.cluster_fit import (
+    anchor_k,
     anchor_of,
-    carried_on,
     default_fit_reach,
     fit_thomas,
 )
@@ -124,7 +124,7 @@ def fit_cluster(
     model = ThomasClusters(fit, pattern.region, unit, fitted=True)
     anchor = anchor_of(contrast, r_min)
     trials = about_own_fits(run_trials(contrast, model, pattern, test), fit, contrast, used, anchor)
-    fitted = carried_on(fit.curve(contrast), trials.observed, anchor)
+    fitted = anchor_k(fit.curve(contrast), trials.observed, anchor)
     trials.simulated[:, r < r_min] = np.nan
     if anchor is not None:
         # Up to the anchor the model says nothing, and at it every curve is the observed one.

@@ -8,7 +8,7 @@ import numpy as np
 
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, changed, grain_of
+from geopp.core.geometry.pattern import Pattern, grain_of, replace_unchecked
 from geopp.core.inference.monte_carlo import MonteCarlo, Seed
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
@@ -190,7 +190,7 @@ def simulate(
             mapped = own.pattern(least=1)
             if null in ("thomas", "hard_core"):
                 model = fitted_to(mapped, model, null, unit)
-            like = changed(Pattern([], site.study_region), grains=(grain_of(mapped),))
+            like = replace_unchecked(Pattern([], site.study_region), grains=(grain_of(mapped),))
             n = n or len(mapped)
         else:
             like = two.pattern(site) if two.chosen else site.pattern(least=1)
@@ -205,7 +205,9 @@ def simulate(
         else _of_one(null, model, like, n, unit, ground)
     )
     if n is not None:
-        like = changed(Pattern([], like.region), xy=np.zeros((n, 2)), grains=(grain_of(like),))
+        like = replace_unchecked(
+            Pattern([], like.region), xy=np.zeros((n, 2)), grains=(grain_of(like),)
+        )
         if isinstance(drawn, Inhibition):
             drawn.check_packing(n, like.region)
     patterns = list(

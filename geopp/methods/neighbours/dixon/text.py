@@ -3,7 +3,7 @@
 import numpy as np
 
 from geopp.toolkit.messages import notice
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.text import count, sentence_case
 
 from .estimator import NeighbourTable
@@ -29,7 +29,7 @@ def neighbour_name(k: int) -> str:
     return "nearest neighbour" if k == 1 else f"{k}{ending} nearest neighbour"
 
 
-def finding_of(share: float, expected: float, departs: bool, whom: str) -> tuple[str, Gist]:
+def finding_of(share: float, expected: float, departs: bool, whom: str) -> tuple[str, Finding]:
     """Say whether the types are segregated or intermingled."""
     summary = (
         f"the {whom} is of the same type for {share:.1%} of events, against {expected:.1%} by "
@@ -40,4 +40,4 @@ def finding_of(share: float, expected: float, departs: bool, whom: str) -> tuple
         way = "segregated" if share > expected else "intermingled"
         clause = f"the types are {way} among the mapped places"
     text = f"{sentence_case(clause)}{': ' if departs else '; overall, '}{summary}"
-    return text, Gist(sought, {clause: None})
+    return text, Finding(sought, {clause: None})

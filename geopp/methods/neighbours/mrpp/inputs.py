@@ -4,7 +4,7 @@ import numpy as np
 
 from geopp.core.arrays import Ints
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.toolkit.messages import warn
 from geopp.toolkit.text import count, listing
 
@@ -24,6 +24,6 @@ def without_lone_types(pattern: Pattern, sizes: Ints, attribute: str) -> Pattern
             f"{listing(labels[~kept], 10)}."
         )
     rest = pattern.subset(kept[pattern.codes])
-    return changed(
+    return replace_unchecked(
         rest, labels=tuple(labels[kept].tolist()), codes=(np.cumsum(kept) - 1)[rest.codes]
     )

@@ -6,7 +6,7 @@ from geopp.core.arrays import Ints
 from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.labelling import RandomLabelling
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.text import number, quantity
 
@@ -27,7 +27,7 @@ def verdict_of(
         f"{quantity(means[0], unit)} apart on average, against {quantity(means[1], unit)} by "
         f"chance{limit}"
     )
-    gist = Gist(_CLOSER, {_CLOSER: None})
+    gist = Finding(_CLOSER, {_CLOSER: None})
     return verdict(p_value, test, null, finding, gist, "MRPP", between_types=True)
 
 

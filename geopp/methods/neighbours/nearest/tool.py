@@ -18,7 +18,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.nulls.univariate import UnivariateNull
-from geopp.toolkit.nulls.window import within
+from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import CurveText, curve_result, events_in
 from geopp.toolkit.reporting.fields import P_VALUES, REASON, VALUES, Field
@@ -110,7 +110,7 @@ def nearest(
     [0.0, 1.0]
     """
     pattern = site.pattern()
-    radii = within(null.window(pattern, site.unit), radii)
+    radii = cap_radii(null.window(pattern, site.unit), radii)
     r = radii.resolve(default_reach(pattern.region, len(pattern), statistic))
     space = EmptySpace.of(pattern.region, len(pattern), r, correction)
     model, random = null.model(pattern, site.unit), poisson_share(pattern.intensity, r)

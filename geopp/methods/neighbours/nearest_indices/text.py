@@ -6,7 +6,7 @@ from geopp.core.arrays import Bools
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.wording import Wording, spans
 from geopp.toolkit.text import and_list, sentence_case
 
@@ -29,7 +29,7 @@ def leading_side(envelope: Envelope) -> float:
     return float(clumped[np.argmax(clumped != 0)])
 
 
-def finding_of(envelope: Envelope, null: NullModel[Pattern]) -> tuple[str, Gist]:
+def finding_of(envelope: Envelope, null: NullModel[Pattern]) -> tuple[str, Finding]:
     """Let the first index that departs name the pattern, and only list those that disagree.
 
     One lone clump lowers Pollard's index, and a few strays raise Q; neither is regularity.
@@ -37,14 +37,14 @@ def finding_of(envelope: Envelope, null: NullModel[Pattern]) -> tuple[str, Gist]
     clumped, side = envelope.finding * _TOWARDS_CLUMPING, leading_side(envelope)
     wording = Wording().against(null)
     if not side:
-        return "", Gist(wording.either_way)
+        return "", Finding(wording.either_way)
     clause, contrary = (
         wording.clause(wording.above if side > 0 else wording.below),
         clumped == -side,
     )
     but = f", with a departure the other way in {_listed(contrary)}" if contrary.any() else ""
     text = f"{sentence_case(clause)}, judged by {_listed(clumped == side)}{but}"
-    return text, Gist(wording.either_way, {clause: None})
+    return text, Finding(wording.either_way, {clause: None})
 
 
 def _listed(where: Bools) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.geometry.region import Region
 from geopp.toolkit.nulls.model import NullModel
 
@@ -52,7 +52,7 @@ class DiscPlacement(NullModel[Pattern]):
         for _ in range(_MOST_STARTS):
             spots = (self._spots(body, places, data.region, rng) for body in bodies)
             if len(xy := _placed(spots, cell_size, solid=self.thickets is not None)) == len(radii):
-                return changed(data.moved_to(xy), marks=radii)
+                return replace_unchecked(data.moved_to(xy), marks=radii)
         cover = np.pi * np.sum(radii**2) / data.region.area
         raise GeoppError(
             f"The discs cannot be placed at random without overlap: they cover {cover:.0%} of the "

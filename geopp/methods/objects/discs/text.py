@@ -5,7 +5,7 @@ import math
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.messages import warn
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, tested_against, verdict
 from geopp.toolkit.reporting.wording import Wording
 from geopp.toolkit.text import count, number, quantity, sentence_case
@@ -27,7 +27,7 @@ def verdict_of(ratio: float, p_value: float, test: MonteCarlo, model: DiscPlacem
     wording = Wording("The discs are")
     clause = wording.clause(wording.below if ratio > 1 else wording.above)
     finding = f"{sentence_case(clause)}: nearest centres are {number(ratio)} times as far apart"
-    gist = Gist(wording.either_way, {clause: None})
+    gist = Finding(wording.either_way, {clause: None})
     return verdict(p_value, test, model, finding, gist, "two-sided test of the mean distance")
 
 

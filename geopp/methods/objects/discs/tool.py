@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core.geometry.pattern import changed
+from geopp.core.geometry.pattern import replace_unchecked
 from geopp.core.inference.envelopes import envelope_of
 from geopp.core.inference.monte_carlo import EnvelopeTest, MonteCarlo, Trials, run_trials
 from geopp.methods.objects.figure import maps_over_plots
@@ -121,7 +121,7 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
     warn_of_few_simulations(test)
     as_discs = run_trials(mean_spacing, model, pattern, test)
     as_points = run_trials(
-        mean_spacing, CompleteRandomness(), changed(pattern, marks=0 * radii), test
+        mean_spacing, CompleteRandomness(), replace_unchecked(pattern, marks=0 * radii), test
     )
     trials = [_only(as_discs, 0), _only(as_discs, 1), _only(as_points, 0)]
     theory = [math.nan, math.nan, 0.5 / math.sqrt(pattern.intensity)]

@@ -12,7 +12,7 @@ from geopp.core.statistics.radii import Radii, Rings
 from geopp.core.statistics.second_order import l_from_k
 from geopp.toolkit import limits
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.window import Window, within
+from geopp.toolkit.nulls.window import ConditioningScale, cap_radii
 from geopp.toolkit.text import quantity
 
 from .geometry import ObjectMap
@@ -22,7 +22,11 @@ _TIE = 1e-6
 
 
 def grid_radii(
-    radii: Radii, objects: ObjectMap, shorter_side: float, unit: str, window: Window | None = None
+    radii: Radii,
+    objects: ObjectMap,
+    shorter_side: float,
+    unit: str,
+    window: ConditioningScale | None = None,
 ) -> Floats:
     """Return the radii; evenly spaced ones are at least a cell apart."""
     size = objects.grid.size
@@ -33,7 +37,7 @@ def grid_radii(
     steps = max(min(radii.steps, math.floor(r_max / size + _TIE)), 1)
     if radii.radii is None and steps < radii.steps != Radii.steps:
         warn(f"steps was lowered to {steps}, so that the radii are at least a cell apart.")
-    r = within(window, Radii(radii.r_max, steps, radii.radii)).resolve(r_max)
+    r = cap_radii(window, Radii(radii.r_max, steps, radii.radii)).resolve(r_max)
     if r[-1] < size * (1 - _TIE):
         raise GeoppError(
             f"The largest distance, {quantity(r[-1], unit)}, is less than one cell of "
@@ -59,7 +63,7 @@ class PairCounter:
         """Transform an array of marks or counts."""
         return fft.rfft2(marked.astype(float), self._shape)
 
-    def within(self, centres: Any, others: Any) -> Floats:
+    def cap_radii(self, centres: Any, others: Any) -> Floats:
         """Count pairs from two spectra; a cell marked in both is a pair at distance 0."""
         at_lag = np.rint(fft.irfft2(centres.conj() * others, self._shape)[self._lags])
         return np.cumsum(np.bincount(self._classes, at_lag.ravel(), self._count + 1), dtype=float)[

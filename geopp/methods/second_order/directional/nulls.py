@@ -10,7 +10,7 @@ from geopp.toolkit.messages import notice
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.settings import MODEL_NAMES, ModelSettings
 from geopp.toolkit.nulls.univariate import UnivariateName, UnivariateNull
-from geopp.toolkit.nulls.window import Window
+from geopp.toolkit.nulls.window import ConditioningScale
 from geopp.toolkit.options import Option
 
 
@@ -34,7 +34,7 @@ class IsotropicNull:
     ] = None
     settings: ModelSettings = field(default_factory=ModelSettings)
 
-    def window(self, pattern: Pattern, unit: str) -> Window | None:
+    def window(self, pattern: Pattern, unit: str) -> ConditioningScale | None:
         """Return the window that bounds the radii, if the model has one."""
         return self.settings.window(pattern, unit) if self.settings.has_window(self.null) else None
 

@@ -11,7 +11,7 @@ from geopp.core.geometry.region import shape_of
 from geopp.core.inference.envelopes import Envelope
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, joint_verdict, up_to, verdict
 from geopp.toolkit.reporting.wording import Wording
 from geopp.toolkit.text import count, p_equals
@@ -53,7 +53,7 @@ def verdict_of(
         method = f"global envelope test over {count(len(contrasts), 'curve')}"
         scope = f" at distances{up_to(contrasts.values(), unit)}"
         text, gist = verdict(
-            first.p_value, first.test, model, "", Gist(_SOUGHT), method, scope=scope
+            first.p_value, first.test, model, "", Finding(_SOUGHT), method, scope=scope
         )
     if not np.isnan(neighbours.p_value):
         outcome = "some directions" if neighbours.significant else "no direction"

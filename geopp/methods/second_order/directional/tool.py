@@ -12,7 +12,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.window import default_ring_width, within
+from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import events_in, how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, ENVELOPE, Field
@@ -117,7 +117,7 @@ def directional(
     90.0
     """
     pattern, unit = site.pattern(), site.unit
-    radii = within(null.window(pattern, unit), radii)
+    radii = cap_radii(null.window(pattern, unit), radii)
     r = radii.for_pattern(pattern)
     if statistic == "g":
         ring_width = ring_width or default_ring_width(radii, r)

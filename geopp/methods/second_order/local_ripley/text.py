@@ -8,7 +8,7 @@ import numpy as np
 from geopp.core.arrays import Column
 from geopp.core.inference.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.text import sentence_case
 
@@ -24,7 +24,7 @@ def verdict_of(
         test,
         null,
         sentence_case(clause.format(f" {within}")),
-        Gist(sought.format(f" {within}")),
+        Finding(sought.format(f" {within}")),
         "global envelope test",
         # Bare ground leaves some events lonely, but does not thin out the most crowded.
         despite_doubt=bool(ranked.finding[-1] < 0 and ranked.finding.max() <= 0),

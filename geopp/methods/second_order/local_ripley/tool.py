@@ -19,7 +19,7 @@ from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.nulls.univariate import UnivariateNull
-from geopp.toolkit.nulls.window import within
+from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import DEPARTURE, ENVELOPE, P_VALUES, REASON, Field
@@ -134,7 +134,7 @@ def local_ripley(
     [1.99, 1.99, -2.0]
     """
     pattern, unit = counted_once(site.pattern(), 2), site.unit
-    radii = within(null.window(pattern, unit), radii)
+    radii = cap_radii(null.window(pattern, unit), radii)
     r = radii.resolve(
         min(default_r_max(pattern), math.sqrt(_DEFAULT_NEIGHBOURS / (math.pi * pattern.intensity)))
     )

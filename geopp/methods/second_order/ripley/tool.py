@@ -9,7 +9,7 @@ import numpy as np
 
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.inference.envelopes import Envelope
 from geopp.core.inference.monte_carlo import EnvelopeTest
 from geopp.core.inference.pooling import Pooling
@@ -27,7 +27,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.univariate import UnivariateNull
-from geopp.toolkit.nulls.window import default_ring_width, within
+from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option
 from geopp.toolkit.plans import CurveTest, Plan
 from geopp.toolkit.reporting.curves import CurveText, Mapped, events_in
@@ -108,13 +108,13 @@ def ripley(
     ['below', 'below']
     """
     pattern, unit = site.pattern(keep_outside=correction == "buffer"), site.unit
-    radii = within(null.window(pattern, unit), radii)
+    radii = cap_radii(null.window(pattern, unit), radii)
     r = radii.for_pattern(pattern)
     if callable(statistic):
         if (correction, ring_width, normalisation) != ("isotropic", None, "n(n-1)"):
             warn("correction, ring_width and normalisation have no effect on your own statistic.")
         return _own_test(
-            changed(pattern, buffer=None), _OwnStatistic(statistic, r), null, test, unit
+            replace_unchecked(pattern, buffer=None), _OwnStatistic(statistic, r), null, test, unit
         )
     ring_width = ring_width or default_ring_width(radii, r)
     estimator = SecondOrder(statistic, r, correction, ring_width, normalisation)

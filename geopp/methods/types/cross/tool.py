@@ -23,7 +23,7 @@ from geopp.toolkit.messages import muted
 from geopp.toolkit.nulls.bivariate import BivariateNull
 from geopp.toolkit.nulls.labelling import RandomLabelling, within_strata
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.nulls.window import default_ring_width, within
+from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.reporting.curves import curve_result
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
@@ -169,7 +169,7 @@ def cross(
     pattern = in_map_order(patterns.pattern(site, keep_outside=edges == "buffer"))
     first, second = apart(pattern)
     warn_of_unused(statistic, symmetric=symmetric, ring_width=ring_width)
-    radii = within(null.window(pattern, site.unit), radii)
+    radii = cap_radii(null.window(pattern, site.unit), radii)
     estimator: CrossNearest | CrossSecondOrder
     if statistic in NEAREST_STATISTICS:
         r = radii.resolve(default_reach(pattern.region, len(second), statistic))

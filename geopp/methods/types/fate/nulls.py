@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.methods.types.patches import PatchyShuffle
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.strata import Strata, check_freedom, crossed
@@ -57,7 +57,9 @@ class FateShuffling(RandomLabelling):
 
     def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
         """Draw once. The positions are the same array, so their pairs can be reused."""
-        return changed(super().__call__(data, rng), marks=self._fates[self._patchy.donors(rng)])
+        return replace_unchecked(
+            super().__call__(data, rng), marks=self._fates[self._patchy.donors(rng)]
+        )
 
     def settings(self) -> dict[str, Any]:
         """Return the numbers of habitats and strata, and how patchy the fate is."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from geopp.core.inference.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.gist import Gist
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, up_to, verdict
 from geopp.toolkit.reporting.wording import Wording, departures
 from geopp.toolkit.text import count, sentence_case
@@ -84,7 +84,7 @@ def verdict_of(
         for name, one in envelopes.items()
         if QUESTIONS[name].asked and one.tested.any()
     }
-    gist = Gist(f"{subject} {', or '.join(asked.values())}", least_rank=len(envelopes))
+    gist = Finding(f"{subject} {', or '.join(asked.values())}", least_rank=len(envelopes))
     if joint.least_p > test.alpha * (1 + 1e-9):
         return Verdict(
             f"There were too few simulations to test {count(len(envelopes), 'curve')} at α = "

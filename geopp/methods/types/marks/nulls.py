@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.methods.types.patches import PatchyShuffle
 from geopp.toolkit.inputs.strata import Strata
 from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
@@ -30,4 +30,4 @@ class PatchyMarks(MarkShuffling):
         marks = np.array(data.marks)
         for rows, shuffle in self._sides:
             marks[rows] = marks[rows[shuffle.donors(rng)]]
-        return changed(data, marks=marks)
+        return replace_unchecked(data, marks=marks)

@@ -28,7 +28,7 @@ from geopp.toolkit.nulls.bivariate import BIVARIATE_NAMES
 from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
 from geopp.toolkit.nulls.labelling import within_strata
 from geopp.toolkit.nulls.settings import ModelSettings
-from geopp.toolkit.nulls.window import default_ring_width, within
+from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.reporting.outputs import STUDY_REGION
 from geopp.toolkit.reporting.partition import PartitionAnalysis, abundant_types
@@ -163,7 +163,7 @@ def multitype(
     edges = correction_for(statistic, correction, PAIR_CORRECTIONS)
     null = null or ("random_labelling" if statistic == "omega" or strata else "independence")
     models = AnyModel(ModelSettings(bandwidth=bandwidth))
-    radii = within(models.window(null, pattern, unit), radii)
+    radii = cap_radii(models.window(null, pattern, unit), radii)
     model = models.model(null, pattern, unit, test.simulations)
     model = within_strata(model, pattern, strata, site.points)
     if test.simulations and statistic == "omega" and model.kept_types:

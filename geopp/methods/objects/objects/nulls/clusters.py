@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, changed
+from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.geometry.region import Region
 from geopp.core.statistics.density.cluster_fit import Thomas, default_fit_reach, fit_thomas
 from geopp.core.statistics.radii import Radii, default_r_max
@@ -104,7 +104,9 @@ def centres_of(objects: ObjectMap, region: Region) -> Pattern:
 def typed_centres(objects: ObjectMap, region: Region) -> Pattern:
     """Return the centres of two patterns, each marked with the position of its object."""
     marks = np.arange(float(len(objects)))
-    return changed(centres_of(objects, region), labels=("1", "2"), codes=objects.codes, marks=marks)
+    return replace_unchecked(
+        centres_of(objects, region), labels=("1", "2"), codes=objects.codes, marks=marks
+    )
 
 
 class ClusterWeights:

@@ -8,7 +8,7 @@ from geopp.core.geometry.region import Region
 from geopp.methods.objects.geometry.subcells import clashes
 from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.toolkit.nulls.blocks import FORBIDDEN, Blocks, accepted
-from geopp.toolkit.nulls.window import Window
+from geopp.toolkit.nulls.window import ConditioningScale
 
 from .placement import Placer
 
@@ -19,7 +19,9 @@ class BlockPlacer(Placer):
     A state holds each object's central cell and its turn, as two rows.
     """
 
-    def __init__(self, objects: ObjectMap, blocked: Ints, window: Window, *, wraps: bool) -> None:
+    def __init__(
+        self, objects: ObjectMap, blocked: Ints, window: ConditioningScale, *, wraps: bool
+    ) -> None:
         super().__init__(objects, blocked, None, wraps=wraps)
         self._grid, cells = objects.grid, self._homes
         whole, radius = Region.box(0, 0, *self._grid.shape), window.radius / self._grid.size

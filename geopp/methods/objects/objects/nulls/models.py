@@ -25,7 +25,7 @@ from geopp.toolkit.nulls.independence import (
 from geopp.toolkit.nulls.labelling import RandomLabelling
 from geopp.toolkit.nulls.local_shifts import LocalShifts
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.nulls.window import Window
+from geopp.toolkit.nulls.window import ConditioningScale
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import quantity
 
@@ -52,7 +52,7 @@ class RandomPlacement(NullModel[ObjectMap]):
         objects: ObjectMap,
         moving: Bools,
         rule: EdgeRule,
-        null_intensity: GridNullIntensity | Window | None = None,
+        null_intensity: GridNullIntensity | ConditioningScale | None = None,
     ) -> None:
         free, wraps = moving & ~np.isin(objects.sources, rule.pinned), rule.name != "inside"
         groups = (
@@ -73,8 +73,12 @@ class RandomPlacement(NullModel[ObjectMap]):
         if null_intensity is not None:
             placed = placed if moving.all() else "pattern 2"
             self.name = Heterogeneous.name
-            source = null_intensity if isinstance(null_intensity, Window) else null_intensity.source
-            if isinstance(source, Window):
+            source = (
+                null_intensity
+                if isinstance(null_intensity, ConditioningScale)
+                else null_intensity.source
+            )
+            if isinstance(source, ConditioningScale):
                 self.fitted, self.caveat, self.doubt = True, source.caveat, source.doubt
                 self._summary, how = source.summary(), f"on uneven ground, {source.origin}"
             else:
@@ -119,9 +123,13 @@ class ClusteredPlacement(RandomPlacement):
 
 
 def _placer(
-    objects: ObjectMap, blocked: Ints, ground: GridNullIntensity | Window | None, *, wraps: bool
+    objects: ObjectMap,
+    blocked: Ints,
+    ground: GridNullIntensity | ConditioningScale | None,
+    *,
+    wraps: bool,
 ) -> Placer:
-    if isinstance(ground, Window):
+    if isinstance(ground, ConditioningScale):
         return BlockPlacer(objects, blocked, ground, wraps=wraps)
     return Placer(
         objects, blocked, None if ground is None else ground.weights(blocked), wraps=wraps
@@ -200,7 +208,7 @@ class ObjectNull:
 
     def null_intensity_of(
         self, objects: ObjectMap, region: Region, unit: str
-    ) -> GridNullIntensity | Window | None:
+    ) -> GridNullIntensity | ConditioningScale | None:
         """Return the intensity that the moving objects follow, if the model has one."""
         if self.null != "heterogeneous":
             return None
@@ -208,7 +216,7 @@ class ObjectNull:
             return window
         return self.null_intensity.on_grid(objects.take(self.moving(objects)), region, unit)
 
-    def window(self, objects: ObjectMap, region: Region, unit: str) -> Window | None:
+    def window(self, objects: ObjectMap, region: Region, unit: str) -> ConditioningScale | None:
         """Return the window that bounds the radii, if the model has one."""
         if self.null != "heterogeneous" or not self.null_intensity.is_conditional:
             return None

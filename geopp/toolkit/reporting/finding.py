@@ -14,7 +14,7 @@ class Span(NamedTuple):
     unit: str
 
 
-class Gist(NamedTuple):
+class Finding(NamedTuple):
     """What a test looked for and what it found, as clauses that can follow "that"."""
 
     #: What there is no evidence of, unless p is significant.
