@@ -63,7 +63,7 @@ class PairCounter:
         """Transform an array of marks or counts."""
         return fft.rfft2(marked.astype(float), self._shape)
 
-    def cap_radii(self, centres: Any, others: Any) -> Floats:
+    def within(self, centres: Any, others: Any) -> Floats:
         """Count pairs from two spectra; a cell marked in both is a pair at distance 0."""
         at_lag = np.rint(fft.irfft2(centres.conj() * others, self._shape)[self._lags])
         return np.cumsum(np.bincount(self._classes, at_lag.ravel(), self._count + 1), dtype=float)[
