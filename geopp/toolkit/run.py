@@ -55,6 +55,7 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
         draw=result.draw,
         sections=result.sections,
         axis_labels=result.axis_labels,
+        finding=result.finding,
     )
 
 

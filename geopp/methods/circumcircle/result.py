@@ -58,7 +58,7 @@ def circle_result(
         area=analysis.pattern.region.area,
         tables=tables,
         draw=draw,
-        gist=gist,
+        finding=gist,
         p_value=analysis.p_value,
         summary={**summary, "map_radius_from": low, "map_radius": high, **_setup(analysis)},
     )

@@ -131,7 +131,7 @@ def explore(
             verdict=" ".join(conclusion.sentences),
         ),
         p_value=conclusion.p_value,
-        gist=gist_of(conclusion.kind),
+        finding=gist_of(conclusion.kind),
         summary=summary,
         sections=steps.sections,
     )

@@ -146,7 +146,7 @@ def space_time(
             verdict=text,
         ),
         p_value=envelopes[0].p_value,
-        gist=gist,
+        finding=gist,
         summary={
             "correction": correction,
             "start": period.start,

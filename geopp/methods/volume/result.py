@@ -149,7 +149,7 @@ class VolumeAnalysis:
                 share_y=False,
             ),
             p_value=parts.p_value,
-            gist=gist,
+            finding=gist,
             summary=(
                 self._summary()
                 | {

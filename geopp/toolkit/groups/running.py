@@ -203,7 +203,7 @@ def _analysed(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
         result,
         verdict=f"Not tested: {count(result.n, 'event')}, and least_abundance is {least:,}.",
         p_value=math.nan,
-        gist=None,
+        finding=None,
         summary={
             key: None if key.startswith(("p_", "verdict_")) else value
             for key, value in result.summary.items()

@@ -43,7 +43,7 @@ def verdict_of(
             "(least_abundance), and so no test."
         )
     gists = {
-        k: each.result.gist or Finding(_ANY_DEPARTURE)
+        k: each.result.finding or Finding(_ANY_DEPARTURE)
         for k, each in enumerate(results)
         if each.result and np.isfinite(p_adjusted[k])
     }

@@ -110,7 +110,7 @@ def tested_curve(
         tables={CURVE.name: Layer(envelope.columns()), **(tables or {})},
         draw=partial(map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=verdict),
         p_value=envelope.p_value,
-        gist=gist,
+        finding=gist,
         summary={**(summary or {}), **curve_summary(envelope, null)},
         axis_labels=(with_unit(curve_text.x_name, unit), curve_text.y_label),
         pooling=curve_text.pooling,

@@ -48,8 +48,8 @@ class ToolResult:
     #: Draws the tool's figure. A ``functools.partial``, so that it can be pickled.
     draw: Callable[["Figure"], None] | None
     p_value: float = math.nan
-    #: For a tool that makes a test: what ``by`` counts over the groups.
-    gist: Finding | None = None
+    #: For a tool that makes a test: its outcome as data.
+    finding: Finding | None = None
     #: The tool's own entries in the summary: numbers, text or None.
     summary: Mapping[str, Any] = field(default_factory=dict)
     #: For a tool with one curve: the labels of its axes, and how replicate plots are pooled.
@@ -75,6 +75,7 @@ class RunResult:
     draw: Callable[["Figure"], None] | None
     sections: Sequence[Section] = ()
     axis_labels: tuple[str, str] | None = None
+    finding: Finding | None = None
 
     def statement(self) -> list[str]:
         """Return the verdict, the question that was tested, and the method."""

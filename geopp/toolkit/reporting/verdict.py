@@ -39,11 +39,11 @@ class Verdict(NamedTuple):
     """The sentences of a test, and their gist."""
 
     text: str
-    gist: Finding
+    finding: Finding
 
     def cautioned(self, caution: str) -> "Verdict":
         """Add a sentence that qualifies the finding."""
-        gist = self.gist._replace(caution=f"{self.gist.caution} {caution}".strip())
+        gist = self.finding._replace(caution=f"{self.finding.caution} {caution}".strip())
         return Verdict(f"{self.text} {caution}", gist)
 
 

@@ -204,7 +204,7 @@ def inhomogeneous(
         result = curve_result(envelope, drawn, curve_text, pattern, site.unit)
         verdict, gist = verdict_of({"": envelope}, doubted, drawn, curve_text.wording, site.unit)
         draw = partial(cast("Callable[..., None]", result.draw), verdict=verdict)
-        result = replace(result, verdict=verdict, gist=gist, draw=draw)
+        result = replace(result, verdict=verdict, finding=gist, draw=draw)
     named = dict(zip(("first", "second"), pattern.labels, strict=False))
     summary = {"statistic": statistic, **named, **result.summary, **setup.summary}
     return replace(result, summary=summary)
@@ -234,4 +234,4 @@ def _series(
     )
     table = Layer(curves_columns(envelopes, bandwidth=list(series)))
     tables = {**result.tables, CURVE.name: table}
-    return replace(result, verdict=verdict, gist=gist, tables=tables, draw=draw)
+    return replace(result, verdict=verdict, finding=gist, tables=tables, draw=draw)

@@ -179,7 +179,7 @@ def relative_risk(
             verdict=verdict,
         ),
         p_value=found.p_value,
-        gist=gist,
+        finding=gist,
         summary={
             "overall": np.mean(np.asarray(pattern.marks)),
             "minimum": np.nanmin(values),

@@ -25,5 +25,5 @@ def dispersion_test(
     sized = uneven.format(f" of radius {quantity(radius, unit)}")
     said = verdict(p_value, test, null, sentence_case(sized), Finding(sized), "dispersion test")
     # Each group has a radius of its own.
-    gist = said.gist._replace(sought=uneven.format(""), found={uneven.format(""): None})
-    return p_value, said._replace(gist=gist)
+    gist = said.finding._replace(sought=uneven.format(""), found={uneven.format(""): None})
+    return p_value, said._replace(finding=gist)

@@ -233,7 +233,7 @@ def subregions(
             draw_subregions, pattern=pattern, parts=parts, steps=steps, unit=unit, verdict=text
         ),
         p_value=p_value,
-        gist=tested.gist,
+        finding=tested.finding,
         summary=summary,
     )
 

@@ -264,7 +264,7 @@ def covariate(
             verdict=verdict,
         ),
         p_value=found.p_value,
-        gist=gist,
+        finding=gist,
         summary={
             "covariate": ground.phrase,
             "auc": found.auc,

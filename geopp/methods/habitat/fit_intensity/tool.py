@@ -170,7 +170,7 @@ def fit_intensity(
             verdict=verdict,
         ),
         p_value=found.overall_p_value,
-        gist=gist_of(found),
+        finding=gist_of(found),
         summary={
             "p_clumping": envelope.p_value,
             "errors": errors,

@@ -253,7 +253,7 @@ def habitat(
         },
         draw=partial(draw_habitat, found=found, pattern=pattern, unit=unit, verdict=verdict),
         p_value=found.p_value,
-        gist=gist,
+        finding=gist,
         summary={
             "preferences": int(np.sum(found.sides > 0)),
             "avoidances": int(np.sum(found.sides < 0)),

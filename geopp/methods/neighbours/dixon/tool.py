@@ -198,7 +198,7 @@ def dixon(
             verdict=verdict_text,
         ),
         p_value=p_value,
-        gist=gist,
+        finding=gist,
         summary={
             "chi_square": chi_square,
             "df": table.df,

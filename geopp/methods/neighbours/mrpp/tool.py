@@ -154,7 +154,7 @@ def mrpp(
             verdict=verdict_text,
         ),
         p_value=p_value,
-        gist=gist,
+        finding=gist,
         summary={
             "delta": delta,
             "expected_delta": expected,

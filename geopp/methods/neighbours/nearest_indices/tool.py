@@ -126,7 +126,7 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
             verdict=verdict_text,
         ),
         p_value=envelope.p_value,
-        gist=gist,
+        finding=gist,
         summary={
             **dict(zip(INDEX[RANK == 1], envelope.observed[RANK == 1], strict=True)),
             "clark_evans_corrected": columns["ratio"][0] if test.simulations else np.nan,

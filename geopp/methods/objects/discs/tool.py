@@ -162,7 +162,7 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
         tables={**tables, STUDY_REGION.name: Layer.of_region(region)},
         draw=partial(maps_over_plots, region=region, maps=maps, plots=plots, verdict=verdict_text),
         p_value=rows[0].p_value,
-        gist=gist,
+        finding=gist,
         summary={
             "mean_distance": columns["observed"][0],
             "ratio": ratio,

@@ -109,7 +109,7 @@ class ObjectReport:
             tables={**tables, STUDY_REGION.name: Layer.of_region(region)},
             draw=partial(maps_over_plots, region=region, maps=maps, plots=plots, verdict=verdict),
             p_value=envelope.p_value,
-            gist=gist,
+            finding=gist,
             summary={**self._summary(), **curve_summary(envelope, model)},
             axis_labels=self._axis_labels(),
             pooling=Pooling(pairs, power=2 * (estimator.statistic == "L")),

@@ -171,7 +171,7 @@ def directional(
             verdict=said.text,
         ),
         p_value=contrasts[0].p_value,
-        gist=said.gist,
+        finding=said.finding,
         summary={
             "statistic": statistic,
             "sectors": sectors,

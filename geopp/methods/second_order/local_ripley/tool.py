@@ -189,7 +189,7 @@ def local_ripley(
             verdict=verdict_text,
         ),
         p_value=ranked.p_value,
-        gist=gist,
+        finding=gist,
         summary={
             "r_max": radius,
             "correction": correction,

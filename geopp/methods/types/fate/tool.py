@@ -229,7 +229,7 @@ def fate(
             verdict=verdict,
         ),
         p_value=joint.p_value,
-        gist=gist,
+        finding=gist,
         summary={
             "first": name,
             "n_first": n_fate,

@@ -89,6 +89,6 @@ def result_of(
         tables=tables,
         draw=draw,
         p_value=p_value,
-        gist=gist,
+        finding=gist,
         summary=summary,
     )
