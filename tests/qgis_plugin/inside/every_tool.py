@@ -8,7 +8,7 @@ import pytest
 from cases import CASES, FIRST_CASES, parameters_of
 from driving import TEMPORARY, Feedback, cells, column, in_background, loaded, run, to_load
 from geopp.engine.catalogue import load_tool
-from geopp.engine.reporting.results import plain
+from geopp.engine.toolkit.reporting.results import plain
 from geopp.names import output_name, summary_names
 from qgis.core import (
     QgsApplication,

@@ -21,7 +21,7 @@ from driving import (
     run,
     to_load,
 )
-from geopp.engine.reporting.outputs import ABOVE, BELOW
+from geopp.engine.toolkit.reporting.outputs import ABOVE, BELOW
 from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsProject, QgsRenderContext, QgsVectorLayer
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from driving import TEMPORARY, column, memory_layer, run
-from geopp.engine.base.errors import GeoppError
-from geopp.engine.reporting.results import plain
+from geopp.engine.core.errors import GeoppError
+from geopp.engine.toolkit.reporting.results import plain
 from geopp.sources import Input
 from osgeo import gdal
 from qgis.core import (

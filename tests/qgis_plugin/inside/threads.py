@@ -39,8 +39,8 @@ def place_of(layer):
 
 def test_a_site_in_degrees_runs_again_after_its_thread_has_ended():
     from geopp.crs import QgisCrs
-    from geopp.engine.inputs.layer import Layer
-    from geopp.engine.inputs.projection import into_one_plane
+    from geopp.engine.toolkit.inputs.layer import Layer
+    from geopp.engine.toolkit.inputs.projection import into_one_plane
 
     layer = waypoints(8)
     parameters = {"POINTS": layer, "SIMULATIONS": 0, "SEED": 1}

@@ -46,7 +46,7 @@ def test_zones_leave_their_surface_in_sight_and_legends_are_in_words():
 
 
 def test_each_count_is_in_one_class():
-    from geopp.engine.reporting.outputs import Output, Style
+    from geopp.engine.toolkit.reporting.outputs import Output, Style
     from geopp.styles import Legend, vector_renderer
     from numpy import arange
 
