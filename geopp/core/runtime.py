@@ -7,6 +7,7 @@ every function above it passing the means along.
 import os
 import sys
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -15,7 +16,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
-from .errors import CancelledError
+from .errors import CancelledError, GeoppWarning
 from .forecast import Forecast, clock
 
 Item = TypeVar("Item")
@@ -153,6 +154,24 @@ def foresee(seconds: float, share: float) -> None:
     run = current()
     if run.forecast is not None:
         run.forecast.observe(seconds, share, run.repeats / run.lanes)
+
+
+def _as_warning(oddity: str, figures: Mapping[str, Any]) -> None:
+    warnings.warn(f"{oddity}: {figures}", GeoppWarning, stacklevel=3)
+
+
+_on_flag: Callable[[str, Mapping[str, Any]], None] = _as_warning
+
+
+def flag(oddity: str, /, **figures: Any) -> None:
+    """Report an oddity that leaves the result true, by its name and its figures."""
+    _on_flag(oddity, figures)
+
+
+def send_flags_to(listener: Callable[[str, Mapping[str, Any]], None]) -> None:
+    """Name what takes all flags from now on. Until then each is a bare ``GeoppWarning``."""
+    global _on_flag
+    _on_flag = listener
 
 
 def is_running() -> bool:

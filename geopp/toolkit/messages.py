@@ -1,9 +1,10 @@
 """What a run tells its user beside the result."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 from geopp.core import runtime
 from geopp.core.errors import GeoppWarning
@@ -12,6 +13,8 @@ from geopp.core.runtime import (
     current,
     running,
 )
+
+from . import oddities
 
 
 def warn(text: str) -> None:
@@ -37,3 +40,13 @@ def muted() -> Iterator[None]:
     """Drop messages, as when they would be about simulated data."""
     with running(replace(current(), messages=[])):
         yield
+
+
+def _put_in_words(oddity: str, figures: Mapping[str, Any]) -> None:
+    if oddity in oddities.NOTICES:
+        notice(oddities.NOTICES[oddity](**figures))
+    else:
+        warn(oddities.WARNINGS[oddity](**figures))
+
+
+runtime.send_flags_to(_put_in_words)
