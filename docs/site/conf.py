@@ -15,7 +15,7 @@ project = "geopp"
 release = __version__
 extensions = ["myst_parser"]
 root_doc = "README"
-include_patterns = ["README.md", "docs/**", "sample_layers/README.md"]
+include_patterns = ["README.md", "CHANGELOG.md", "docs/**", "sample_layers/README.md"]
 myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 4
@@ -35,7 +35,7 @@ _CONTENTS = {
     "Learn": ["tutorials/qgis", "tutorials/python", "tutorials/batch", "gallery", "choosing"],
     "Use": ["qgis", "inputs", "outputs", "batch", "other-software", "../sample_layers/README"],
     "Look up": ["methods/README", "tools", "api", "glossary", "references"],
-    "The project": ["calibration", "performance", "contributing"],
+    "The project": ["calibration", "performance", "../CHANGELOG", "contributing"],
 }
 
 

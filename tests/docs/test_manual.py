@@ -15,7 +15,7 @@ from geopp.toolkit import limits
 from geopp.toolkit.text import number
 from tests.support import ROOT, SAMPLES
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
@@ -77,6 +77,11 @@ def test_a_generated_page_is_current(page, maker):
     assert (ROOT / "docs" / page).read_text(encoding="utf-8") == written, (
         "run docs/make_reference.py"
     )
+
+
+def test_the_changelog_starts_with_this_version():
+    changes = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+    assert re.findall(r"(?m)^## (.+)", changes)[0] == geopp.__version__
 
 
 def test_links_lead_somewhere():

@@ -17,6 +17,7 @@ from tests.support import ROOT
 
 def test_every_page_is_built_and_loads_nothing_from_a_network(site):
     pages = {path.relative_to(ROOT).with_suffix(".html") for path in ROOT.glob("docs/**/*.md")}
+    pages.add(Path("CHANGELOG.html"))
     assert pages < {path.relative_to(site) for path in site.rglob("*.html")}
     for page in site.rglob("*.html"):
         text = page.read_text(encoding="utf-8")
