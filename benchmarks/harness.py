@@ -1,23 +1,17 @@
 """Timing, peak memory, and the rows of the printed table."""
 
-import atexit
 import json
 import os
-import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
 BACK_ENDS = ("numba", "numpy")
-#: The release that the census suite is compared with.
-RELEASE = "cd4995d"
 
 
 class Row(NamedTuple):
@@ -78,10 +72,8 @@ def in_fresh_process(setup: str, work: str) -> tuple[float, float, float]:
     return seconds, before, after
 
 
-def timings(
-    setup: str, works: list[str], *, released: bool = False
-) -> tuple[list[float], float, float]:
-    """Do as ``in_fresh_process`` for several pieces of code, with this geopp or the released."""
+def timings(setup: str, works: list[str]) -> tuple[list[float], float, float]:
+    """Do as ``in_fresh_process`` for several pieces of code."""
     code = f"""
 import json, re, time, warnings
 import numpy as np, geopp
@@ -94,22 +86,8 @@ for work in {works!r}:
     exec(work)
     seconds.append(time.perf_counter() - started)
 print(json.dumps([seconds, before, peak()]))"""
-    # Python looks in the working folder first, so that decides which geopp is imported.
-    folder = _release() if released else ROOT
     done = subprocess.run(
-        [sys.executable, "-c", code], cwd=folder, stdout=subprocess.PIPE, text=True, check=True
+        [sys.executable, "-c", code], cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True
     )
     seconds, before, after = json.loads(done.stdout.splitlines()[-1])
     return seconds, before, after
-
-
-@cache
-def _release() -> Path:
-    """Unpack the released package from git into a folder that lasts as long as this process."""
-    folder = tempfile.mkdtemp(prefix="geopp-released-")
-    atexit.register(shutil.rmtree, folder)
-    archive = subprocess.run(
-        ["git", "archive", RELEASE, "geopp"], cwd=ROOT, stdout=subprocess.PIPE, check=True
-    )
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    return Path(folder)

@@ -1,6 +1,6 @@
 """Simulated censuses with 0.4 stems a square metre and ten species, unless a row says otherwise.
-The radii reach 28 m, or 1,000 neighbours. The peer is geopp's commit cd4995d, taken from git. A
-scaled time comes from a run with few simulations, and stands for one with 199."""
+The radii reach 28 m, or 1,000 neighbours. A scaled time comes from a run with few simulations, and
+stands for one with 199."""
 
 from collections.abc import Iterator
 
@@ -55,39 +55,34 @@ def _growth(name: str) -> Iterator[Row]:
 def _many_species(name: str) -> Iterator[Row]:
     setup = f"{_SETUP}forest = census(200_000, 300, 1000)\n"
     setup += _call("multitype", "census(15_000, 300)", 2, f"3, {_TYPES}")
-    works = [_call("multitype", "forest", k, f"30, {_TYPES}") for k in (0, 1, 19)]
-    (bare, tested), _, peak = timings(setup, works[::2])
-    (old_bare, old_tested), _, _ = timings(setup, works[:2], released=True)
+    works = [_call("multitype", "forest", k, f"30, {_TYPES}") for k in (0, 19)]
+    (bare, tested), _, peak = timings(setup, works)
     work = f"`multitype`, 200,000 stems of 300 species, r to 30 m, {name}"
-    yield Row(f"{work}: no test", bare, old_bare)
-    note = f"from 19 simulations, and 1 of the peer; peak {peak:,.0f} MB"
-    yield Row(f"{work}: each simulation", (tested - bare) / 19, old_tested - old_bare, note)
+    yield Row(f"{work}: no test", bare)
+    note = f"from 19 simulations; peak {peak:,.0f} MB"
+    yield Row(f"{work}: each simulation", (tested - bare) / 19, note=note)
 
 
 def _directional(name: str) -> Iterator[Row]:
     """A test also measures 20 reference patterns, so 199 simulations make 220 patterns."""
     setup = _SETUP + _call("directional", "few", 0)
     (seconds,), _, peak = timings(setup, [_call("directional", "large", 4)])
-    (old,), _, _ = timings(setup, [_call("directional", "large", 0)], released=True)
-    note = f"from 25 patterns, and 1 of the peer; peak {peak:,.0f} MB"
-    yield Row(f"`directional`, 50,000 stems, scaled, {name}", seconds * 220 / 25, old * 220, note)
+    note = f"from 25 patterns; peak {peak:,.0f} MB"
+    yield Row(f"`directional`, 50,000 stems, scaled, {name}", seconds * 220 / 25, note=note)
 
 
 def _explore(name: str) -> Iterator[Row]:
     """The steps without simulations are the part of the time that does not grow with them."""
-    both, steps = f"{_TYPES}, {_MARKS}", len(_STEPS)
-    works = [_call(tool, "large", k, own) for k in (0, 1) for tool, own in _STEPS]
+    both = f"{_TYPES}, {_MARKS}"
+    works = [_call(tool, "large", 0, own) for tool, own in _STEPS]
     setup = _SETUP + _call("explore", "few", 19, both)
-    # A false alarm, which seed 1 gives, would add a cluster model to the steps of the peer.
+    # A false alarm, which seed 1 gives, would add a cluster model to the steps.
     explore = _call("explore", "large", 19, f"{both}, seed=2")
     explore = f"assert {explore}.summary['reading'] == 'random'"
-    (*new, whole), _, peak = timings(setup, [*works[:steps], explore])
-    warm = "\n".join(_call(tool, "few", 1, settings) for tool, settings in _STEPS)
-    old, _, _ = timings(_SETUP + warm, works, released=True)
-    bare, old_bare = sum(new), sum(old[:steps])
+    (*steps, whole), _, peak = timings(setup, [*works, explore])
+    bare = sum(steps)
     yield Row(
         f"`explore` with types and marks, 50,000 stems, scaled, {name}",
         bare + (whole - bare) * 199 / 19,
-        old_bare + 199 * (sum(old[steps:]) - old_bare),
-        f"from 19 simulations, and 1 of each of the peer's steps; peak {peak:,.0f} MB",
+        note=f"from 19 simulations; peak {peak:,.0f} MB",
     )

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 import geopp
-from benchmarks.harness import RELEASE, Row, back_end, best_seconds, in_fresh_process, timings
+from benchmarks.harness import Row, back_end, best_seconds, in_fresh_process
 
 _LANSING = Path(__file__).parents[2] / "sample_layers" / "lansing.gpkg"
 _EVERY_TRIO = {"r_max": 0.25, "max_circles": 0, "simulations": 0}
@@ -23,14 +23,11 @@ def rows() -> Iterator[Row]:
     setup = "xy = np.random.default_rng(1).random((500, 2))\n"
     work = "geopp.circumcircle(xy, (0, 0, 1, 1), simulations={}, seed=1, workers=2)"
     with back_end("numpy"):
-        ((seconds,), _, peak), ((old,), _, _) = (
-            timings(setup + work.format(0), [work.format(99)], released=released)
-            for released in (False, True)
-        )
+        seconds, _, peak = in_fresh_process(setup + work.format(0), work.format(99))
         run = partial(geopp.circumcircle, _LANSING, simulations=19, seed=1)
         lansing = best_seconds(run, 1, warm=False)
-    note = f"beside commit {RELEASE}; scaled from 99 simulations; peak {peak:.0f} MB"
-    yield Row("500 points, default settings, numpy", 2 * seconds, 2 * old, note)
+    note = f"scaled from 99 simulations; peak {peak:.0f} MB"
+    yield Row("500 points, default settings, numpy", 2 * seconds, note=note)
     yield Row("Lansing Woods, default settings, numpy", 10 * lansing, note="scaled from 19")
 
 
