@@ -60,6 +60,8 @@ class Run:
     workers: int = field(default_factory=all_cores)
     #: Takes blocks of simulations in place of the local threads.
     executor: Executor | None = None
+    #: Whether flags are dropped, as when they would be about simulated data.
+    is_muted: bool = False
     messages: list[Message] = field(default_factory=list)
     #: How the user named the inputs: paths, layers and reading options.
     inputs: Mapping[str, Any] = field(default_factory=dict)
@@ -165,7 +167,8 @@ _on_flag: Callable[[str, Mapping[str, Any]], None] = _as_warning
 
 def flag(oddity: str, /, **figures: Any) -> None:
     """Report an oddity that leaves the result true, by its name and its figures."""
-    _on_flag(oddity, figures)
+    if not current().is_muted:
+        _on_flag(oddity, figures)
 
 
 def send_flags_to(listener: Callable[[str, Mapping[str, Any]], None]) -> None:

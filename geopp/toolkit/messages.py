@@ -30,9 +30,9 @@ def notice(text: str) -> None:
 
 
 def _add(message: Message) -> None:
-    messages = runtime.current().messages
-    if message not in messages:
-        messages.append(message)
+    run = runtime.current()
+    if not run.is_muted and message not in run.messages:
+        run.messages.append(message)
 
 
 @contextmanager

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Protocol, TypeVar
 
 from geopp.core.arrays import Floats
-from geopp.core.inference.envelopes import Envelope, envelope_of, warn_of_untested
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.curves import CurveText, Mapped, curve_report
 from geopp.toolkit.reporting.results import ToolResult
+
+from .envelopes import Envelope, envelope_of, warn_of_untested
+from .significance import EnvelopeTest, run_trials
 
 Data = TypeVar("Data")
 Numbers = TypeVar("Numbers")

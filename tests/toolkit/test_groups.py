@@ -6,7 +6,7 @@ from scipy.stats import t as student
 from shapely.geometry import MultiPolygon, box
 
 from geopp import GeoppError
-from geopp.core.inference.pooling import pooled
+from geopp.core.inference.replicates import pooled
 from geopp.toolkit.inputs.layer import Layer
 from tests.support import column, layer, messages, random_points, run
 

@@ -6,13 +6,13 @@ import pytest
 from geopp import GeoppError
 from geopp.core import forecast
 from geopp.core.errors import CancelledError
-from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.core.kernels.plain import pairs, sectors
 from geopp.core.runtime import Run, running
 from geopp.core.statistics.search import PairSearch
 from geopp.jobs.running import run_jobs
 from geopp.methods.second_order.directional import estimator as directional
 from geopp.toolkit import limits
+from geopp.toolkit.significance import MonteCarlo, run_trials
 from tests.support import layer, run
 from tests.two_patterns import clumps, typed
 

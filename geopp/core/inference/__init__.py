@@ -1,1 +1,1 @@
-"""Monte Carlo simulation, envelopes, tests and verdicts."""
+"""Monte Carlo simulation, ranks, envelopes and tests, on arrays."""

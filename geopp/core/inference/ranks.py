@@ -7,11 +7,16 @@ from typing import Literal
 
 import numpy as np
 
-from geopp.core.arrays import Column, Floats
+from geopp.core.arrays import Bools, Column, Floats
 
 Side = Literal["above", "below", "both"]
 
 _ROUNDING = 1e-10
+
+
+def is_significant(p_value: Floats | float, alpha: float) -> Bools:
+    """Tell where p ≤ α, whichever way a share such as 10/200 was rounded. NaN is not."""
+    return np.less_equal(p_value, alpha * (1 + 1e-9))
 
 
 def rounding_of(values: Floats) -> Floats:
@@ -50,8 +55,10 @@ def continuous_ranks(values: Floats) -> Floats:
 def p_values(observed: Floats | float, simulated: Floats, side: Side = "both") -> Floats:
     """Return the share of all values, the observed included, at least as extreme as the observed.
 
-    Each element is tested on its own, against the simulations in which it is defined. A
-    two-sided p is twice the lesser of the one-sided ones.
+    That is (1 + k)/(1 + s) if k of s simulations are so extreme (Barnard 1963; Besag and Diggle
+    1977). ``observed`` and p have any shape S, and ``simulated`` (s, *S). Each element is tested on
+    its own, against the simulations in which it is defined. A two-sided p is twice the lesser of
+    the one-sided ones.
 
     >>> float(p_values(5.0, np.arange(19.0), "above"))
     0.75
@@ -67,6 +74,8 @@ def p_values(observed: Floats | float, simulated: Floats, side: Side = "both") -
 
 def global_p_values(curves: Floats, side: Side = "both") -> Floats:
     """Return, for each of two or more curves, the share of them that are at least as extreme.
+
+    ``curves`` has the shape (curves, radii), and the result (curves,).
 
     Both orderings go first by a curve's most extreme rank. Extreme rank length (Myllymäki et al.
     2017) then sees how often the curve is so extreme, and the area measure (Mrkvička et al. 2022)
@@ -84,7 +93,7 @@ def extreme_ranks(curves: Floats, side: Side = "both") -> Floats:
 
 
 def p_values_of_ranks(ranks: Floats) -> Floats:
-    """Return the global p-values of curves that have these extreme ranks."""
+    """Return the global p-values, (curves,), from extreme ranks, (curves, radii)."""
     whole = np.sort(np.maximum(np.ceil(ranks), 1), axis=1)
     area = whole[:, 0] - np.maximum(whole[:, :1] - ranks, 0).mean(axis=1)
     by_area = np.searchsorted(np.sort(area), area + _ROUNDING, "right")

@@ -1,4 +1,4 @@
-"""Comparing the curves of replicate plots between treatments, by permuting whole plots.
+"""Pooling the curves of replicate plots, and comparing treatments by permuting whole plots.
 
 Hahn's (2012) test is exact if the plots are exchangeable, but rejects too often if a few noisy
 plots face many precise ones, as when densities differ. So a second test permutes residuals that
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geopp.core import runtime
-from geopp.core.arrays import Floats, Ints
+from geopp.core.arrays import Column, Floats, Ints, ratio
 
 #: The arrangements of the plots that are used, the observed one included. Fewer are all used.
 ARRANGEMENTS = 2000
@@ -56,10 +56,11 @@ def least_p(sizes: list[int]) -> float:
 def compared(
     r: Floats, curves: Floats, codes: Ints, alpha: float, rng: np.random.Generator
 ) -> Comparison:
-    """Compare curves, a row a plot, that are finite and vary at every radius.
+    """Compare curves, (plots, radii), that are finite and vary at every radius.
 
-    Treatments are numbered from 0, and each needs two plots. Hahn's T is the sum over pairs of
-    treatments of ∫ (mean_a − mean_b)² / (s_a²/m_a + s_b²/m_b) dr, by the trapezoid rule.
+    ``codes``, (plots,), numbers the treatments from 0, and each needs two plots. Hahn's (2012) T is
+    the sum over pairs of treatments of
+    ∫ (mean_a − mean_b)² / (s_a²/m_a + s_b²/m_b) dr, by the trapezoid rule.
     """
     sizes, curves = np.bincount(codes), curves - curves.mean(axis=0)
     widths = np.convolve(np.diff(r), [0.5, 0.5]) if len(r) > 1 else np.ones(1)
@@ -169,3 +170,45 @@ def _arrangements(codes: Ints, rng: np.random.Generator, is_exhaustive: bool) ->
         ]
     every = np.array(rows)
     return np.vstack([codes, every[np.any(every != codes, axis=1)]])
+
+
+class Pooling(NamedTuple):
+    """How one plot's curve enters a pooled one."""
+
+    #: The number of pairs that it rests on.
+    pairs: float
+    #: For an L function, the dimension of the space: L is pooled as K, which goes with (L +
+    #: r)^power.
+    power: int = 0
+
+
+def pooled(
+    r: Floats, curves: Floats, weights: Floats, power: int, alpha: float
+) -> dict[str, Column]:
+    """Return the weighted mean of curves, (plots, radii), with a confidence band between plots.
+
+    With ``weights`` w, (plots,), the mean of m plots is T̄ = Σ w T / Σ w. Its variance is that of a
+    ratio estimator, m/(m − 1) · Σ w² (T − T̄)² / (Σ w)² (Cochran 1977), and the band is Student's.
+
+    >>> curves = np.array([[1.0], [4.0]])
+    >>> pooled(np.ones(1), curves, np.array([2.0, 1.0]), 0, 0.05)["pooled"].tolist()
+    [2.0]
+    """
+    from scipy.special import stdtrit
+
+    values = (curves + r) ** power if power else curves
+    defined = np.isfinite(values)
+    values, weight, plots = (
+        np.where(defined, values, 0),
+        defined * weights[:, None],
+        defined.sum(axis=0),
+    )
+    mean = ratio((weight * values).sum(axis=0), weight.sum(axis=0))
+    spread = ratio(((weight * (values - mean)) ** 2).sum(axis=0), weight.sum(axis=0) ** 2)
+    half = stdtrit(np.maximum(plots - 1, 1), 1 - alpha / 2) * np.sqrt(
+        spread * ratio(plots, plots - 1)
+    )
+    lines = {"pooled": mean, "confidence_lower": mean - half, "confidence_upper": mean + half}
+    if power:
+        lines = {name: np.maximum(line, 0) ** (1 / power) - r for name, line in lines.items()}
+    return {"r": r, **lines, "plots": plots}

@@ -7,10 +7,7 @@ import numpy as np
 
 from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.joint_envelopes import joint_envelopes
-from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
-from geopp.core.inference.partition import parts_kept_by
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.inference.ranks import p_values
 from geopp.methods.circumcircle.estimator.profiles import (
     CircleStatistic,
@@ -20,7 +17,10 @@ from geopp.methods.circumcircle.estimator.profiles import (
 )
 from geopp.methods.circumcircle.estimator.tallies import EXTREMES, CircleCounter
 from geopp.toolkit import limits
+from geopp.toolkit.envelopes import Envelope, joint_envelopes
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.partition import parts_kept_by
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +86,7 @@ def analyse_circles(
     limits.CIRCLES.check(
         circles * (test.simulations + 1), "Lower r_max or simulations, or set max_circles."
     )
-    with like_simulations(test):
-        tallies, statistic = counter.tallies(pattern), CircleStatistic(counter)
+    tallies, statistic = counter.tallies(pattern), CircleStatistic(counter)
     trials = run_trials(statistic, null, pattern, test, observed=statistic.of(tallies))
     (observed, _), (simulated, extremes) = map(statistic.split, trials)
     curves = curves_of(tallies)

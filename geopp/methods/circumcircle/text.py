@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from geopp.core.arrays import Bools, Floats
-from geopp.core.inference.partition import parts_kept_by
 from geopp.methods.circumcircle.estimator.profiles import Subject
 from geopp.methods.circumcircle.tables.profiles import Columns
 from geopp.toolkit.messages import notice, warn
+from geopp.toolkit.partition import parts_kept_by
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.finding import Finding, Span
 from geopp.toolkit.reporting.verdict import GLOBAL_TEST, Verdict, tested_against, up_to, verdict

@@ -14,11 +14,11 @@ from geopp.core.arrays import Floats
 from geopp.core.geometry.fixed_points import scattered_points
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
-from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.core.inference.ranks import global_p_values
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.messages import muted
 from geopp.toolkit.nulls.model import placed
+from geopp.toolkit.significance import MonteCarlo, run_trials
 
 from .estimator import INTEGRATION_POINTS, Gaps, SparseDisc, Trend, disc_cost
 

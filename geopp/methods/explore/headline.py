@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.nulls.csr import CompleteRandomness
 from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
+from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import number, p_equals, quantity
 
 from .diagnosis import Unevenness

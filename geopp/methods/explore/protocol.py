@@ -9,7 +9,6 @@ import numpy as np
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
 from geopp.core.geometry.surface import round_down
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.core.statistics.radii import default_r_max
 from geopp.methods.density.intensity.tool import intensity
 from geopp.methods.density.subregions.tool import subregions
@@ -19,6 +18,7 @@ from geopp.methods.types.marks.tool import marks as marks_tool
 from geopp.methods.types.multitype.tool import multitype
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.nulls.window import default_radius
+from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import number, quantity
 
 from .diagnosis import Core, Unevenness, unevenness_of

@@ -6,10 +6,10 @@ import numpy as np
 
 from geopp._version import __version__
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.verdict import GLOBAL_TEST, tested_against
+from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import count, density, quantity
 
 from .diagnosis import grain_of

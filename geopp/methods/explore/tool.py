@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from geopp.core.errors import GeoppError
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.core.statistics.radii import RMax
 from geopp.methods.habitat.fit_intensity.inputs import Predictors
 from geopp.toolkit.declare import tool
@@ -15,6 +14,7 @@ from geopp.toolkit.inputs.site import Marks, Site, Types
 from geopp.toolkit.reporting.fields import Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.significance import MonteCarlo
 
 from . import text as wording
 from .covariates import check_covariates, covariate_steps

@@ -1,6 +1,6 @@
 """The words and outputs that the tools for networks and transects share."""
 
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.replicates import Pooling
 from geopp.methods.lines.inputs.events import ChosenEvents
 from geopp.toolkit.reporting.curves import CurveText
 from geopp.toolkit.reporting.fields import Field

@@ -7,7 +7,7 @@ import numpy as np
 
 from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.figures.maps import draw_points, draw_region
 from geopp.toolkit.reporting.figures.style import caption, label, legend, panels, with_unit
 from geopp.toolkit.reporting.figures.surfaces import colour_scale, draw_colour_bar

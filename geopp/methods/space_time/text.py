@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from geopp.core.arrays import Floats
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict

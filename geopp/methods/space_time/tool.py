@@ -6,12 +6,11 @@ from functools import partial
 import numpy as np
 
 from geopp.core.arrays import ratio
-from geopp.core.inference.joint_envelopes import curves_columns, joint_envelopes
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.core.statistics.corrections import PairCorrection, correction_phrase
 from geopp.core.statistics.radii import Radii
 from geopp.core.statistics.search import search_between
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import curves_columns, joint_envelopes
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
@@ -22,6 +21,7 @@ from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import curve_summary, tested_against
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import count, number
 
 from .estimator import Lags, SpaceTimeK

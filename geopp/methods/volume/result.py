@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from geopp.core.arrays import Bools
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.monte_carlo import EnvelopeTest
-from geopp.core.inference.partition import run_partition
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.replicates import Pooling
 from geopp.methods.volume.estimator.curves import VolumeK, ordered_pairs
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.partition import run_partition
 from geopp.toolkit.reporting.curves import CurveText, curve_result, how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, P_VALUES, PAIR_FIELDS, PART, REASON
 from geopp.toolkit.reporting.figures.curve_grid import draw_curve_grid
@@ -25,6 +24,7 @@ from geopp.toolkit.reporting.partition import PartitionAnalysis
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary
 from geopp.toolkit.reporting.wording import Wording, g_wording, product_wording
+from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import and_list, count, number, quantity
 
 from .figure import draw_volume

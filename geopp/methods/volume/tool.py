@@ -5,14 +5,13 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.core.errors import GeoppError
-from geopp.core.inference.envelopes import envelope_of, warn_of_untested
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.core.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
 from geopp.core.statistics.radii import Radii
 from geopp.methods.volume.estimator.curves import VolumeK
 from geopp.methods.volume.estimator.nearest import NearestInVolume, default_nearest_reach
 from geopp.methods.volume.estimator.sums import SphereSums, default_reach
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.inputs.site import Marks, Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
@@ -22,6 +21,7 @@ from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.partition import abundant_types
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import listing
 
 from .geometry import ball_volume

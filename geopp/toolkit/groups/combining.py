@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from geopp.core.arrays import Column
-from geopp.core.inference.false_discovery import benjamini_hochberg
-from geopp.core.inference.pooling import Pooling, pooled
+from geopp.core.inference.multiple_tests import benjamini_hochberg
+from geopp.core.inference.replicates import Pooling, pooled
 from geopp.toolkit.declare import RunOptions
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.messages import notice

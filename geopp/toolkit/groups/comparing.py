@@ -12,8 +12,8 @@ import numpy as np
 
 from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.pattern import encoded
-from geopp.core.inference.false_discovery import benjamini_hochberg
 from geopp.core.inference.monte_carlo import derived_seed
+from geopp.core.inference.multiple_tests import benjamini_hochberg
 from geopp.core.inference.replicates import compared
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.messages import warn

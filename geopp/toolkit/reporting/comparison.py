@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geopp.core.arrays import Column, Floats
-from geopp.core.inference.envelopes import departure_words
 from geopp.core.inference.replicates import Comparison, least_p
+from geopp.toolkit.significance import departure_words
 from geopp.toolkit.text import and_list, count, number, p_equals
 
 from .wording import spans

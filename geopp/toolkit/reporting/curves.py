@@ -6,8 +6,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.replicates import Pooling
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.figures.curves import draw_curve, map_beside_curve

@@ -11,14 +11,14 @@ import numpy as np
 from geopp.core.arrays import Bools, Column, Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.false_discovery import benjamini_hochberg
-from geopp.core.inference.monte_carlo import EnvelopeTest
-from geopp.core.inference.partition import PartitionTests
+from geopp.core.inference.multiple_tests import benjamini_hochberg
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.messages import notice
 from geopp.toolkit.nulls.labelling import RandomLabelling
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.partition import PartitionTests
 from geopp.toolkit.reporting.figures.association import draw_association
+from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import count, listing, p_equals, quantity
 
 from .finding import Finding

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.monte_carlo import MonteCarlo
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.labelling import RandomLabelling
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import count, number, p_equals
 
 from .finding import Finding, Span

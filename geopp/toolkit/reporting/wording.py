@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geopp.core.arrays import Bools, Floats, Ints
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.text import and_list, number
 

@@ -5,10 +5,11 @@ import pytest
 from shapely.geometry import box
 
 from geopp import CancelledError, GeoppError
-from geopp.core.inference.envelopes import envelope_of
-from geopp.core.inference.monte_carlo import EnvelopeTest, Trials
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.inference.ranks import p_values
 from geopp.core.runtime import Run
+from geopp.toolkit.envelopes import envelope_of
+from geopp.toolkit.significance import EnvelopeTest
 from tests.conftest import BACK_ENDS
 from tests.support import AWKWARD, column, messages, plausible_false_alarms, random_points, run
 

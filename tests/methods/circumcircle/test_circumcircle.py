@@ -9,14 +9,15 @@ from shapely.geometry import Point, box
 
 from geopp import GeoppError, Pattern, Region
 from geopp.core.errors import CancelledError
-from geopp.core.inference.joint_envelopes import joint_envelopes
-from geopp.core.inference.monte_carlo import EnvelopeTest, Trials
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.kernels.backend import trio_kernels
 from geopp.core.runtime import Run
 from geopp.methods.circumcircle.estimator import best as best_circles
 from geopp.methods.circumcircle.estimator import trios
 from geopp.methods.circumcircle.estimator.profiles import CircleStatistic
 from geopp.methods.circumcircle.estimator.tallies import CircleCounter
+from geopp.toolkit.envelopes import joint_envelopes
+from geopp.toolkit.significance import EnvelopeTest
 from tests.conftest import BACK_ENDS
 from tests.methods.circumcircle.slow_circles import SlowCircles
 from tests.support import (

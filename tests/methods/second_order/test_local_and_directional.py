@@ -5,9 +5,9 @@ import pytest
 from scipy.stats import binom
 
 from geopp import Pattern, Region
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.methods.second_order.local_ripley.inference import crowding
 from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.significance import MonteCarlo
 from tests.methods.second_order_support import BOX, PLOT, REGION, clumps, weighted_distances
 from tests.support import (
     column,

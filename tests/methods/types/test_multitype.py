@@ -6,7 +6,7 @@ from shapely.geometry import box
 
 from geopp import GeoppError
 from geopp.core.inference.monte_carlo import Trials
-from geopp.core.inference.westfall_young import westfall_young
+from geopp.core.inference.multiple_tests import westfall_young
 from geopp.toolkit.reporting.figures.render import figure_bytes, figure_of
 from tests.support import (
     AWKWARD,

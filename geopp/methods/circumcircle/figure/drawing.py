@@ -10,7 +10,7 @@ import numpy as np
 from geopp.core.arrays import Column, Floats
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.figures.curves import draw_envelope
 from geopp.toolkit.reporting.figures.maps import draw_pattern, draw_points, draw_region
 from geopp.toolkit.reporting.figures.style import FONT_SIZE, caption, label, legend, literal, panels

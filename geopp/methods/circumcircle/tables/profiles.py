@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from geopp.core.arrays import Column
-from geopp.core.inference.joint_envelopes import curves_columns
 from geopp.methods.circumcircle.estimator.profiles import (
     Subject,
     covariance_of,
@@ -16,6 +15,7 @@ from geopp.methods.circumcircle.estimator.profiles import (
     response_of,
 )
 from geopp.methods.circumcircle.inference import CircleAnalysis
+from geopp.toolkit.envelopes import curves_columns
 from geopp.toolkit.inputs.layer import Layer
 
 Columns = dict[str, Column]

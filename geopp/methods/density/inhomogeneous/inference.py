@@ -10,7 +10,6 @@ import numpy as np
 from geopp.core.arrays import Bools, Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
 from geopp.core.statistics.corrections import correction_phrase
 from geopp.core.statistics.density.bandwidth import announced, cross_validate
 from geopp.core.statistics.density.intensity import (
@@ -23,6 +22,7 @@ from geopp.core.statistics.density.intensity import (
 from geopp.core.statistics.radii import Radii, default_r_max
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import SecondOrder
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.any_model import AnyModel

@@ -6,9 +6,9 @@ import numpy as np
 
 from geopp.core.arrays import Bools
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.second_order import COUNT_POWERS
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.curves import CurveText, events_in
 from geopp.toolkit.reporting.figures.style import with_unit

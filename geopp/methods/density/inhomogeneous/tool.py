@@ -9,14 +9,13 @@ import numpy as np
 
 from geopp.core.arrays import Bools, Floats
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope, envelope_of
-from geopp.core.inference.joint_envelopes import curves_columns, joint_envelopes
-from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.statistics.corrections import PairCorrection
 from geopp.core.statistics.density.intensity import KERNEL_NAMES, Kernel
 from geopp.core.statistics.radii import Radii, RingWidth
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import Envelope, curves_columns, envelope_of, joint_envelopes
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Marks, Site
 from geopp.toolkit.inputs.strata import StrataNames
@@ -34,6 +33,7 @@ from geopp.toolkit.reporting.figures.maps import draw_pattern
 from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import quantity
 
 from .estimator import REGIONAL, Regional

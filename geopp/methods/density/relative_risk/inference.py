@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geopp.core.arrays import Floats
-from geopp.core.inference.monte_carlo import MonteCarlo, Trials
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.inference.ranks import global_p_values, p_values, rounding_of
+from geopp.toolkit.significance import MonteCarlo
 
 
 class MapTest(NamedTuple):

@@ -6,13 +6,13 @@ import numpy as np
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
+from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import count, number
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.surface import CellSize, SurfaceGrid
-from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
@@ -24,6 +23,7 @@ from geopp.toolkit.reporting.fields import COUNT, DEPARTURE, Field
 from geopp.toolkit.reporting.outputs import ABOVE, BELOW, STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary, tested_against
+from geopp.toolkit.significance import MonteCarlo, run_trials
 from geopp.toolkit.text import quantity
 
 from .estimator import LocalMeans, default_bandwidth

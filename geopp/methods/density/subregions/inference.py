@@ -3,11 +3,11 @@
 import math
 
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.core.inference.ranks import p_values
 from geopp.toolkit.nulls.csr import CompleteRandomness
 from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
+from geopp.toolkit.significance import MonteCarlo, run_trials
 from geopp.toolkit.text import quantity, sentence_case
 
 from .estimator import Dispersion

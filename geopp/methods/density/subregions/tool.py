@@ -10,7 +10,6 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.geometry.region import Region, shape_of
 from geopp.core.geometry.surface import CellSize
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.site import Site
@@ -20,6 +19,7 @@ from geopp.toolkit.reporting.fields import COUNT, Field
 from geopp.toolkit.reporting.outputs import Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary
+from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import number
 
 from .estimator import SECOND_STEP_SHARE, Windows, WindowStep, default_radius

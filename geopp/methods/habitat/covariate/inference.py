@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from geopp.core.arrays import Floats
-from geopp.core.inference.envelopes import Envelope, envelope_of
-from geopp.core.inference.monte_carlo import EnvelopeTest, Trials
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.inference.ranks import p_values
+from geopp.toolkit.envelopes import Envelope, envelope_of
 from geopp.toolkit.messages import warn
+from geopp.toolkit.significance import EnvelopeTest
 
 
 class CovariateTest(NamedTuple):

@@ -9,7 +9,6 @@ import numpy as np
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import source_rows
 from geopp.core.geometry.region import Region
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.methods.habitat.classes import are_declared
 from geopp.methods.habitat.covariates import Covariate, DistanceCovariate
 from geopp.methods.habitat.coverage import MISSING_ENTRIES, missing_summary
@@ -33,6 +32,7 @@ from geopp.toolkit.reporting.fields import ENVELOPE, Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 
 from .estimator import DensityCurve, mean_of
 from .figure import axis_labels, draw_covariate

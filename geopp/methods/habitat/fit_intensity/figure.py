@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
 from geopp.methods.habitat.figure import draw_events, ratio_ticks
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.reporting.figures.curves import draw_curve
 from geopp.toolkit.reporting.figures.style import (

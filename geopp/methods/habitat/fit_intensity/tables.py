@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from geopp.core.inference.envelopes import departure_words
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.outputs import Output, Style
+from geopp.toolkit.significance import departure_words
 
 from .inference import Coefficients
 from .text import effects

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import tested_against, up_to
 from geopp.toolkit.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound

@@ -6,14 +6,13 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core.inference.envelopes import envelope_of
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.core.statistics.density.intensity_maps import GridIntensity
 from geopp.core.statistics.radii import Radii
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.methods.habitat.coverage import MISSING_ENTRIES
 from geopp.methods.habitat.nulls import warn_of_poisson
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.options import Option
@@ -21,6 +20,7 @@ from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.outputs import STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import curve_summary
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 
 from .clumping import clumped_covariance, poisson_covariance
 from .estimator import Regression

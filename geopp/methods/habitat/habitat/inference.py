@@ -12,14 +12,14 @@ from geopp.core.arrays import Bools, Column, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.geometry.region import shape_of
-from geopp.core.inference.envelopes import departure_words
-from geopp.core.inference.false_discovery import benjamini_hochberg
-from geopp.core.inference.monte_carlo import MonteCarlo, derived_seed, run_trials
+from geopp.core.inference.monte_carlo import derived_seed
+from geopp.core.inference.multiple_tests import benjamini_hochberg
 from geopp.core.inference.ranks import p_values
 from geopp.methods.habitat.classes import Classes
 from geopp.methods.habitat.nulls import habitat_null, warn_of_poisson
 from geopp.toolkit import limits
 from geopp.toolkit.messages import warn
+from geopp.toolkit.significance import MonteCarlo, departure_words, run_trials
 from geopp.toolkit.text import count, quantity
 
 from .estimator import (

@@ -3,8 +3,8 @@
 import numpy as np
 
 from geopp.core.geometry.pattern import Pattern, source_rows
-from geopp.core.inference.envelopes import departure_words
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.significance import departure_words
 
 from .estimator import codes_of
 from .inference import Associations

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import NOT_TESTED, Verdict
+from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import count, listing, number, p_equals, sentence_case
 
 from .inference import Associations

@@ -9,7 +9,6 @@ import numpy as np
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import Region
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.methods.habitat.classes import UNCOVERED_CURE, Classes, rest_of
 from geopp.methods.habitat.coverage import MISSING_ENTRIES, missing_summary, require_cover
 from geopp.methods.habitat.directions import marks_flat_ground
@@ -32,6 +31,7 @@ from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import P_VALUES, TYPE, Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.significance import MonteCarlo
 
 from .estimator import counts_of
 from .figure import draw_habitat

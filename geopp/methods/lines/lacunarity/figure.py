@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.figures.curves import draw_curve, draw_envelope
 from geopp.toolkit.reporting.figures.style import caption, label, panels
 

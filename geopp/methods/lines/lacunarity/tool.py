@@ -5,13 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
 
-from geopp.core.inference.envelopes import envelope_of, warn_of_untested
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.inputs.transect import TransectSite
 from geopp.methods.lines.text import TRANSECT_ENTRIES
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Exclude, Outline, Site
 from geopp.toolkit.options import Option
@@ -21,6 +20,7 @@ from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import quantity
 
 from .figure import draw_lacunarity

@@ -7,8 +7,6 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.core.errors import GeoppError
-from geopp.core.inference.envelopes import envelope_of
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.inputs.events import choose_events
 from geopp.methods.lines.nulls import Lines, NetworkNull
@@ -21,6 +19,7 @@ from geopp.methods.lines.text import (
     line_text,
 )
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import notice
@@ -29,6 +28,7 @@ from geopp.toolkit.reporting.curves import tested_curve
 from geopp.toolkit.reporting.fields import COUNT, Field
 from geopp.toolkit.reporting.outputs import CURVE, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import quantity
 
 from .estimator import NetworkK, default_r_max

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from geopp.core.inference.monte_carlo import EnvelopeTest, Trials
-from geopp.core.inference.rows import tested_rows
+from geopp.core.inference.monte_carlo import Trials
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.reporting.fields import DEPARTURE, P_VALUES, VALUES, Field
 from geopp.toolkit.reporting.outputs import Output
+from geopp.toolkit.significance import EnvelopeTest, tested_rows
 
 from .estimator import random_gap_indices
 

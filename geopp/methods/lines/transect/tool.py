@@ -5,8 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
 
-from geopp.core.inference.envelopes import envelope_of
-from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, run_trials
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.figure import draw_transect
 from geopp.methods.lines.inputs.transect import TransectSite, TwoOnTransect
@@ -20,11 +19,13 @@ from geopp.methods.lines.text import (
 )
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import tested_curve
 from geopp.toolkit.reporting.outputs import CURVE
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import quantity
 
 from .estimator import TransectK, WithGapIndices, default_r_max

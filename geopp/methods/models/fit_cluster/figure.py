@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from geopp.core.arrays import Floats
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.curves import CurveText
 from geopp.toolkit.reporting.figures.curves import draw_curve
 from geopp.toolkit.reporting.figures.style import with_unit

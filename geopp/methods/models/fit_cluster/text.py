@@ -2,9 +2,9 @@
 
 from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.second_order import DIMENSIONS, SecondOrder
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.curves import CurveText, events_in
 from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.wording import Wording

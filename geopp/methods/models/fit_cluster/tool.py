@@ -6,8 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from geopp.core.inference.envelopes import envelope_of
-from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.statistics.corrections import PairCorrection
 from geopp.core.statistics.density.cluster_fit import (
     anchor_k,
@@ -18,6 +17,7 @@ from geopp.core.statistics.density.cluster_fit import (
 from geopp.core.statistics.radii import Radii, RingWidth
 from geopp.core.statistics.second_order import SecondOrder, l_from_k
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
@@ -29,6 +29,7 @@ from geopp.toolkit.reporting.figures.curves import map_beside_curve
 from geopp.toolkit.reporting.figures.maps import draw_pattern
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 
 from .figure import draw_fit
 from .inference import about_own_fits
@@ -119,8 +120,7 @@ def fit_cluster(
     estimator = SecondOrder(statistic, r, correction, ring_width)
     estimator.check_size(pattern, None, test.simulations)
     contrast = replace(estimator, statistic="g" if statistic == "g" else "K")
-    with like_simulations(test):
-        fit, used = fit_thomas(pattern, contrast, r_min, narrow=is_free)
+    fit, used = fit_thomas(pattern, contrast, r_min, narrow=is_free)
     model = ThomasClusters(fit, pattern.region, unit, fitted=True)
     anchor = anchor_of(contrast, r_min)
     trials = about_own_fits(run_trials(contrast, model, pattern, test), fit, contrast, used, anchor)

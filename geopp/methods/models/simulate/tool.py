@@ -9,7 +9,6 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, grain_of, replace_unchecked
-from geopp.core.inference.monte_carlo import MonteCarlo, Seed
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
@@ -27,6 +26,7 @@ from geopp.toolkit.reporting.figures.maps import draw_pattern
 from geopp.toolkit.reporting.figures.style import caption, panels
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.significance import MonteCarlo, Seed
 from geopp.toolkit.text import count, quantity
 
 from .inputs import estimated_around, fitted_to, is_other_plot, own_site

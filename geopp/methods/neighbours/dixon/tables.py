@@ -7,11 +7,11 @@ from geopp.core import runtime
 from geopp.core.arrays import Column, Floats
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.shapes import shape_array
-from geopp.core.inference.monte_carlo import MonteCarlo, Trials
-from geopp.core.inference.rows import reasons, tested_rows
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.statistics.search import Pairs
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.reporting.outputs import ABOVE, BELOW
+from geopp.toolkit.significance import MonteCarlo, reasons, tested_rows
 
 from .estimator import NeighbourTable
 

@@ -8,7 +8,7 @@ import numpy as np
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern, has_stems
-from geopp.core.inference.monte_carlo import MonteCarlo, Trials, run_trials
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.inference.ranks import p_values
 from geopp.core.statistics.neighbours.links import neighbour_links
 from geopp.methods.neighbours.figure import draw_neighbour_table
@@ -28,6 +28,7 @@ from geopp.toolkit.reporting.figures.style import with_p
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary, tested_against, verdict
+from geopp.toolkit.significance import MonteCarlo, run_trials
 from geopp.toolkit.text import count, listing
 
 from .estimator import NeighbourTable, TableScores

@@ -7,7 +7,7 @@ import numpy as np
 
 from geopp.core.arrays import ratio
 from geopp.core.geometry.region import Region
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.figures.curves import draw_curve
 from geopp.toolkit.reporting.figures.maps import dot_size, draw_points, draw_region
 from geopp.toolkit.reporting.outputs import PALETTE

@@ -8,11 +8,10 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from geopp.core.errors import GeoppError
-from geopp.core.inference.envelopes import envelope_of, warn_of_untested
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.replicates import Pooling
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
@@ -31,6 +30,7 @@ from geopp.toolkit.reporting.outputs import (
 )
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import count
 
 from .estimator import GraphK

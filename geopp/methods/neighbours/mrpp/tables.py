@@ -5,8 +5,8 @@ import numpy as np
 from geopp.core.arrays import Column, Floats, Ints
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.envelopes import pointwise_band
-from geopp.core.inference.monte_carlo import MonteCarlo, Trials
-from geopp.core.inference.rows import reasons, tested_rows
+from geopp.core.inference.monte_carlo import Trials
+from geopp.toolkit.significance import MonteCarlo, reasons, tested_rows
 
 
 def group_columns(

@@ -3,11 +3,11 @@
 import numpy as np
 
 from geopp.core.arrays import Ints
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.labelling import RandomLabelling
 from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
+from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import number, quantity
 
 _CLOSER = "events of one type lie closer together than by chance"

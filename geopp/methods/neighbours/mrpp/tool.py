@@ -7,7 +7,6 @@ import numpy as np
 
 from geopp.core.arrays import ratio
 from geopp.core.geometry.ordering import in_map_order
-from geopp.core.inference.monte_carlo import MonteCarlo, run_trials
 from geopp.core.inference.ranks import p_values
 from geopp.methods.neighbours.figure import commonest, draw_ranges
 from geopp.toolkit.declare import tool
@@ -24,6 +23,7 @@ from geopp.toolkit.reporting.figures.style import with_p, with_unit
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary, tested_against
+from geopp.toolkit.significance import MonteCarlo, run_trials
 from geopp.toolkit.text import count, quantity
 
 from .estimator import GroupDistances, mean_distance

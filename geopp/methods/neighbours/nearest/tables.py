@@ -3,8 +3,8 @@
 import numpy as np
 
 from geopp.core.arrays import Floats
-from geopp.core.inference.false_discovery import benjamini_hochberg
 from geopp.core.inference.monte_carlo import Trials
+from geopp.core.inference.multiple_tests import benjamini_hochberg
 from geopp.core.inference.ranks import p_values
 from geopp.core.statistics.neighbours.nearest import j_function
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import envelope_of, warn_of_untested
-from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, run_trials
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.monte_carlo import Trials
+from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach, poisson_share
 from geopp.core.statistics.neighbours.nearest import NearestCorrection
 from geopp.core.statistics.radii import Radii
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.nulls.univariate import UnivariateNull
@@ -25,6 +25,7 @@ from geopp.toolkit.reporting.fields import P_VALUES, REASON, VALUES, Field
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.wording import Wording, g_wording
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 
 from .tables import TEST_NAMES, curve, deviation_tests
 

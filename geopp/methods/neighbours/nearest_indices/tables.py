@@ -3,11 +3,11 @@
 import numpy as np
 
 from geopp.core.arrays import Column, ratio
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.false_discovery import benjamini_hochberg
 from geopp.core.inference.monte_carlo import Trials
+from geopp.core.inference.multiple_tests import benjamini_hochberg
 from geopp.core.inference.ranks import p_values
-from geopp.core.inference.rows import reasons
+from geopp.toolkit.envelopes import Envelope
+from geopp.toolkit.significance import reasons
 
 from .text import INDEX, RANK
 

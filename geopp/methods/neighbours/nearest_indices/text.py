@@ -4,7 +4,7 @@ import numpy as np
 
 from geopp.core.arrays import Bools
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.wording import Wording, spans

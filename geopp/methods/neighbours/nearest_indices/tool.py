@@ -4,10 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from geopp.core.inference.envelopes import envelope_of
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.methods.neighbours.figure import draw_ranges
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import notice
@@ -20,6 +19,7 @@ from geopp.toolkit.reporting.figures.style import with_p
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary, tested_against, verdict
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 
 from .estimator import INDICES, NeighbourIndices
 from .tables import index_columns

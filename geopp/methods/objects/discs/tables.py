@@ -3,8 +3,8 @@
 import numpy as np
 
 from geopp.core.arrays import Column, ratio
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.false_discovery import benjamini_hochberg
+from geopp.core.inference.multiple_tests import benjamini_hochberg
+from geopp.toolkit.envelopes import Envelope
 
 
 def index_columns(rows: list[Envelope]) -> dict[str, Column]:

@@ -3,11 +3,11 @@
 import math
 
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, tested_against, verdict
 from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import count, number, quantity, sentence_case
 
 from .nulls import DiscPlacement

@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.core.geometry.pattern import replace_unchecked
-from geopp.core.inference.envelopes import envelope_of
-from geopp.core.inference.monte_carlo import EnvelopeTest, MonteCarlo, Trials, run_trials
+from geopp.core.inference.monte_carlo import Trials
 from geopp.methods.objects.figure import maps_over_plots
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite
 from geopp.toolkit.nulls.csr import CompleteRandomness
@@ -19,6 +19,7 @@ from geopp.toolkit.reporting.fields import ENVELOPE, P_VALUES, Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary
+from geopp.toolkit.significance import EnvelopeTest, MonteCarlo, run_trials
 from geopp.toolkit.text import count
 
 from .estimator import mean_spacing

@@ -7,7 +7,7 @@ import numpy as np
 
 from geopp.core.arrays import Bools
 from geopp.core.geometry.region import Region
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.figures.curves import draw_curve
 from geopp.toolkit.reporting.figures.maps import draw_region
 from geopp.toolkit.reporting.figures.style import legend, literal

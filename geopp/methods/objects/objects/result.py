@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.second_order import DIMENSIONS
 from geopp.methods.objects.figure import Drawing, maps_over_plots
 from geopp.methods.objects.inputs import MappedObjects
 from geopp.methods.objects.objects.inputs.roles import ROLE_NAMES, RoleAssignment
 from geopp.methods.objects.objects.nulls.edges import EdgeRule
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.curves import how_tested

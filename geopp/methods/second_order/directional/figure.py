@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.figures.curves import draw_envelope
 from geopp.toolkit.reporting.figures.maps import draw_pattern
 from geopp.toolkit.reporting.figures.style import (

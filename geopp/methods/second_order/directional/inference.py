@@ -6,12 +6,12 @@ import numpy as np
 
 from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope, envelope_of
-from geopp.core.inference.joint_envelopes import joint_envelopes
-from geopp.core.inference.monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
+from geopp.core.inference.monte_carlo import Trials
+from geopp.toolkit.envelopes import Envelope, envelope_of, joint_envelopes
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 
-from .estimator import REFERENCE_PATTERNS, ROSE_CLASSES, SectorCurves, azimuths, rose
+from .estimator import ROSE_CLASSES, SectorCurves, azimuths, rose
 
 
 def _measured(estimator: SectorCurves, pattern: Pattern) -> Floats:
@@ -25,8 +25,7 @@ def tested_sectors(
     simulations.
     """
     if test.simulations:
-        with like_simulations(test, REFERENCE_PATTERNS):
-            estimator = estimator.calibrated(len(pattern))
+        estimator = estimator.calibrated(len(pattern))
     r, shape = estimator.radii, (estimator.sectors, len(estimator.radii))
     trials = run_trials(partial(_measured, estimator), model, pattern, test)
     size = shape[0] * shape[1]

@@ -8,7 +8,7 @@ import numpy as np
 from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern, grain_of
 from geopp.core.geometry.region import shape_of
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.finding import Finding

@@ -3,12 +3,11 @@
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from geopp.core.inference.joint_envelopes import curves_columns
-from geopp.core.inference.monte_carlo import EnvelopeTest
 from geopp.core.statistics.radii import Radii, RingWidth
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import DIMENSIONS, STATISTIC_NAMES
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import curves_columns
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
@@ -20,6 +19,7 @@ from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary
+from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import count
 
 from .estimator import SectorCurves, azimuths, mean_axis, neighbour_shifts

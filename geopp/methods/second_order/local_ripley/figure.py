@@ -6,7 +6,7 @@ import numpy as np
 
 from geopp.core.arrays import Bools, Floats
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.reporting.figures.curves import draw_curve
 from geopp.toolkit.reporting.figures.maps import dot_size, draw_points, draw_region

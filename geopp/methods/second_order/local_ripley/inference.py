@@ -9,9 +9,9 @@ from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
-from geopp.core.inference.monte_carlo import MonteCarlo
 from geopp.toolkit.nulls.conditional import Conditional
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.significance import MonteCarlo
 
 from .estimator import neighbour_counts
 

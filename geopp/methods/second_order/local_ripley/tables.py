@@ -8,12 +8,11 @@ from geopp.core.arrays import Column, Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.surface import SurfaceGrid
-from geopp.core.inference.monte_carlo import EnvelopeTest, like_simulations
-from geopp.core.inference.rows import adjusted_columns, reasons
 from geopp.core.statistics.search import search_between
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.significance import EnvelopeTest, adjusted_columns, reasons
 from geopp.toolkit.text import count, number
 
 from .estimator import LocalScores
@@ -40,8 +39,7 @@ def score_surface(
     search_between(centres[inside], pattern.xy, radius).check_size(
         0, "Raise cell_size or lower r_max."
     )
-    with like_simulations(test, int(inside.sum()) / len(pattern)):
-        values[inside] = estimator.at_points(centres[inside], pattern)[:, 0]
+    values[inside] = estimator.at_points(centres[inside], pattern)[:, 0]
     return Raster.on(grid.cells, grid.spread(values), "L")
 
 
@@ -49,8 +47,7 @@ def event_columns(
     pattern: Pattern, estimator: LocalScores, model: NullModel[Pattern], test: EnvelopeTest
 ) -> dict[str, Column]:
     """Give each event its scores and its own test."""
-    with like_simulations(test):
-        scores, r = estimator.at_events(pattern), estimator.radii
+    scores, r = estimator.at_events(pattern), estimator.radii
     if missing := int(np.isnan(scores[:, -1]).sum()):
         warn(
             f"The border correction gives no score to {count(missing, 'event')} of "

@@ -8,13 +8,12 @@ import numpy as np
 
 from geopp.core.geometry.pattern import source_rows
 from geopp.core.geometry.surface import CellSize
-from geopp.core.inference.envelopes import envelope_of
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.core.statistics.corrections import CORRECTION_NAMES, correction_phrase
 from geopp.core.statistics.radii import Radii, default_r_max
 from geopp.core.statistics.search import search_between
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
@@ -26,6 +25,7 @@ from geopp.toolkit.reporting.fields import DEPARTURE, ENVELOPE, P_VALUES, REASON
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary, tested_against
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import quantity
 
 from .estimator import PERCENTILES, LocalScores

@@ -10,9 +10,7 @@ import numpy as np
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
-from geopp.core.inference.envelopes import Envelope
-from geopp.core.inference.monte_carlo import EnvelopeTest
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.buffer import with_buffer_zone
 from geopp.core.statistics.corrections import Correction
 from geopp.core.statistics.radii import Radii, RingWidth, warn_of_reach
@@ -24,6 +22,7 @@ from geopp.core.statistics.second_order import (
     SecondOrder,
 )
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.univariate import UnivariateNull
@@ -35,6 +34,7 @@ from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.significance import EnvelopeTest
 
 Statistic = Annotated[
     Literal["L", "K", "g", "O"] | Callable[..., Any],

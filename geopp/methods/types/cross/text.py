@@ -3,7 +3,7 @@
 from typing import Any
 
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.second_order import COUNT_POWERS, DIMENSIONS
 from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.messages import warn

@@ -1,13 +1,10 @@
 """Two types or two layers: do they attract or repel each other, and at what scale?"""
 
-from contextlib import nullcontext
 from typing import Annotated, Literal
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import envelope_of, warn_of_untested
-from geopp.core.inference.monte_carlo import EnvelopeTest, like_simulations, run_trials
 from geopp.core.statistics.buffer import with_buffer_zone
 from geopp.core.statistics.corrections import CORRECTION_NAMES
 from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach
@@ -16,6 +13,7 @@ from geopp.core.statistics.radii import Radii, RingWidth
 from geopp.core.statistics.second_order import STATISTIC_NAMES, SecondOrder
 from geopp.methods.types.corrections import NEAREST_STATISTICS, correction_for
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes, apart
@@ -28,6 +26,7 @@ from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.reporting.curves import curve_result
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 
 from .estimator import TERMS, CrossNearest, CrossSecondOrder, is_ring
 from .text import text_of, warn_of_unused, why_undefined
@@ -187,9 +186,7 @@ def cross(
     model = within_strata(model, pattern, strata, site.points, patterns.second_points)
     if test.simulations:
         _check_model(statistic, model)
-    # Shuffles share one search for pairs, and so cost far less than this pass.
-    with nullcontext() if isinstance(model, RandomLabelling) else like_simulations(test):
-        observed = estimator(pattern)
+    observed = estimator(pattern)
     if isinstance(estimator, CrossSecondOrder):
         if estimator.base.rings is not None:
             estimator.base.warn_of_oddities(observed)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.figures.curve_grid import draw_curve_grid
 from geopp.toolkit.reporting.figures.maps import dot_size, draw_points, draw_region
 from geopp.toolkit.reporting.figures.style import FONT_SIZE, legend, literal, with_unit

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.verdict import Verdict, up_to, verdict

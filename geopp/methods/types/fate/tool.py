@@ -7,12 +7,11 @@ from typing import Annotated
 import numpy as np
 
 from geopp.core.geometry.ordering import in_map_order
-from geopp.core.inference.joint_envelopes import curves_columns
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.core.statistics.corrections import PairCorrection, correction_phrase
 from geopp.core.statistics.radii import Radii, Rings, RingWidth, warn_of_reach
 from geopp.core.statistics.search import search_between
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import curves_columns
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
@@ -23,6 +22,7 @@ from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary, tested_against
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import count, listing, quantity
 
 from .estimator import FateCurves

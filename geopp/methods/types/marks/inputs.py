@@ -3,8 +3,8 @@
 import numpy as np
 
 from geopp.core.errors import GeoppError
-from geopp.core.inference.monte_carlo import EnvelopeTest
 from geopp.core.statistics.search import search_between
+from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import number
 
 from .estimator import MarkFunction

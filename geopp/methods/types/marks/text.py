@@ -1,7 +1,7 @@
 """The verdict, the method and the warnings of ``marks``."""
 
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.pooling import Pooling
+from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.corrections import correction_phrase
 from geopp.toolkit.reporting.curves import CurveText, events_in
 from geopp.toolkit.reporting.figures.style import with_unit

@@ -8,11 +8,10 @@ import numpy as np
 
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.envelopes import envelope_of, warn_of_untested
-from geopp.core.inference.monte_carlo import EnvelopeTest, run_trials
 from geopp.core.statistics.corrections import PairCorrection
 from geopp.core.statistics.radii import Radii, RingWidth
 from geopp.toolkit.declare import tool
+from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite, Marks
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
@@ -23,6 +22,7 @@ from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import tested_curve
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.significance import EnvelopeTest, run_trials
 
 from .estimator import MarkFunction
 from .figure import draw_marks

@@ -9,8 +9,6 @@ from geopp.core.arrays import Bools
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.inference.monte_carlo import EnvelopeTest
-from geopp.core.inference.partition import run_partition
 from geopp.core.statistics.corrections import CORRECTION_NAMES
 from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach
 from geopp.core.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
@@ -30,10 +28,12 @@ from geopp.toolkit.nulls.labelling import within_strata
 from geopp.toolkit.nulls.settings import ModelSettings
 from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.partition import run_partition
 from geopp.toolkit.reporting.outputs import STUDY_REGION
 from geopp.toolkit.reporting.partition import PartitionAnalysis, abundant_types
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary
+from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import number
 
 from .result import CURVES, PAIRS, TESTS, result_of

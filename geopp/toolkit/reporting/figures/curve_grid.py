@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 
 from .curves import draw_envelope
 from .style import FONT_SIZE, caption, label, literal, panels

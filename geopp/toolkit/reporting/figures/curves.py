@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.core.inference.envelopes import Envelope
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, INK, MUTED
 
 from .style import caption, label, legend, panels, with_p

@@ -10,7 +10,6 @@ from scipy.spatial import cKDTree
 
 from geopp.core.arrays import Column, Floats, Ints
 from geopp.core.geometry.region import Region, shape_of
-from geopp.core.inference.rows import reasons
 from geopp.methods.neighbours.neighbourhood.estimator.competition import competition, counts_from
 from geopp.methods.neighbours.neighbourhood.estimator.structure import (
     Nearest,
@@ -23,6 +22,7 @@ from geopp.methods.neighbours.neighbourhood.geometry import voronoi_cells
 from geopp.methods.neighbours.neighbourhood.inputs import Plants
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.messages import warn
+from geopp.toolkit.significance import reasons
 from geopp.toolkit.text import count, listing
 
 

@@ -10,14 +10,15 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats, Ints
 from geopp.core.geometry.pattern import Pattern
+from geopp.core.inference.monte_carlo import Trials
+from geopp.core.inference.multiple_tests import MultipleTests, westfall_young
 from geopp.core.statistics.partition import Measures, Partition, Rows
-from geopp.toolkit import limits
 from geopp.toolkit.nulls.labelling import RandomLabelling
 from geopp.toolkit.nulls.model import ALL_TYPES, NullModel
 
+from . import limits
 from .envelopes import Envelope, envelope_of
-from .monte_carlo import EnvelopeTest, Trials, like_simulations, run_trials
-from .westfall_young import MultipleTests, westfall_young
+from .significance import EnvelopeTest, run_trials
 
 _MOST_ENVELOPED_TYPES, _MOST_ENVELOPED_VALUES = 20, 25_000_000
 #: The standard deviation of the root of a Poisson count.
@@ -102,9 +103,7 @@ def run_partition(
         sum(a * b for a, b in simulated.shapes) * test.simulations,
         "Raise least_abundance, or lower simulations or steps.",
     )
-    # Shuffles that share one search for pairs cost far less than the first pass.
-    with like_simulations(test, simulated.batch_size):
-        seen = estimator(pattern, rows)
+    seen = estimator(pattern, rows)
     flat = simulated.flat(seen._replace(curves=seen.curves[enveloped]))
     curves, scores = simulated.apart(run_trials(simulated, model, pattern, test, flat))
     if "type" in kept_parts:

@@ -1,9 +1,4 @@
-"""Adjusted p-values for thousands of tests from a few simulations.
-
-A simulated p is never below 1/(simulations + 1), so no adjustment of the p-values themselves can
-pick a few findings from thousands. Westfall and Young (1993) compare each test's statistic with
-the largest in each whole simulated table instead, and that needs no more simulations than one test.
-"""
+"""Adjusting the p-values of many tests in one table."""
 
 from typing import NamedTuple
 
@@ -15,12 +10,32 @@ from geopp.core.arrays import Floats, Ints
 from .monte_carlo import Trials
 from .ranks import p_values
 
+
+def benjamini_hochberg(p_values: Floats) -> Floats:
+    """Return Benjamini and Hochberg's (1995) adjusted p-values; NaN is no test and stays NaN.
+
+    The i-th least of m becomes the least p₍ⱼ₎·m/j over j ≥ i, and any shape is kept.
+
+    They bound the share of false discoveries. A bound on any false alarm at all would need more
+    simulations than anyone runs once a table has hundreds of tests.
+
+    >>> benjamini_hochberg(np.array([0.01, np.nan, 0.04, 0.03])).round(3).tolist()
+    [0.03, nan, 0.04, 0.04]
+    """
+    flat = np.ravel(p_values)
+    order = np.argsort(flat)[: np.count_nonzero(~np.isnan(flat))]
+    scaled = flat[order] * len(order) / np.arange(1, len(order) + 1)
+    result = np.full(len(flat), np.nan)
+    result[order] = np.minimum(np.minimum.accumulate(scaled[::-1])[::-1], 1)
+    return result.reshape(np.shape(p_values))
+
+
 _VALUES_AT_ONCE = 1 << 20
 _NORMAL_IQR = 1.349
 
 
 class MultipleTests(NamedTuple):
-    """The outcome of each test; NaN where there is none."""
+    """The outcome of each test, in arrays of the shape (tests,); NaN where there is none."""
 
     #: The largest deviation, in standard deviations of the simulations, and its scale.
     z: Floats
@@ -33,7 +48,12 @@ class MultipleTests(NamedTuple):
 def westfall_young(
     trials: Trials, least_spread: float, *, is_robust: bool = False
 ) -> MultipleTests:
-    """Test scores that have a row for each test and a column for each of its scales.
+    """Test scores, (tests, scales), against simulated ones, (simulations, tests, scales).
+
+    A simulated p is never below 1/(simulations + 1), so no adjustment of the p-values themselves
+    can pick a few findings from thousands. Westfall and Young (1993) compare each test's largest
+    |z| with the largest in each whole simulated table, which needs no more simulations than one
+    test.
 
     The least spread keeps a test that hardly varies from making a huge z of one chance event.
     ``is_robust`` standardises by quartiles, for simulations of which some keep a real effect.
