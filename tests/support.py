@@ -50,6 +50,21 @@ def messages(outcome):
     return " ".join(message.text for message in outcome.messages)
 
 
+def finding(result):
+    """Return the finding of a RunResult or of a public Result."""
+    return getattr(result, "_run", result).finding
+
+
+def found(result):
+    """Return how the data depart, as ["more clumped"]; or else the outcome, as "no_evidence"."""
+    return [one.way for one in finding(result).departures] or finding(result).outcome
+
+
+def caveats(result):
+    """Return the kinds of a finding's caveats."""
+    return {caveat.kind for caveat in finding(result).caveats}
+
+
 def layer(xy, **attributes):
     """Make a layer of points with attributes."""
     return Layer({k: np.asarray(v) for k, v in attributes.items()}, points=np.asarray(xy, float))

@@ -33,7 +33,7 @@ def circle_result(
     }
     mapped = _class_to_map(analysis, best, map_radius)
     low, high = np.append(0, analysis.counter.radii)[mapped : mapped + 2]
-    verdict, gist = words.profile_verdict(analysis)
+    verdict, finding = words.profile_verdict(analysis)
     summary["verdict_map"] = words.map_verdict(analysis, **best)
     words.add_notes(analysis, **best)
     if analysis.counter.types > 2:
@@ -58,7 +58,7 @@ def circle_result(
         area=analysis.pattern.region.area,
         tables=tables,
         draw=draw,
-        finding=gist,
+        finding=finding,
         p_value=analysis.p_value,
         summary={**summary, "map_radius_from": low, "map_radius": high, **_setup(analysis)},
     )

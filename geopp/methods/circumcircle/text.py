@@ -10,7 +10,7 @@ from geopp.methods.circumcircle.tables.profiles import Columns
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.partition import parts_kept_by
 from geopp.toolkit.reporting.curves import events_in
-from geopp.toolkit.reporting.finding import Finding, Span
+from geopp.toolkit.reporting.finding import Departure, Finding, Span
 from geopp.toolkit.reporting.verdict import GLOBAL_TEST, Verdict, tested_against, up_to, verdict
 from geopp.toolkit.reporting.wording import spans
 from geopp.toolkit.text import count, listing, number, quantity, sentence_case
@@ -68,17 +68,17 @@ class _Departure(NamedTuple):
 def profile_verdict(analysis: CircleAnalysis) -> Verdict:
     """State the outcome of the global test, naming the departures that tell most."""
     tested = np.array([envelope.tested for envelope in analysis.envelopes.values()])
-    finding, gist = _finding(analysis)
+    statement, finding = _finding(analysis)
     if analysis.test.simulations and not tested.any():
         text = "The profile was not tested, because no radius class has circles in every pattern."
-        return Verdict(text, gist)
+        return Verdict(text, finding.decided("undefined"))
     reach = up_to(analysis.envelopes.values(), analysis.unit)
     return verdict(
         analysis.p_value,
         analysis.test,
         analysis.null,
+        statement,
         finding,
-        gist,
         f"global envelope test over {count(int(tested.any(axis=1).sum()), 'curve')}",
         scope=f", in circles of radius{reach}",
         reach=reach,
@@ -122,14 +122,31 @@ def _strength(analysis: CircleAnalysis, one: _Departure) -> float:
 def _finding(analysis: CircleAnalysis) -> tuple[str, Finding]:
     main, radii = _departures(analysis)[0], analysis.counter.radii
     starts = np.append(0, radii)[:-1]
-    found = {
-        _phrase(analysis, one): Span(
-            "in circles of radius", starts[one.where].min(), radii[one.where].max(), analysis.unit
+    found = [
+        Departure(
+            one.side,
+            "above" if one.side > 0 else "below",
+            _phrase(analysis, one),
+            _about(analysis, one),
+            Span(
+                starts[one.where].min(),
+                radii[one.where].max(),
+                analysis.unit,
+                "in circles of radius",
+            ),
         )
         for one in main
-    }
+    ]
     sought = "the patches and gaps differ on average from those expected"
     return _sentences(analysis, main), Finding(sought, found)
+
+
+def _about(analysis: CircleAnalysis, one: _Departure) -> tuple[str, ...]:
+    """Name the statistic and its types. A covariance is the same in the circles of either type."""
+    if "covariance" in one.statistic:
+        return one.statistic, *analysis.pattern.labels[:2]
+    codes = (code for code in (one.subject.first, one.subject.second) if code is not None)
+    return one.statistic, one.subject.part, *map(analysis.name, codes)
 
 
 def _sentences(analysis: CircleAnalysis, named: list[_Departure]) -> str:
@@ -181,12 +198,11 @@ def _phrase(analysis: CircleAnalysis, one: _Departure) -> str:
 def _note_rest(analysis: CircleAnalysis) -> None:
     """Give the widest departures that the verdict leaves out."""
     main, rest = _departures(analysis)
-    # A covariance is measured in the circles of each type, and reads the same in both.
-    said = {_phrase(analysis, one) for one in main}
+    said = {(one.side, _about(analysis, one)) for one in main}
     noted: list[_Departure] = []
     for one in rest:
-        if len(noted) < _MOST_NOTED and (phrase := _phrase(analysis, one)) not in said:
-            said.add(phrase)
+        if len(noted) < _MOST_NOTED and (kind := (one.side, _about(analysis, one))) not in said:
+            said.add(kind)
             noted.append(one)
     if noted:
         notice(f"{_sentences(analysis, noted)}. The table 'curves' has every departure.")

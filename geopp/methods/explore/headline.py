@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from geopp.toolkit.nulls.csr import CompleteRandomness
-from geopp.toolkit.reporting.finding import Finding
+from geopp.toolkit.reporting.finding import Departure, Finding
 from geopp.toolkit.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
 from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import number, p_equals, quantity
@@ -17,21 +17,25 @@ _MOSTLY_EMPTY = 0.7
 _HIGHEST_CONTRAST = 100
 
 
-#: Each reading of the steps, as a clause for the verdict of many groups.
+#: Each reading of the steps: its direction, and its clause for the verdict of many groups.
 _READINGS = {
-    "regular": "the pattern is regular",
-    "hard_core": "the events keep a least distance (a hard core)",
-    "clustered": "the pattern is clumped",
-    "gradient": "the density follows a gradient",
-    "gap": "the density is uneven, with gaps or a sparse patch",
-    "heterogeneous": "the density is uneven, in large patches",
+    "regular": (-1, "the pattern is regular"),
+    "hard_core": (-1, "the events keep a least distance (a hard core)"),
+    "clustered": (1, "the pattern is clumped"),
+    "gradient": (1, "the density follows a gradient"),
+    "gap": (1, "the density is uneven, with gaps or a sparse patch"),
+    "heterogeneous": (1, "the density is uneven, in large patches"),
 }
 
 
-def gist_of(reading: str) -> Finding:
-    """Put a reading in a clause."""
-    found = {_READINGS[reading]: None} if reading in _READINGS else {}
-    return Finding("the pattern is other than random", found, CompleteRandomness.description)
+def finding_of(reading: str, p_value: float) -> Finding:
+    """Give a reading of the steps as a finding."""
+    finding = Finding("the pattern is other than random", null=CompleteRandomness.description)
+    if reading not in _READINGS:
+        return finding.decided("no_evidence", p_value)
+    side, clause = _READINGS[reading]
+    found = Departure(side, reading, clause)
+    return finding._replace(departures=[found]).decided("departs", p_value)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from geopp.toolkit.significance import MonteCarlo
 from . import text as wording
 from .covariates import check_covariates, covariate_steps
 from .figure import draw_overview
-from .headline import gist_of
+from .headline import finding_of
 from .protocol import Protocol, attribute_steps
 from .steps import Answer, Steps
 
@@ -131,7 +131,7 @@ def explore(
             verdict=" ".join(conclusion.sentences),
         ),
         p_value=conclusion.p_value,
-        finding=gist_of(conclusion.kind),
+        finding=finding_of(conclusion.kind, conclusion.p_value),
         summary=summary,
         sections=steps.sections,
     )

@@ -8,7 +8,7 @@ import numpy as np
 from geopp.core.arrays import Floats
 from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.finding import Finding
+from geopp.toolkit.reporting.finding import Departure, Finding, Span
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.text import number, sentence_case
 
@@ -35,23 +35,26 @@ def verdict_of(
     period: Period,
 ) -> Verdict:
     """Name the largest departure from the envelope, and one the other way if it is not slight."""
-    finding, peaks = np.array([one.finding for one in envelopes]), []
+    sides, peaks = np.array([one.finding for one in envelopes]), []
     for side, way in [(1, "more"), (-1, "fewer")]:
-        sizes = np.where(finding == side, np.abs(np.nan_to_num(relative)), -1)
+        sizes = np.where(sides == side, np.abs(np.nan_to_num(relative)), -1)
         row, column = np.unravel_index(sizes.argmax(), sizes.shape)
         place = within(envelopes[0].r[column], lags[row], unit, period)
-        peaks.append((sizes.max(), way, f"{number(100 * sizes.max(), 2)}% {way} {place}"))
-    (lesser, _, other), (greater, way, main) = sorted(peaks)
+        peaks.append((sizes.max(), way, side, f"{number(100 * sizes.max(), 2)}% {way} {place}"))
+    (lesser, *_, other), (greater, way, side, main) = sorted(peaks)
     clause = "there are {} pairs close in both space and time than expected"
     also = f", but also {other}" if lesser > max(_SLIGHT * greater, 0) else ""
     first = envelopes[0]
+    radii = first.r[(sides == side).any(axis=0)]
+    span = Span(radii.min(), radii.max(), unit) if len(radii) else None
+    found = Departure(side, way, clause.format(way), distances=span)
     reach = f" {within(first.r[-1], lags[-1], unit, period)}"
     return verdict(
         first.p_value,
         first.test,
         null,
-        f"{sentence_case(clause.format(way))}: up to {main}{also}",
-        Finding(clause.format("more or fewer"), {clause.format(way): None}),
+        f"{sentence_case(found.clause)}: up to {main}{also}",
+        Finding(clause.format("more or fewer"), [found]),
         "global envelope test",
         scope=f",{reach}",
         reach=reach,

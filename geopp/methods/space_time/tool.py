@@ -116,7 +116,7 @@ def space_time(
     surfaces = {"k_space": k_space, "k_time": k_time, "excess": excess, "relative_excess": relative}
     columns = curves_columns(envelopes, t=lags) | {k: v.ravel() for k, v in surfaces.items()}
     reach = within(r[-1], lags[-1], site.unit, period)
-    text, gist = verdict_of(envelopes, lags, relative, model, site.unit, period)
+    text, finding = verdict_of(envelopes, lags, relative, model, site.unit, period)
     return ToolResult(
         verdict=text,
         method=(
@@ -146,7 +146,7 @@ def space_time(
             verdict=text,
         ),
         p_value=envelopes[0].p_value,
-        finding=gist,
+        finding=finding,
         summary={
             "correction": correction,
             "start": period.start,

@@ -125,7 +125,7 @@ class VolumeAnalysis:
             )
         if np.isnan(tested.observed).any():
             warn("Some curves have no value; the column 'reason' says why.")
-        (verdict, gist), labels, pairs = (
+        (verdict, finding), labels, pairs = (
             parts.verdict(self.unit),
             (self._x_label(), self._y_label()),
             ordered_pairs(pattern),
@@ -149,7 +149,7 @@ class VolumeAnalysis:
                 share_y=False,
             ),
             p_value=parts.p_value,
-            finding=gist,
+            finding=finding,
             summary=(
                 self._summary()
                 | {

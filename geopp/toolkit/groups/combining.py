@@ -1,6 +1,5 @@
 """One verdict, one set of messages and pooled curves from the results of many groups."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -58,7 +57,7 @@ def combined(
         tables[POOLED.name] = stacked([(group, Layer(columns)) for group, columns in pools])
     pass_on_messages(results)
     first_group, first = done[0]
-    verdict = verdict_of(results, p_adjusted, significant, alpha, simulations, least)
+    verdict, finding = verdict_of(results, p_adjusted, significant, alpha, simulations, least)
     # A group that was too small to test was run with other settings.
     tested = [result for _, result in done if result.n >= least] or [first]
     first_group, first = next((group, result) for group, result in done if result is tested[0])
@@ -98,7 +97,8 @@ def combined(
             alpha=alpha,
             verdict=verdict,
         ),
-        p_value=float(np.nanmin(p_adjusted)) if np.isfinite(p_adjusted).any() else math.nan,
+        p_value=finding.p_value,
+        finding=finding,
         summary={
             **shared,
             "groups": len(results),

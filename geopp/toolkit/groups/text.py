@@ -10,8 +10,9 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats
 from geopp.toolkit.messages import notice, warn
-from geopp.toolkit.reporting.finding import Finding, Span
+from geopp.toolkit.reporting.finding import Departure, Finding, Span
 from geopp.toolkit.reporting.outputs import PLOTS
+from geopp.toolkit.reporting.verdict import Verdict
 from geopp.toolkit.text import count, listing, number, p_equals
 
 from .tables import GroupResult
@@ -32,7 +33,7 @@ def verdict_of(
     alpha: float,
     simulations: int,
     least_abundance: int,
-) -> str:
+) -> Verdict:
     """Say in how many groups each thing was found."""
     failed = sum(not each.result for each in results)
     left = f" {count(failed, 'group')} could not be analysed." if failed else ""
@@ -42,20 +43,24 @@ def verdict_of(
             f" {count(small, 'group')} had fewer than {least_abundance:,} events "
             "(least_abundance), and so no test."
         )
-    gists = {
+    findings = {
         k: each.result.finding or Finding(_ANY_DEPARTURE)
         for k, each in enumerate(results)
         if each.result and np.isfinite(p_adjusted[k])
     }
-    if not gists:
+    if not findings:
         analysed = f"Analysed {count(len(results) - failed, 'group')}, with no test."
-        return f"{analysed} The table '{PLOTS.name}' has each one's findings.{left}"
+        text = f"{analysed} The table '{PLOTS.name}' has each one's findings.{left}"
+        return Verdict(text, Finding(_ANY_DEPARTURE))
     tested, found = (
-        [*gists.values()],
-        [(results[k].group.label, gists[k]) for k in gists if significant[k]],
+        [*findings.values()],
+        [(results[k].group.label, findings[k]) for k in findings if significant[k]],
     )
-    least = f"least adjusted {p_equals(float(np.nanmin(p_adjusted)))}"
-    least_rank = min(gist.least_rank for gist in tested)
+    p_value = float(np.nanmin(p_adjusted))
+    least = f"least adjusted {p_equals(p_value)}"
+    sought = _shared(finding.sought for finding in tested) or _ANY_DEPARTURE
+    whole = Finding(sought, [one for _, finding in found for one in finding.departures])
+    least_rank = min(finding.least_rank for finding in tested)
     least_p = least_rank / (simulations + 1) * (1 - 1e-9)
     stuck = [
         each.group.label
@@ -75,26 +80,31 @@ def verdict_of(
             f"{len(tested):,} groups. Use at least {wanted:,} simulations to decide."
         )
         if not found:
-            return f"The test is undecided ({least}): {undecided}{left}"
+            text = f"The test is undecided ({least}): {undecided}{left}"
+            return Verdict(text, whole.decided("too_few_simulations", p_value))
         left = f" Another {undecided}{left}"
     if not found and least_p > alpha:
-        return f"There were too few simulations to test any group at α = {alpha:g} ({least}).{left}"
-    null = _shared(gist.null for gist in tested)
+        text = f"There were too few simulations to test any group at α = {alpha:g} ({least}).{left}"
+        return Verdict(text, whole.decided("too_few_simulations", p_value))
+    null = _shared(finding.null for finding in tested)
     against = f" against {null or 'its own null model'}" if tested[0].null else ""
-    how = f"Each group was tested{against}{_shared(gist.reach for gist in tested)}"
+    how = f"Each group was tested{against}{_shared(finding.reach for finding in tested)}"
     rate = f"significant at a false discovery rate of {alpha:g} ({least})"
     if not found:
-        sought = _shared(gist.sought for gist in tested) or _ANY_DEPARTURE
         where = f"any of the {len(tested):,} groups" if len(tested) > 1 else "the one group"
-        return f"There is no evidence in {where} that {sought}. {how}, and none is {rate}.{left}"
-    cautions = {gist.caution for _, gist in found}
-    caution = f" {cautions.pop()}".rstrip() if len(cautions) == 1 else ""
-    own = "verdict and cautions" if cautions else "verdict"
+        text = f"There is no evidence in {where} that {sought}. {how}, and none is {rate}.{left}"
+        return Verdict(text, whole.decided("no_evidence", p_value))
+    # A group's own p near α says nothing of its adjusted one.
+    caveats = {tuple(c for c in finding.caveats if c.kind != "near_alpha") for _, finding in found}
+    whole = whole._replace(caveats=caveats.pop() if len(caveats) == 1 else ())
+    caution = "".join(f" {caveat.text}" for caveat in whole.caveats)
+    own = "verdict and cautions" if caveats else "verdict"
     share = f"{len(found):,} of {len(tested):,} {'is' if len(found) == 1 else 'are'}"
-    return (
+    text = (
         f"{_findings(found, len(tested))} {how}, and {'each is' if significant.all() else share} "
         f"{rate}.{caution} The table '{PLOTS.name}' has each one's {own}.{left}"
     )
+    return Verdict(text, whole.decided("departs", p_value))
 
 
 def _shared(texts: Iterable[str]) -> str:
@@ -105,14 +115,15 @@ def _shared(texts: Iterable[str]) -> str:
 
 def _findings(found: Sequence[tuple[str, Finding]], tested: int) -> str:
     """Give the commonest findings, with one sentence for those of the same groups."""
-    spans: dict[str, dict[str, Span | None]] = defaultdict(dict)
-    for label, gist in found:
-        for clause, span in (gist.found or {_ANY_DEPARTURE: None}).items():
-            spans[clause][label] = span
-    ranked, clauses = sorted(spans, key=lambda clause: -len(spans[clause])), defaultdict(list)
-    for clause in ranked[:_MOST_FINDINGS]:
-        scales = _scales([span for span in spans[clause].values() if span])
-        clauses[tuple(spans[clause])].append(f"{clause}{scales}")
+    kinds: dict[object, dict[str, Departure]] = defaultdict(dict)
+    for label, finding in found:
+        for one in finding.departures or [Departure(0, "", _ANY_DEPARTURE)]:
+            kinds[one.kind][label] = one
+    ranked, clauses = sorted(kinds.values(), key=len, reverse=True), defaultdict(list)
+    for by_group in ranked[:_MOST_FINDINGS]:
+        alike = list(by_group.values())
+        scales = _scales([one.distances for one in alike if one.distances])
+        clauses[tuple(by_group)].append(f"{alike[0].clause}{scales}")
     sentences = [
         f"In {_groups(labels, tested)}, {'; '.join(own)}." for labels, own in clauses.items()
     ]
@@ -129,7 +140,7 @@ def _groups(labels: Sequence[str], tested: int) -> str:
 
 def _scales(spans: Sequence[Span]) -> str:
     """Bound the scales. Not every group departs at all of them."""
-    if not spans:
+    if not spans or not spans[0].words:
         return ""
     low, high = number(min(one.low for one in spans)), number(max(one.high for one in spans))
     between = f"of {low}" if low == high else f"between {low} and {high}"

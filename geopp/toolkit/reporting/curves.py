@@ -93,7 +93,7 @@ def tested_curve(
     summary: Mapping[str, Any] | None = None,
 ) -> ToolResult:
     """Give a curve from any kind of data its verdict, table, summary and figure."""
-    verdict, gist = curve_verdict(envelope, null, unit, curve_text.wording)
+    verdict, finding = curve_verdict(envelope, null, unit, curve_text.wording)
     draw_plot = partial(
         draw_curve,
         envelope=envelope,
@@ -110,7 +110,7 @@ def tested_curve(
         tables={CURVE.name: Layer(envelope.columns()), **(tables or {})},
         draw=partial(map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=verdict),
         p_value=envelope.p_value,
-        finding=gist,
+        finding=finding,
         summary={**(summary or {}), **curve_summary(envelope, null)},
         axis_labels=(with_unit(curve_text.x_name, unit), curve_text.y_label),
         pooling=curve_text.pooling,

@@ -21,7 +21,7 @@ from geopp.toolkit.reporting.figures.association import draw_association
 from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import count, listing, p_equals, quantity
 
-from .finding import Finding
+from .finding import Caveat, Departure, Finding, Span
 from .verdict import Verdict, verdict
 from .wording import Wording
 
@@ -168,17 +168,16 @@ class PartitionAnalysis:
             (is_tested & ~own, "pairs of types", _MIXING if is_mixing else between),
             (is_tested & own, "types", _OWN_KIND if is_mixing else _CLUMPING),
         ]
-        finding, subject, sought = "", "", []
-        found: dict[str, None] = {}
+        statement, subject, sought, found = "", "", [], []
         for among, noun, ways in (part for part in parts if part[0].any()):
             above, below = (way.format("their") for way in ways)
             either = Wording(f"Any {noun} are", above, below).either_way
             sought.append(either.removesuffix(" than expected"))
             if not (hits := self._hits(among, ways)):
                 continue
-            found |= {f"some {noun} are {way.format('their')} than expected": None for way in hits}
-            if not finding and self.p_value in self.tested.family.p_adjusted[among]:
-                finding, subject = self._finding(hits, int(among.sum()), noun, unit), noun
+            found += [self._departure(rows, way, noun, unit) for way, rows in hits.items()]
+            if not statement and self.p_value in self.tested.family.p_adjusted[among]:
+                statement, subject = self._statement(hits, int(among.sum()), noun, unit), noun
             else:
                 counted = _counted(hits, int(among.sum()), noun)
                 notice(f"{counted}; see the table 'pairs'.")
@@ -187,25 +186,33 @@ class PartitionAnalysis:
             self.p_value,
             self.test,
             self.model,
-            finding,
+            statement,
             Finding(f"{', or that '.join(sought)} than expected", found),
             f"largest deviation of {count(int(is_tested.sum()), 'test')}",
             scope=f" at distances{reach}",
             reach=reach,
             between_types=bool(np.any(~own)),
             despite_doubt=subject == "types",
-            weakness=self._pooled_finding(),
+            weakness=self._pooled_caveat(),
         )
 
-    def _pooled_finding(self) -> str:
+    def _departure(self, rows: list[int], way: str, noun: str, unit: str) -> Departure:
+        """Sum up the rows of the table of pairs that depart one way."""
+        side, scales = int(np.sign(self.tested.family.z[rows[0]])), self.tested.scales[rows]
+        way = way.format("their")
+        clause = f"some {noun} are {way} than expected"
+        return Departure(side, way, clause, (noun,), Span(scales.min(), scales.max(), unit))
+
+    def _pooled_caveat(self) -> Caveat | None:
         """Say if the curve of all pairs of different types departs, though no single pair does."""
         rows = np.flatnonzero(self.tested.rows.part == "interspecific")
         pooled = self.tested.envelopes[int(rows[0])] if len(rows) and len(self.sizes) > 2 else None
         if pooled is None or not pooled.significant:
-            return ""
-        return (
+            return None
+        text = (
             f"Pooled over all pairs of types, the curve does depart ({p_equals(pooled.p_value)})."
         )
+        return Caveat("pooled_departs", text)
 
     def _hits(self, among: Bools, ways: tuple[str, str]) -> dict[str, list[int]]:
         """Return the significant rows of the table of pairs by direction, the clearest first."""
@@ -214,7 +221,7 @@ class PartitionAnalysis:
             hits[ways[int(z[row] < 0)]].append(int(row))
         return hits
 
-    def _finding(self, hits: dict[str, list[int]], total: int, noun: str, unit: str) -> str:
+    def _statement(self, hits: dict[str, list[int]], total: int, noun: str, unit: str) -> str:
         way, rows = next(iter(hits.items()))
         codes = dict.fromkeys(side[rows[0]] for side in self.tested.pairs)
         names = " and ".join(f"'{self._names[code]}'" for code in codes)

@@ -13,7 +13,7 @@ from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import count, number, p_equals
 
-from .finding import Finding, Span
+from .finding import Caveat, CaveatKind, Departure, Finding, Outcome
 from .results import ToolResult
 from .wording import NEIGHBOURS, Wording, departures, is_rebound
 
@@ -28,103 +28,123 @@ _BALANCE = (
     "only balance the one at the shorter."
 )
 _LITTLE_POWER = "The test had little power"
-_WIDE_ENVELOPE = (
-    f"{_LITTLE_POWER}: even twice or half the expected neighbours would stay within the envelope."
+_WIDE_ENVELOPE = Caveat(
+    "little_power",
+    f"{_LITTLE_POWER}: even twice or half the expected neighbours would stay within the envelope.",
 )
 _NEAR_ALPHA = "That p is within simulation noise of α, and more simulations would settle it."
 _MOST_NAMED, _FEW_EVENTS = 3, 20
 
 
 class Verdict(NamedTuple):
-    """The sentences of a test, and their gist."""
+    """A finding with its sentences."""
 
     text: str
     finding: Finding
 
-    def cautioned(self, caution: str) -> "Verdict":
-        """Add a sentence that qualifies the finding."""
-        gist = self.finding._replace(caution=f"{self.finding.caution} {caution}".strip())
-        return Verdict(f"{self.text} {caution}", gist)
+    def cautioned(self, kind: CaveatKind, text: str) -> "Verdict":
+        """Add a caveat to both."""
+        return Verdict(f"{self.text} {text}", self.finding.with_caveat(kind, text))
 
 
 def verdict(
     p_value: float,
     test: MonteCarlo,
     null: NullModel[Any],
-    finding: str,
-    gist: Finding,
+    statement: str,
+    finding: Finding,
     method: str,
     *,
     scope: str = "",
     reach: str = "",
     between_types: bool = False,
     despite_doubt: bool = False,
-    weakness: str = "",
+    weakness: Caveat | None = None,
 ) -> Verdict:
-    """State the finding, a sentence without its full stop, if p is significant; else that there is
-    none. ``between_types`` marks a finding that could be taken for attraction or avoidance, and
-    ``despite_doubt`` one that the model's doubt does not touch, such as even spacing.
+    """Decide a finding's outcome and caveats by p, and put it in words.
 
-    How far the test looked is said by ``scope`` after the lack of a finding, and by ``reach`` after
-    the method of one. ``weakness`` says why the lack of one shows little.
+    ``statement`` is the sentence, without its full stop, for data that depart. ``between_types``
+    marks a departure that could be taken for attraction or avoidance, and ``despite_doubt`` one
+    that the model's doubt does not touch, such as even spacing.
+
+    How far the test looked is said by ``scope`` after the lack of a departure, and by ``reach``
+    after the method of one. ``weakness`` says why the lack of one shows little.
     """
-    gist = gist._replace(null=null.description, reach=reach)
-    nothing = gist._replace(found={})
-    if not test.simulations:
-        return Verdict(NOT_TESTED, nothing)
-    if math.isnan(p_value):
-        return Verdict("No test could be made, because the statistic is undefined.", nothing)
+    outcome = _outcome(p_value, test, finding.least_rank)
+    finding = finding._replace(null=null.description, reach=reach).decided(outcome, p_value)
+    if outcome == "untested":
+        return Verdict(NOT_TESTED, finding)
+    if outcome == "undefined":
+        return Verdict("No test could be made, because the statistic is undefined.", finding)
+    if outcome == "departs" and between_types and null.name == RandomLabelling.name:
+        finding = finding.with_caveat("only_mixing", ONLY_MIXING)
+    elif outcome == "departs" and null.doubt and not despite_doubt:
+        finding = finding.with_caveat("doubt", null.doubt)
+    elif outcome == "no_evidence" and weakness:
+        finding = finding.with_caveat(*weakness)
+    if finding.least_rank and test.can_reject and test.is_near_alpha(p_value):
+        finding = finding.with_caveat("near_alpha", _NEAR_ALPHA)
+    if null.fitted:
+        finding = finding.with_caveat("fitted", null.caveat)
+
+    opening = {
+        "departs": f"{statement} ({method}{reach}",
+        "no_evidence": f"There is no evidence that {finding.sought}{scope} ({method}",
+        "too_few_simulations": (
+            f"There were too few simulations for a test at α = {test.alpha:g} ({method}"
+        ),
+    }[outcome]
     how = f"{p_equals(p_value)}, {count(test.simulations, 'simulation')} of {null.description}"
+    caveats = (caveat.text for caveat in finding.caveats)
+    return Verdict(" ".join([f"{opening}, {how}).", *caveats]), finding)
+
+
+def _outcome(p_value: float, test: MonteCarlo, least_rank: int) -> Outcome:
+    if not test.simulations:
+        return "untested"
+    if math.isnan(p_value):
+        return "undefined"
     if test.rejects(p_value):
-        is_mixing = between_types and null.name == RandomLabelling.name
-        said = Verdict(f"{finding} ({method}{reach}, {how}).", gist)
-        doubt = "" if despite_doubt else null.doubt
-        if caution := ONLY_MIXING if is_mixing else doubt:
-            said = said.cautioned(caution)
-    elif test.rejects(gist.least_rank / (test.simulations + 1)):
-        said = Verdict(
-            f"There is no evidence that {gist.sought}{scope} ({method}, {how}). {weakness}".strip(),
-            nothing,
-        )
-    else:
-        too_few = f"There were too few simulations for a test at α = {test.alpha:g}"
-        said = Verdict(f"{too_few} ({method}, {how}).", nothing)
-    if gist.least_rank and test.can_reject and test.is_near_alpha(p_value):
-        said = said._replace(text=f"{said.text} {_NEAR_ALPHA}")
-    return said.cautioned(null.caveat) if null.fitted else said
+        return "departs"
+    can_reject = test.rejects(least_rank / (test.simulations + 1))
+    return "no_evidence" if can_reject else "too_few_simulations"
 
 
 def with_power_of_few(result: ToolResult, alpha: float) -> ToolResult:
-    """Add to the lack of a finding that there were few events, whatever the test was."""
-    if result.n >= _FEW_EVENTS or not result.p_value > alpha or _LITTLE_POWER in result.verdict:
+    """Add to the lack of a departure that there were few events, whatever the test was."""
+    finding = result.finding
+    is_said = finding is not None and finding.has_caveat("little_power")
+    if result.n >= _FEW_EVENTS or not result.p_value > alpha or is_said:
         return result
     few = f"{_LITTLE_POWER}: {count(result.n, 'event')} can show only a strong departure."
-    return replace(result, verdict=f"{result.verdict} {few}")
+    finding = finding and finding.with_caveat("little_power", few)
+    return replace(result, verdict=f"{result.verdict} {few}", finding=finding)
 
 
 def curve_verdict(envelope: Envelope, null: NullModel[Any], unit: str, wording: Wording) -> Verdict:
     """State the direction, the distances, p, the null model and the number of simulations."""
     wording = wording.against(null)
-    gist = Finding(wording.either_way, higher=wording.higher)
+    finding = Finding(wording.either_way, higher=wording.higher)
     if envelope.test.simulations and not envelope.tested.any():
-        return Verdict("No test could be made, because no radius has a value in every curve.", gist)
+        text = "No test could be made, because no radius has a value in every curve."
+        return Verdict(text, finding.decided("undefined"))
     parts: list[str] = []
-    found = {}
+    found: list[Departure] = []
     # Rings are nearly independent, so some of them leave the band by chance.
     named = envelope.finding if wording.cumulative else envelope.firm_finding
     for side, where in departures(named):
-        way = wording.above if side > 0 else wording.below
-        part, clause = f"and {way}" if parts else f"{wording.subject} {way}", wording.clause(way)
+        one = wording.departure(side, wording.span(envelope.r, where, unit))
+        part = f"and {one.way}" if parts else f"{wording.subject} {one.way}"
         if wording.counts_neighbours and is_rebound(envelope.r, envelope.finding, side):
-            part, clause = f"with {NEIGHBOURS[side]}", f"there are {NEIGHBOURS[side]} than expected"
-            clause += " further out"
+            way = NEIGHBOURS[side]
+            one = one._replace(way=way, clause=f"there are {way} than expected further out")
+            part = f"with {way}"
         parts.append(f"{part} than expected {wording.place(envelope.r, where, unit)}")
-        found[clause] = wording.span(envelope.r, where, unit)
-    said = _envelope_verdict(
-        [envelope], null, unit, wording, ", ".join(parts), gist._replace(found=found)
-    )
+        found.append(one)
+    finding = finding._replace(departures=found)
+    said = _envelope_verdict([envelope], null, unit, wording, ", ".join(parts), finding)
     if len(found) > 1 and null.settings().get("heterogeneous_method") == "conditional":
-        return said.cautioned(_BALANCE)
+        return said.cautioned("balance", _BALANCE)
     return said
 
 
@@ -132,21 +152,21 @@ def joint_verdict(
     envelopes: Mapping[str, Envelope], null: NullModel[Any], unit: str, wording: Wording
 ) -> Verdict:
     """State the outcome of ``joint_envelopes``. Names are phrases, such as "towards the north"."""
-    wording, parts = wording.against(null), []
-    found: dict[str, Span | None] = {}
-    for side, way in [(1, wording.above), (-1, wording.below)]:
+    wording, parts, found = wording.against(null), [], []
+    for side in (1, -1):
         places = []
         # The widest departure comes first, since it is read as the main one.
         for name, one in sorted(envelopes.items(), key=lambda e: -np.sum(e[1].finding == side)):
             if (where := one.finding == side).any():
                 places.append(f"{name} {wording.place(one.r, where, unit)}")
-                found[f"{wording.clause(way)} {name}"] = wording.span(one.r, where, unit)
+                found.append(wording.departure(side, wording.span(one.r, where, unit), name))
         if len(places) > _MOST_NAMED:
             places[_MOST_NAMED:] = [f"and in {count(len(places) - _MOST_NAMED, 'more curve')}"]
         if places:
-            parts.append(f"{way} than expected {'; '.join(places)}")
-    finding, gist = f"{wording.subject} {', and '.join(parts)}", Finding(wording.either_way, found)
-    return _envelope_verdict([*envelopes.values()], null, unit, wording, finding, gist)
+            parts.append(f"{wording.way(side)} than expected {'; '.join(places)}")
+    statement = f"{wording.subject} {', and '.join(parts)}"
+    finding = Finding(wording.either_way, found)
+    return _envelope_verdict([*envelopes.values()], null, unit, wording, statement, finding)
 
 
 def _envelope_verdict(
@@ -154,22 +174,22 @@ def _envelope_verdict(
     null: NullModel[Any],
     unit: str,
     wording: Wording,
-    finding: str,
-    gist: Finding,
+    statement: str,
+    finding: Finding,
 ) -> Verdict:
     reach = up_to(envelopes, unit)
     return verdict(
         envelopes[0].p_value,
         envelopes[0].test,
         null,
+        statement,
         finding,
-        gist,
         "global envelope test" + (f" over {len(envelopes):,} curves" if envelopes[1:] else ""),
         scope=f" at {wording.scales}{reach}",
         reach=reach,
         between_types=wording.between_types,
         despite_doubt=all(wording.only_regular(one.r, one.finding) for one in envelopes),
-        weakness=_WIDE_ENVELOPE * all(map(wording.has_little_power, envelopes)),
+        weakness=_WIDE_ENVELOPE if all(map(wording.has_little_power, envelopes)) else None,
     )
 
 

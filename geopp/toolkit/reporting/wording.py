@@ -9,11 +9,12 @@ from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.text import and_list, number
 
-from .finding import Span
+from .finding import Departure, Span
 
 #: How a rebound reads, by its side.
 NEIGHBOURS = {1: "more neighbours", -1: "fewer neighbours"}
 _MOST_SPANS = 5
+_THE_PATTERN = "The pattern is"
 #: The ways of saying that events keep apart. An orchard also has few isolated events.
 _REGULAR = ("more regular", "is more regular", "more evenly spread", "has fewer isolated events")
 #: Data that fall short of a model of clusters may still be strongly clumped.
@@ -36,7 +37,7 @@ _CO_OCCURRENCE = {
 class Wording(NamedTuple):
     """How a departure reads: "<subject> <above or below> than expected at ..."."""
 
-    subject: str = "The pattern is"
+    subject: str = _THE_PATTERN
     above: str = "more clumped"
     below: str = "more regular"
     #: What the horizontal axis measures, in the plural.
@@ -70,8 +71,7 @@ class Wording(NamedTuple):
         [True, False]
         """
         return all(
-            (self.above if side > 0 else self.below) in _REGULAR
-            or (self.counts_neighbours and is_rebound(r, finding, side))
+            self.way(side) in _REGULAR or (self.counts_neighbours and is_rebound(r, finding, side))
             for side, _ in departures(finding)
         )
 
@@ -86,6 +86,18 @@ class Wording(NamedTuple):
         )
         is_empty = expected <= 1e-9 * offset[envelope.tested]
         return bool(np.all(is_empty | (lower <= expected / ratio) & (expected * ratio <= upper)))
+
+    def way(self, side: float) -> str:
+        """Say what a departure on this side means."""
+        return self.above if side > 0 else self.below
+
+    def departure(self, side: int, distances: Span | None = None, curve: str = "") -> Departure:
+        """Describe a departure on one side. ``curve`` names one of several, as a phrase."""
+        about = () if self.subject == _THE_PATTERN else (self.subject,)
+        clause = f"{self.clause(self.way(side))} {curve}".rstrip()
+        return Departure(
+            side, self.way(side), clause, (*about, curve) if curve else about, distances
+        )
 
     def clause(self, way: str) -> str:
         """State a departure, to stand inside a sentence."""
@@ -117,7 +129,7 @@ class Wording(NamedTuple):
 
     def span(self, r: Floats, where: Bools, unit: str) -> Span:
         """Return the least and the largest of the marked radii."""
-        return Span(f"{self._preposition} {self.scales}", r[where].min(), r[where].max(), unit)
+        return Span(r[where].min(), r[where].max(), unit, f"{self._preposition} {self.scales}")
 
     @property
     def _preposition(self) -> str:

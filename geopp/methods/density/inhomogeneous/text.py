@@ -88,10 +88,10 @@ def verdict_of(
     dip = f"below the simulations at distances of {spans(first.r, doubted)} {unit}"
     cause = "which estimating the intensity from the same events is enough to cause"
     if any(one.finding.any() for one in sound.values()):
-        return said.cautioned(f"The curve also falls {dip}, {cause}.")
+        return said.cautioned("estimated_intensity", f"The curve also falls {dip}, {cause}.")
     text = (
         f"The test against {null.description} is inconclusive, and has no p-value: the "
         f"curve departs only {dip}, {cause}. Use the conditional heterogeneous model, "
         "study shorter distances, or give an intensity map."
     )
-    return said._replace(text=text)
+    return Verdict(text, said.finding._replace(caveats=()).decided("undefined"))

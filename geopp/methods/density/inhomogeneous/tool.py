@@ -202,9 +202,9 @@ def inhomogeneous(
         doubted = setup.artefacts(envelope, drawn)
         (envelope,) = without_artefacts([envelope], [doubted])
         result = curve_result(envelope, drawn, curve_text, pattern, site.unit)
-        verdict, gist = verdict_of({"": envelope}, doubted, drawn, curve_text.wording, site.unit)
+        verdict, finding = verdict_of({"": envelope}, doubted, drawn, curve_text.wording, site.unit)
         draw = partial(cast("Callable[..., None]", result.draw), verdict=verdict)
-        result = replace(result, verdict=verdict, finding=gist, draw=draw)
+        result = replace(result, verdict=verdict, finding=finding, draw=draw)
     named = dict(zip(("first", "second"), pattern.labels, strict=False))
     summary = {"statistic": statistic, **named, **result.summary, **setup.summary}
     return replace(result, summary=summary)
@@ -222,7 +222,7 @@ def _series(
     envelopes = list(series.values())
     named = {quantity(radius, unit): envelope for radius, envelope in series.items()}
     phrased = {f"with the regional radius {name}": one for name, one in named.items()}
-    verdict, gist = verdict_of(phrased, doubted, null, curve_text.wording, unit)
+    verdict, finding = verdict_of(phrased, doubted, null, curve_text.wording, unit)
     result = curve_result(envelopes[0], null, curve_text, pattern, unit)
     draw = partial(
         draw_curve_grid,
@@ -234,4 +234,4 @@ def _series(
     )
     table = Layer(curves_columns(envelopes, bandwidth=list(series)))
     tables = {**result.tables, CURVE.name: table}
-    return replace(result, verdict=verdict, finding=gist, tables=tables, draw=draw)
+    return replace(result, verdict=verdict, finding=finding, tables=tables, draw=draw)

@@ -10,7 +10,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.finding import Finding
+from geopp.toolkit.reporting.finding import Departure, Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import count, number
@@ -27,20 +27,23 @@ def verdict_of(
 ) -> Verdict:
     """Give the range of the map, and then the zones that chance does not explain."""
     chosen = {
-        way: where
-        for side, way in [("above", "higher"), ("below", "lower")]
-        if (where := zones.columns["departure"] == side).any()
+        (side, way): where
+        for side, value, way in [(1, "above", "higher"), (-1, "below", "lower")]
+        if (where := zones.columns["departure"] == value).any()
     }
     found = [
         f"{way} than expected in {count(int(where.sum()), 'zone')}, over "
         f"{number(100 * zones.columns['area'][where].sum() / pattern.region.area)}% of the region"
-        for way, where in chosen.items()
+        for (_, way), where in chosen.items()
     ]
-    gist = Finding(
+    finding = Finding(
         f"the {what} is anywhere higher or lower than expected",
-        {f"the {what} is {way} than expected in some zones": None for way in chosen},
+        [
+            Departure(side, way, f"the {what} is {way} than expected in some zones", (what,))
+            for side, way in chosen
+        ],
     )
-    said = verdict(p_value, test, null, f"It is {', and '.join(found)}", gist, "global test")
+    said = verdict(p_value, test, null, f"It is {', and '.join(found)}", finding, "global test")
     # A Gaussian never quite reaches zero, which is not worth a figure such as 3e-17.
     ends = np.array([np.nanmin(surface.values), np.nanmax(surface.values)])
     low, high = np.where(np.abs(ends) < 1e-3 * np.abs(ends).max(), 0, ends)

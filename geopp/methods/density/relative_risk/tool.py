@@ -152,7 +152,7 @@ def relative_risk(
         Raster.on(grid.cells, values, "estimate"),
         zones_layer(pattern, grid, sides, usual),
     )
-    verdict, gist = verdict_of(what, pattern, surface, zones, found.p_value, test, model)
+    verdict, finding = verdict_of(what, pattern, surface, zones, found.p_value, test, model)
     how = "a global test of the highest and the lowest standardised value"
     return ToolResult(
         verdict=verdict,
@@ -179,7 +179,7 @@ def relative_risk(
             verdict=verdict,
         ),
         p_value=found.p_value,
-        finding=gist,
+        finding=finding,
         summary={
             "overall": np.mean(np.asarray(pattern.marks)),
             "minimum": np.nanmin(values),

@@ -5,7 +5,7 @@ import math
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.ranks import p_values
 from geopp.toolkit.nulls.csr import CompleteRandomness
-from geopp.toolkit.reporting.finding import Finding
+from geopp.toolkit.reporting.finding import Departure, Finding, Span
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.significance import MonteCarlo, run_trials
 from geopp.toolkit.text import quantity, sentence_case
@@ -23,7 +23,9 @@ def dispersion_test(
         p_value = float(p_values(trials.observed, trials.simulated, "above"))
     uneven = "the counts in windows{} vary more than by chance"
     sized = uneven.format(f" of radius {quantity(radius, unit)}")
-    said = verdict(p_value, test, null, sentence_case(sized), Finding(sized), "dispersion test")
-    # Each group has a radius of its own.
-    gist = said.finding._replace(sought=uneven.format(""), found={uneven.format(""): None})
-    return p_value, said._replace(finding=gist)
+    # The clauses leave out the radius, since each group has its own.
+    found = Departure(1, "uneven", uneven.format(""), distances=Span(radius, radius, unit))
+    text, finding = verdict(
+        p_value, test, null, sentence_case(sized), Finding(sized, [found]), "dispersion test"
+    )
+    return p_value, Verdict(text, finding._replace(sought=found.clause))

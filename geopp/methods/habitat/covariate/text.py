@@ -5,7 +5,7 @@ import math
 from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.covariates import Covariate
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.finding import Finding, Span
+from geopp.toolkit.reporting.finding import Departure, Finding, Span
 from geopp.toolkit.reporting.verdict import Verdict, tested_against, verdict
 from geopp.toolkit.reporting.wording import spans
 from geopp.toolkit.text import number, sentence_case
@@ -26,19 +26,22 @@ def verdict_of(
         f"{number(means[1], 4)}{unit} in the region{auc}."
     )
     parts: list[str] = []
-    spanned: dict[str, Span | None] = {}
+    departures = []
     if found.has_trend:
-        way = "higher" if found.auc > 0.5 else "lower"
+        side, way = (1, "higher") if found.auc > 0.5 else (-1, "lower")
         trend = f"events lie at {way} values of {name} than expected"
-        parts, spanned = [sentence_case(trend)], {trend: None}
+        parts.append(sentence_case(trend))
+        departures.append(Departure(side, f"at {way} values", trend, (name,)))
     places = []
     z = envelope.r  # elevations in a flat plot differ only in their fourth or fifth digit
     digits = next((k for k in range(3, 9) if len({number(v, k) for v in z}) == len(z)), 9)
-    for way, where in [("higher", envelope.finding > 0), ("lower", envelope.finding < 0)]:
-        if where.any():
+    for side, way in [(1, "higher"), (-1, "lower")]:
+        if (where := envelope.finding == side).any():
             places.append(f"{way} than expected where {name} is {spans(z, where, digits)}{unit}")
             if not found.has_trend:
-                spanned[f"density is {way} than expected at some values of {name}"] = None
+                clause = f"density is {way} than expected at some values of {name}"
+                span = Span(z[where].min(), z[where].max(), covariate.unit)
+                departures.append(Departure(side, way, clause, (name,), span))
     if places:
         parts.append(f"Density is {', and '.join(places)}")
     has_auc = math.isfinite(found.auc)
@@ -47,7 +50,7 @@ def verdict_of(
         test,
         null,
         ". ".join(parts),
-        Finding(f"density depends on {name}", spanned, least_rank=1 + has_auc),
+        Finding(f"density depends on {name}", departures, least_rank=1 + has_auc),
         "AUC and global envelope tests" if has_auc else "global envelope test",
     )
     text = f"{said.text} {described}" if test.simulations else f"{described} {said.text}"

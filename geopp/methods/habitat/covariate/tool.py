@@ -240,7 +240,7 @@ def covariate(
         mean_of(known, None, circular=circular),
         mean_of(*distribution, circular=circular),
     )
-    verdict, gist = verdict_of(found, ground, means, model)
+    verdict, finding = verdict_of(found, ground, means, model)
     columns = found.envelope.columns()
     events = site.points.take(source_rows(pattern))
     return ToolResult(
@@ -264,7 +264,7 @@ def covariate(
             verdict=verdict,
         ),
         p_value=found.p_value,
-        finding=gist,
+        finding=finding,
         summary={
             "covariate": ground.phrase,
             "auc": found.auc,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from geopp.toolkit.envelopes import Envelope
-from geopp.toolkit.reporting.finding import Finding
+from geopp.toolkit.reporting.finding import Departure, Finding
 from geopp.toolkit.reporting.verdict import tested_against, up_to
 from geopp.toolkit.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
 from geopp.toolkit.text import and_list, count, density, listing, number, p_equals, quantity
@@ -107,17 +107,19 @@ def verdict_of(found: Coefficients, envelope: Envelope, unit: str, *, clumped: b
     return " ".join([*sentences, _what_is_left(envelope, unit)])
 
 
-def gist_of(found: Coefficients) -> Finding:
+def finding_of(found: Coefficients) -> Finding:
     """Give the direction of each effect that has a single one."""
-    clauses = []
+    effects = []
     for block in found.design.blocks:
         if found.joint_p_value(block.terms) <= found.alpha:
-            way = "rises" if found.estimates[block.terms[0]] > 0 else "falls"
             is_linear = len(block.terms) == 1 and not block.classes
-            clauses.append(
-                f"density {way if is_linear else 'varies'} with {block.predictor.source.phrase}"
-            )
-    return Finding("density depends on the covariates", dict.fromkeys(clauses), least_rank=0)
+            side = (1 if found.estimates[block.terms[0]] > 0 else -1) if is_linear else 0
+            way, name = {1: "rises", -1: "falls", 0: "varies"}[side], block.predictor.source.phrase
+            effects.append(Departure(side, way, f"density {way} with {name}", (name,)))
+    finding = Finding("density depends on the covariates", effects, least_rank=0)
+    if math.isnan(p_value := found.overall_p_value):
+        return finding.decided("undefined")
+    return finding.decided("departs" if p_value <= found.alpha else "no_evidence", p_value)
 
 
 def _what_is_left(envelope: Envelope, unit: str) -> str:

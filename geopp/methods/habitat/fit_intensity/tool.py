@@ -32,7 +32,7 @@ from .residuals import FittedPoisson, ResidualL, default_bandwidth, fitted_surfa
 from .resolution import check_settled, settled_cells
 from .tables import COEFFICIENTS, CURVE, RESIDUALS, SURFACE, coefficients_table
 from .terms import design_of
-from .text import gist_of, method_of, verdict_of
+from .text import finding_of, method_of, verdict_of
 
 
 @tool(
@@ -170,7 +170,7 @@ def fit_intensity(
             verdict=verdict,
         ),
         p_value=found.overall_p_value,
-        finding=gist_of(found),
+        finding=finding_of(found),
         summary={
             "p_clumping": envelope.p_value,
             "errors": errors,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from geopp.toolkit.messages import warn
-from geopp.toolkit.reporting.finding import Finding
+from geopp.toolkit.reporting.finding import Departure, Finding
 from geopp.toolkit.reporting.verdict import NOT_TESTED, Verdict
 from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import count, listing, number, p_equals, sentence_case
@@ -24,52 +24,60 @@ def verdict_of(found: Associations, has_types: bool) -> Verdict:
     tests, (rows, columns) = found.tests, np.nonzero(found.sides)
     order = np.lexsort((-found.ratios[rows, columns], tests.p_values[rows, columns]))
     cells = list(zip(rows[order].tolist(), columns[order].tolist(), strict=True))
-    clauses = [_association(found, *cell, has_types) for cell in cells]
+    associations = [_association(found, *cell, has_types) for cell in cells]
     is_drawn = tests.shifts > 0 and math.isnan(tests.cell_size)
     among = ", as a share of all the stems there" if found.of_stems else ""
     who = "any type prefers or avoids" if has_types else "the events prefer or avoid"
-    gist = Finding(
+    finding = Finding(
         f"{who} a habitat{among}",
-        dict.fromkeys(clauses),
+        associations,
         null=tests.against,
         least_rank=2 * int(np.isfinite(tests.p_values).sum()) if is_drawn else 0,
     )
     if not tests.against:
         habitats = len(found.classes.labels)
         return Verdict(
-            f"The table has the events in each of {habitats} habitats. {NOT_TESTED}", gist
+            f"The table has the events in each of {habitats} habitats. {NOT_TESTED}",
+            finding.decided("untested"),
         )
     if math.isnan(found.p_value):
         text = "No test could be made, because no event lies in a habitat that the grid resolves."
-        return Verdict(text, gist)
+        return Verdict(text, finding.decided("undefined"))
     how = f"least adjusted {p_equals(found.p_value)}, against {tests.against}"
     if not cells and _lacks_shifts(found):
         many = count(int(np.isfinite(tests.p_values).sum()), "test")
         return Verdict(
             f"There were too few shifts to decide {many} at α = {found.alpha:g} ({how}). "
             f"{_cure(found)}",
-            gist,
+            finding.decided("too_few_simulations", found.p_value),
         )
     if not cells:
-        return Verdict(f"There is no evidence that {gist.sought} ({how}).", gist)
+        text = f"There is no evidence that {finding.sought} ({how})."
+        return Verdict(text, finding.decided("no_evidence", found.p_value))
     named = [
-        f"{clause}, with {count(int(found.counts[cell]), 'event')} for "
+        f"{one.clause}, with {count(int(found.counts[cell]), 'event')} for "
         f"{number(found.expected[cell])} expected"
-        for clause, cell in zip(clauses[:_MOST_NAMED], cells, strict=False)
+        for one, cell in zip(associations[:_MOST_NAMED], cells, strict=False)
     ]
     if len(cells) > _MOST_NAMED:
         named.append(f"the table has {count(len(cells) - _MOST_NAMED, 'more association')}")
     types = len(set(rows.tolist()))
     lead = f"Habitat matters to {types:,} of {count(len(found.types), 'type')}{among}: " * has_types
-    said = Verdict(sentence_case(f"{lead}{'; '.join(named)} ({how})."), gist)
+    said = Verdict(
+        sentence_case(f"{lead}{'; '.join(named)} ({how})."),
+        finding.decided("departs", found.p_value),
+    )
     has_both = np.any((found.sides.max(axis=1) > 0) & (found.sides.min(axis=1) < 0))
-    return said.cautioned(_FORCED) if has_both else said
+    return said.cautioned("balance", _FORCED) if has_both else said
 
 
-def _association(found: Associations, row: int, column: int, has_types: bool) -> str:
-    verb = "prefer" if found.sides[row, column] > 0 else "avoid"
-    who = f"'{found.types[row]}' {verb}s" if has_types else f"the events {verb}"
-    return f"{who} '{found.classes.labels[column]}'"
+def _association(found: Associations, row: int, column: int, has_types: bool) -> Departure:
+    side, habitat = int(found.sides[row, column]), found.classes.labels[column]
+    verb = "prefer" if side > 0 else "avoid"
+    if not has_types:
+        return Departure(side, verb, f"the events {verb} '{habitat}'", (habitat,))
+    kind = found.types[row]
+    return Departure(side, verb, f"'{kind}' {verb}s '{habitat}'", (kind, habitat))
 
 
 def method_of(found: Associations, events: str, test: MonteCarlo) -> str:

@@ -240,7 +240,7 @@ def habitat(
     labels = tuple(pattern.labels) or ("all",)
     found = Associations(labels, classes, counts, tests, test.alpha, of_stems)
     warn_of_resolution(found)
-    verdict, gist = verdict_of(found, types is not None)
+    verdict, finding = verdict_of(found, types is not None)
     return ToolResult(
         verdict=verdict,
         method=method_of(found, events_in(pattern, unit), test),
@@ -253,7 +253,7 @@ def habitat(
         },
         draw=partial(draw_habitat, found=found, pattern=pattern, unit=unit, verdict=verdict),
         p_value=found.p_value,
-        finding=gist,
+        finding=finding,
         summary={
             "preferences": int(np.sum(found.sides > 0)),
             "avoidances": int(np.sum(found.sides < 0)),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geopp.toolkit.messages import notice
-from geopp.toolkit.reporting.finding import Finding
+from geopp.toolkit.reporting.finding import Departure, Finding
 from geopp.toolkit.text import count, sentence_case
 
 from .estimator import NeighbourTable
@@ -35,9 +35,10 @@ def finding_of(share: float, expected: float, departs: bool, whom: str) -> tuple
         f"the {whom} is of the same type for {share:.1%} of events, against {expected:.1%} by "
         "chance"
     )
-    clause = sought = "some types are neighbours more or less often than expected"
+    sought = "some types are neighbours more or less often than expected"
+    found = Departure(0, "more or less often", sought)
     if departs:
-        way = "segregated" if share > expected else "intermingled"
-        clause = f"the types are {way} among the mapped places"
-    text = f"{sentence_case(clause)}{': ' if departs else '; overall, '}{summary}"
-    return text, Finding(sought, {clause: None})
+        side, way = (1, "segregated") if share > expected else (-1, "intermingled")
+        found = Departure(side, way, f"the types are {way} among the mapped places")
+    text = f"{sentence_case(found.clause)}{': ' if departs else '; overall, '}{summary}"
+    return text, Finding(sought, [found])

@@ -162,7 +162,7 @@ def dixon(
     shares = own / len(pattern), float(np.trace(table.expected)) / len(pattern)
     own_departs = test.rejects(float(p_values(own, overall.simulated[:, 1])))
     whom = neighbour_name(neighbour)
-    verdict_text, gist = verdict(
+    verdict_text, finding = verdict(
         p_value,
         test,
         null,
@@ -199,7 +199,7 @@ def dixon(
             verdict=verdict_text,
         ),
         p_value=p_value,
-        finding=gist,
+        finding=finding,
         summary={
             "chi_square": chi_square,
             "df": table.df,

@@ -5,7 +5,7 @@ import numpy as np
 from geopp.core.arrays import Ints
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.labelling import RandomLabelling
-from geopp.toolkit.reporting.finding import Finding
+from geopp.toolkit.reporting.finding import Departure, Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import number, quantity
@@ -22,13 +22,13 @@ def verdict_of(
     unit: str,
 ) -> Verdict:
     """Give the observed and the expected mean distance; ``limit`` says how they were capped."""
-    finding = (
+    statement = (
         "The types are segregated among the mapped places: events of one type lie "
         f"{quantity(means[0], unit)} apart on average, against {quantity(means[1], unit)} by "
         f"chance{limit}"
     )
-    gist = Finding(_CLOSER, {_CLOSER: None})
-    return verdict(p_value, test, null, finding, gist, "MRPP", between_types=True)
+    finding = Finding(_CLOSER, [Departure(1, "segregated", _CLOSER)])
+    return verdict(p_value, test, null, statement, finding, "MRPP", between_types=True)
 
 
 def warn_of_limit(mean: float, limit: float | None, sizes: Ints) -> None:

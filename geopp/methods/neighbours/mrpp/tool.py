@@ -123,7 +123,7 @@ def mrpp(
     limit = (
         f", counting distances over {quantity(max_distance, unit)} as that" if max_distance else ""
     )
-    verdict_text, gist = verdict_of((delta, expected), limit, p_value, test, null, unit)
+    verdict_text, finding = verdict_of((delta, expected), limit, p_value, test, null, unit)
     tested = tested_against(test, null.description, "a one-sided test")
     shown, note = commonest(sizes)
     plot = partial(
@@ -154,7 +154,7 @@ def mrpp(
             verdict=verdict_text,
         ),
         p_value=p_value,
-        finding=gist,
+        finding=finding,
         summary={
             "delta": delta,
             "expected_delta": expected,

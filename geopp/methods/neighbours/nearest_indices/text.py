@@ -38,13 +38,10 @@ def finding_of(envelope: Envelope, null: NullModel[Pattern]) -> tuple[str, Findi
     wording = Wording().against(null)
     if not side:
         return "", Finding(wording.either_way)
-    clause, contrary = (
-        wording.clause(wording.above if side > 0 else wording.below),
-        clumped == -side,
-    )
+    found, contrary = wording.departure(int(side)), clumped == -side
     but = f", with a departure the other way in {_listed(contrary)}" if contrary.any() else ""
-    text = f"{sentence_case(clause)}, judged by {_listed(clumped == side)}{but}"
-    return text, Finding(wording.either_way, {clause: None})
+    text = f"{sentence_case(found.clause)}, judged by {_listed(clumped == side)}{but}"
+    return text, Finding(wording.either_way, [found])
 
 
 def _listed(where: Bools) -> str:

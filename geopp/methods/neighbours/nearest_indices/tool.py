@@ -93,7 +93,7 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
             "lengthen the distances, so a random pattern looks somewhat regular beside them."
         )
     columns = index_columns(envelope, trials, len(pattern))
-    verdict_text, gist = verdict(
+    verdict_text, finding = verdict(
         envelope.p_value,
         test,
         model,
@@ -126,7 +126,7 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
             verdict=verdict_text,
         ),
         p_value=envelope.p_value,
-        finding=gist,
+        finding=finding,
         summary={
             **dict(zip(INDEX[RANK == 1], envelope.observed[RANK == 1], strict=True)),
             "clark_evans_corrected": columns["ratio"][0] if test.simulations else np.nan,

@@ -25,10 +25,12 @@ def warn_of_few_simulations(test: MonteCarlo) -> None:
 def verdict_of(ratio: float, p_value: float, test: MonteCarlo, model: DiscPlacement) -> Verdict:
     """Say how far apart the nearest centres are, given their ratio to the expected distance."""
     wording = Wording("The discs are")
-    clause = wording.clause(wording.below if ratio > 1 else wording.above)
-    finding = f"{sentence_case(clause)}: nearest centres are {number(ratio)} times as far apart"
-    gist = Finding(wording.either_way, {clause: None})
-    return verdict(p_value, test, model, finding, gist, "two-sided test of the mean distance")
+    found = wording.departure(-1 if ratio > 1 else 1)
+    statement = (
+        f"{sentence_case(found.clause)}: nearest centres are {number(ratio)} times as far apart"
+    )
+    finding = Finding(wording.either_way, [found])
+    return verdict(p_value, test, model, statement, finding, "two-sided test of the mean distance")
 
 
 def method_of(pattern: Pattern, model: DiscPlacement, test: MonteCarlo, unit: str) -> str:

@@ -133,7 +133,7 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
     ]
     columns = index_columns(rows)
     ratio = columns["ratio"][0]
-    verdict_text, gist = verdict_of(ratio, rows[0].p_value, test, model)
+    verdict_text, finding = verdict_of(ratio, rows[0].p_value, test, model)
     tables = {TABLE.name: Layer(columns)}
     a_map = partial(draw_discs, region=region, unit=unit)
     title = f"Mapped: {count(len(pattern), 'disc')}"
@@ -163,7 +163,7 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
         tables={**tables, STUDY_REGION.name: Layer.of_region(region)},
         draw=partial(maps_over_plots, region=region, maps=maps, plots=plots, verdict=verdict_text),
         p_value=rows[0].p_value,
-        finding=gist,
+        finding=finding,
         summary={
             "mean_distance": columns["observed"][0],
             "ratio": ratio,

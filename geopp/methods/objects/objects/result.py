@@ -86,7 +86,7 @@ class ObjectReport:
     def result(self) -> ToolResult:
         """Gather the verdict, the tables, the summary and the figure."""
         (mapped, estimator, model, envelope), region = self.main, self.mapped.region
-        (verdict, gist), test = self._verdict(self.main), envelope.test
+        (verdict, finding), test = self._verdict(self.main), envelope.test
         tables = {
             CURVE.name: Layer(envelope.columns()),
             CENTRE_CURVE.name: Layer(self.centres.envelope.columns()),
@@ -109,7 +109,7 @@ class ObjectReport:
             tables={**tables, STUDY_REGION.name: Layer.of_region(region)},
             draw=partial(maps_over_plots, region=region, maps=maps, plots=plots, verdict=verdict),
             p_value=envelope.p_value,
-            finding=gist,
+            finding=finding,
             summary={**self._summary(), **curve_summary(envelope, model)},
             axis_labels=self._axis_labels(),
             pooling=Pooling(pairs, power=2 * (estimator.statistic == "L")),

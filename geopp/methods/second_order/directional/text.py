@@ -48,11 +48,11 @@ def verdict_of(
         }
         subject = "The pattern has a direction: neighbours lie"
         wording = Wording(subject, "more often", "less often", cumulative=statistic != "g")
-        text, gist = joint_verdict(found, model, unit, wording)
+        text, finding = joint_verdict(found, model, unit, wording)
     else:
         method = f"global envelope test over {count(len(contrasts), 'curve')}"
         scope = f" at distances{up_to(contrasts.values(), unit)}"
-        text, gist = verdict(
+        text, finding = verdict(
             first.p_value, first.test, model, "", Finding(_SOUGHT), method, scope=scope
         )
     if not np.isnan(neighbours.p_value):
@@ -61,7 +61,7 @@ def verdict_of(
             f" A separate test of nearest neighbours alone finds {outcome} unusually common or "
             f"rare ({p_equals(neighbours.p_value)})."
         )
-    return Verdict(text, gist._replace(sought=_SOUGHT))
+    return Verdict(text, finding._replace(sought=_SOUGHT))
 
 
 def warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None:
@@ -91,4 +91,4 @@ def with_doubt_of_clumps(
     if not contrast.significant or not most_sectors_above.any() or model.name == "thomas":
         return said
     warn(f"{_CLUMPS} {_CURE}")
-    return said.cautioned(_CLUMPS)
+    return said.cautioned("doubt", _CLUMPS)

@@ -8,23 +8,25 @@ import numpy as np
 from geopp.core.arrays import Column
 from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.finding import Finding
+from geopp.toolkit.reporting.finding import Departure, Finding, Span
 from geopp.toolkit.reporting.verdict import Verdict, verdict
-from geopp.toolkit.text import sentence_case
+from geopp.toolkit.text import quantity, sentence_case
 
 
 def verdict_of(
-    ranked: Envelope, events: Mapping[str, Column], null: NullModel[Any], within: str
+    ranked: Envelope, events: Mapping[str, Column], null: NullModel[Any], radius: float, unit: str
 ) -> Verdict:
     """State the test of all scores together, and then those of the single events."""
-    clause, test = _finding(ranked), ranked.test
+    found, test, within = _departure(ranked), ranked.test, f"within {quantity(radius, unit)}"
+    clause = found.clause
+    found = found._replace(clause=clause.format(""), distances=Span(radius, radius, unit))
     sought = "events have more or fewer neighbours{} than expected"
-    text, gist = verdict(
+    text, finding = verdict(
         ranked.p_value,
         test,
         null,
         sentence_case(clause.format(f" {within}")),
-        Finding(sought.format(f" {within}")),
+        Finding(sought.format(f" {within}"), [found]),
         "global envelope test",
         # Bare ground leaves some events lonely, but does not thin out the most crowded.
         despite_doubt=bool(ranked.finding[-1] < 0 and ranked.finding.max() <= 0),
@@ -39,20 +41,19 @@ def verdict_of(
             f"(adjusted p ≤ {test.alpha:g})."
         )
     # Each group has a radius of its own.
-    return Verdict(text, gist._replace(sought=sought.format(""), found={clause.format(""): None}))
+    return Verdict(text, finding._replace(sought=sought.format("")))
 
 
-def _finding(ranked: Envelope) -> str:
+def _departure(ranked: Envelope) -> Departure:
     """Describe each half of the events by its outermost class that departs; {} is the radius."""
     low, high = np.array_split(ranked.finding, 2)
-    top, bottom = (
-        next(("more" if side > 0 else "fewer" for side in half if side), "")
-        for half in (high[::-1], low)
-    )
+    top, bottom = (next((int(side) for side in half if side), 0) for half in (high[::-1], low))
+    side = top or bottom
+    way = "more" if side > 0 else "fewer"
+    clause = f"events have {way} neighbours{{}} than expected"
     if top == bottom:
-        return f"events have {top} neighbours{{}} than expected"
-    also = f", and the least crowded have {bottom}" if top and bottom else ""
-    return (
-        f"the {'most' if top else 'least'} crowded events have {top or bottom} neighbours{{}} "
-        f"than expected{also}"
-    )
+        return Departure(side, way, clause)
+    about = ["most crowded"] * abs(top) + ["least crowded"] * abs(bottom)
+    if top and bottom:
+        clause += f", and the least crowded have {'more' if bottom > 0 else 'fewer'}"
+    return Departure(side, way, f"the {about[0]} {clause}", tuple(about))

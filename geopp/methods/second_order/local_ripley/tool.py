@@ -153,7 +153,7 @@ def local_ripley(
     crowded, isolated = (int(np.sum(events["departure"] == side)) for side in ("above", "below"))
     each_tested = not np.isnan(events["p_value"]).all()
     nearby = f"within {quantity(radius, unit)}"
-    verdict_text, gist = verdict_of(ranked, events, model, nearby)
+    verdict_text, finding = verdict_of(ranked, events, model, radius, unit)
     tested = tested_against(
         test, model.description, subject="The ranked scores, averaged in 12 classes, were"
     )
@@ -189,7 +189,7 @@ def local_ripley(
             verdict=verdict_text,
         ),
         p_value=ranked.p_value,
-        finding=gist,
+        finding=finding,
         summary={
             "r_max": radius,
             "correction": correction,

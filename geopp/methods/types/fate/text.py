@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.reporting.finding import Finding
+from geopp.toolkit.reporting.finding import Departure, Finding
 from geopp.toolkit.reporting.verdict import Verdict, up_to, verdict
 from geopp.toolkit.reporting.wording import Wording, departures
 from geopp.toolkit.text import count, sentence_case
@@ -84,35 +84,38 @@ def verdict_of(
         for name, one in envelopes.items()
         if QUESTIONS[name].asked and one.tested.any()
     }
-    gist = Finding(f"{subject} {', or '.join(asked.values())}", least_rank=len(envelopes))
+    finding = Finding(f"{subject} {', or '.join(asked.values())}", least_rank=len(envelopes))
     if joint.least_p > test.alpha * (1 + 1e-9):
         return Verdict(
             f"There were too few simulations to test {count(len(envelopes), 'curve')} at α = "
             f"{test.alpha:g}. Use at least {math.ceil(len(envelopes) / test.alpha - 1 - 1e-9):,}.",
-            gist._replace(null=null.description),
+            finding._replace(null=null.description).decided(
+                "too_few_simulations" if test.simulations else "untested", joint.p_value
+            ),
         )
-    findings, found = defaultdict(list), {}
+    findings, found = defaultdict(list), []
     for name, one in envelopes.items():
         for side, where in departures(one.finding):
             way = (QUESTIONS[name].above if side > 0 else QUESTIONS[name].below).format(
                 adults=adults
             )
             findings[name].append(f"{way} {Wording().place(one.r, where, unit)}")
-            found[f"{subject} {way}"] = Wording().span(one.r, where, unit)
+            span = Wording().span(one.r, where, unit)
+            found.append(Departure(side, way, f"{subject} {way}", (fate, name), span))
     answers = ". It is ".join(", and ".join(parts) for parts in findings.values())
     reach = up_to(envelopes.values(), unit)
-    text, gist = verdict(
+    text, finding = verdict(
         joint.p_value,
         test,
         null,
         f"{sentence_case(subject)} {answers}",
-        gist._replace(found=found, least_rank=1),  # the joint test has its own least p
+        finding._replace(departures=found, least_rank=1),  # the joint test has its own least p
         f"global envelope test over {count(len(envelopes), 'curve')}",
         scope=f", at distances{reach}",
         reach=reach,
     )
     if findings and (unanswered := [asked[name] for name in asked if name not in findings]):
         text += f" Nothing shows that it is {', or '.join(unanswered)}."
-    said = Verdict(text, gist._replace(least_rank=len(envelopes)))
+    said = Verdict(text, finding._replace(least_rank=len(envelopes)))
     is_open = "n_strata" not in null.settings() and {"crowding", "around"} & set(findings)
-    return said.cautioned(_NO_CAUSE) if is_open else said
+    return said.cautioned("no_cause", _NO_CAUSE) if is_open else said

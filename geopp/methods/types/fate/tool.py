@@ -201,7 +201,7 @@ def fate(
     adults_name = "the adults"
     if around is not None and around.name not in ("", "around"):
         adults_name = f"'{around.name.rpartition(': ')[2]}'"  # the layer, without its file
-    verdict, gist = verdict_of(envelopes, joint, model, name, adults_name, unit)
+    verdict, finding = verdict_of(envelopes, joint, model, name, adults_name, unit)
     near = "" if adults is None else f", and its share around {count(len(adults), 'adult')},"
     return ToolResult(
         verdict=verdict,
@@ -229,7 +229,7 @@ def fate(
             verdict=verdict,
         ),
         p_value=joint.p_value,
-        finding=gist,
+        finding=finding,
         summary={
             "first": name,
             "n_first": n_fate,

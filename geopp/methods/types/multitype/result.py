@@ -50,9 +50,9 @@ def result_of(
         wording = Wording(
             "The types are", "more mixed", "more segregated", cumulative=True, between_types=True
         )
-        (verdict, gist), p_value = curve_verdict(whole, model, unit, wording), whole.p_value
+        (verdict, finding), p_value = curve_verdict(whole, model, unit, wording), whole.p_value
     else:
-        (verdict, gist), p_value = analysis.verdict(unit), analysis.p_value
+        (verdict, finding), p_value = analysis.verdict(unit), analysis.p_value
         tables[PAIRS.name] = Layer(analysis.pairs())
         method += (
             f" The verdict compares each {'type' if statistic == 'omega' else 'pair of types'}, "
@@ -89,6 +89,6 @@ def result_of(
         tables=tables,
         draw=draw,
         p_value=p_value,
-        finding=gist,
+        finding=finding,
         summary=summary,
     )
