@@ -6,15 +6,17 @@ LOWEST := $(VENV)/lowest
 export QGIS_PYTHON ?= /usr/bin/python3
 QGIS_ENV ?= build/qgis-3.44
 
-# These need only what QGIS has.
-HOST_TESTS := $(addprefix tests/,methods toolkit core) --ignore=tests/methods/explore \
-	--ignore=tests/toolkit/reporting --ignore=tests/core/kernels/test_back_ends.py --ignore=tests/core/kernels/test_choice.py
-# Less the slow ones that owe nothing to the system, since everything takes longer under wine.
-WINDOWS_TESTS := tests/io tests/cli tests/jobs/test_batch.py \
-	$(addprefix --ignore=tests/io/,test_crs_rules.py test_reader_properties.py)
+WINDOW_TESTS := tests/qgis_plugin/test_in_window.py
+# These need only what QGIS has. A rate of false alarms does not depend on a library's version.
+HOST_TESTS := $(addprefix tests/,methods toolkit core) -m "not false_alarms" \
+	$(addprefix --ignore=tests/,methods/explore toolkit/reporting) \
+	$(addprefix --ignore=tests/core/kernels/,test_back_ends.py test_choice.py)
+# What touches paths, locks, code pages and processes, since everything takes longer under wine.
+WINDOWS_TESTS := tests/cli tests/jobs/test_batch.py $(addprefix tests/io/test_,no_data_loss.py \
+	outputs.py several_runs.py reading_layers.py reading_tables.py rasters.py)
 
 .PHONY: demo docs plugin generated lint benchmarks
-.PHONY: test test-main test-host test-lowest test-windows test-qgis-3.44
+.PHONY: test test-main test-host test-lowest test-window test-windows test-qgis-3.44
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -34,12 +36,18 @@ generated: $(VENV)/installed
 	$(BIN)/python -m geopp.api.stubs
 	$(BIN)/python docs/make_reference.py
 
-test: lint test-host test-lowest test-main
+# The slower hosts have targets of their own, which .ci/run calls.
+test: lint test-main
 
-# pytest also runs the plugin in real QGIS, and Bandit on its ZIP.
+# pytest also runs the plugin in real QGIS without a window, and Bandit on its ZIP.
 test-main: $(VENV)/installed-dev
-	$(BIN)/pytest -q -rs -n auto --dist worksteal
+	$(BIN)/pytest -q -rs -n auto --dist worksteal --ignore=$(WINDOW_TESTS)
 
+# The plugin in QGIS's real window, on a virtual screen.
+test-window: $(VENV)/installed-dev
+	$(BIN)/pytest -q -rs -n auto --dist worksteal $(WINDOW_TESTS)
+
+# The engine on the older libraries of QGIS's Python.
 test-host:
 	@if [ -n "$$CI" ] || $(QGIS_PYTHON) -c "import matplotlib, pytest, scipy, shapely" 2>/dev/null; then \
 		$(QGIS_PYTHON) -m pytest -q -p no:cacheprovider $(HOST_TESTS) \

@@ -11,6 +11,15 @@ from geopp.core.kernels import backend
 BACK_ENDS = ["numpy", "numba"] if importlib.util.find_spec("numba") else ["numpy"]
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark the tests that count false alarms, which no library or system can change."""
+    for item in items:
+        function = getattr(item, "function", None)
+        if function and "plausible_false_alarms" in function.__code__.co_names:
+            item.add_marker("false_alarms")
+
+
 @pytest.fixture(autouse=True)
 def _on_numba(monkeypatch):
     """Use numba for small jobs too, since here it is loaded once for thousands of them."""

@@ -56,7 +56,7 @@ def test_a_result_prints_to_a_redirected_stream(encoding, formula):
 
 
 def test_every_sign_in_the_formulas_has_a_spelling():
-    files = [*(PACKAGE / "methods").rglob("*.py"), *(PACKAGE / "reporting").rglob("*.py")]
+    files = [*PACKAGE.glob("methods/**/*.py"), *PACKAGE.glob("toolkit/reporting/**/*.py")]
     signs = {sign for file in files for sign in file.read_text(encoding="utf-8")}
     signs = {sign for sign in signs if not unicodedata.name(sign, "").startswith("LATIN SMALL")}
     assert [sign for sign in signs if b"\\u" in sign.encode("cp1252", SPELT_OUT)] == []

@@ -9,7 +9,7 @@ collect_ignore = ["inside"]
 
 def pytest_collection_modifyitems(items):
     """Start QGIS's long tests first, so that other workers can share out the rest meanwhile."""
-    items.sort(key=lambda item: item.path.name != "test_in_qgis.py")
+    items.sort(key=lambda item: "host" not in getattr(item, "fixturenames", ()))
 
 
 @pytest.fixture(scope="session")

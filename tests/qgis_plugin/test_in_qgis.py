@@ -1,4 +1,4 @@
-"""The plugin in real QGIS. Each test starts QGIS once, and most run a file of ``inside`` there."""
+"""Real QGIS without a window. Each test starts it once, and most run files of ``inside`` there."""
 
 import csv
 import json
@@ -46,10 +46,6 @@ def test_field_data(host):
     host.check("field_data.py", "threads.py", "own_data.py")
 
 
-def test_own_data_in_the_real_window(host):
-    host.check_in_window("window_own_data.py")
-
-
 def test_qgis_process(host):
     trees = f"{host.samples / 'urkiola.gpkg'}|layername=trees"
     settings = ["STATISTIC=g", "RADII=2,4,8", "SIMULATIONS=19", "SEED=1", "CURVE=curve.csv"]
@@ -63,42 +59,6 @@ def test_qgis_process(host):
         rows = list(csv.DictReader(stream))
     for name in ("r", "observed", "lower", "upper"):
         np.testing.assert_allclose([float(row[name]) for row in rows], expected["curve"][name])
-
-
-def test_dialogs_in_the_real_window(host):
-    cases = [{"tool": name, "settings": settings} for name, settings in tool_cases(host.samples)]
-    (host.folder / "cases.json").write_text(json.dumps(cases))
-    host.check_in_window("window_reading.py", "window.py")
-
-
-def test_the_panel_in_the_real_window(host):
-    cases = [{"tool": name, "settings": settings} for name, settings in tool_cases(host.samples)]
-    (host.folder / "cases.json").write_text(json.dumps(cases))
-    host.check_in_window("window_panel.py", "window_results.py", "window_stress.py")
-    # The package opens what the panel saved, and gets the same from the same settings.
-    saved = geopp.read_result(host.folder / "maple.gpkg")
-    settings = {"types": "species", "first": "maple", "second": "hickory", "unit": "ft"}
-    own = geopp.cross(
-        SAMPLES / "lansing.gpkg",
-        **settings,
-        **{name: saved.parameters[name] for name in ("null", "simulations", "seed")},
-    )
-    assert saved.summary["verdict"] == own.summary["verdict"]
-    for name in ("r", "observed", "lower", "upper"):
-        np.testing.assert_allclose(saved["curve"][name], own["curve"][name])
-    assert saved["study_region"].crs is None
-    assert geopp.read_result(host.folder / "surface.gpkg")["surface"].crs == "EPSG:32632"
-
-
-def test_projects_in_the_real_window(host):
-    # A format that has runs side by side, whose layers are not all named as their tables.
-    for tool in (geopp.ripley, geopp.nearest):
-        tool(SAMPLES / "urkiola.gpkg", simulations=0).to_file(host.folder / "side_by_side.gpkg")
-    host.check_in_window("window_project.py")
-
-
-def test_the_tutorial_in_the_real_window(host):
-    host.check_in_window("window_tutorial.py")
 
 
 def test_rasters_read_as_in_the_package(host):

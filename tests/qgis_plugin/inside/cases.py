@@ -9,6 +9,7 @@ from qgis.core import QgsProviderRegistry, QgsVectorLayer
 
 CASES = json.loads(Path("cases.json").read_text())
 FIRST_CASES = list({case["tool"]: case for case in reversed(CASES)}.values())
+FURTHER_CASES = [case for case in CASES if case not in FIRST_CASES]
 
 
 def parameters_of(case):

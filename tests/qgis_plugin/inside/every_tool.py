@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cases import CASES, FIRST_CASES, parameters_of
+from cases import CASES, FIRST_CASES, FURTHER_CASES, parameters_of
 from driving import TEMPORARY, Feedback, cells, column, in_background, loaded, run, to_load
 from geopp.engine.catalogue import load_tool
 from geopp.engine.toolkit.reporting.results import plain
@@ -62,7 +62,7 @@ def test_every_tool_is_registered_with_help():
         assert len(names) >= len(tool.parameters) + len(tool.outputs) + 2
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["tool"])
+@pytest.mark.parametrize("case", FURTHER_CASES, ids=lambda case: case["tool"])
 def test_from_a_script(case):
     tool = load_tool(case["tool"])
     outputs = {output.name: output_name(tool, output) for output in tool.outputs}
@@ -82,6 +82,8 @@ def test_on_a_worker_thread_with_styles_and_a_report(case):
     ok, results = in_background(tool.name, parameters, feedback)
     assert ok, feedback.textLog()
     assert_figures(results, case)
+    made = {output.name for output in tool.outputs if output_name(tool, output) in results}
+    assert made == set(case["tables"])
     assert "data:image/png" in Path(results["REPORT"]).read_text()
     for output in tool.outputs:
         if output.name in case["tables"]:

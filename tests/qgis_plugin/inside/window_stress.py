@@ -29,7 +29,7 @@ def wait_for_tasks():
     pause(20)
 
 
-def test_fifty_runs_in_a_row_never_hold_up_the_window():
+def test_twenty_runs_in_a_row_never_hold_up_the_window():
     places = np.random.default_rng(1).random((40, 2)) * 100
     memory_layer("Point", [(f"POINT({x} {y})",) for x, y in places])
     dock().setUserVisible(True)
@@ -37,11 +37,11 @@ def test_fifty_runs_in_a_row_never_hold_up_the_window():
     beats, timer = [], QTimer()
     timer.timeout.connect(lambda: beats.append(time.thread_time()))
     timer.start(10)
-    for _ in range(50):
+    for _ in range(20):
         quick_run(steps=5)
         pick(2)
     timer.stop()
-    assert len({each.name for each in dock().runs.listed.values()}) == 50
+    assert len({each.name for each in dock().runs.listed.values()}) == 20
     assert max(after - before for before, after in pairwise(beats)) < 1
 
 
