@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .core.errors import GeoppError
-from .toolkit.text import listing, suggestion
 
 if TYPE_CHECKING:
     from .toolkit.declare import Tool
@@ -37,6 +36,8 @@ def tool_line(name: str) -> str:
 def load_tool(name: str) -> Tool:
     """Import a tool by its name."""
     if name not in _files():
+        from .toolkit.text import listing, suggestion  # geopp.stats loads no toolkit
+
         hint = suggestion(name, tool_names()) or f" The tools are {listing(tool_names())}."
         raise GeoppError(f"There is no tool '{name}'.{hint}")
     module = ".".join(_files()[name].relative_to(_PACKAGE).with_suffix("").parts)

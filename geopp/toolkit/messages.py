@@ -43,7 +43,11 @@ def muted() -> Iterator[None]:
 
 
 def _put_in_words(oddity: str, figures: Mapping[str, Any]) -> None:
-    if oddity in oddities.NOTICES:
+    from .mismatches import stop_unless_accepted  # which itself gives notices
+
+    if oddity in oddities.MISMATCHES:
+        stop_unless_accepted(*oddities.MISMATCHES[oddity](**figures))
+    elif oddity in oddities.NOTICES:
         notice(oddities.NOTICES[oddity](**figures))
     else:
         warn(oddities.WARNINGS[oddity](**figures))

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from geopp.core.arrays import Floats, Ints, ranges
-from geopp.toolkit import limits
 
 
 class Cells(NamedTuple):
@@ -20,13 +19,12 @@ class Cells(NamedTuple):
     columns: int
 
     @classmethod
-    def covering(cls, bounds: Sequence[float], size: float, cure: str) -> "Cells":
-        """Lay cells over a box from its lower left corner, within the limit on cells."""
+    def covering(cls, bounds: Sequence[float], size: float) -> "Cells":
+        """Lay cells over a box from its lower left corner."""
         left, bottom, right, top = bounds
         rows, columns = (
             max(math.ceil(side / size - 1e-6), 1) for side in (top - bottom, right - left)
         )
-        limits.CELLS.check(rows * columns, cure)
         return cls(left, bottom, size, rows, columns)
 
     @property
@@ -71,6 +69,40 @@ class Cells(NamedTuple):
         steps += np.bincount(cell + 1, drop * (x % 1), self.rows * stride)
         share = np.cumsum(steps.reshape(self.rows, stride)[:, :-2], axis=1)
         return np.clip(np.round(share, 12), 0, 1)
+
+
+class CellValues(Protocol):
+    """Values on rectangular cells, such as one band of a raster."""
+
+    @property
+    def values(self) -> Floats:
+        """The values, of shape (rows, columns), with row 0 at the bottom."""
+
+    @property
+    def left(self) -> float:
+        """The x of the left edge."""
+
+    @property
+    def bottom(self) -> float:
+        """The y of the bottom edge."""
+
+    @property
+    def cell_width(self) -> float:
+        """A cell's side along x."""
+
+    @property
+    def cell_height(self) -> float:
+        """A cell's side along y."""
+
+
+def cell_values_at(
+    values: Floats, corner: tuple[float, float], size: tuple[float, float], xy: Floats
+) -> Floats:
+    """Look up points (n, 2) in cells of this size from a lower left corner; NaN off the grid."""
+    counts, cell = np.array(values.shape[::-1]), (xy - corner) / size
+    on = np.all((cell >= -1e-6) & (cell <= counts + 1e-6), axis=1)
+    column, row = np.clip(np.where(on[:, None], cell, 0), 0, counts - 1).astype(np.intp).T
+    return np.where(on, values[row, column].astype(float), np.nan)
 
 
 def _cut_at_lines(start: Floats, end: Floats, axis: int, lines: int) -> tuple[Floats, Floats]:

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from geopp.core.arrays import Bools, Floats, Ints
 from geopp.core.errors import GeoppError
-from geopp.toolkit.text import count, listing, suggestion
 
 from .grain import CoordinateRounding
 from .region import Region, as_points
@@ -64,7 +63,7 @@ class Pattern:
         self._has_stems = False
         if outside := int(np.count_nonzero(~region.contains(self.xy))):
             raise GeoppError(
-                f"{count(outside, 'point')} of {len(self.xy):,} cannot be placed in the region. "
+                f"{outside:,} of {len(self.xy):,} points cannot be placed in the region. "
                 "Keep only xy[region.contains(xy)], or pass points and region to the tool."
             )
         if types is not None:
@@ -76,8 +75,8 @@ class Pattern:
         return len(self.xy)
 
     def __repr__(self) -> str:
-        kinds = f" of {count(len(self.labels), 'type')}" if self.labels else ""
-        return f"<Pattern of {count(len(self), 'event')}{kinds}>"
+        kinds = f" of {len(self.labels)} type{'s' * (len(self.labels) != 1)}" if self.labels else ""
+        return f"<Pattern of {len(self):,} event{'s' * (len(self) != 1)}{kinds}>"
 
     @property
     def intensity(self) -> float:
@@ -222,10 +221,7 @@ def is_of_type(pattern: Pattern, labels: Sequence[str]) -> Bools:
     """Tell which events have one of these types, and refuse a type that there is not."""
     for label in labels:
         if label not in pattern.labels:
-            raise GeoppError(
-                f"There is no type '{label}'.{suggestion(label, pattern.labels)} "
-                f"The types are {listing(pattern.labels)}."
-            )
+            raise GeoppError(f"There is no type '{label}' among {list(pattern.labels)}.")
     if pattern.codes is None:
         return np.zeros(len(pattern), bool)
     return np.isin(pattern.codes, [pattern.labels.index(label) for label in labels])

@@ -13,10 +13,6 @@ from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats, tie_tolerance
 from geopp.core.errors import GeoppError
 from geopp.core.kernels.backend import circle_kernels, expect_work
-from geopp.toolkit import limits
-from geopp.toolkit.messages import notice, warn
-from geopp.toolkit.mismatches import stop_unless_accepted
-from geopp.toolkit.text import extent, number
 
 from . import shapes
 from .region_shape import RegionShape
@@ -45,7 +41,7 @@ class Region:
         """Make a rectangular region."""
         if not (xmin < xmax and ymin < ymax and math.isfinite(xmax - xmin + ymax - ymin)):
             raise GeoppError(
-                f"The bounds ({extent([xmin, ymin, xmax, ymax])}) enclose nothing. "
+                f"The bounds ({_extent(xmin, ymin, xmax, ymax)}) enclose nothing. "
                 "Give them in the order xmin, ymin, xmax, ymax."
             )
         return cls(box(xmin, ymin, xmax, ymax))
@@ -78,11 +74,8 @@ class Region:
             if all(np.hypot(*path.T).max() < radius for path in corners):
                 holes = unary_union([self._shape.holes, *reaching])
                 region._shape = RegionShape(region.geometry, self._shape.circle, holes)
-            else:
-                notice(
-                    "An excluded polygon crosses the rim of the circular plot, so the rim is drawn "
-                    f"with {_CIRCLE_VERTICES:,} edges, to within a millionth of its radius."
-                )
+            elif runtime.is_running():
+                runtime.flag("rim drawn with edges", edges=_CIRCLE_VERTICES)
         return region
 
     @property
@@ -157,7 +150,7 @@ class Region:
         return points[:n]
 
     def __repr__(self) -> str:
-        return f"<Region of area {number(self.area)}: {extent(self.bounds)}>"
+        return f"<Region of area {self.area:,.10g}: {_extent(*self.bounds)}>"
 
     def _expect(self, centres: int, radii: int) -> None:
         edges = self._shape.boundary.edges.shape[1]
@@ -206,7 +199,6 @@ def _merged(given: tuple[BaseGeometry, ...]) -> BaseGeometry:
     """Repair polygons and join them."""
     polygons = [part for shape in given for part in shapes.parts(shape, Polygon)]
     paths = [path for polygon in polygons for path in shapes.paths(polygon)]
-    limits.VERTICES.check(sum(map(len, paths)), "Simplify the outline.")
     if not all(np.isfinite(path).all() for path in paths):
         raise GeoppError("A polygon has a coordinate that is not a number. Mend its vertices.")
     if any(np.abs(path).max() > 1e30 for path in paths):
@@ -226,14 +218,16 @@ def _merged(given: tuple[BaseGeometry, ...]) -> BaseGeometry:
 def _repaired(polygon: Polygon) -> BaseGeometry:
     mended = shapes.repaired(polygon)
     reason = explain_validity(polygon)
-    areas = f"from {number(polygon.area, 6)} to {number(mended.area, 6)}"
+    figures = {"reason": reason, "before": polygon.area, "after": mended.area}
     # A slip of the mouse changes little. Corners in the wrong order make a bow tie.
-    if abs(mended.area - polygon.area) > 0.05 * mended.area > 0:
-        stop_unless_accepted(
-            "outline",
-            f"A polygon is invalid ({reason}), and a repair changes its area {areas}.",
-            "Put its corners in order around the plot, or mend it in a GIS.",
-        )
+    if not abs(mended.area - polygon.area) > 0.05 * mended.area > 0:
+        runtime.flag("invalid polygon was repaired", **figures)
+    elif runtime.is_running():
+        runtime.flag("repair changes the area", **figures)
     else:
-        warn(f"An invalid polygon was repaired ({reason}). Its area changed {areas}.")
+        raise GeoppError(f"A polygon is invalid ({reason}). Put its corners in order.")
     return mended
+
+
+def _extent(xmin: float, ymin: float, xmax: float, ymax: float) -> str:
+    return f"x {xmin:.10g} to {xmax:.10g}, y {ymin:.10g} to {ymax:.10g}"

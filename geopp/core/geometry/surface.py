@@ -1,27 +1,15 @@
 """The grid on which a surface over a region is computed."""
 
 import math
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from geopp.core.arrays import Bools, Floats
-from geopp.toolkit.options import Option
 
 from .cells import Cells
 from .region import Region, shape_of
 
-CellSize = Annotated[
-    float | None,
-    Option(
-        "Cell size",
-        "The side of the cells of the surface. By default, a round size that gives about 150 "
-        "cells a side.",
-        distance=True,
-        above=0,
-        advanced=True,
-    ),
-]
 _CELLS_A_SIDE = 150
 _MOST_DEFAULT_CELLS_A_SIDE = 1000
 
@@ -43,7 +31,7 @@ class SurfaceGrid(NamedTuple):
     ) -> "SurfaceGrid":
         """Lay the grid. ``at_most`` asks for finer default cells, as a narrow kernel needs."""
         size = cell_size or default_cell_size(region, at_most)
-        cells = Cells.covering(region.bounds, size, "Raise cell_size.")
+        cells = Cells.covering(region.bounds, size)
         return cls(cells, cells.coverage(shape_of(region).rings))
 
     @property

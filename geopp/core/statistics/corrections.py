@@ -2,57 +2,22 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Annotated, Literal, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
+from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.geometry.region import Region, shape_of
+from geopp.core.geometry.region import shape_of
 from geopp.core.kernels.bins import bins_for
 from geopp.core.kernels.boundary import NO_BOUNDARY, WEIGHT_CAP
-from geopp.toolkit.messages import warn
-from geopp.toolkit.options import Option
-from geopp.toolkit.text import number
 
 from .overlap import overlap_of
 from .search import Pairs, PairSearch, search_between
 
 Value = TypeVar("Value")
-
-CORRECTION_NAMES = {
-    "isotropic": "Isotropic (Ripley): exact share of each circle",
-    "area": "Area: exact share of each disc",
-    "wiegand": "Wiegand and Moloney: counts over areas",
-    "border": "Border: only centres far enough from the edge",
-    "buffer": "Buffer: neighbours also from around the region",
-    "toroidal": "Toroidal: wrap a rectangle",
-    "translation": "Translation",
-    "none": "None",
-}
-_OPTION = Option(
-    "Edge correction",
-    "How to allow for neighbours that lie outside the region. Isotropic suits nearly every plot.",
-    choices=CORRECTION_NAMES,
-    advanced=True,
-)
-Correction = Annotated[
-    Literal["isotropic", "area", "wiegand", "border", "buffer", "toroidal", "translation", "none"],
-    _OPTION,
-]
-#: The corrections that give each pair one weight, whatever the radius.
-PairCorrection = Annotated[Literal["isotropic", "toroidal", "translation", "none"], _OPTION]
-
-
-def correction_phrase(correction: str) -> str:
-    """Name a correction in a sentence.
-
-    >>> correction_phrase("border")
-    'the border edge correction'
-    """
-    special = {"none": "no edge correction", "wiegand": "Wiegand and Moloney's edge correction"}
-    return special.get(correction, f"the {correction} edge correction")
 
 
 def map_weighted_pairs(
@@ -78,7 +43,7 @@ def map_weighted_pairs(
             shared = overlap(others.xy.take(pairs.j, axis=0) - first.xy.take(pairs.i, axis=0))
             pairs = pairs._replace(weight=capped_weights(region.area, shared))
         elif correction == "isotropic" and np.any(pairs.weight >= WEIGHT_CAP):
-            warn_of_cap()
+            flag_cap()
         return function(pairs)
 
     search = search_between(
@@ -109,7 +74,7 @@ def weighted_pair_sums(
             values,
         )
         if capped:
-            warn_of_cap()
+            flag_cap()
         return np.cumsum(sums)
 
     def summed(pairs: Pairs) -> Floats:
@@ -129,23 +94,13 @@ def capped_weights(whole: Floats | float, part: Floats) -> Floats:
     """Return whole / part, no greater than the cap."""
     weights = whole / np.maximum(part, 1e-9 * whole)
     if np.any(weights > WEIGHT_CAP):
-        warn_of_cap()
+        flag_cap()
     return np.asarray(np.minimum(weights, WEIGHT_CAP))
 
 
-def warn_of_cap() -> None:
-    """Say that a weight was capped."""
-    warn(
-        f"Some edge weights were capped at {WEIGHT_CAP:.0f}, because less than 1% of the "
-        "neighbourhood lies in the region. The curve is unreliable at the largest distances: "
-        "lower r_max."
-    )
-
-
-def require_rectangle(region: Region, what: str, instead: str) -> None:
-    """Refuse a method that wraps the region if the region is no rectangle."""
-    if not shape_of(region).is_rectangle:
-        raise GeoppError(f"{what} needs a rectangular region, and this one is not. {instead}")
+def flag_cap() -> None:
+    """Flag that an edge weight reached the cap."""
+    runtime.flag("edge weights capped", cap=WEIGHT_CAP)
 
 
 def _wrapped_pairs(
@@ -153,12 +108,15 @@ def _wrapped_pairs(
 ) -> Iterator[Value]:
     """Surround the neighbours with their copies, and count each pair by its shortest way."""
     region = first.region
-    require_rectangle(region, "The toroidal correction", "Use the isotropic correction.")
+    if not shape_of(region).is_rectangle:
+        raise GeoppError(
+            "The toroidal correction needs a rectangular region. Use the isotropic correction."
+        )
     sides, slack = shape_of(region).frame.sides, 4 * shape_of(region).tolerance
     if reach > sides.min() / 2 + slack:
         raise GeoppError(
             "The toroidal correction reaches half the shorter side, "
-            f"{number(sides.min() / 2, 6)}, but this analysis reaches {number(reach, 6)}, rings "
+            f"{sides.min() / 2:g}, but this analysis reaches {reach:g}, rings "
             "included. Lower r_max or use the isotropic correction."
         )
     centres = shape_of(region).frame.to_local(first.xy)

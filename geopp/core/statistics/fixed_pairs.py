@@ -16,7 +16,7 @@ from geopp.core.kernels.binned import BinnedPairs
 from geopp.core.kernels.bins import bins_for
 from geopp.core.kernels.boundary import NO_BOUNDARY
 
-from .corrections import map_weighted_pairs, warn_of_cap
+from .corrections import flag_cap, map_weighted_pairs
 from .search import Pairs, search_between
 
 Value = TypeVar("Value")
@@ -141,7 +141,7 @@ class FixedPairs:
         search = search_between(pattern.xy, None, bins.reach)
         sums, capped = search.type_sums(bins, boundary, codes, types)
         if capped:
-            warn_of_cap()
+            flag_cap()
         return np.cumsum(sums, axis=-1)
 
     def expect_uses(self, nanoseconds: float) -> None:

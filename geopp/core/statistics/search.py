@@ -12,7 +12,6 @@ from geopp.core.kernels.backend import expect_work, is_undecided, pair_kernels
 from geopp.core.kernels.bins import Bins
 from geopp.core.kernels.boundary import NO_BOUNDARY, Boundary
 from geopp.core.kernels.grid import Grid, count_candidates, layout_for, sort_into
-from geopp.toolkit import limits
 
 Value = TypeVar("Value")
 
@@ -156,10 +155,6 @@ class PairSearch:
         return runtime.parallel_map(
             lambda part: function(self._grid, self._own[part]), blocks, _STAGE
         )
-
-    def check_size(self, simulations: int, cure: str = "Lower r_max or simulations.") -> None:
-        """Refuse a job with too many pairs."""
-        limits.PAIRS.check(self.size * (simulations + 1), cure)
 
     @property
     def size(self) -> float:

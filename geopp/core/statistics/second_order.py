@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Literal
 
 import numpy as np
 
@@ -10,33 +9,15 @@ from geopp.core.arrays import Floats, Ints, ratio
 from geopp.core.geometry.pattern import Pattern, buffer_of
 from geopp.core.geometry.region import shape_of
 from geopp.core.kernels.bins import bins_for
-from geopp.toolkit.messages import warn
-from geopp.toolkit.options import Option
 
-from .corrections import capped_weights, correction_phrase, weighted_pair_sums
+from .corrections import capped_weights, weighted_pair_sums
 from .radii import Rings
 from .search import PairSearch, search_between
 
-STATISTIC_NAMES = {
-    "L": "L: neighbours within r, as a difference from randomness",
-    "K": "K: neighbours within r",
-    "g": "g: neighbours at r, relative to randomness",
-    "O": "O-ring: density of neighbours at r",
-}
 #: The power of the unit of length that each statistic is measured in.
 DIMENSIONS = {"K": 2, "L": 1, "g": 0, "O": -2}
 #: What each statistic, plus r for L, is raised to in order to count neighbours.
 COUNT_POWERS = {"K": 1, "L": 2, "g": 1, "O": 1}
-
-Normalisation = Annotated[
-    Literal["n(n-1)", "n2"],
-    Option(
-        "Normalisation",
-        "What the sum over pairs is divided by. The older papers use n².",
-        choices={"n(n-1)": "n(n − 1): unbiased", "n2": "n²"},
-        advanced=True,
-    ),
-]
 
 
 def l_from_k(k: Floats, radii: Floats) -> Floats:
@@ -91,32 +72,6 @@ class SecondOrder:
         if self.statistic == "K":
             return np.pi * self.radii**2
         return np.full(len(self.radii), {"L": 0.0, "g": 1.0, "O": density}[self.statistic])
-
-    def check_size(self, first: Pattern, second: Pattern | None, simulations: int) -> None:
-        """Refuse a job with too many pairs."""
-        search_between(
-            first.xy, None if second is None else second.xy, self.distances[-1]
-        ).check_size(simulations)
-
-    def described(self, unit: str) -> str:
-        """Describe the settings, to follow the name of the statistic."""
-        text = f"with {correction_phrase(self.correction)}"
-        if self.rings is not None:
-            text += f" and {self.rings.described(unit)}"
-        return text + (", normalised by n²" if self.normalisation == "n2" else "")
-
-    def warn_of_oddities(self, observed: Floats) -> None:
-        """Warn of a setting that had no effect, and of values that need explaining."""
-        if self.rings is None and self.ring_width is not None:
-            warn(f"ring_width has no effect on {self.statistic}; it is for g and O.")
-        if self.statistic == "O" and self.normalisation == "n2":
-            warn("normalisation has no effect on O, which is a density of neighbours.")
-        if self.rings is not None and np.any(observed < -1e-12):
-            warn(
-                f"{self.statistic} is negative at some radii, because the {self.correction} "
-                "correction weighs the centres differently at the two edges of a ring. The "
-                "isotropic and wiegand corrections do not."
-            )
 
     def _neighbours(self, first: Pattern, second: Pattern | None) -> Floats:
         """Return the edge-corrected mean number of neighbours in each disc or ring."""

@@ -6,7 +6,6 @@ from typing import Annotated
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
-from geopp.core.statistics.radii import Radii
 from geopp.methods.circumcircle.estimator.tallies import CircleCounter
 from geopp.methods.circumcircle.tables.layers import NOT_SIGNIFICANT, NOT_TESTED, SIGNIFICANT
 from geopp.toolkit import limits
@@ -21,6 +20,7 @@ from geopp.toolkit.nulls.labelling import within_strata
 from geopp.toolkit.nulls.univariate import with_noise_warning
 from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.significance import EnvelopeTest

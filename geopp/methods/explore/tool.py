@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from geopp.core.errors import GeoppError
-from geopp.core.statistics.radii import RMax
 from geopp.methods.habitat.fit_intensity.inputs import Predictors
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Marks, Site, Types
+from geopp.toolkit.radii import RMax
 from geopp.toolkit.reporting.fields import Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult

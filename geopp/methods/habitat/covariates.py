@@ -20,7 +20,6 @@ from geopp.core.geometry import shapes
 from geopp.core.geometry.cells import Cells
 from geopp.core.geometry.pattern import encoded
 from geopp.core.geometry.region import Region, shape_of
-from geopp.core.geometry.surface import SurfaceGrid
 from geopp.toolkit.inputs.codes import without_codes
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
@@ -28,6 +27,7 @@ from geopp.toolkit.inputs.raster_codes import without_codes_in
 from geopp.toolkit.inputs.raster_file import RasterFile
 from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
+from geopp.toolkit.surfaces import surface_grid
 from geopp.toolkit.text import count, number
 
 from .distances import DistanceTo
@@ -103,7 +103,7 @@ class Covariate(ABC):
             math.sqrt(self.region.area / _SAMPLED_CELLS),
             math.sqrt((right - left) * (top - bottom) / _MOST_SAMPLED_CELLS),
         )
-        grid = SurfaceGrid.over(self.region, size)
+        grid = surface_grid(self.region, size)
         centres, areas = grid.centres(), grid.coverage[grid.mask] * size**2
         values, total = self.at(centres), areas.sum()
         # A raster may end with the region, and then a centre beyond the edge shows no gap.

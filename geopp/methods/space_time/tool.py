@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from geopp.core.arrays import ratio
-from geopp.core.statistics.corrections import PairCorrection, correction_phrase
-from geopp.core.statistics.radii import Radii
 from geopp.core.statistics.search import search_between
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import curves_columns, joint_envelopes
+from geopp.toolkit.estimators import PairCorrection, check_pairs, correction_phrase
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
 from geopp.toolkit.messages import warn
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.figures.style import with_unit
@@ -98,7 +98,7 @@ def space_time(
             f"The lags pass half the study period ({number(period.length / 2)} {period.unit}). "
             "The test holds, but K is too low there: lower t_max."
         )
-    search_between(pattern.xy, None, r[-1]).check_size(test.simulations)
+    check_pairs(search_between(pattern.xy, None, r[-1]), test.simulations)
     estimator = SpaceTimeK(pattern, period, r, lags, correction)
     model = TimeShuffling(strata_of(pattern, strata, pattern.marks, site.points))
     how = "shuffled times" + (f" within {model.strata.words}" if model.strata else "")

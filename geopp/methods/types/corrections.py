@@ -3,8 +3,7 @@
 from collections.abc import Collection
 
 from geopp.core.errors import GeoppError
-from geopp.core.statistics.corrections import CORRECTION_NAMES
-from geopp.core.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
+from geopp.toolkit.estimators import CORRECTION_NAMES, NEAREST_CORRECTION_NAMES
 from geopp.toolkit.text import listing
 
 #: The corrections that weigh a pair once, whatever its types and the radius.

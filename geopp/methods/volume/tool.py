@@ -5,19 +5,19 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.core.errors import GeoppError
-from geopp.core.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
-from geopp.core.statistics.radii import Radii
 from geopp.methods.volume.estimator.curves import VolumeK
 from geopp.methods.volume.estimator.nearest import NearestInVolume, default_nearest_reach
 from geopp.methods.volume.estimator.sums import SphereSums, default_reach
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of, warn_of_untested
+from geopp.toolkit.estimators import NEAREST_CORRECTION_NAMES
 from geopp.toolkit.inputs.site import Marks, Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.nulls.labelling import within_strata
 from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.partition import abundant_types
 from geopp.toolkit.reporting.results import ToolResult

@@ -2,29 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 
 from geopp.core.arrays import Floats
-from geopp.core.geometry.cells import Cells
-from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.cells import Cells, cell_values_at
+from geopp.core.statistics.density.fitted_maps import FittedModel
 
 from .crs import Crs, Plane
 from .layer import Layer
-
-
-class FittedModel(Protocol):
-    """A log-linear model of density, as other tools need it."""
-
-    def was_fitted_to(self, pattern: Pattern) -> bool:
-        """Tell whether these are its own events, in its own region."""
-
-    def refit(self, xy: Floats) -> Floats:
-        """Fit it again to some events, and return its density at each; 0 where it has none."""
-
-    def terms(self, xy: Floats) -> Floats:
-        """Return a row of terms for each point, scaled so that their sums have unit covariance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +59,8 @@ class Raster:
     def values_at(self, xy: Floats) -> Floats:
         """Look up points given in the plane of the analysis; NaN for those off the raster."""
         xy = in_own_crs(xy, self.plane, self.crs, self.bounds)
-        size = np.array(self.values.shape[::-1])
-        cell = (xy - (self.left, self.bottom)) / (self.cell_width, self.cell_height)
-        on = np.all((cell >= -1e-6) & (cell <= size + 1e-6), axis=1)
-        column, row = np.clip(np.where(on[:, None], cell, 0), 0, size - 1).astype(np.intp).T
-        return np.where(on, self.values[row, column].astype(float), np.nan)
+        size = (self.cell_width, self.cell_height)
+        return cell_values_at(self.values, (self.left, self.bottom), size, xy)
 
     def as_layer(self) -> Layer:
         """List the cells that have a value as points at their centres."""

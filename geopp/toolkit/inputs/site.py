@@ -8,6 +8,7 @@ from typing import Annotated
 
 import numpy as np
 from shapely.geometry import Point, Polygon
+from shapely.geometry.base import BaseGeometry
 from shapely.ops import nearest_points
 
 from geopp.core.arrays import Bools, Floats, Ints
@@ -122,7 +123,7 @@ def study_region(outline: Layer | None, exclude: Layer | None, events: Layer) ->
     )
     if exclude is None or exclude.shapes is None or not exclude.kinds:
         return region
-    smaller = region.without(*exclude.shapes)
+    smaller = region.without(*_within_limit(exclude.shapes))
     if smaller.area >= region.area * (1 - 1e-12):
         warn("The areas to exclude lie outside the region, so nothing was cut out.")
     return smaller
@@ -192,10 +193,17 @@ def _region_of(outline: Layer) -> Region:
         raise GeoppError(
             "The region has no polygons. Check the layer and any filter or selection on it."
         )
-    region = Region(*outline.shapes)
+    region = Region(*_within_limit(outline.shapes))
     if outline.plane.slack and len(outline) > 1:
         return Region(shapes.without_cracks(region.geometry, outline.plane.slack))
     return region
+
+
+def _within_limit(outlines: Collection[BaseGeometry]) -> Collection[BaseGeometry]:
+    polygons = (part for outline in outlines for part in shapes.parts(outline, Polygon))
+    vertices = sum(len(path) for polygon in polygons for path in shapes.paths(polygon))
+    limits.VERTICES.check(vertices, "Simplify the outline.")
+    return outlines
 
 
 def _widened_hull(xy: Floats) -> Region:

@@ -19,7 +19,7 @@ from geopp.core.geometry.region import shape_of
 from geopp.toolkit.messages import warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.options import Option
-from geopp.toolkit.text import count, listing
+from geopp.toolkit.text import count, listing, suggestion
 
 from .layer import Layer
 from .site import Site, Types, pattern_in
@@ -116,7 +116,7 @@ class TwoTypes:
                 rounding=site.rounding,
                 chosen=known_types(given or (), ()),
             )
-            sides.append(events.of_type(*known_types(given, events.labels)) if given else events)
+            sides.append(events.of_type(*named_types(given, events.labels)) if given else events)
             names.append(" + ".join(given) if given else layer.name)
         if not second_points.solid:
             _check_shared(*sides)
@@ -137,13 +137,24 @@ def known_types(names: Sequence[str], labels: Sequence[str]) -> list[str]:
     ]
 
 
+def named_types(names: Sequence[str], labels: Sequence[str]) -> list[str]:
+    """Return the types that the user named, and refuse one that there is not."""
+    types = known_types(names, labels)
+    for label in types:
+        if label not in labels:
+            raise GeoppError(
+                f"There is no type '{label}'.{suggestion(label, labels)} "
+                f"The types are {listing(labels)}."
+            )
+    return types
+
+
 def two_groups(
     pattern: Pattern, first: Sequence[str] | None, second: Sequence[str] | None
 ) -> Pattern:
     """Reduce a pattern of many types to pattern 1 and pattern 2."""
     labels = pattern.labels
-    ones, twos = (known_types(names or (), labels) for names in (first, second))
-    is_of_type(pattern, [*ones, *twos])
+    ones, twos = (named_types(names or (), labels) for names in (first, second))
     if not ones and not twos and len(labels) > 2:
         raise GeoppError(
             f"There are more than two types, so choose first and second from {listing(labels)}."
@@ -170,7 +181,7 @@ def type_and_rest(pattern: Pattern, first: Sequence[str] | None) -> Pattern:
     """Reduce a pattern of many types to the chosen ones, with code 0, and all the others."""
     if not first:
         raise GeoppError(f"first is required. Choose from the types {listing(pattern.labels)}.")
-    if is_of_type(pattern, known_types(first, pattern.labels)).all():
+    if is_of_type(pattern, named_types(first, pattern.labels)).all():
         raise GeoppError(
             f"Every event is of {listing(pattern.labels)}, so there is nothing to compare with. "
             "The layer must hold the other events too, each with a type."

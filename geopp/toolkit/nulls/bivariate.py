@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, as_plants, buffer_of
-from geopp.core.statistics.corrections import require_rectangle
+from geopp.toolkit.estimators import require_rectangle
 from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option

@@ -12,11 +12,9 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region
 from geopp.core.statistics.density.fitted_maps import FittedIntensity
 from geopp.core.statistics.density.intensity import Smoother
-from geopp.core.statistics.density.intensity_maps import (
-    GridIntensity,
-    IntensityMap,
-    given_intensity,
-)
+from geopp.core.statistics.density.intensity_maps import GridIntensity, IntensityMap
+from geopp.toolkit.density import intensity_surface, smoother_phrase, too_small_for
+from geopp.toolkit.inputs.intensity import given_intensity
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.messages import notice
@@ -56,16 +54,18 @@ class NullIntensity:
         cls, pattern: Pattern, smoother: Smoother, unit: str, within: Region | None = None
     ) -> "NullIntensity":
         """Smooth a pattern, for use in its region or ``within`` a part of that."""
-        if fault := smoother.too_small_for(pattern.xy):
+        if fault := too_small_for(smoother, pattern.xy):
             raise GeoppError(fault)
-        intensity = GridIntensity(smoother.surface(pattern.xy), within or pattern.region)
+        intensity = GridIntensity(intensity_surface(smoother, pattern.xy), within or pattern.region)
         summary = {
             "kernel": smoother.kernel,
             "bandwidth": smoother.bandwidth,
             "window_radius": smoother.radius,
             "heterogeneous_method": PLAIN,
         }
-        return cls(intensity, smoother.described(unit), summary, True, _noise(pattern, smoother))
+        return cls(
+            intensity, smoother_phrase(smoother, unit), summary, True, _noise(pattern, smoother)
+        )
 
     @classmethod
     def given(

@@ -7,26 +7,16 @@ from typing import Annotated, Literal
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, as_plants, buffer_of, has_stems
 from geopp.core.geometry.region import Region
-from geopp.core.statistics.density.bandwidth import smoother_for
-from geopp.core.statistics.density.cluster_fit import (
-    Thomas,
-    default_fit_reach,
-    fit_spread,
-    fit_thomas,
-)
-from geopp.core.statistics.density.intensity import (
-    MOVING_WINDOW,
-    ON_AN_INTENSITY,
-    Bandwidth,
-    Kernel,
-    refuse_vast,
-)
-from geopp.core.statistics.radii import Radii
+from geopp.core.statistics.density.cluster_fit import Thomas, default_fit_reach, fit_spread
+from geopp.core.statistics.density.intensity import MOVING_WINDOW
 from geopp.core.statistics.second_order import SecondOrder
+from geopp.toolkit.cluster_fit import fit_thomas
+from geopp.toolkit.density import ON_AN_INTENSITY, Bandwidth, Kernel, refuse_vast, smoother_for
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii
 
 from .clusters import LinkedClusters, ThomasClusters
 from .conditional import Conditional, ConditionalCore, check_windows

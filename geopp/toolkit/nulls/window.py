@@ -8,8 +8,8 @@ from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, as_plants
 from geopp.core.statistics.density.intensity import MOVING_WINDOW, WINDOW_RADII
-from geopp.core.statistics.radii import Radii
 from geopp.toolkit.messages import warn
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.text import number, quantity
 
 #: In mean spacings, √(area / events). Wider windows took ridges for clumping in calibration.

@@ -108,7 +108,7 @@ def test_a_region_in_use_can_be_pickled():
         ),
         (
             lambda: Pattern([(1, 1)], Region.box(0, 0, 1, 1), types=["oak"]).of_type("oka"),
-            "Did you mean 'oak'",
+            "no type 'oka' among .'oak'",
         ),
     ],
 )

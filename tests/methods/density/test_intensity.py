@@ -9,7 +9,8 @@ from shapely.geometry import Point, Polygon, box
 from geopp import GeoppError, Pattern, Region
 from geopp.core.statistics.density.bandwidth import cross_validate
 from geopp.core.statistics.density.intensity import smoother
-from geopp.core.statistics.density.intensity_maps import given_intensity
+from geopp.toolkit.density import intensity_surface
+from geopp.toolkit.inputs.intensity import given_intensity
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from tests.support import AWKWARD, distances, messages, random_points, run
@@ -72,7 +73,7 @@ def test_cross_validation_scores_are_the_left_out_likelihood(kernel):
     scores = cross_validate(Pattern(xy, SQUARE), kernel)
     for k in (len(scores.bandwidths) // 2, -2):
         estimate = smoother(kernel, scores.bandwidths[k], SQUARE)
-        integral = estimate.surface(xy, 0.05).values.mean() * 100
+        integral = intensity_surface(estimate, xy, 0.05).values.mean() * 100
         direct = np.log(estimate.at_events(xy) + 0.01).sum() - integral
         assert scores.log_likelihoods[k] == pytest.approx(direct, abs=0.1)
 

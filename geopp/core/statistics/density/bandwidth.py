@@ -11,13 +11,10 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
 from geopp.core.geometry.surface import SurfaceGrid, default_cell_size
-from geopp.toolkit.messages import notice
-from geopp.toolkit.text import quantity
 
 from .intensity import (
     MOVING_WINDOW,
     WINDOW_RADII,
-    Smoother,
     distinct_positions,
     median_spacing,
     smoother,
@@ -40,28 +37,6 @@ class CrossValidation(NamedTuple):
     def best(self) -> float:
         """The bandwidth with the highest score."""
         return float(self.bandwidths[np.argmax(self.log_likelihoods)])
-
-
-def smoother_for(
-    pattern: Pattern, kernel: str, bandwidth: float | None, unit: str, least_radius: float = 0.0
-) -> Smoother:
-    """Make a smoother of the bandwidth given, or else of the one that cross-validation chooses."""
-    if bandwidth is None:
-        bandwidth = announced(cross_validate(pattern, kernel, least_radius), unit)
-    return smoother(kernel, bandwidth, pattern.region)
-
-
-def announced(scores: CrossValidation, unit: str) -> float:
-    """Return the best bandwidth, and tell the user of the choice."""
-    remark = ""
-    if scores.best == scores.bandwidths[-1]:
-        remark = " It is the largest that was tried: the density hardly varies."
-    notice(
-        f"Cross-validation chose the bandwidth {quantity(scores.best, unit)}.{remark} It cannot "
-        "tell clumps from patches of habitat, so give the bandwidth if you know the scale of the "
-        "habitat."
-    )
-    return scores.best
 
 
 def cross_validate(pattern: Pattern, kernel: str, least_radius: float = 0.0) -> CrossValidation:

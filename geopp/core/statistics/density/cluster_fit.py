@@ -1,7 +1,7 @@
 """Fitting cluster models: the Thomas process, and the spread of pattern 2 around pattern 1."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,11 +9,9 @@ from geopp.core.arrays import Bools, Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
-from geopp.core.statistics.radii import Radii, default_r_max
+from geopp.core.statistics.radii import default_r_max, even_radii
 from geopp.core.statistics.search import Pairs, search_between
 from geopp.core.statistics.second_order import SecondOrder, l_from_k
-from geopp.toolkit.messages import warn
-from geopp.toolkit.text import number
 
 from .intensity import distinct_positions
 
@@ -22,9 +20,9 @@ POWERS = {"K": 0.25, "g": 0.5}
 #: The share of pattern 2 that may owe nothing to a mapped parent without swaying the fit.
 _STRAYS = 0.01
 _MOST_OFFSPRING = 2000
-#: At this many σ, K has all but 2% of a cluster's pairs. Longer distances add only noise.
-_TELLING_SIGMAS = 4
-_FEWEST_TELLING = 5
+
+#: How a fit can run to a bound: σ below the radii, σ above them, or no model near the curve.
+Failure = Literal["too small", "too large", "no match"]
 
 
 class Thomas(NamedTuple):
@@ -69,62 +67,17 @@ def default_fit_reach(pattern: Pattern) -> float:
     """Return the usual r_max, or less where the clusters are so small that it would blur them."""
     reach = default_r_max(pattern)
     for _ in range(4):
-        estimator = SecondOrder("K", Radii().resolve(reach))
-        fit, _ = _closest(estimator, estimator(pattern), estimator.radii > 0, pattern, None, None)
+        estimator = SecondOrder("K", even_radii(reach))
+        fit, _ = minimum_contrast(
+            estimator, estimator(pattern), estimator.radii > 0, pattern, None, None
+        )
         if fit.sigma > reach / 25:
             break
         reach /= 3
     return reach
 
 
-def fit_thomas(
-    pattern: Pattern,
-    estimator: SecondOrder,
-    r_min: float = 0.0,
-    rho: float | None = None,
-    sigma: float | None = None,
-    *,
-    narrow: bool = False,
-) -> tuple[Thomas, Floats]:
-    """Fit by minimum contrast on K or g whichever of ρ and σ is not given.
-
-    Return the radii that were used too. With ``narrow``, they end a few σ beyond ``r_min``. A fit
-    on K from an ``r_min`` above 0 is that of ``anchor_k``.
-    """
-    r = estimator.radii
-    used = (r >= r_min) & (r > 0)
-    if np.count_nonzero(used) < 3:
-        raise GeoppError("The fit needs three radii or more. Lower r_min, or give more radii.")
-    k, start = SecondOrder("K", r, estimator.correction)(pattern), int(np.argmax(r >= r_min))
-    # Pairs that inhibition took away below r_min must not hide the clumping beyond it.
-    lost = max(math.pi * r[start] ** 2 - k[start], 0) if r_min > 0 else 0.0
-    highest, anchor = l_from_k(k + lost, r)[start:].max(), anchor_of(estimator, r_min)
-    if not highest > 1.42 * math.sqrt(pattern.region.area) / len(pattern):
-        raise GeoppError(
-            f"The Thomas model cannot be fitted, because up to a distance of {number(r[-1])} the "
-            "pattern is no more clumped than random ones often are. Test it against csr instead."
-        )
-    observed = estimator(pattern)
-    fit, fault = _closest(estimator, observed, used, pattern, rho, sigma, anchor)
-    if fault:
-        raise GeoppError(f"The fit of the Thomas model did not converge: {fault}")
-    if sigma is None and 2 * fit.sigma > r[-1]:
-        warn(
-            f"The fitted clusters, of size {number(2 * fit.sigma)}, are larger than the largest "
-            f"radius, {number(r[-1])}, so ρ and σ are poorly known. They may be a gradient or a "
-            "gap; if not, use fit_cluster with a larger r_max."
-        )
-    for _ in range(3 * narrow):
-        near = (r <= r_min + _TELLING_SIGMAS * fit.sigma) | (np.cumsum(used) <= _FEWEST_TELLING)
-        fewer = near & (r >= r_min) & (r > 0)
-        closer, fault = _closest(estimator, observed, fewer, pattern, rho, sigma, anchor)
-        if fault:
-            break
-        fit, used = closer, fewer
-    return fit, r[used]
-
-
-def _closest(
+def minimum_contrast(
     estimator: SecondOrder,
     observed: Floats,
     used: Bools,
@@ -132,8 +85,12 @@ def _closest(
     rho: float | None,
     sigma: float | None,
     anchor: int | None = None,
-) -> tuple[Thomas, str]:
-    """Return the model nearest to a curve, and what is wrong with it if it ran to a bound."""
+) -> tuple[Thomas, Failure | None]:
+    """Fit ρ and σ, where they are None, to an observed K or g by minimum contrast (Diggle 2003).
+
+    Minimises Σ (observed^c − model^c)² over the ``used`` radii, with c from ``POWERS``. Both
+    arrays have shape (radii,). Returns the model, and how it failed if it ran to a bound.
+    """
     from scipy.optimize import least_squares
 
     power = POWERS[estimator.statistic]
@@ -158,19 +115,12 @@ def _closest(
     found = least_squares(misfit, start, bounds=(low, high), xtol=1e-12, ftol=1e-14, gtol=1e-14)
     fit = model(found.x)
     if sigma is None and fit.sigma < r[0] / 4:
-        return fit, (
-            f"the clusters are smaller than the first radius, {number(r[0])}. Merge duplicate "
-            "points, or use fit_cluster with smaller radii."
-        )
+        return fit, "too small"
     if (sigma is None and fit.sigma > r[-1]) or (rho is None and fit.rho * area < 0.11):
-        return fit, (
-            f"the clumping goes on beyond the largest radius, {number(r[-1])}, as a gradient or "
-            "a gap would make it. Use the heterogeneous null model, or fit_cluster with a larger "
-            "r_max."
-        )
+        return fit, "too large"
     if found.status < 1 or (rho is None and fit.rho > 90 * pattern.intensity):
-        return fit, "no clusters match the curve. Look at it with ripley, and try another r_min."
-    return fit, ""
+        return fit, "no match"
+    return fit, None
 
 
 def fit_spread(parents: Pattern, offspring: Pattern) -> float:

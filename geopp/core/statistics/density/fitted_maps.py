@@ -1,15 +1,30 @@
 """The intensity of a model that was fitted to the very events that are tested."""
 
+from typing import Protocol
+
 import numpy as np
 
 from geopp.core.arrays import Floats
-from geopp.toolkit.inputs.raster import FittedModel
+from geopp.core.geometry.pattern import Pattern
 
 from .intensity_maps import IntensityMap
 
 #: In standard errors: how near a simulation's coefficients are brought to those of the data.
 _NEAR_ENOUGH = 0.1
 _ROUNDS_A_TERM = 6
+
+
+class FittedModel(Protocol):
+    """A log-linear model of density, as other tools need it."""
+
+    def was_fitted_to(self, pattern: Pattern) -> bool:
+        """Tell whether these are its own events, in its own region."""
+
+    def refit(self, xy: Floats) -> Floats:
+        """Fit it again to some events, and return its density at each; 0 where it has none."""
+
+    def terms(self, xy: Floats) -> Floats:
+        """Return a row of terms for each point, scaled so that their sums have unit covariance."""
 
 
 class FittedIntensity(IntensityMap):

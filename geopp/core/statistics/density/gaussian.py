@@ -5,7 +5,7 @@ convolution to a few parts in a million. So events are spread onto nodes, and re
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +16,6 @@ from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.cells import Cells
 from geopp.core.geometry.region import Region, shape_of
 from geopp.core.statistics.search import Pairs, PairSearch
-from geopp.toolkit import limits
 
 #: In units of σ: the step between nodes, and the distance beyond which a kernel counts as zero.
 _STEP, _REACH = 0.6, 8.0
@@ -36,6 +35,13 @@ class _Stencil(NamedTuple):
     weights: Floats
 
 
+def node_counts(bounds: Sequence[float], sigma: float) -> list[int]:
+    """Return the numbers of nodes along x and y that kernels of this σ need in a box."""
+    left, bottom, right, top = bounds
+    # The margin also serves the centres of cells that jut out of the region.
+    return [math.ceil(side / (_STEP * sigma)) + 3 * _WIDTH for side in (right - left, top - bottom)]
+
+
 class GaussianSums:
     """Gaussian kernels of one standard deviation, in one region.
 
@@ -46,15 +52,7 @@ class GaussianSums:
 
     def __init__(self, region: Region, sigma: float) -> None:
         self._sigma, self._peak = sigma, 1 / (2 * math.pi * sigma**2)
-        left, bottom, right, top = region.bounds
-        self._corner = (left, bottom)
-        # The margin also serves the centres of cells that jut out of the region.
-        self._sizes = [
-            math.ceil(side / (_STEP * sigma)) + 3 * _WIDTH for side in (right - left, top - bottom)
-        ]
-        limits.CELLS.check(
-            self._sizes[0] * self._sizes[1], "The bandwidth is too small for this region: raise it."
-        )
+        self._corner, self._sizes = region.bounds[:2], node_counts(region.bounds, sigma)
         self._inside = self._spread_region(region)
 
     def at(self, events: Floats, places: Floats) -> Floats:
@@ -106,7 +104,7 @@ class GaussianSums:
         left, bottom, right, top = region.bounds
         side = math.sqrt((right - left) * (top - bottom))
         size = max(min(self._sigma / 16, side / 200), side / math.sqrt(_MOST_FINE_CELLS))
-        cells = Cells.covering(region.bounds, min(size, _STEP * self._sigma), "Raise bandwidth.")
+        cells = Cells.covering(region.bounds, min(size, _STEP * self._sigma))
         across = self.on_nodes(left + (np.arange(cells.columns) + 0.5) * cells.size, 0)
         up = self.on_nodes(bottom + (np.arange(cells.rows) + 0.5) * cells.size, 1)
         return np.asarray(

@@ -10,8 +10,6 @@ from geopp.core.arrays import Floats
 from geopp.core.geometry.fixed_points import lattice_points
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
-from geopp.core.statistics.corrections import correction_phrase
-from geopp.toolkit.text import count, quantity
 
 from .nearest import NearestSearch, distribution
 
@@ -93,13 +91,6 @@ class EmptySpace:
             "test_points": test_points,
             "test_point_spacing": math.sqrt(self.region.area / test_points),
         }
-
-    def described(self, unit: str, *, with_test_points: bool = True) -> str:
-        """Describe the settings, to follow the name of the statistic."""
-        name = "Kaplan–Meier" if self.correction == "kaplan_meier" else self.correction
-        test_points, spacing = self.summary().values()
-        spread = f" and {count(test_points, 'test point')} about {quantity(spacing, unit)} apart"
-        return f"with {correction_phrase(name)}{spread if with_test_points else ''}"
 
 
 def _centres(region: Region, xy: Floats, radii: Floats) -> Centres:

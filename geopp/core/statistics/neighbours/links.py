@@ -1,6 +1,6 @@
 """Each event's k-th nearest neighbour, with ties shared so that row order decides nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -11,17 +11,19 @@ from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
 from geopp.core.statistics.search import Pairs
-from geopp.toolkit import limits
 
 _HELD_AT_ONCE = 1 << 17
 _STAGE = "Finding neighbours"
 
 
-def neighbour_links(pattern: Pattern, k: int = 1) -> Pairs:
+def neighbour_links(
+    pattern: Pattern, k: int = 1, on_ties: Callable[[int], None] = lambda links: None
+) -> Pairs:
     """Link each event to its k-th nearest neighbour; there must be more than k events.
 
     Where m neighbours tie for that place, each link weighs 1/m, the chance that a fair draw would
-    pick it. So every event's links weigh 1 together.
+    pick it. So every event's links weigh 1 together. Before each wider search for ties,
+    ``on_ties`` is told how many links they make at least, and may raise to stop it.
 
     >>> from geopp import Region
     >>> links = neighbour_links(Pattern([(1, 1), (2, 1), (3, 1)], Region.box(0, 0, 4, 2)))
@@ -39,9 +41,7 @@ def neighbour_links(pattern: Pattern, k: int = 1) -> Pairs:
         blocks = list(runtime.parallel_map(search, _blocks(pending, depth), _STAGE))
         found += [links for links, _ in blocks]
         pending = np.concatenate([unsettled for _, unsettled in blocks])
-        limits.TIED_LINKS.check(
-            len(pending) * (depth - k), "Merge the events that share a position."
-        )
+        on_ties(len(pending) * (depth - k))
         depth *= 2
     links = Pairs(*map(np.concatenate, zip(*found, strict=True)))
     return links.take(np.argsort(links.i.astype(np.int64) * len(pattern) + links.j))

@@ -1,29 +1,11 @@
 """Distances to the nearest event, and their distribution, in any number of dimensions."""
 
-from typing import Annotated, Literal
-
 import numpy as np
 from scipy.spatial import cKDTree
 
 from geopp.core import runtime
 from geopp.core.arrays import Floats, ratio
-from geopp.toolkit.options import Option
 
-NEAREST_CORRECTION_NAMES = {
-    "border": "Border: only centres far enough from the edge",
-    "kaplan_meier": "Kaplan–Meier: the edge censors a distance",
-    "none": "None",
-}
-NearestCorrection = Annotated[
-    Literal["border", "kaplan_meier", "none"],
-    Option(
-        "Edge correction",
-        "How to allow for a nearest neighbour that lies outside the region. Kaplan–Meier uses "
-        "more of the data than border, and its curve never falls.",
-        choices=NEAREST_CORRECTION_NAMES,
-        advanced=True,
-    ),
-]
 _QUERIES_AT_ONCE = 1 << 16
 
 

@@ -14,6 +14,7 @@ from geopp.core.statistics.density.intensity import Smoother
 from geopp.core.statistics.density.intensity_maps import IntensityMap
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import SecondOrder, l_from_k
+from geopp.toolkit.density import too_small_for
 from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, number
@@ -157,5 +158,5 @@ def _check_estimable(pattern: Pattern, smoother: Smoother) -> None:
             "One of the patterns has a single event, so its intensity cannot be estimated from the "
             "others. Set joint_intensity, or use regional_C."
         )
-    if fault := smoother.too_small_for(pattern.xy):
+    if fault := too_small_for(smoother, pattern.xy):
         raise GeoppError(fault)

@@ -18,6 +18,7 @@ from geopp.core.geometry.region import shape_of
 from geopp.core.statistics.corrections import weighted_pair_sums
 from geopp.core.statistics.density.intensity import GAUSSIAN, Smoother
 from geopp.core.statistics.second_order import SecondOrder, l_from_k
+from geopp.toolkit.density import too_small_for
 
 from .estimator import sides_of
 
@@ -57,7 +58,7 @@ class GloballyWeighted:
 
     def check(self, pattern: Pattern) -> None:
         """Refuse a bandwidth that only copies the map."""
-        if fault := self.smoother.too_small_for(pattern.xy):
+        if fault := too_small_for(self.smoother, pattern.xy):
             raise GeoppError(fault)
 
     @cached_property

@@ -10,19 +10,24 @@ import numpy as np
 from geopp.core.arrays import Bools, Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.statistics.corrections import correction_phrase
-from geopp.core.statistics.density.bandwidth import announced, cross_validate
-from geopp.core.statistics.density.intensity import (
-    GAUSSIAN,
-    MOVING_WINDOW,
-    WINDOW_RADII,
-    refuse_vast,
-    smoother,
-)
-from geopp.core.statistics.radii import Radii, default_r_max
+from geopp.core.statistics.density.bandwidth import cross_validate
+from geopp.core.statistics.density.intensity import GAUSSIAN, MOVING_WINDOW, WINDOW_RADII
+from geopp.core.statistics.radii import default_r_max
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import SecondOrder
+from geopp.toolkit.density import (
+    announced,
+    checked_smoother,
+    refuse_vast,
+    smoother_phrase,
+)
 from geopp.toolkit.envelopes import Envelope
+from geopp.toolkit.estimators import (
+    check_pairs,
+    check_second_order,
+    correction_phrase,
+    second_order_phrase,
+)
 from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.any_model import AnyModel
@@ -32,6 +37,7 @@ from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.settings import INTENSITY_SETTINGS
 from geopp.toolkit.nulls.window import cap_radii, default_radius, default_ring_width
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.text import number
 
 from .estimator import Regional, Weighted, sides_of
@@ -98,12 +104,12 @@ class StatisticSetup:
         """Refuse a job with too many pairs."""
         first, second = sides_of(pattern)
         if isinstance(self.statistic, Weighted):
-            self.statistic.plain.check_size(first, second, simulations)
+            check_second_order(self.statistic.plain, first, second, simulations)
             return
         statistic = self.statistic
         reach = statistic.regional_radii[-1] if isinstance(statistic, Regional) else statistic.reach
         search = search_between(first.xy, None if second is None else second.xy, reach)
-        search.check_size(simulations, "Lower bandwidth or simulations.")
+        check_pairs(search, simulations, "Lower bandwidth or simulations.")
 
 
 def drawn_null(null: Any, pattern: Pattern) -> Any:
@@ -208,7 +214,7 @@ def _on_estimate(
     model = replace(model, settings=settings)
     window = model.window(null, pattern, unit)
     width = width or (window.radius if window else default_radius(pattern)) / WINDOW_RADII[kernel]
-    smoothing = smoother(kernel, width, pattern.region)
+    smoothing = checked_smoother(kernel, width, pattern)
     reach = smoothing.radius / 2
     radii = cap_radii(window, radii)
     plain = replace(plain, radii=radii.resolve(min(default_r_max(pattern), reach)))
@@ -217,7 +223,7 @@ def _on_estimate(
             plain, ring_width=plain.ring_width or default_ring_width(radii, plain.radii)
         )
     statistic = (GloballyWeighted if weights == "global" else Weighted)(plain, smoothing, joint)
-    origin = f"{smoothing.described(unit)}, leaving the event out, in every simulation anew"
+    origin = f"{smoother_phrase(smoothing, unit)}, leaving the event out, in every simulation anew"
     summary = {"kernel": kernel, "bandwidth": width}
     setup = _checked(statistic, pattern, model, origin, summary, unit)
     return replace(setup, reads=(*setup.reads, "joint_intensity"), reach=None if window else reach)
@@ -246,7 +252,8 @@ def _checked(
     if plain.rings is not None:
         summary["ring_width"] = plain.rings.width
     how = (
-        f"{plain.described(unit)}, and {summary['weights']} weights by the intensity from {origin}"
+        f"{second_order_phrase(plain, unit)}, and {summary['weights']} weights by the intensity "
+        f"from {origin}"
     )
     return StatisticSetup(
         statistic, plain.radii, model, INTENSITY_SETTINGS, how, summary, is_low=share is not None

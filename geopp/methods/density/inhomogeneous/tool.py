@@ -10,12 +10,11 @@ import numpy as np
 from geopp.core.arrays import Bools, Floats
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import Trials
-from geopp.core.statistics.corrections import PairCorrection
-from geopp.core.statistics.density.intensity import KERNEL_NAMES, Kernel
-from geopp.core.statistics.radii import Radii, RingWidth
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.declare import tool
+from geopp.toolkit.density import KERNEL_NAMES, Kernel
 from geopp.toolkit.envelopes import Envelope, curves_columns, envelope_of, joint_envelopes
+from geopp.toolkit.estimators import PairCorrection, warn_of_oddities
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Marks, Site
 from geopp.toolkit.inputs.strata import StrataNames
@@ -26,6 +25,7 @@ from geopp.toolkit.nulls.labelling import within_strata
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.settings import MODEL_NAMES
 from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.curves import CurveText, curve_result
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.figures.curve_grid import draw_curve_grid
@@ -184,7 +184,7 @@ def inhomogeneous(
     theory: Floats = np.zeros(len(setup.radii))
     if not isinstance(setup.statistic, Regional):
         theory = setup.statistic.plain.under_randomness(pattern)
-        setup.statistic.plain.warn_of_oddities(theory)
+        warn_of_oddities(setup.statistic.plain, theory)
     setup.check_size(pattern, test.simulations)
     drawn = setup.null_model(null, pattern, site.unit, test.simulations)
     drawn = within_strata(drawn, pattern, strata, site.points, two.second_points)

@@ -2,6 +2,7 @@
 
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.statistics.density.intensity import Smoother
+from geopp.toolkit.density import smoother_phrase
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.text import density_unit, number, quantity
@@ -12,7 +13,7 @@ def verdict_of(pattern: Pattern, smoother: Smoother, low: float, high: float, un
     area, per_area = density_unit(high, unit)
     # A Gaussian never quite reaches zero, which is not worth a figure such as 3e-17.
     return (
-        f"With {smoother.described(unit)}, the density of events ranges from "
+        f"With {smoother_phrase(smoother, unit)}, the density of events ranges from "
         f"{number(area * low if low > 1e-4 * high else 0)} to {number(area * high)} {per_area}, "
         f"around a mean of {number(area * pattern.intensity)}."
     )
@@ -24,6 +25,6 @@ def method_of(
     """Say for a paper how the surface was made; ``is_chosen`` if its bandwidth was not given."""
     return (
         f"The intensity of {events_in(pattern, unit)} was estimated on cells of "
-        f"{quantity(surface.cell_width, unit)} with {smoother.described(unit)}, divided by its "
-        "share in the region."
+        f"{quantity(surface.cell_width, unit)} with {smoother_phrase(smoother, unit)}, divided "
+        "by its share in the region."
     ) + (" The bandwidth was chosen by likelihood cross-validation." if is_chosen else "")

@@ -4,10 +4,16 @@ from functools import partial
 
 import numpy as np
 
-from geopp.core.geometry.surface import CellSize
-from geopp.core.statistics.density.bandwidth import announced, cross_validate
-from geopp.core.statistics.density.intensity import Bandwidth, Kernel, smoother
+from geopp.core.statistics.density.bandwidth import cross_validate
 from geopp.toolkit.declare import tool
+from geopp.toolkit.density import (
+    Bandwidth,
+    Kernel,
+    announced,
+    checked_smoother,
+    intensity_surface,
+    too_small_for,
+)
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.site import FixedSite
@@ -15,6 +21,7 @@ from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.fields import Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.surfaces import CellSize
 
 from .figure import draw_intensity
 from .text import method_of, verdict_of
@@ -82,9 +89,9 @@ def intensity(
     if bandwidth is None:
         scores = cross_validate(pattern, kernel)
         bandwidth = announced(scores, unit)
-    smoothing = smoother(kernel, bandwidth, pattern.region)
-    surface = smoothing.surface(pattern.xy, cell_size)
-    if fault := smoothing.too_small_for(pattern.xy):
+    smoothing = checked_smoother(kernel, bandwidth, pattern)
+    surface = intensity_surface(smoothing, pattern.xy, cell_size)
+    if fault := too_small_for(smoothing, pattern.xy):
         warn(fault)
     low, high = float(np.nanmin(surface.values)), float(np.nanmax(surface.values))
     verdict = verdict_of(pattern, smoothing, low, high, unit)

@@ -7,9 +7,9 @@ from typing import Annotated
 import numpy as np
 
 from geopp.core.geometry.ordering import in_map_order
-from geopp.core.geometry.surface import CellSize, SurfaceGrid
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.density import check_gaussian
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.site import FixedSite, Marks, Types
@@ -24,6 +24,7 @@ from geopp.toolkit.reporting.outputs import ABOVE, BELOW, STUDY_REGION, Output, 
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary, tested_against
 from geopp.toolkit.significance import MonteCarlo, run_trials
+from geopp.toolkit.surfaces import CellSize, surface_grid
 from geopp.toolkit.text import quantity
 
 from .estimator import LocalMeans, default_bandwidth
@@ -128,12 +129,13 @@ def relative_risk(
     pattern, unit = in_map_order(valued_events(site, types, first, marks)), site.unit
     what = f"mean of '{marks}'" if marks else f"share of '{pattern.labels[0]}'"
     sigma = bandwidth or default_bandwidth(pattern)
-    grid = SurfaceGrid.over(pattern.region, cell_size, at_most=sigma / 2)
+    grid = surface_grid(pattern.region, cell_size, at_most=sigma / 2)
     limits.SMOOTHED_VALUES.check(
         (len(pattern) + grid.coverage.size) * test.simulations,
         "Lower simulations or raise cell_size.",
     )
     check_cells(grid.cells.size, sigma)
+    check_gaussian(grid.cells.bounds, sigma / 2**0.5)  # the kernel's square is summed too
     classes = strata_of(pattern, strata, pattern.marks, site.points)
     usual = Shuffle.of(pattern, None if classes is None else classes.classes).expected(
         np.asarray(pattern.marks)

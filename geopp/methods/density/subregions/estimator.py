@@ -14,6 +14,7 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
 from geopp.core.geometry.surface import SurfaceGrid, round_down
 from geopp.core.statistics.density.intensity import MOVING_WINDOW, smoother, window_counts
+from geopp.toolkit.density import grid_for, refuse_vast
 from geopp.toolkit.text import number
 
 _EVENTS_IN_DEFAULT_WINDOW = 40
@@ -77,7 +78,8 @@ class Windows:
 
     def __init__(self, region: Region, radius: float, cell_size: float | None) -> None:
         self.region, self.radius, self.area = region, radius, math.pi * radius**2
-        self.grid: SurfaceGrid = smoother(MOVING_WINDOW, radius, region).grid(cell_size)
+        refuse_vast(radius, region)
+        self.grid: SurfaceGrid = grid_for(smoother(MOVING_WINDOW, radius, region), cell_size)
         self.centres, self.weights = self.grid.centres(), self.grid.coverage[self.grid.mask]
         self.areas = np.maximum(region.disc_area(self.centres, [radius])[:, 0], 1e-9 * self.area)
 

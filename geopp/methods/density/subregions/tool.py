@@ -9,8 +9,8 @@ from shapely.geometry import Polygon
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.geometry.region import Region, shape_of
-from geopp.core.geometry.surface import CellSize
 from geopp.toolkit.declare import tool
+from geopp.toolkit.density import check_windows
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.nulls.csr import CompleteRandomness
@@ -20,6 +20,7 @@ from geopp.toolkit.reporting.outputs import Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary
 from geopp.toolkit.significance import MonteCarlo
+from geopp.toolkit.surfaces import CellSize
 from geopp.toolkit.text import number
 
 from .estimator import SECOND_STEP_SHARE, Windows, WindowStep, default_radius
@@ -198,6 +199,7 @@ def subregions(
             "across, so every window would hold all events. Lower bandwidth, and check its unit."
         )
     windows = Windows(pattern.region, bandwidth or default_radius(pattern, p0), cell_size)
+    check_windows(windows.centres, pattern.xy, windows.radius)
     if find == "two_densities":
         steps = [windows.two_densities(pattern, k_sep)]
     else:

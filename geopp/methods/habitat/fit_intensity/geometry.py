@@ -16,6 +16,7 @@ from geopp.core.geometry.surface import SurfaceGrid, default_cell_size
 from geopp.methods.habitat.covariates import Covariate, PolygonCovariate, RasterCovariate
 from geopp.toolkit import limits
 from geopp.toolkit.messages import notice, warn
+from geopp.toolkit.surfaces import cells_covering
 from geopp.toolkit.text import count, quantity
 
 #: Cells in the region: the fewest that show its clumps, and the most by default.
@@ -44,7 +45,7 @@ class Quadrature:
             if _is_whole(max(size, lattice.size) / step):
                 left -= (left - lattice.left + 1e-9 * step) % step - 1e-9 * step
                 bottom -= (bottom - lattice.bottom + 1e-9 * step) % step - 1e-9 * step
-        cells = Cells.covering((left, bottom, right, top), size, "Raise cell_size.")
+        cells = cells_covering((left, bottom, right, top), size, "Raise cell_size.")
         limits.CELLS.check(4 * cells.rows * cells.columns, "Raise cell_size.")  # padded for the FFT
         grid = SurfaceGrid(cells, cells.coverage(shape_of(region).rings))
         if (inside := int(grid.mask.sum())) < _TOO_FEW:

@@ -7,15 +7,16 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.core.statistics.density.intensity_maps import GridIntensity
-from geopp.core.statistics.radii import Radii
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.methods.habitat.coverage import MISSING_ENTRIES
 from geopp.methods.habitat.nulls import warn_of_poisson
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of
+from geopp.toolkit.estimators import check_second_order
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.outputs import STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
@@ -144,7 +145,7 @@ def fit_intensity(
     bandwidth = bandwidth or default_bandwidth(area, len(pattern))
     residuals = residual_surface(design, counts - intensity * design.areas, bandwidth)
     r, null = radii.for_pattern(pattern), FittedPoisson(GridIntensity(surface, pattern.region))
-    SecondOrder("L", r).check_size(pattern, None, test.simulations)
+    check_second_order(SecondOrder("L", r), pattern, None, test.simulations)
     envelope = envelope_of(r, run_trials(ResidualL(model, r), null, pattern, test), 0 * r, test)
 
     verdict = verdict_of(found, envelope, unit, clumped=clumped)

@@ -12,6 +12,7 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.toolkit.messages import notice
+from geopp.toolkit.surfaces import cells_covering
 from geopp.toolkit.text import quantity
 
 #: A default grid has no more cells than this.
@@ -38,7 +39,7 @@ class GlidingBox:
     @classmethod
     def over(cls, region: Region, size: float, sides: Ints) -> "GlidingBox":
         """Lay cells over a region from the lower left corner of its bounds."""
-        cells = Cells.covering(region.bounds, size, _CURE)
+        cells = cells_covering(region.bounds, size, _CURE)
         return cls._on(
             cells, cells.coverage(shape_of(region).rings) >= _WHOLE, sides, 2, shape_of(region).tie
         )
@@ -46,7 +47,7 @@ class GlidingBox:
     @classmethod
     def along(cls, start: float, end: float, tie: float, size: float, sides: Ints) -> "GlidingBox":
         """Lay cells along a transect from its start."""
-        cells = Cells.covering((start, 0, end, size), size, _CURE)
+        cells = cells_covering((start, 0, end, size), size, _CURE)
         inside = (end - start) / size - np.arange(cells.columns) >= _WHOLE
         return cls._on(cells, inside[None], sides, 1, tie)
 

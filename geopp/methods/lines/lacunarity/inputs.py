@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import shape_of
-from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.figure import draw_transect
 from geopp.methods.lines.inputs.transect import TransectSite
 from geopp.methods.lines.nulls import RandomAlong
@@ -16,6 +15,7 @@ from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.csr import CompleteRandomness
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.figures.maps import draw_pattern
 from geopp.toolkit.reporting.outputs import STUDY_REGION

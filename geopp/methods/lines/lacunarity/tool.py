@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
 
-from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.inputs.transect import TransectSite
 from geopp.methods.lines.text import TRANSECT_ENTRIES
 from geopp.toolkit import limits
@@ -14,6 +13,7 @@ from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Exclude, Outline, Site
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import CurveText, tested_curve
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.figures.style import with_unit

@@ -7,7 +7,6 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.core.errors import GeoppError
-from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.inputs.events import choose_events
 from geopp.methods.lines.nulls import Lines, NetworkNull
 from geopp.methods.lines.rounding import OnNetwork
@@ -24,6 +23,7 @@ from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import notice
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import tested_curve
 from geopp.toolkit.reporting.fields import COUNT, Field
 from geopp.toolkit.reporting.outputs import CURVE, Output, Style

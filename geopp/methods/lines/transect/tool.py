@@ -6,7 +6,6 @@ from functools import partial
 from typing import Annotated, Literal
 
 from geopp.core.inference.monte_carlo import Trials
-from geopp.core.statistics.radii import Radii
 from geopp.methods.lines.figure import draw_transect
 from geopp.methods.lines.inputs.transect import TransectSite, TwoOnTransect
 from geopp.methods.lines.nulls import TransectNull
@@ -22,6 +21,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import tested_curve
 from geopp.toolkit.reporting.outputs import CURVE
 from geopp.toolkit.reporting.results import ToolResult

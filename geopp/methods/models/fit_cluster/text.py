@@ -5,6 +5,7 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.second_order import DIMENSIONS, SecondOrder
 from geopp.toolkit.envelopes import Envelope
+from geopp.toolkit.estimators import second_order_phrase
 from geopp.toolkit.reporting.curves import CurveText, events_in
 from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.wording import Wording
@@ -36,7 +37,7 @@ def text_of(
         with_unit(axis, unit, DIMENSIONS[statistic]),
         f"A Thomas process was fitted to {events_in(pattern, unit)} by minimum contrast on "
         f"{fitted_on} from {number(radii[0])} to {quantity(radii[-1], unit)}, "
-        f"{estimator.described(unit)}. The curve shows {statistic}. Each simulation was "
+        f"{second_order_phrase(estimator, unit)}. The curve shows {statistic}. Each simulation was "
         "taken as its residual from a model fitted to it.",
         Wording(cumulative=statistic != "g"),
         pooling=Pooling(len(pattern) * (len(pattern) - 1), 2 if statistic == "L" else 0),

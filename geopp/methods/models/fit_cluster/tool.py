@@ -7,22 +7,18 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.core.inference.monte_carlo import Trials
-from geopp.core.statistics.corrections import PairCorrection
-from geopp.core.statistics.density.cluster_fit import (
-    anchor_k,
-    anchor_of,
-    default_fit_reach,
-    fit_thomas,
-)
-from geopp.core.statistics.radii import Radii, RingWidth
+from geopp.core.statistics.density.cluster_fit import anchor_k, anchor_of, default_fit_reach
 from geopp.core.statistics.second_order import SecondOrder, l_from_k
+from geopp.toolkit.cluster_fit import fit_thomas
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of
+from geopp.toolkit.estimators import PairCorrection, check_second_order, warn_of_oddities
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.nulls.clusters import ThomasClusters
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.curves import curve_result
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.figures.curves import map_beside_curve
@@ -118,7 +114,7 @@ def fit_cluster(
     is_free = radii.r_max is None and radii.radii is None
     r = radii.resolve(default_fit_reach(pattern)) if is_free else radii.for_pattern(pattern)
     estimator = SecondOrder(statistic, r, correction, ring_width)
-    estimator.check_size(pattern, None, test.simulations)
+    check_second_order(estimator, pattern, None, test.simulations)
     contrast = replace(estimator, statistic="g" if statistic == "g" else "K")
     fit, used = fit_thomas(pattern, contrast, r_min, narrow=is_free)
     model = ThomasClusters(fit, pattern.region, unit, fitted=True)
@@ -133,7 +129,7 @@ def fit_cluster(
         trials, fitted = Trials(*(l_from_k(k, r) for k in trials)), l_from_k(fitted, r)
     envelope = envelope_of(r, trials, estimator.under_randomness(pattern), test)
     model.caveat = caveat_of(envelope)
-    estimator.warn_of_oddities(envelope.observed)
+    warn_of_oddities(estimator, envelope.observed)
     curve_text = text_of(pattern, estimator, contrast.statistic, used, unit)
     clusters, members = fit.rho * pattern.region.area, pattern.intensity / fit.rho
     summary = {"statistic": statistic, "correction": correction, "r_min": r_min}

@@ -14,6 +14,7 @@ from geopp.core.statistics.neighbours.links import neighbour_links
 from geopp.methods.neighbours.figure import draw_neighbour_table
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.estimators import check_tied_links
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite, Types
@@ -146,7 +147,8 @@ def dixon(
     pattern = counted_once(in_map_order(site.pattern(types, least=least)), least)
     _check_types(pattern, types, test)
     table = NeighbourTable(
-        neighbour_links(pattern, neighbour), np.bincount(np.asarray(pattern.codes))
+        neighbour_links(pattern, neighbour, on_ties=check_tied_links),
+        np.bincount(np.asarray(pattern.codes)),
     )
     null = RandomLabelling(strata_of(pattern, strata, pattern.codes, site.points))
     if null.strata is not None or has_stems(pattern):

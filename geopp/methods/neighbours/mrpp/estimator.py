@@ -10,6 +10,7 @@ from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.statistics.search import search_between
 from geopp.toolkit import limits
+from geopp.toolkit.estimators import check_pairs
 
 _HELD_AT_ONCE = 1 << 18
 #: Below this many events, measuring every pair is quicker than searching for the close ones.
@@ -38,7 +39,7 @@ class GroupDistances:
             if self.cap is None:
                 limits.PAIRS.check(len(xy) ** 2 * (simulations + 1), cure)
             else:
-                search_between(xy, None, self.cap).check_size(simulations, cure)
+                check_pairs(search_between(xy, None, self.cap), simulations, cure)
 
 
 def mean_distance(xy: Floats, cap: float | None = None) -> float:

@@ -11,15 +11,15 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import Trials
 from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach, poisson_share
-from geopp.core.statistics.neighbours.nearest import NearestCorrection
-from geopp.core.statistics.radii import Radii
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of, warn_of_untested
+from geopp.toolkit.estimators import NearestCorrection, empty_space_phrase
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.nulls.univariate import UnivariateNull
 from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import CurveText, curve_result, events_in
 from geopp.toolkit.reporting.fields import P_VALUES, REASON, VALUES, Field
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION, Output
@@ -125,7 +125,8 @@ def nearest(
     curve_text = CurveText(
         _TITLES[statistic],
         _LABELS[statistic],
-        f"{_TITLES[statistic]} of {events_in(pattern, site.unit)}, {space.described(site.unit)}.",
+        f"{_TITLES[statistic]} of {events_in(pattern, site.unit)}, "
+        f"{empty_space_phrase(space, site.unit)}.",
         g_wording(envelope)
         if statistic == "G"
         else Wording(above="more regular", below="more clumped", cumulative=True, higher=higher),

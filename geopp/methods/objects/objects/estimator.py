@@ -8,11 +8,12 @@ from scipy import fft
 
 from geopp.core.arrays import Bools, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
-from geopp.core.statistics.radii import Radii, Rings
+from geopp.core.statistics.radii import Rings
 from geopp.core.statistics.second_order import l_from_k
 from geopp.toolkit import limits
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.window import ConditioningScale, cap_radii
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.text import quantity
 
 from .geometry import ObjectMap

@@ -15,6 +15,7 @@ from geopp.methods.objects.objects.nulls.edges import EdgeRule
 from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.radii import rings_phrase
 from geopp.toolkit.reporting.curves import how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, TYPE, Field
 from geopp.toolkit.reporting.figures.style import with_unit
@@ -174,7 +175,7 @@ class ObjectReport:
             f"on cells of {quantity(summary['cell_size'], unit)}",
         ]
         if estimator.rings is not None:
-            parts.append(f"with {estimator.rings.described(unit)}")
+            parts.append(f"with {rings_phrase(estimator.rings, unit)}")
         if summary["cover_mask"]:
             parts.append(f"with {summary['cover_mask']:.1%} of the ground masked")
         if "second" in summary:

@@ -6,16 +6,16 @@ import numpy as np
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import shape_of
-from geopp.core.statistics.radii import Radii, RingWidth
-from geopp.core.statistics.second_order import STATISTIC_NAMES
 from geopp.methods.objects.objects.inputs.roles import ROLE_NAMES, RoleAssignment, Roles
 from geopp.methods.objects.objects.inputs.site import ObjectSite, object_map
 from geopp.methods.objects.objects.nulls.edges import EdgeRule, Edges
 from geopp.methods.objects.objects.nulls.models import ObjectNull
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of, warn_of_untested
+from geopp.toolkit.estimators import STATISTIC_NAMES
 from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.significance import EnvelopeTest, run_trials

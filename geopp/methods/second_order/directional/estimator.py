@@ -26,6 +26,7 @@ from geopp.core.statistics.radii import Rings
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import l_from_k
 from geopp.toolkit import limits
+from geopp.toolkit.estimators import check_tied_links
 from geopp.toolkit.messages import muted
 
 ROSE_CLASSES = 12
@@ -154,7 +155,7 @@ class SectorCurves:
             math.sqrt(self.region.area / _BLOCKS),
             max(right - left, top - bottom) / _MOST_BLOCKS_A_SIDE,
         )
-        blocks = Cells.covering(bounds, side, "")
+        blocks = Cells.covering(bounds, side)
         limits.CELLS.check(
             blocks.rows * blocks.columns * self.sectors * len(self.distances),
             "Use fewer sectors or steps.",
@@ -223,7 +224,7 @@ def _in_windows(blocks: Floats) -> Floats:
 
 def neighbour_shifts(pattern: Pattern) -> tuple[Floats, Floats]:
     """Return the step to each nearest neighbour and its weight, leaving out those of no length."""
-    links = neighbour_links(pattern)
+    links = neighbour_links(pattern, on_ties=check_tied_links)
     links = links.take(links.distance > shape_of(pattern.region).tie)
     return pattern.xy[links.j] - pattern.xy[links.i], links.weight
 

@@ -3,16 +3,17 @@
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from geopp.core.statistics.radii import Radii, RingWidth
 from geopp.core.statistics.search import search_between
-from geopp.core.statistics.second_order import DIMENSIONS, STATISTIC_NAMES
+from geopp.core.statistics.second_order import DIMENSIONS
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import curves_columns
+from geopp.toolkit.estimators import STATISTIC_NAMES, check_pairs
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii, RingWidth, rings_phrase
 from geopp.toolkit.reporting.curves import events_in, how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, ENVELOPE, Field
 from geopp.toolkit.reporting.figures.style import with_unit
@@ -122,7 +123,7 @@ def directional(
     if statistic == "g":
         ring_width = ring_width or default_ring_width(radii, r)
     estimator = SectorCurves(statistic, r, sectors, pattern.region, ring_width)
-    search_between(pattern.xy, None, estimator.distances[-1]).check_size(test.simulations)
+    check_pairs(search_between(pattern.xy, None, estimator.distances[-1]), test.simulations)
     if ring_width is not None and estimator.rings is None:
         warn(f"ring_width has no effect on {statistic}; it is for g.")
     model = null.model(pattern, unit, test.simulations)
@@ -145,7 +146,7 @@ def directional(
         ),
         STUDY_REGION.name: Layer.of_region(pattern.region),
     }
-    rings = f" and {estimator.rings.described(unit)}" if estimator.rings else ""
+    rings = f" and {rings_phrase(estimator.rings, unit)}" if estimator.rings else ""
     contrasted = (
         ", and each sector's standardised contrast with their mean" if test.simulations else ""
     )

@@ -7,12 +7,13 @@ import numpy as np
 from geopp.core.arrays import Column, Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.geometry.surface import SurfaceGrid
 from geopp.core.statistics.search import search_between
+from geopp.toolkit.estimators import check_pairs
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.significance import EnvelopeTest, adjusted_columns, reasons
+from geopp.toolkit.surfaces import surface_grid
 from geopp.toolkit.text import count, number
 
 from .estimator import LocalScores
@@ -24,7 +25,7 @@ def score_surface(
 ) -> Raster:
     """Score the cells whose centres lie in the region."""
     radius = float(estimator.radii[-1])
-    grid = SurfaceGrid.over(pattern.region, cell_size, at_most=radius / 2)
+    grid = surface_grid(pattern.region, cell_size, at_most=radius / 2)
     centres = grid.centres()
     inside, values = pattern.region.contains(centres), np.full(len(centres), np.nan)
     if not inside.any():
@@ -36,8 +37,8 @@ def score_surface(
             f"Cells {number(grid.cells.size)} wide are too far apart for a radius of "
             f"{number(radius)}, so the surface misses some events. Lower cell_size or raise r_max."
         )
-    search_between(centres[inside], pattern.xy, radius).check_size(
-        0, "Raise cell_size or lower r_max."
+    check_pairs(
+        search_between(centres[inside], pattern.xy, radius), 0, "Raise cell_size or lower r_max."
     )
     values[inside] = estimator.at_points(centres[inside], pattern)[:, 0]
     return Raster.on(grid.cells, grid.spread(values), "L")

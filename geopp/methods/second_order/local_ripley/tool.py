@@ -7,25 +7,26 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.core.geometry.pattern import source_rows
-from geopp.core.geometry.surface import CellSize
-from geopp.core.statistics.corrections import CORRECTION_NAMES, correction_phrase
-from geopp.core.statistics.radii import Radii, default_r_max
+from geopp.core.statistics.radii import default_r_max
 from geopp.core.statistics.search import search_between
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of
+from geopp.toolkit.estimators import CORRECTION_NAMES, check_pairs, correction_phrase
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.nulls.univariate import UnivariateNull
 from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import DEPARTURE, ENVELOPE, P_VALUES, REASON, Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary, tested_against
 from geopp.toolkit.significance import EnvelopeTest, run_trials
+from geopp.toolkit.surfaces import CellSize
 from geopp.toolkit.text import quantity
 
 from .estimator import PERCENTILES, LocalScores
@@ -140,7 +141,7 @@ def local_ripley(
     )
     limits.LOCAL_RADII.check(len(r), "Use fewer steps or radii.")
     radius, largest = float(r[-1]), LocalScores(r[-1:], correction)
-    search_between(pattern.xy, None, radius).check_size(test.simulations + 1)
+    check_pairs(search_between(pattern.xy, None, radius), test.simulations + 1)
     surface = score_surface(pattern, largest, cell_size, test)
     model = null.model(pattern, unit)
     events = event_columns(pattern, LocalScores(r, correction), model, test)

@@ -11,24 +11,25 @@ from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.inference.replicates import Pooling
-from geopp.core.statistics.buffer import with_buffer_zone
-from geopp.core.statistics.corrections import Correction
-from geopp.core.statistics.radii import Radii, RingWidth, warn_of_reach
-from geopp.core.statistics.second_order import (
-    COUNT_POWERS,
-    DIMENSIONS,
-    STATISTIC_NAMES,
-    Normalisation,
-    SecondOrder,
-)
+from geopp.core.statistics.second_order import COUNT_POWERS, DIMENSIONS, SecondOrder
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import Envelope
+from geopp.toolkit.estimators import (
+    STATISTIC_NAMES,
+    Correction,
+    Normalisation,
+    check_second_order,
+    second_order_phrase,
+    warn_of_oddities,
+)
+from geopp.toolkit.inputs.buffer import with_buffer_zone
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.univariate import UnivariateNull
 from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option
 from geopp.toolkit.plans import CurveTest, Plan
+from geopp.toolkit.radii import Radii, RingWidth, warn_of_reach
 from geopp.toolkit.reporting.curves import CurveText, Mapped, events_in
 from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
@@ -118,7 +119,7 @@ def ripley(
         )
     ring_width = ring_width or default_ring_width(radii, r)
     estimator = SecondOrder(statistic, r, correction, ring_width, normalisation)
-    estimator.check_size(pattern, None, test.simulations)
+    check_second_order(estimator, pattern, None, test.simulations)
     if correction == "buffer":
         pattern = with_buffer_zone(pattern, estimator.distances[-1])
     else:
@@ -127,7 +128,7 @@ def ripley(
     band = None if test.simulations else summary.get("ripley_band_95")
 
     def finish(result: ToolResult, envelope: Envelope) -> ToolResult:
-        estimator.warn_of_oddities(envelope.observed)
+        warn_of_oddities(estimator, envelope.observed)
         return result
 
     return CurveTest(
@@ -164,7 +165,7 @@ def _text(estimator: SecondOrder, pattern: Pattern, unit: str, band: float | Non
     return CurveText(
         _TITLES[name],
         with_unit("L(r) = √(K/π) − r" if name == "L" else f"{name}(r)", unit, DIMENSIONS[name]),
-        f"{_TITLES[name]} of {events_in(pattern, unit)}, {estimator.described(unit)}.",
+        f"{_TITLES[name]} of {events_in(pattern, unit)}, {second_order_phrase(estimator, unit)}.",
         Wording(
             cumulative=estimator.rings is None,
             higher=_HIGHER.get(name, "the pattern is more clumped"),

@@ -12,6 +12,7 @@ from geopp.core.statistics.neighbours.empty_space import EmptySpace, poisson_sha
 from geopp.core.statistics.neighbours.nearest import j_function
 from geopp.core.statistics.second_order import SecondOrder, l_from_k
 from geopp.methods.types.corrections import PAIR_CORRECTIONS
+from geopp.toolkit.estimators import check_second_order
 from geopp.toolkit.inputs.two_types import apart
 
 #: The codes of the centres and neighbours of a statistic's term, and of any that it subtracts.
@@ -122,7 +123,7 @@ class CrossSecondOrder:
         """Refuse a job with too many pairs."""
         sides = apart(pattern)
         for a, b in TERMS[self.statistic]:
-            self.base.check_size(sides[a], None if a == b else sides[b], simulations)
+            check_second_order(self.base, sides[a], None if a == b else sides[b], simulations)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from typing import Any
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.second_order import COUNT_POWERS, DIMENSIONS
+from geopp.toolkit.estimators import empty_space_phrase, second_order_phrase
 from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.model import NullModel
@@ -49,11 +50,11 @@ def text_of(
     statistic, (one, two) = estimator.statistic, pattern.labels
     sizes = [len(side) for side in apart(pattern)]
     if isinstance(estimator, CrossNearest):
-        how = estimator.space.described(unit, with_test_points=statistic == "J")
+        how = empty_space_phrase(estimator.space, unit, with_test_points=statistic == "J")
         settings = estimator.space.summary() if statistic == "J" else {}
         pooling = Pooling(sizes[0])
     else:
-        how, rings = estimator.base.described(unit), estimator.base.rings
+        how, rings = second_order_phrase(estimator.base, unit), estimator.base.rings
         settings = {"symmetric": estimator.symmetric and _has_cross_term(statistic)}
         how += ", estimated in both directions" if settings["symmetric"] else ""
         settings |= {} if rings is None else {"ring_width": rings.width}

@@ -5,15 +5,18 @@ from typing import Annotated, Literal
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.statistics.buffer import with_buffer_zone
-from geopp.core.statistics.corrections import CORRECTION_NAMES
 from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach
-from geopp.core.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
-from geopp.core.statistics.radii import Radii, RingWidth
-from geopp.core.statistics.second_order import STATISTIC_NAMES, SecondOrder
+from geopp.core.statistics.second_order import SecondOrder
 from geopp.methods.types.corrections import NEAREST_STATISTICS, correction_for
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of, warn_of_untested
+from geopp.toolkit.estimators import (
+    CORRECTION_NAMES,
+    NEAREST_CORRECTION_NAMES,
+    STATISTIC_NAMES,
+    warn_of_oddities,
+)
+from geopp.toolkit.inputs.buffer import with_buffer_zone
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes, apart
@@ -23,6 +26,7 @@ from geopp.toolkit.nulls.labelling import RandomLabelling, within_strata
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.curves import curve_result
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
@@ -189,7 +193,7 @@ def cross(
     observed = estimator(pattern)
     if isinstance(estimator, CrossSecondOrder):
         if estimator.base.rings is not None:
-            estimator.base.warn_of_oddities(observed)
+            warn_of_oddities(estimator.base, observed)
         if isinstance(model, RandomLabelling) and test.simulations:
             # Weights that only a relabelling brings into play are no cause for a warning.
             with muted():

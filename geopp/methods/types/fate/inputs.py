@@ -13,7 +13,7 @@ from geopp.core.geometry.pattern import Pattern, encoded, is_of_type
 from geopp.core.geometry.region import Region, shape_of
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import pattern_in
-from geopp.toolkit.inputs.two_types import known_types, two_groups, type_and_rest
+from geopp.toolkit.inputs.two_types import known_types, named_types, two_groups, type_and_rest
 from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, listing
@@ -34,7 +34,7 @@ def plants_at_risk(pattern: Pattern, first: Sequence[str], second: Sequence[str]
             )
         return plants
     plants = two_groups(pattern, first, second)
-    is_named = is_of_type(pattern, known_types([*first, *second], pattern.labels))
+    is_named = is_of_type(pattern, named_types([*first, *second], pattern.labels))
     if others := [pattern.labels[code] for code in np.unique(np.asarray(pattern.codes)[~is_named])]:
         notice(
             f"Left out {count(len(pattern) - len(plants), 'plant')} of {listing(others)}, neither "

@@ -7,16 +7,17 @@ from typing import Annotated
 import numpy as np
 
 from geopp.core.geometry.ordering import in_map_order
-from geopp.core.statistics.corrections import PairCorrection, correction_phrase
-from geopp.core.statistics.radii import Radii, Rings, RingWidth, warn_of_reach
+from geopp.core.statistics.radii import Rings
 from geopp.core.statistics.search import search_between
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import curves_columns
+from geopp.toolkit.estimators import PairCorrection, check_pairs, correction_phrase
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
 from geopp.toolkit.messages import notice
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii, RingWidth, rings_phrase, warn_of_reach
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
@@ -184,7 +185,7 @@ def fate(
     rings = Rings.around(r, ring_width)
     warn_of_reach(plants, float(r[-1]), unit)
     for others in [None] if adults is None else [None, adults.xy]:
-        search_between(plants.xy, others, rings.edges[-1]).check_size(test.simulations)
+        check_pairs(search_between(plants.xy, others, rings.edges[-1]), test.simulations)
     model = FateShuffling(plants, adults, classes, habitats, habitats_value, float(r[-1]))
     estimator = FateCurves(plants, adults, rings, correction)
     trials = run_trials(estimator, model, plants, test)
@@ -208,7 +209,7 @@ def fate(
         method=(
             f"Of {events_in(plants, unit)}, {n_fate:,} have the fate '{name}'. Its mark "
             f"connections p₁₁ and p₁₂ and the difference g₁,₁₊₂ − g₂,₁₊₂{near} were estimated in "
-            f"{rings.described(unit)} up to {quantity(r[-1], unit)}, with "
+            f"{rings_phrase(rings, unit)} up to {quantity(r[-1], unit)}, with "
             f"{correction_phrase(correction)}."
             f"{tested_against(test, model.description, _TEST, 'The curves were')}"
         ),

@@ -4,6 +4,7 @@ import numpy as np
 
 from geopp.core.errors import GeoppError
 from geopp.core.statistics.search import search_between
+from geopp.toolkit.estimators import check_pairs
 from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import number
 
@@ -28,6 +29,7 @@ def check_marks(estimator: MarkFunction, name: str, test: EnvelopeTest) -> None:
             f"'{name}' does not vary{'' if second is None else ' within either pattern'}, so "
             "shuffling it changes nothing and no effect can be found. Choose another mark."
         )
-    search_between(
-        first.xy, None if second is None else second.xy, estimator.distances[-1]
-    ).check_size(test.simulations)
+    check_pairs(
+        search_between(first.xy, None if second is None else second.xy, estimator.distances[-1]),
+        test.simulations,
+    )

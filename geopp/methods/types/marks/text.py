@@ -2,7 +2,8 @@
 
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.replicates import Pooling
-from geopp.core.statistics.corrections import correction_phrase
+from geopp.toolkit.estimators import correction_phrase
+from geopp.toolkit.radii import rings_phrase
 from geopp.toolkit.reporting.curves import CurveText, events_in
 from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.wording import Wording, product_wording
@@ -26,7 +27,7 @@ def text_of(
     """Put words to the curve."""
     title, symbol, power = _LABELS[estimator.statistic]
     between = " from {} to {}".format(*pattern.labels) if pattern.labels else ""
-    rings = f" and {estimator.rings.described(unit)}" if estimator.rings else ""
+    rings = f" and {rings_phrase(estimator.rings, unit)}" if estimator.rings else ""
     wording = _wording(estimator.statistic, pattern.labels, name)
     return CurveText(
         title,

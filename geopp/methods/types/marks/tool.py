@@ -8,10 +8,9 @@ import numpy as np
 
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.statistics.corrections import PairCorrection
-from geopp.core.statistics.radii import Radii, RingWidth
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of, warn_of_untested
+from geopp.toolkit.estimators import PairCorrection
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite, Marks
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
@@ -19,6 +18,7 @@ from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.curves import tested_curve
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult

@@ -9,15 +9,20 @@ from geopp.core.arrays import Bools
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.statistics.corrections import CORRECTION_NAMES
 from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach
-from geopp.core.statistics.neighbours.nearest import NEAREST_CORRECTION_NAMES
 from geopp.core.statistics.partition import NearestPartition, PairPartition
-from geopp.core.statistics.radii import Radii, RingWidth
-from geopp.core.statistics.second_order import STATISTIC_NAMES, SecondOrder
+from geopp.core.statistics.second_order import SecondOrder
 from geopp.methods.types.corrections import NEAREST_STATISTICS, PAIR_CORRECTIONS, correction_for
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.estimators import (
+    CORRECTION_NAMES,
+    NEAREST_CORRECTION_NAMES,
+    STATISTIC_NAMES,
+    check_second_order,
+    empty_space_phrase,
+    second_order_phrase,
+)
 from geopp.toolkit.inputs.site import Site, Types
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.messages import warn
@@ -29,6 +34,7 @@ from geopp.toolkit.nulls.settings import ModelSettings
 from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.partition import run_partition
+from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.outputs import STUDY_REGION
 from geopp.toolkit.reporting.partition import PartitionAnalysis, abundant_types
 from geopp.toolkit.reporting.results import ToolResult
@@ -178,15 +184,18 @@ def multitype(
     estimator: NearestPartition | PairPartition
     if statistic in NEAREST_STATISTICS:
         estimator = _nearest(statistic, pattern, abundant, radii, edges, test)
-        how, settings = estimator.space.described(unit), estimator.space.summary()
+        how, settings = empty_space_phrase(estimator.space, unit), estimator.space.summary()
     else:
         r = radii.for_pattern(pattern)
         ring_width = ring_width or default_ring_width(radii, r)
         base = SecondOrder({"omega": "g"}.get(statistic, statistic), r, edges, ring_width)
-        base.check_size(pattern, None, test.simulations)
+        check_second_order(base, pattern, None, test.simulations)
         is_fixed = null == "random_labelling" and test.simulations > 0
         estimator = PairPartition(statistic, base, pattern if is_fixed else None)
-        how, settings = base.described(unit), {"ring_width": base.rings.width} if base.rings else {}
+        how, settings = (
+            second_order_phrase(base, unit),
+            {"ring_width": base.rings.width} if base.rings else {},
+        )
     tested = run_partition(estimator, pattern, abundant, model, test)
     analysis = PartitionAnalysis(
         tested, pattern, estimator.radii, estimator.under_randomness(), model, test

@@ -11,7 +11,7 @@ from geopp.core.geometry.region import shape_of
 from geopp.core.kernels.backend import expect_work, is_undecided, sphere_kernels
 from geopp.core.kernels.bins import bins_for
 from geopp.core.kernels.spheres import Tile, close_pairs
-from geopp.core.statistics.corrections import capped_weights, warn_of_cap
+from geopp.core.statistics.corrections import capped_weights, flag_cap
 from geopp.core.statistics.overlap import overlap_of
 from geopp.methods.volume.geometry import Pattern3D, ball_volume
 from geopp.toolkit import limits
@@ -110,7 +110,7 @@ class SphereSums:
 
         def add(tile: Tile, sums: Floats) -> None:
             if add_pairs(points, tile, inverse, self._bins, carried.codes, carried.values, sums):
-                warn_of_cap()
+                flag_cap()
 
         return add
 

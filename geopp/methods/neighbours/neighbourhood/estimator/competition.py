@@ -7,6 +7,7 @@ import numpy as np
 from geopp.core.arrays import Column, Floats, Ints, ratio
 from geopp.core.statistics.search import Pairs, search_between
 from geopp.methods.neighbours.neighbourhood.inputs import Plants
+from geopp.toolkit.estimators import check_pairs
 
 
 def competition(plants: Plants, radius: float, tie: float, scale: float) -> dict[str, Column]:
@@ -27,7 +28,7 @@ def competition(plants: Plants, radius: float, tie: float, scale: float) -> dict
         }
 
     search = search_between(plants.xy, None, radius + tie)
-    search.check_size(0, "Lower r_max.")
+    check_pairs(search, 0, "Lower r_max.")
     nobody = Pairs(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), np.empty(0))
     sums: dict[str, Floats] = {
         name: np.zeros(len(plants.xy)) for name, _ in _terms(plants, nobody, tie, scale)
@@ -52,7 +53,7 @@ def competition(plants: Plants, radius: float, tie: float, scale: float) -> dict
 def counts_from(xy: Floats, others: Floats, reach: float) -> Ints:
     """Count the points of another layer within reach of each plant."""
     search, counts = search_between(xy, others, reach), np.zeros(len(xy), np.int64)
-    search.check_size(0, "Lower r_max.")
+    check_pairs(search, 0, "Lower r_max.")
     for centres, found in search.map_pairs(lambda pairs: np.unique(pairs.i, return_counts=True)):
         counts[centres] = found
     return counts

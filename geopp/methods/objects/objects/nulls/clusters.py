@@ -11,14 +11,16 @@ from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.geometry.region import Region
-from geopp.core.statistics.density.cluster_fit import Thomas, default_fit_reach, fit_thomas
-from geopp.core.statistics.radii import Radii, default_r_max
+from geopp.core.statistics.density.cluster_fit import Thomas, default_fit_reach
+from geopp.core.statistics.radii import default_r_max
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.toolkit import limits
+from geopp.toolkit.cluster_fit import fit_thomas
 from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
+from geopp.toolkit.radii import Radii
 
 #: Parents further out than this many σ send next to no offspring onto the grid.
 _MARGIN = 4
