@@ -15,6 +15,7 @@ from qgis.PyQt.QtGui import QIcon
 from geopp.catalogue import tool_line
 from geopp.core import runtime
 from geopp.core.errors import CancelledError, GeoppError
+from geopp.toolkit.context import Message, ToolRun
 from geopp.toolkit.declare import GROUPS, Tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.mismatches import accepting
@@ -53,7 +54,7 @@ class ToolAlgorithm(RetiringAlgorithm):
         self._inputs: Inputs = {}
         self._placing = Placing()
         self._targets: dict[str, Target] = {}
-        self._messages: list[runtime.Message] = []
+        self._messages: list[Message] = []
         self._refusal = ""
         self._given: dict[str, Any] = {}
 
@@ -132,7 +133,7 @@ class ToolAlgorithm(RetiringAlgorithm):
         try:
             if retirement.has_happened():
                 raise GeoppError(retirement.ADVICE)
-            with runtime.running(runtime.Run(messages=self._messages)), explained_file_errors():
+            with runtime.running(ToolRun(messages=self._messages)), explained_file_errors():
                 self._refuse_unknown(parameters)
                 self._inputs = inputs_given(self, self._tool, parameters, context)
                 self._placing = placing_of(self._tool, parameters, context)

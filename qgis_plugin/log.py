@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from geopp.core import runtime
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.declare import Tool
+from geopp.toolkit.progress import ProgressLines
 
 from . import retirement
 from .analyses.watching import watch_of
@@ -17,9 +18,9 @@ class Log:
     def __init__(self, feedback: Any, tool: Tool) -> None:
         self._tool, self.watch = tool, watch_of(feedback)
         self._feedback, self._stage, self._shown = feedback, "", 0
-        self.run = runtime.Run(
+        self._lines = ProgressLines(feedback.pushInfo)
+        self.run = ToolRun(
             on_progress=self._progress,
-            on_status=self._status,
             is_cancelled=lambda: feedback.isCanceled() or retirement.has_happened(),
         )
 
@@ -30,11 +31,6 @@ class Log:
             push(in_labels(message.text, self._tool))
             self._shown += 1
 
-    def _status(self, text: str) -> None:
-        self._feedback.pushInfo(text := in_labels(text, self._tool))
-        if self.watch is not None:
-            self.watch.status.append(text)
-
     def _progress(self, stage: str, share: float) -> None:
         if self.watch is not None:
             self.watch.stage, self.watch.share = stage, share
@@ -42,4 +38,5 @@ class Log:
         if stage != self._stage:
             self._stage = stage
             self._feedback.setProgressText(tagless(stage))
+        self._lines(stage, share)
         self._feedback.setProgress(100 * share)

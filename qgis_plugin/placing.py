@@ -13,6 +13,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingUtils, QgsVecto
 from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.grids import takes_grid_table
 from geopp.toolkit.inputs.crs import Crs
@@ -266,7 +267,7 @@ def _check_origin(main: Source, crs: Crs | None) -> None:
     if size < _SMALLEST_PLOT or np.maximum(low, -high).max() > size / 2:
         return
     try:
-        with runtime.running(runtime.Run()):
+        with runtime.running(ToolRun()):
             (box,) = into_one_plane(
                 {"": Layer(points=np.array([low, high]), crs=crs)}, None
             ).values()

@@ -12,8 +12,8 @@ from shapely.geometry import MultiPolygon, Polygon, box
 
 from geopp import Region
 from geopp.catalogue import load_tool
-from geopp.core.runtime import Run
 from geopp.io.files import read_and_run
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 
 ROOT = Path(__file__).parents[1]
@@ -38,7 +38,7 @@ def run(tool, points, region=None, *, watch=None, **settings):
     given = {declared.sources[0].name: points, **settings}
     if region is not None:
         given["region"] = region
-    return read_and_run(declared, given, watch or Run())[0]
+    return read_and_run(declared, given, watch or ToolRun())[0]
 
 
 def column(outcome, name="observed", table=None):

@@ -8,6 +8,8 @@ from geopp.core import runtime
 from geopp.io.frames import frame_of
 from geopp.jobs.cluster import adapted
 from geopp.jobs.running import run_jobs
+from geopp.toolkit.context import ToolRun
+from geopp.toolkit.progress import ProgressLines, to_standard_error
 
 
 def batch(
@@ -33,8 +35,9 @@ def batch(
     executor
         A ``concurrent.futures.Executor`` that takes the jobs in place of local threads.
     """
-    run = runtime.Run(
-        on_status=runtime.to_standard_error,
+    run = ToolRun(
+        on_progress=ProgressLines(to_standard_error),
+        on_status=to_standard_error,
         workers=workers or runtime.all_cores(),
         executor=adapted(executor),
     )

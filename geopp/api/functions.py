@@ -6,13 +6,14 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError, GeoppWarning
 from geopp.io.files import read_and_run
 from geopp.io.sources import reading_parameters
 from geopp.jobs.cluster import adapted
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.progress import ProgressLines, to_standard_error
 
 from .result import Result
 
@@ -53,9 +54,9 @@ def public_function(tool: Tool) -> Callable[..., Result]:
                 "the other arguments."
             )
         steering = {name: given.pop(name, None) for name in _STEERING}
-        run = runtime.Run(
-            on_progress=steering["progress"] or (lambda stage, share: None),
-            on_status=runtime.to_standard_error,
+        run = ToolRun(
+            on_progress=steering["progress"] or ProgressLines(to_standard_error),
+            on_status=to_standard_error,
             is_cancelled=steering["cancel"] or (lambda: False),
             executor=adapted(steering["executor"]),
         )

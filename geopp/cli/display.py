@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
 from geopp.core import runtime
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.progress import ProgressLines
 from geopp.toolkit.reporting.results import RunResult, plain
 from geopp.toolkit.text import count, number
 
@@ -22,14 +24,14 @@ _MOST_ROWS, _WIDEST_CELL = 12, 32
 
 
 @contextmanager
-def watched_run(executor: Executor | None, workers: int | None = None) -> Iterator[runtime.Run]:
-    """Yield a run whose progress shows on standard error, if that is a terminal."""
+def watched_run(executor: Executor | None, workers: int | None = None) -> Iterator[ToolRun]:
+    """Yield a run whose progress shows on standard error: as a bar in a terminal, else in lines."""
     console = Console(stderr=True)
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
         TaskProgressColumn(),
-        TimeRemainingColumn(),
+        TimeElapsedColumn(),
     )
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
@@ -37,15 +39,17 @@ def watched_run(executor: Executor | None, workers: int | None = None) -> Iterat
         task = bar.add_task("Reading", total=None)
 
         def report(stage: str, share: float) -> None:
-            if share == 0:
-                bar.reset(task)
-            bar.update(task, description=stage, total=1, completed=share)
+            # A task that reaches its total stops its clock, and further stages may follow.
+            bar.update(task, description=stage, total=1, completed=min(share, 0.999))
 
-        yield runtime.Run(
+        def say(text: str) -> None:
+            console.print(as_plain(text), soft_wrap=True)
+
+        yield ToolRun(
             workers=workers or runtime.all_cores(),
             executor=executor,
-            on_progress=report,
-            on_status=lambda text: console.print(as_plain(text), soft_wrap=True),
+            on_progress=report if console.is_terminal else ProgressLines(say),
+            on_status=say,
         )
 
 

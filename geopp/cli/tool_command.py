@@ -12,6 +12,7 @@ from geopp.core.errors import GeoppError
 from geopp.io import writing
 from geopp.io.files import prepared
 from geopp.io.sources import reading_parameters
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.parameters import Parameter
 from geopp.toolkit.paths import user_path
@@ -157,7 +158,7 @@ def _run(tool: Tool, given: dict[str, Any]) -> None:
             writing.check_before_run(ready, to)
         result = ready.run(run)
     # Files come first: printing fails when the reader of a pipe has gone, as head does.
-    saved, faults, saving = [], [], runtime.Run()
+    saved, faults, saving = [], [], ToolRun()
     for to in destinations:
         try:
             with runtime.running(saving):

@@ -1,23 +1,21 @@
-"""The state of the run in hand: messages, progress, cancelling and threads.
+"""The state of the run in hand: its threads, progress and cancelling.
 
-It lives in a context variable, so code at any depth can warn, report or be cancelled without
-every function above it passing the means along.
+It lives in a context variable, so code at any depth can report or be cancelled without every
+function above it passing the means along. A subclass of ``Run`` is passed on to threads whole.
 """
 
 import os
-import sys
 import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from .errors import CancelledError, GeoppWarning
-from .forecast import Forecast, clock
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -25,23 +23,11 @@ Value = TypeVar("Value")
 _POLL_SECONDS = 0.1
 
 
-class Message(NamedTuple):
-    """A warning about the input, or a notice of something done on the user's behalf."""
-
-    text: str
-    is_warning: bool
-
-
 def all_cores() -> int:
     """Count the cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def to_standard_error(text: str) -> None:
-    """Show a status line where it cannot mix with results."""
-    print(text, file=sys.stderr)
 
 
 @dataclass(frozen=True)
@@ -52,29 +38,16 @@ class Run:
     on_progress: Callable[[str, float], None] = lambda stage, share: None
     #: Called with a line that should be seen at once.
     on_status: Callable[[str], None] = lambda text: None
-    #: Called with each new estimate of the seconds that the whole run takes.
-    on_estimate: Callable[[float], None] = lambda seconds: None
-    #: Called at the end with the pattern behind a curve, and the CRS of its plane.
-    on_pattern: Callable[[Any, Any], None] = lambda pattern, crs: None
     is_cancelled: Callable[[], bool] = lambda: False
     workers: int = field(default_factory=all_cores)
     #: Takes blocks of simulations in place of the local threads.
     executor: Executor | None = None
     #: Whether flags are dropped, as when they would be about simulated data.
     is_muted: bool = False
-    messages: list[Message] = field(default_factory=list)
-    #: How the user named the inputs: paths, layers and reading options.
-    inputs: Mapping[str, Any] = field(default_factory=dict)
-    #: The mismatches between inputs that the user says are meant.
-    accepted: frozenset[str] = frozenset()
-    #: How often the run does work like that in hand, and on how many threads side by side.
+    #: How often the run does work like that in hand.
     repeats: float = 1
-    lanes: float = 1
     #: The seconds of NumPy's work so far for each family of kernels, which choose its back end.
     spent: dict[str, float] = field(default_factory=dict)
-    forecast: Forecast | None = None
-    #: Where a group notes what it needs of each limit that adds up.
-    sizes: dict[Any, float] | None = None
 
 
 class Workload(NamedTuple):
@@ -118,19 +91,6 @@ def running(run: Run) -> Iterator[Run]:
 
 
 @contextmanager
-def repeated(times: float, *, here: bool = True) -> Iterator[None]:
-    """Say that work like this will be done so many times, for the forecast and the back end.
-
-    The forecast leaves out repeats that are not ``here``, as an executor's speed is unknown.
-    """
-    run = current()
-    lanes = run.lanes * (1 if here else times)
-    again = replace(run, repeats=run.repeats * times, lanes=lanes)
-    with nullcontext() if _current.get(None) is None else running(again):
-        yield
-
-
-@contextmanager
 def portion(stage: str, place: int, parts: int) -> Iterator[None]:
     """Report the progress of some work as that of one of the equal parts of a stage."""
     run = current()
@@ -151,13 +111,6 @@ def unreported() -> Iterator[None]:
         yield
 
 
-def foresee(seconds: float, share: float) -> None:
-    """Tell the forecast that a share of some work took so long."""
-    run = current()
-    if run.forecast is not None:
-        run.forecast.observe(seconds, share, run.repeats / run.lanes)
-
-
 def _as_warning(oddity: str, figures: Mapping[str, Any]) -> None:
     warnings.warn(f"{oddity}: {figures}", GeoppWarning, stacklevel=3)
 
@@ -175,11 +128,6 @@ def send_flags_to(listener: Callable[[str, Mapping[str, Any]], None]) -> None:
     """Name what takes all flags from now on. Until then each is a bare ``GeoppWarning``."""
     global _on_flag
     _on_flag = listener
-
-
-def is_running() -> bool:
-    """Tell whether there is a run in hand."""
-    return _current.get(None) is not None
 
 
 def check_cancelled() -> None:
@@ -214,7 +162,6 @@ def parallel_map(
         run,
         workers=1,
         executor=None,
-        lanes=run.lanes * max(min(run.workers, len(items)), 1),
         on_progress=lambda stage, share: None,
         is_cancelled=lambda: stop.is_set() or run.is_cancelled(),
     )
@@ -271,9 +218,8 @@ def _awaited(future: Future[Value]) -> Value:
 
 
 def _reporting(values: Iterator[Value], total: int, stage: str) -> Iterator[Value]:
-    report, started = current().on_progress, clock()
+    report = current().on_progress
     report(stage, 0.0)
     for done, value in enumerate(values, start=1):
         report(stage, done / total)
-        foresee(clock() - started, done / total)
         yield value

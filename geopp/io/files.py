@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geopp.core import runtime
+from geopp.toolkit.context import Message, ToolRun
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.inputs.outlines import OUTLINES
 from geopp.toolkit.inputs.projection import into_one_plane
@@ -31,11 +32,11 @@ class Prepared(NamedTuple):
     values: dict[str, Any]
     origins: list[Origin]
     #: What reading had to say.
-    messages: list[runtime.Message]
+    messages: list[Message]
     #: The paths and reading options as they were given, so that the run can be repeated.
     how_read: dict[str, Any]
 
-    def run(self, run: runtime.Run) -> RunResult:
+    def run(self, run: ToolRun) -> RunResult:
         """Run the tool."""
         values = self.values if run.executor is None else self.portable().values
         return run_tool(
@@ -49,7 +50,7 @@ class Prepared(NamedTuple):
         )
         if not any(isinstance(source, RasterFile) for source in sources.values()):
             return self
-        with runtime.running(runtime.Run()), accepting(self.values.get("accept")):
+        with runtime.running(ToolRun()), accepting(self.values.get("accept")):
             placed = into_one_plane(with_outlines(sources, self.values), self.values.get("unit"))
         xy = (placed.get("region") or next(iter(placed.values()))).vertices()
         if not len(xy):
@@ -68,7 +69,7 @@ class Prepared(NamedTuple):
 @explained_file_errors()
 def prepared(tool: Tool, given: Mapping[str, Any]) -> Prepared:
     """Read the inputs among a tool's arguments."""
-    with runtime.running(runtime.Run()) as reading, accepting(given.get("accept")):
+    with runtime.running(ToolRun()) as reading, accepting(given.get("accept")):
         values, origins = read_sources(tool, given)
     names = [*(source.name for source in tool.sources), *reading_parameters(tool)]
     how_read = {
@@ -83,7 +84,7 @@ def prepared(tool: Tool, given: Mapping[str, Any]) -> Prepared:
 
 
 def read_and_run(
-    tool: Tool, given: Mapping[str, Any], run: runtime.Run
+    tool: Tool, given: Mapping[str, Any], run: ToolRun
 ) -> tuple[RunResult, list[Origin]]:
     """Read the inputs and run the tool; return the result and the files that were read."""
     ready = prepared(tool, given)

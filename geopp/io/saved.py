@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from geopp.core.errors import GeoppError
-from geopp.core.runtime import Message
+from geopp.toolkit.context import Message
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.reporting.record import FORMAT_VERSION
 from geopp.toolkit.reporting.results import RunResult

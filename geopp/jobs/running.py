@@ -18,13 +18,14 @@ from geopp.core.errors import CancelledError, GeoppError
 from geopp.io import writing
 from geopp.io.files import Prepared, prepared
 from geopp.io.table_files import write_csv
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.paths import explained_file_errors, same_file, user_path
+from geopp.toolkit.progress import ProgressLines
 from geopp.toolkit.reporting.results import RunResult
 from geopp.toolkit.staging import check_target, staged
 
 from .job_file import read_job_file
-from .pace import Pace
 from .planning import Job, planned_jobs
 from .receipts import Receipts
 
@@ -48,7 +49,7 @@ class Status(NamedTuple):
 
 @explained_file_errors()
 def run_jobs(
-    path: str | os.PathLike[str], run: runtime.Run, *, overwrite: bool = False, check: bool = False
+    path: str | os.PathLike[str], run: ToolRun, *, overwrite: bool = False, check: bool = False
 ) -> Layer:
     """Run what is missing or out of date, and return each job's status. ``check`` runs nothing."""
     job_file = read_job_file(user_path(path))
@@ -70,10 +71,8 @@ def run_jobs(
         if status.status == TO_DO
     }
     run.on_progress(_STAGE, 0.0)
-    pace = Pace([job.tool for job in waiting.values()], run.on_status)
-    batch = _Batch(receipts, inputs, replace(run, on_estimate=pace.job_will_take), overwrite)
+    batch = _Batch(receipts, inputs, run, overwrite)
     for finished, (position, status) in enumerate(batch.finish(waiting), 1):
-        pace.job_ended()
         statuses[position] = status
         run.on_progress(_STAGE, finished / len(waiting))
     table = _table(statuses)
@@ -94,7 +93,7 @@ def _is_status_table(path: Path) -> bool:
 class _Batch(NamedTuple):
     receipts: Receipts
     inputs: list[Path]
-    run: runtime.Run
+    run: ToolRun
     overwrite: bool
 
     def finish(self, waiting: dict[int, Job]) -> Iterator[tuple[int, Status]]:
@@ -120,13 +119,13 @@ class _Batch(NamedTuple):
             for future in pending:
                 future.cancel()
 
-    def _alone(self, job: Job) -> runtime.Run:
-        """Name the job in what it says, or its estimate would pass for that of the batch."""
-        return replace(
-            self.run,
-            on_progress=lambda stage, share: None,
-            on_status=lambda text: self.run.on_status(f"{job.name} on {job.source}: {text}"),
-        )
+    def _alone(self, job: Job) -> ToolRun:
+        """Keep a job's progress apart from that of the batch, and name the job in what it says."""
+
+        def say(text: str) -> None:
+            self.run.on_status(f"{job.name} on {job.source}: {text}")
+
+        return replace(self.run, on_progress=ProgressLines(say), on_status=say)
 
     def _collect(
         self,
@@ -179,7 +178,7 @@ class _Batch(NamedTuple):
 
 
 def _on_a_worker(ready: Prepared) -> RunResult:
-    return ready.run(runtime.Run(workers=1))
+    return ready.run(ToolRun(workers=1))
 
 
 def _make_folder(folder: Path) -> None:

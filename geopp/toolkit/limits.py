@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 
+from .context import tool_run
 from .text import number
 
 
@@ -23,7 +23,7 @@ class Limit(NamedTuple):
                 f"This job needs about {number(estimate)} {self.what}, and the limit is "
                 f"{number(self.most)}. {cure}"
             )
-        if self.adds_up and (sizes := runtime.current().sizes) is not None:
+        if self.adds_up and (sizes := tool_run().sizes) is not None:
             sizes[self] = sizes.get(self, 0.0) + estimate
 
 

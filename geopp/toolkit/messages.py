@@ -8,18 +8,15 @@ from typing import Any
 
 from geopp.core import runtime
 from geopp.core.errors import GeoppWarning
-from geopp.core.runtime import (
-    Message,
-    current,
-    running,
-)
 
 from . import oddities
+from .context import Message, ToolRun
 
 
 def warn(text: str) -> None:
     """Add a warning to the result, once. Outside a run, as in ``Region(...)``, raise it."""
-    if not runtime.is_running():
+    run = runtime.current()
+    if not isinstance(run, ToolRun) and not run.is_muted:
         warnings.warn(text, GeoppWarning, stacklevel=2)
     _add(Message(text, is_warning=True))
 
@@ -31,14 +28,14 @@ def notice(text: str) -> None:
 
 def _add(message: Message) -> None:
     run = runtime.current()
-    if not run.is_muted and message not in run.messages:
+    if isinstance(run, ToolRun) and not run.is_muted and message not in run.messages:
         run.messages.append(message)
 
 
 @contextmanager
 def muted() -> Iterator[None]:
     """Drop messages, as when they would be about simulated data."""
-    with running(replace(current(), messages=[])):
+    with runtime.running(replace(runtime.current(), is_muted=True)):
         yield
 
 

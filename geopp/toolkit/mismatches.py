@@ -7,6 +7,7 @@ from dataclasses import replace
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
 
+from .context import tool_run
 from .messages import notice
 from .text import listing, suggestion
 
@@ -39,7 +40,7 @@ class MismatchError(GeoppError):
 
 def stop_unless_accepted(name: str, fault: str, cure: str) -> None:
     """Refuse with the fault and its cure; or, if the user has accepted it, note the fault."""
-    if name not in runtime.current().accepted:
+    if name not in tool_run().accepted:
         raise MismatchError(f"{fault} {cure}", name)
     notice(f"{fault} That was accepted.")
 
@@ -54,5 +55,5 @@ def accepting(given: str | Iterable[str] | None) -> Iterator[None]:
             f"accept cannot be '{name}'.{suggestion(name, MISMATCHES)} Choose from "
             f"{listing(MISMATCHES, 99)}."
         )
-    with runtime.running(replace(runtime.current(), accepted=frozenset(names))):
+    with runtime.running(replace(tool_run(), accepted=frozenset(names))):
         yield

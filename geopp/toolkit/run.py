@@ -18,6 +18,7 @@ from geopp.toolkit.inputs.projection import Source, main_crs, moved
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.reporting.results import RunResult, ToolResult
 
+from .context import ToolRun
 from .declare import Tool
 from .forms import Form
 from .grids import with_grids
@@ -27,12 +28,12 @@ from .mismatches import accepting
 from .sources import placed_sources, with_outlines
 
 
-def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = None) -> RunResult:
+def run_tool(tool: Tool, given: Mapping[str, Any], run: ToolRun | None = None) -> RunResult:
     """Check the values, bring the layers into one plane, run the tool, and bring its layers back.
 
     Layers and rasters must already have been read. A value of None stands for the default.
     """
-    run = run or runtime.Run()
+    run = run or ToolRun()
     with _started(tool, given, run) as (values, in_plane, plane):
         sources = layers_in(values)
         result = run_by_group(tool, in_plane) if values["by"] else tool.analyse(in_plane)
@@ -59,7 +60,7 @@ def run_tool(tool: Tool, given: Mapping[str, Any], run: runtime.Run | None = Non
     )
 
 
-def settled_by(tool: Tool, given: Mapping[str, Any], run: runtime.Run) -> dict[str, Any]:
+def settled_by(tool: Tool, given: Mapping[str, Any], run: ToolRun) -> dict[str, Any]:
     """Take only a run's first step, and return the defaults that the data give."""
     with _started(tool, given, run) as (values, in_plane, _):
         if values["by"]:  # each group settles its own
@@ -70,7 +71,7 @@ def settled_by(tool: Tool, given: Mapping[str, Any], run: runtime.Run) -> dict[s
 
 @contextmanager
 def _started(
-    tool: Tool, given: Mapping[str, Any], run: runtime.Run
+    tool: Tool, given: Mapping[str, Any], run: ToolRun
 ) -> Iterator[tuple[dict[str, Any], dict[str, Any], Plane]]:
     """Start a run. Yield the checked values, the same with all layers in one plane, and that."""
     tool.check_names(list(given))

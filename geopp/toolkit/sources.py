@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.codes import with_codes_marked
 from geopp.toolkit.inputs.layer import Layer
@@ -14,6 +13,7 @@ from geopp.toolkit.inputs.projection import into_one_plane
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.two_types import known_types
 
+from .context import tool_run
 from .messages import warn
 
 #: The parameters that hold mapped events, each with the outline that goes with it.
@@ -50,7 +50,7 @@ def with_outlines(
 
 def placed_sources(sources: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
     """Check that the events are plausible, and bring all sources into one plane."""
-    checked, messages = dict(sources), runtime.current().messages
+    checked, messages = dict(sources), tool_run().messages
     earlier, outlined = len(messages), {}
     for name, outline in _EVENTS.items():
         if isinstance(layer := sources.get(name), Layer):

@@ -18,7 +18,7 @@ from shapely import wkb
 from geopp.catalogue import load_tool
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import Region
-from geopp.core.runtime import Message
+from geopp.toolkit.context import Message
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.reporting.figures.render import Picture

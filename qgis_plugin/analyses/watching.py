@@ -1,7 +1,7 @@
 """Following a run from the panel, whether it began there or in the toolbox."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from .analysis import Analysis
@@ -17,7 +17,6 @@ class Watch:
     on_finished: Callable[[Analysis], None]
     stage: str = ""
     share: float = 0.0
-    status: list[str] = field(default_factory=list)
     error: str = ""
 
 

@@ -135,8 +135,7 @@ class FormPage(QWidget):
         if self.launch is not None:
             text, share = self.launch.progress()
             self.bar.setValue(round(100 * share))
-            notice = self.launch.watch.status[-1:]
-            self.reason.say("\n".join([*notice, text]), "warning" if notice else "")
+            self.reason.say(text, "")
             self.run.setEnabled(True)
         elif self.form is not None:
             unfinished = self.form.fault()

@@ -9,15 +9,11 @@ from qgis.gui import QgsGui
 from qgis.PyQt import sip
 from qgis.utils import iface
 
-from geopp.core.forecast import duration
-from geopp.toolkit.text import count
+from geopp.toolkit.progress import progress_line
 from qgis_plugin.analyses.analysis import Analysis
 from qgis_plugin.analyses.watching import watch
 
 from .rehearsal import project_context
-
-#: Before this, the pace of a stage is not yet known.
-_SETTLING_SECONDS = 1.0
 
 
 class Launch:
@@ -31,7 +27,7 @@ class Launch:
         self._context, self._feedback = project_context(), QgsProcessingFeedback()
         # Nothing refers back to this, or the collector might free the context on any thread.
         self.watch = watch(self._feedback, self._found.append)
-        self._stage, self._began = "", (time.monotonic(), 0.0)
+        self._began = time.monotonic()
         algorithm = QgsApplication.processingRegistry().algorithmById(f"geopp:{tool}")
         _add_to_history(algorithm, dict(parameters), self._context)
         task = QgsProcessingAlgRunnerTask(
@@ -66,24 +62,17 @@ class Launch:
         self.cancel()
 
     def progress(self) -> tuple[str, float]:
-        """Say what it is doing and the time left for that, and return the share that is done."""
-        stage, share, now = self.watch.stage, self.watch.share, time.monotonic()
+        """Say what it is doing and the time elapsed, and return the share that is done."""
+        stage, share = self.watch.stage, self.watch.share
         if self._feedback.isCanceled():
             return "Stopping…", share
-        if stage != self._stage or share < self._began[1]:
-            self._stage, self._began = stage, (now, share)
-        seconds, done = now - self._began[0], share - self._began[1]
-        if seconds < _SETTLING_SECONDS or done <= 0:
-            return f"{stage or 'Starting'}…", share
-        return f"{stage}: about {_roughly(seconds * (1 - share) / done)} left", share
+        if not stage:
+            return "Starting…", share
+        return progress_line(stage, share, time.monotonic() - self._began), share
 
     def _end(self) -> None:
         if self._on_ended is not None:
             self._on_ended()
-
-
-def _roughly(seconds: float) -> str:
-    return count(max(round(seconds), 1), "second") if seconds < 15 else duration(seconds)
 
 
 def _add_to_history(algorithm: Any, parameters: dict[str, Any], context: Any) -> None:

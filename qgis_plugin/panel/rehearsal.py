@@ -16,6 +16,7 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
 
 from geopp.core import runtime
 from geopp.core.errors import CancelledError, GeoppError
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.projection import into_one_plane, main_crs, moved
@@ -56,7 +57,7 @@ def rehearsal(tool: Tool, parameters: Mapping[str, Any]) -> Callable[[], Finding
     context = project_context()
     algorithm = QgsApplication.processingRegistry().algorithmById(f"geopp:{tool.name}")
     try:
-        with runtime.running(runtime.Run()):
+        with runtime.running(ToolRun()):
             inputs = inputs_given(algorithm, tool, parameters, context)
             placing = placing_of(tool, parameters, context, recalls=False)
     except GeoppError as error:
@@ -102,7 +103,7 @@ def _sketch(tool: Tool, inputs: Inputs, values: Mapping[str, Any], placing: Plac
 
 def _prepare(tool: Tool, values: Mapping[str, Any], found: Findings) -> None:
     is_cancelled, deadline = runtime.current().is_cancelled, time.monotonic() + _SECONDS
-    run = runtime.Run(is_cancelled=lambda: is_cancelled() or time.monotonic() > deadline)
+    run = ToolRun(is_cancelled=lambda: is_cancelled() or time.monotonic() > deadline)
     with suppress(CancelledError):
         found.defaults = {
             name: value

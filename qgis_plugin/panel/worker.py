@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
 from geopp.core import runtime
 from geopp.core.errors import CancelledError, GeoppError
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.paths import explained_file_errors
 from qgis_plugin import lasting
 
@@ -68,7 +69,7 @@ class Worker(QObject):
 
 def _outcome_of(job: Callable[[], Any], stop: threading.Event, on_done: Any, on_error: Any) -> Any:
     try:
-        run = runtime.Run(is_cancelled=stop.is_set, workers=1)
+        run = ToolRun(is_cancelled=stop.is_set, workers=1)
         with runtime.running(run), explained_file_errors():
             return on_done, job()
     except (GeoppError, CancelledError) as error:

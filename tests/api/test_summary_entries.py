@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 from geopp.catalogue import load_tool, tool_names
-from geopp.core.runtime import Run
 from geopp.io.files import read_and_run
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.reporting.entries import OF_EVERY_RESULT, SHARED
 from tests.support import SAMPLES, tool_cases
 
@@ -33,7 +33,7 @@ RARE = {"gap_share"}
 @cache
 def keys_given(name):
     cases = [settings for tool, settings in [*tool_cases(), *FURTHER_CASES] if tool == name]
-    runs = [read_and_run(load_tool(name), case | {"workers": 1}, Run())[0] for case in cases]
+    runs = [read_and_run(load_tool(name), case | {"workers": 1}, ToolRun())[0] for case in cases]
     assert all(set(OF_EVERY_RESULT) <= set(run.summary) for run in runs)
     return {key for run in runs for key in run.summary}
 

@@ -20,6 +20,7 @@ from geopp.core import runtime
 from geopp.io.files import prepared
 from geopp.io.rasters import open_raster, read_raster
 from geopp.toolkit import limits
+from geopp.toolkit.context import ToolRun
 from tests.support import DATA, SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore:'crs' was not provided")
@@ -62,7 +63,7 @@ def test_a_window_is_that_part_of_the_whole(tmp_path, height, monkeypatch):
             np.testing.assert_array_equal(window.values_at(xy), whole.values_at(xy))
         assert window.values.shape[1] <= (high - low)[0] / 2 + 4
     monkeypatch.setattr(limits, "CELLS", limits.Limit("cells", 1000))
-    with runtime.running(runtime.Run()) as run:
+    with runtime.running(ToolRun()) as run:
         large = opened.around(whole.bounds)
     np.testing.assert_array_equal(large.values, whole.values.astype("float32"))
     assert "rounded to 7 digits" in run.messages[0].text
@@ -90,9 +91,9 @@ def test_a_job_for_another_machine_carries_its_windows(tmp_path):
     ready = prepared(
         load_tool("fit_intensity"), {"points": BEI, "covariates": [copy], "simulations": 0}
     )
-    expected, sent = ready.run(runtime.Run()), pickle.dumps(ready.portable())
+    expected, sent = ready.run(ToolRun()), pickle.dumps(ready.portable())
     copy.unlink()
-    assert pickle.loads(sent).run(runtime.Run()).summary["verdict"] == expected.summary["verdict"]
+    assert pickle.loads(sent).run(ToolRun()).summary["verdict"] == expected.summary["verdict"]
 
 
 @pytest.fixture

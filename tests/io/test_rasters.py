@@ -8,6 +8,7 @@ import rasterio
 import geopp
 from geopp.core import runtime
 from geopp.io.rasters import read_raster, write_raster
+from geopp.toolkit.context import ToolRun
 from tests.support import SAMPLES
 
 GRID = """ncols 4
@@ -87,7 +88,7 @@ def test_a_grey_image_is_read_upright_and_one_in_colour_is_refused(tmp_path):
     for name, values in [("grey.tif", colours[[0, 0, 0]]), ("colour.tif", colours)]:
         with rasterio.open(tmp_path / name, "w", "GTiff", 2, 2, 3, dtype="uint8") as image:
             image.write(values)
-    with runtime.running(runtime.Run()) as run:
+    with runtime.running(ToolRun()) as run:
         assert read_raster(tmp_path / "grey.tif").values.tolist() == [[2, 3], [0, 1]]
     assert "distances are in cells" in run.messages[-1].text
     with pytest.raises(geopp.GeoppError, match="has 3 bands"):

@@ -12,6 +12,7 @@ from geopp import GeoppError
 from geopp.core import runtime
 from geopp.io.encodings import decoded
 from geopp.io.where.selection import selected
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 
 seeded = settings(
@@ -103,7 +104,7 @@ def test_arithmetic_selects_what_pandas_does_or_stops(values, term, sign, limit)
     condition = f"{term} {sign} {limit}"
     meant = eval(condition, {"v": pd.Series(values)})
     try:
-        with runtime.running(runtime.Run()):
+        with runtime.running(ToolRun()):
             rows = selected(Layer({"v": np.array(values)}), condition).rows - 1
     except GeoppError as error:
         assert "in R and pandas" in str(error) or not meant.any()

@@ -9,6 +9,7 @@ import pytest
 from geopp import GeoppError
 from geopp.core import runtime
 from geopp.io.where.selection import selected
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 from tests.support import messages
 
@@ -40,7 +41,7 @@ def table(columns):
 
 
 def chosen(condition, columns=STEMS, **options):
-    with runtime.running(runtime.Run()) as watch:
+    with runtime.running(ToolRun()) as watch:
         rows = selected(table(columns), condition, **options).rows - 1
     return rows.tolist(), messages(watch)
 

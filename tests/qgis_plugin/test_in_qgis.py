@@ -9,9 +9,9 @@ import rasterio
 
 import geopp
 from geopp.catalogue import load_tool
-from geopp.core.runtime import Run
 from geopp.io.files import read_and_run
 from geopp.io.rasters import read_raster
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.reporting.results import plain
 from tests.support import SAMPLES, tool_cases
@@ -26,7 +26,7 @@ def described(table):
 
 def answered(name, settings):
     """Run a case in the package."""
-    outcome = read_and_run(load_tool(name), settings, Run())[0]
+    outcome = read_and_run(load_tool(name), settings, ToolRun())[0]
     tables = {key: described(table) for key, table in outcome.tables.items()}
     return plain({"tool": name, "settings": settings, "summary": outcome.summary, "tables": tables})
 

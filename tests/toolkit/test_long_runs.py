@@ -1,23 +1,21 @@
-"""A long run is announced early, and many groups are held to the limits of one run."""
+"""A long run tells its progress, and many groups are held to the limits of one run."""
+
+import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+import geopp
 from geopp import GeoppError
-from geopp.core import forecast
-from geopp.core.errors import CancelledError
-from geopp.core.kernels.plain import pairs, sectors
-from geopp.core.runtime import Run, running
+from geopp.core.runtime import running
 from geopp.core.statistics.search import PairSearch
-from geopp.jobs.running import run_jobs
-from geopp.methods.second_order.directional import estimator as directional
-from geopp.toolkit import limits
+from geopp.toolkit import limits, progress
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.significance import MonteCarlo, run_trials
 from tests.support import layer, run
-from tests.two_patterns import clumps, typed
 
 BOX = (0, 0, 1, 1)
-SEARCHES = ("pair_sums", "type_sums", "pair_list", "neighbour_counts")
 XY = np.random.default_rng(1).random((40, 2))
 
 
@@ -27,124 +25,64 @@ def _on_numpy(monkeypatch):
     monkeypatch.setenv("GEOPP_BACKEND", "numpy")
 
 
-def announced(monkeypatch, seconds_each, points=XY, **settings):
-    """Run a statistic that moves a false clock; return what was said, and when."""
-    monkeypatch.setattr(forecast, "_waited", [0.0])
-    said = []
+@pytest.fixture
+def search(monkeypatch):
+    """Let each search for pairs take so many seconds on a false clock."""
+    clock, sums = SimpleNamespace(now=0.0, seconds=0.0), PairSearch.sums
 
-    def slow(pattern, radii):
-        forecast.discount(-seconds_each)
-        return radii
+    def slow(*given):
+        clock.now += clock.seconds
+        return sums(*given)
 
-    watch = Run(workers=1, on_status=lambda text: said.append((text, -forecast._waited[0])))
-    run("ripley", points, BOX, statistic=slow, seed=1, watch=watch, **settings)
-    return said
-
-
-def test_a_long_run_says_so_once_and_early(monkeypatch):
-    ((text, when),) = announced(monkeypatch, 1.5, simulations=199)
-    assert text == "This run will take about 5 minutes. To shorten it, lower simulations or r_max."
-    assert when < 10
+    monkeypatch.setattr(PairSearch, "sums", slow)
+    monkeypatch.setattr(progress, "monotonic", lambda: clock.now)
+    return clock
 
 
-def test_a_slow_null_model_is_announced_early_too(monkeypatch):
-    def slow(pattern, generator):
-        forecast.discount(-1.5)
-        return pattern
+def test_a_long_run_tells_its_share_and_its_time_ever_more_seldom(search, capsys):
+    search.seconds = 1.5
+    geopp.ripley(XY, BOX, simulations=199, seed=1, workers=1)
+    lines = capsys.readouterr().err.splitlines()
+    assert 3 <= len(lines) <= 4
+    share, seconds = map(int, re.findall(r"\d+", lines[0]))
+    assert lines[0] == f"Simulating: {share}% done, {seconds} seconds elapsed"
+    assert 30 <= seconds < 70 and share == pytest.approx(seconds / 3, abs=2)
 
-    ((text, when),) = announced(monkeypatch, 0, null=slow, simulations=199)
-    assert "about 5 minutes" in text and when < 10
 
-
-@pytest.mark.parametrize(
-    ("tool", "settings"),
-    [
-        ("ripley", {}),
-        ("cross", {"types": "kind", "null": "toroidal_shift"}),
-        ("multitype", {"types": "kind", "null": "toroidal_shift"}),
-        ("local_ripley", {"cell_size": 0.05}),
-        ("directional", {"null": "csr"}),
-        ("fit_cluster", {}),
-    ],
-)
-def test_the_first_estimate_is_early_and_allows_for_the_simulations(monkeypatch, tool, settings):
-    """Each block of pairs takes a false second, and a pattern has ten blocks or more."""
-    monkeypatch.setattr(forecast, "_waited", [0.0])
-    monkeypatch.setattr(pairs, "BLOCK_COST", 3000)
-    monkeypatch.setattr(directional, "_BLOCK_COST", 3000)
-    for module, name in [(pairs, name) for name in SEARCHES] + [(sectors, "sums_in_box")]:
-        kernel = getattr(module, name)
-        monkeypatch.setattr(module, name, lambda *a, k=kernel: forecast.discount(-1) or k(*a))
-    xy, estimates = clumps(np.random.default_rng(2), 40, 15), []
-    watch = Run(
-        workers=1,
-        on_estimate=lambda total: estimates.append((total, -forecast._waited[0])),
-        is_cancelled=lambda: bool(estimates),
-    )
-    with pytest.raises(CancelledError):
-        run(tool, typed(xy[::2], xy[1::2]), BOX, r_max=0.25, seed=1, watch=watch, **settings)
-    total, when = estimates[0]
-    assert when < 4 and total > 5 * 199
+def test_a_short_run_says_nothing(search, capsys):
+    search.seconds = 0.1
+    geopp.ripley(XY, BOX, simulations=199, seed=1, workers=1)
+    assert not capsys.readouterr().err
 
 
 def test_progress_moves_when_the_observed_statistic_was_not_timed():
     shares = []
-    watch = Run(workers=1, on_progress=lambda stage, share: shares.append(share))
+    watch = ToolRun(workers=1, on_progress=lambda stage, share: shares.append(share))
     with running(watch):
         run_trials(np.mean, lambda xy, _: xy, XY, MonteCarlo(199, seed=1), observed=XY.mean())
     assert max(np.diff(shares)) < 0.01
 
 
-def test_a_short_run_says_nothing(monkeypatch):
-    assert not announced(monkeypatch, 0.2, simulations=199)
-
-
-def test_the_cure_names_the_radii_if_they_were_listed(monkeypatch):
-    ((text, _),) = announced(monkeypatch, 1.5, radii=[0.1, 0.2])
-    assert text.endswith("lower simulations or radii.")
-
-
 @pytest.mark.parametrize("groups", [3, 10])
-def test_the_estimate_is_for_all_groups(monkeypatch, groups):
-    plots = layer(np.tile(XY, (groups, 1)), plot=np.repeat(np.arange(groups), len(XY)))
-    ((text, when),) = announced(monkeypatch, 0.3, plots, by="plot", r_max=0.2, simulations=199)
-    assert f"about {groups} minutes" in text
-    assert when < 10
+def test_the_share_is_of_all_groups(groups):
+    shares = []
+    many_groups(groups, ToolRun(on_progress=lambda _, share: shares.append(share)), simulations=19)
+    assert shares == sorted(shares) and shares[-1] == 1 and len(shares) > groups
 
 
-def said_in_a_batch(monkeypatch, folder, files, seconds_each):
-    """Run a job of 20 patterns on each file, with searches that move a false clock."""
-    monkeypatch.setattr(forecast, "_waited", [0.0])
-    said, sums = [], PairSearch.sums
-    monkeypatch.setattr(
-        PairSearch, "sums", lambda *given: forecast.discount(-seconds_each) or sums(*given)
-    )
+@pytest.mark.parametrize(
+    ("files", "seconds", "first"),
+    [(1, 3, "ripley on p0.csv: Simulating: "), (4, 1, "Running jobs: 50% done, 40 seconds")],
+)
+def test_a_batch_tells_of_a_long_job_and_of_itself(search, capsys, tmp_path, files, seconds, first):
+    search.seconds = seconds
     for k in range(files):
-        np.savetxt(folder / f"p{k}.csv", XY, delimiter=",", header="x,y", comments="")
-    (folder / "jobs.toml").write_text(
+        np.savetxt(tmp_path / f"p{k}.csv", XY, delimiter=",", header="x,y", comments="")
+    (tmp_path / "jobs.toml").write_text(
         '[[job]]\ntool = "ripley"\npoints = "p*.csv"\nregion = [0, 0, 1, 1]\nsimulations = 19\n'
     )
-    watch = Run(
-        workers=1,
-        on_status=lambda text: said.append((text, -forecast._waited[0])),
-        is_cancelled=lambda: bool(said),
-    )
-    with pytest.raises(CancelledError):
-        run_jobs(folder / "jobs.toml", watch)
-    return said
-
-
-def test_a_long_job_of_a_batch_is_named(monkeypatch, tmp_path):
-    ((text, _),) = said_in_a_batch(monkeypatch, tmp_path, 1, 30)
-    assert text.startswith("ripley on p0.csv: This run will take about 10 minutes.")
-
-
-@pytest.mark.parametrize(("jobs", "seconds_each"), [(9, 2), (36, 0.5), (90, 0.2)])
-def test_short_jobs_are_announced_early_as_one_batch(monkeypatch, tmp_path, jobs, seconds_each):
-    ((text, when),) = said_in_a_batch(monkeypatch, tmp_path, jobs, seconds_each)
-    minutes = float(text.removeprefix("This batch will take about ").split(" minutes.")[0])
-    assert minutes == pytest.approx(6, abs=2)
-    assert when < 20
+    geopp.batch(tmp_path / "jobs.toml", workers=1)
+    assert capsys.readouterr().err.startswith(first)
 
 
 def many_groups(groups, watch=None, **settings):
@@ -169,5 +107,5 @@ def test_groups_that_each_fit_are_refused_together(monkeypatch, name, limit):
     assert many_groups(20, simulations=3).summary["n"] == 20 * len(XY)
     shares = []
     with pytest.raises(GeoppError, match=f"{limit.what}.* all 500 groups"):
-        many_groups(500, Run(on_progress=lambda _, share: shares.append(share)), simulations=3)
+        many_groups(500, ToolRun(on_progress=lambda _, share: shares.append(share)), simulations=3)
     assert max(shares) < 0.05

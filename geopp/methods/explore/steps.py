@@ -9,6 +9,7 @@ import numpy as np
 
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
+from geopp.toolkit.context import tool_run
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.plans import carried_out
@@ -66,7 +67,6 @@ class Steps:
     #: The values that every step shares, as far as its tool takes them.
     shared: Mapping[str, Any]
     unit: str
-    #: How many steps will cost about as much as the first, which forecasts the length of the run.
     planned: int = 1
     taken: list[Step] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
@@ -82,7 +82,7 @@ class Steps:
         **settings: Any,
     ) -> Step:
         """Run a tool and add its section. ``spelt`` adds further options to its command."""
-        name, run = tool.name, runtime.current()
+        name, run = tool.name, tool_run()
         given = {
             key: value for key, value in self.shared.items() if key in tool.parameters
         } | settings
@@ -96,7 +96,6 @@ class Steps:
         inner = replace(
             run,
             messages=list(run.messages),
-            repeats=run.repeats * (1 if self.taken else self.planned),
             on_progress=lambda stage, share: run.on_progress(title, share),
         )
         try:
@@ -130,7 +129,7 @@ class Steps:
         named = {
             name: name.upper()
             for name, layer in layers.items()
-            if name == "points" or not runtime.current().inputs.get("points") or not layer.name
+            if name == "points" or not tool_run().inputs.get("points") or not layer.name
         }
         unit = (
             {"unit": self.unit}
@@ -147,7 +146,7 @@ class Steps:
         # Lists of layers, and their layers' names, belong only to the step that takes them.
         files = {
             name: value
-            for name, value in runtime.current().inputs.items()
+            for name, value in tool_run().inputs.items()
             if not _is_list(name) or name.removesuffix("_layer") in lists
         }
         # A list may also be given by its layers alone, from the file of the points.

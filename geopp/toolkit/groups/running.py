@@ -11,6 +11,7 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.inference.monte_carlo import derived_seed
+from geopp.toolkit.context import ToolRun, tool_run
 from geopp.toolkit.declare import RunOptions, Tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.layers import layers_in, with_layers
@@ -173,10 +174,17 @@ def _each(
     on_executor, each = is_many and run.executor is not None, runtime.workload().split(len(groups))
     tasks = _Tasks(tool, splitter, groups, values, on_executor, each)
     if not is_many:
-        return map(_run_one, tasks)
+        return _in_turn(tasks)
     if run.executor is not None:
         return runtime.executor_map(run.executor, _run_one, tasks, _STAGE)
     return runtime.parallel_map(_run_one, tasks, _STAGE)
+
+
+def _in_turn(tasks: _Tasks) -> Iterator[GroupResult]:
+    for place, task in enumerate(tasks):
+        with runtime.portion(_STAGE, place, len(tasks)):
+            result = _run_one(task)
+        yield result
 
 
 def _analysed(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
@@ -185,7 +193,7 @@ def _analysed(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
         return tool.analyse(values)
     least = values["least_abundance"] or RunOptions.least_abundance
     main = values[tool.sources[0].name]
-    result, messages = None, runtime.current().messages
+    result, messages = None, tool_run().messages
     if not isinstance(main, Layer) or main.points is None or len(main) >= least:
         result = tool.analyse(values)
         if result.n >= least:
@@ -212,7 +220,7 @@ def _analysed(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
 
 
 def _run_one(task: _Task) -> GroupResult:
-    run = runtime.Run(workers=1) if task.on_executor else replace(runtime.current(), messages=[])
+    run = ToolRun(workers=1) if task.on_executor else replace(tool_run(), messages=[])
     run, result, reason = task.workload.within(replace(run, sizes={})), None, ""
     with runtime.running(run), accepting(task.values["accept"]):
         try:

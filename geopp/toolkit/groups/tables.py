@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Column, Floats
 from geopp.core.geometry.shapes import shape_array
+from geopp.toolkit.context import Message
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.reporting.outputs import CURVE, STUDY_REGION, cells_of
@@ -25,7 +25,7 @@ class GroupResult(NamedTuple):
     group: Group
     result: ToolResult | None
     reason: str
-    messages: list[runtime.Message]
+    messages: list[Message]
     seed: int | None
     outline: Any
     #: What it needed of each limit that adds up over groups.

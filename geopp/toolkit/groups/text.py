@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats
+from geopp.toolkit.context import Message
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.reporting.finding import Departure, Finding, Span
 from geopp.toolkit.reporting.outputs import PLOTS
@@ -151,7 +151,7 @@ def pass_on_messages(results: list[GroupResult]) -> None:
     """Give each kind of message once, with the groups that it concerns."""
     kinds: dict[tuple[str, bool, int], dict[str, str]] = defaultdict(dict)
     for each in results:
-        failure = [runtime.Message(f"Not analysed. {each.reason}", True)] if each.reason else []
+        failure = [Message(f"Not analysed. {each.reason}", True)] if each.reason else []
         seen: Counter[str] = Counter()
         for text, is_warning in failure + each.messages:
             kind = _PARTICULARS.sub("", text)

@@ -9,7 +9,7 @@ import numpy as np
 
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.replicates import Pooling
-from geopp.core.runtime import Message
+from geopp.toolkit.context import Message
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 

@@ -7,7 +7,7 @@ from shapely.geometry import box
 from geopp import CancelledError, GeoppError
 from geopp.core.inference.monte_carlo import Trials
 from geopp.core.inference.ranks import p_values
-from geopp.core.runtime import Run
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.significance import EnvelopeTest
 from tests.conftest import BACK_ENDS
@@ -215,7 +215,7 @@ def test_own_statistic_and_null_model():
 @pytest.mark.parametrize(("n", "simulations"), [(60_000, 0), (300, 50_000)])
 def test_cancelling_reaches_inside_a_computation(back_end, n, simulations):
     shares = []
-    watch = Run(
+    watch = ToolRun(
         on_progress=lambda stage, share: shares.append(share),
         is_cancelled=lambda: any(0 < share < 1 for share in shares),
     )
@@ -239,7 +239,7 @@ def test_a_job_with_too_many_pairs_is_refused_before_any_is_counted():
             random_points(box(0, 0, 1, 1), 500_000, 1),
             (0, 0, 1, 1),
             r_max=0.5,
-            watch=Run(on_progress=lambda *a: stages.append(a)),
+            watch=ToolRun(on_progress=lambda *a: stages.append(a)),
         )
     assert not stages
 

@@ -11,11 +11,11 @@ from geopp import GeoppError, Pattern, Region
 from geopp.core.errors import CancelledError
 from geopp.core.inference.monte_carlo import Trials
 from geopp.core.kernels.backend import trio_kernels
-from geopp.core.runtime import Run
 from geopp.methods.circumcircle.estimator import best as best_circles
 from geopp.methods.circumcircle.estimator import trios
 from geopp.methods.circumcircle.estimator.profiles import CircleStatistic
 from geopp.methods.circumcircle.estimator.tallies import CircleCounter
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.envelopes import joint_envelopes
 from geopp.toolkit.significance import EnvelopeTest
 from tests.conftest import BACK_ENDS
@@ -388,7 +388,7 @@ def test_mistakes_are_refused_with_a_cure(settings, words):
 
 def test_a_long_run_can_be_cancelled(back_end):
     xy, started = random_points(SQUARE, 2000, 15), time.process_time()
-    watch = Run(is_cancelled=lambda: time.process_time() - started > 0.2)
+    watch = ToolRun(is_cancelled=lambda: time.process_time() - started > 0.2)
     with pytest.raises(CancelledError):
         circles(xy, max_circles=0, watch=watch)
     assert time.process_time() - started < 1.2

@@ -11,11 +11,11 @@ from shapely.ops import unary_union
 
 from geopp import CancelledError, GeoppError
 from geopp.core.kernels import network as graphs
-from geopp.core.runtime import Run
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.methods.lines.network import estimator as network_k
 from geopp.methods.lines.network.inputs import NetworkSite
 from geopp.methods.lines.nulls import Lines
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 from tests.support import DATA, column, layer, messages, plausible_false_alarms, run, sample_layer
 
@@ -268,6 +268,8 @@ def test_mistakes_are_explained(settings, words):
 
 def test_a_run_can_be_cancelled():
     stages = []
-    watch = Run(on_progress=lambda *stage: stages.append(stage), is_cancelled=lambda: bool(stages))
+    watch = ToolRun(
+        on_progress=lambda *stage: stages.append(stage), is_cancelled=lambda: bool(stages)
+    )
     with pytest.raises(CancelledError):
         run("network", STREAMS[0], lines=STREAMS[1], simulations=9999, watch=watch)

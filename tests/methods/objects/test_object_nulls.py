@@ -18,6 +18,7 @@ from geopp.methods.objects.objects.nulls import placement as object_placement
 from geopp.methods.objects.objects.nulls.clusters import ObjectClusters
 from geopp.methods.objects.objects.nulls.edges import EdgeRule
 from geopp.methods.objects.objects.nulls.models import ObjectNull
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from tests.methods.objects.random_discs import random_discs
@@ -241,7 +242,7 @@ def test_a_gradient_is_clumping_only_until_the_model_allows_for_it():
 def test_placement_can_be_cancelled():
     objects = mapped(patchwork(3))
     model = model_of(objects, "inside")
-    with runtime.running(runtime.Run(is_cancelled=lambda: True)), pytest.raises(CancelledError):
+    with runtime.running(ToolRun(is_cancelled=lambda: True)), pytest.raises(CancelledError):
         model(objects, np.random.default_rng(1))
 
 

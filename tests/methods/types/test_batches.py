@@ -12,6 +12,7 @@ from geopp.core.statistics.corrections import map_weighted_pairs
 from geopp.core.statistics.fixed_pairs import FixedPairs
 from geopp.core.statistics.type_sums import TypeCounter
 from geopp.methods.types.marks.estimator import MarkFunction
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
 from geopp.toolkit.significance import MonteCarlo, run_trials
 
@@ -71,7 +72,7 @@ def test_batches_give_the_same_trials_as_single_cases(statistic, cases_budget, m
     with ThreadPoolExecutor(2) as pool:
         for executor in (pool, None):
             shares.clear()
-            run = runtime.Run(executor=executor, on_progress=lambda _, share: shares.append(share))
+            run = ToolRun(executor=executor, on_progress=lambda _, share: shares.append(share))
             with runtime.running(run):
                 batched = run_trials(estimator, MarkShuffling(), pattern, test)
             np.testing.assert_allclose(np.vstack(batched), np.vstack(alone), rtol=1e-11)

@@ -2,6 +2,7 @@
 
 import gc
 import re
+import sys
 import time
 import weakref
 from itertools import pairwise
@@ -45,24 +46,21 @@ def test_twenty_runs_in_a_row_never_hold_up_the_window():
     assert max(after - before for before, after in pairwise(beats)) < 1
 
 
-def test_progress_gives_the_time_left_and_cancelling_leaves_nothing():
+def test_progress_gives_the_time_elapsed_and_cancelling_leaves_nothing():
     start()
     begin_long_run()
-    wait_until(lambda: dock().page.reason.text().endswith(" left"))
+    wait_until(lambda: dock().page.reason.text().endswith(" elapsed"))
     click(dock().page.run)
     wait_until(lambda: dock().page.launch is None)
     assert not dock().runs.listed and QgsProject.instance().count() == 2
     assert dock().page.run.text() == "Run"
 
 
-def test_a_long_run_says_so_early_in_the_panel_and_in_the_log():
-    notice = re.compile(r"This run will take about .*lower “Simulations” or “Largest distance”")
+def test_a_long_run_tells_its_progress_in_the_log(monkeypatch):
+    notice = re.compile(r"Simulating: \d+% done, \d+ seconds? elapsed")
     trees = start()
-    begin_long_run()
-    wait_until(lambda: notice.search(dock().page.reason.text()))
-    assert dock().page.launch.watch.share < 0.2
-    click(dock().page.run)
-    wait_for_tasks()
+    progress = next(m for name, m in sys.modules.items() if name.endswith("toolkit.progress"))
+    monkeypatch.setattr(progress, "_FIRST_SECONDS", 1.0)
     given = {"POINTS": trees.id(), "SIMULATIONS": 99_999, "STEPS": 5}
     dialog = processing.createAlgorithmDialog("geopp:ripley", given)
     dialog.show()

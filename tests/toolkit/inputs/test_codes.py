@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from geopp.core import runtime
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.codes import codes_in, without_codes
 from geopp.toolkit.mismatches import MismatchError, accepting
 
@@ -17,7 +18,7 @@ ELEVATIONS = RNG.uniform(480, 530, 400)
 )
 def test_a_sure_code_is_missing(code, kind):
     values = np.append(HEIGHTS, [code, np.nan]).astype(kind)
-    with runtime.running(runtime.Run()) as run:
+    with runtime.running(ToolRun()) as run:
         clean = without_codes(values, "'height'")
     np.testing.assert_array_equal(clean, np.append(values[:-2], [np.nan, np.nan]))
     assert "(1 time)" in run.messages[0].text

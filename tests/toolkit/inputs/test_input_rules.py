@@ -9,6 +9,7 @@ from shapely.geometry import LineString, MultiPoint, Point, Polygon, box
 from geopp import GeoppError, Region
 from geopp.catalogue import load_tool
 from geopp.core import runtime
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import pattern_in
 from geopp.toolkit.mismatches import accepting
@@ -59,7 +60,7 @@ def test_multipoints_heights_and_missing_geometry():
 
 def test_types_are_trimmed_and_missing_values_counted():
     types = np.array(["oak", " oak ", "Oak", None, "", "ash"], dtype=object)
-    with runtime.running(runtime.Run()) as watch, accepting("spelling"):
+    with runtime.running(ToolRun()) as watch, accepting("spelling"):
         pattern = pattern_in(
             Region(SQUARE), layer(XY[:6], kind=types, size=[1, 2, 3, 4, 5, np.nan]), "KIND", "size"
         )

@@ -6,6 +6,7 @@ from shapely.geometry import LineString, box
 
 from geopp import GeoppError
 from geopp.core import runtime
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.plausibility import check_coverage, checked_positions
 from geopp.toolkit.mismatches import MismatchError
@@ -22,7 +23,7 @@ def ripley(points, region=None, **settings):
 
 def said_of(points, **settings):
     """Return the warnings, or the refusal."""
-    with runtime.running(runtime.Run()) as watch:
+    with runtime.running(ToolRun()) as watch:
         try:
             checked_positions(points, outlines_region=True, **settings)
         except MismatchError as error:

@@ -13,6 +13,7 @@ from geopp import GeoppError, Pattern, Region
 from geopp.core import runtime
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.methods.lines.nulls import Lines
+from geopp.toolkit.context import ToolRun
 from geopp.toolkit.messages import muted
 from geopp.toolkit.nulls.clumps import Clumping, clump_centres
 from geopp.toolkit.nulls.csr import CompleteRandomness
@@ -254,7 +255,7 @@ def test_clumps_along_lines_are_shifted_or_else_refused_or_doubted(is_clumped):
     before, after = (one.offsets[one.codes == 1] for one in (events, drawn))
     gaps = [np.sort(np.diff(along, append=along[0] + 1)) for along in (before, after)]
     assert np.allclose(*gaps) and not np.allclose(before, after)
-    with runtime.running(runtime.Run()):
+    with runtime.running(ToolRun()):
         assert ("2 is itself clumped" in transect.model("csr", events, 19).doubt) == is_clumped
     with pytest.raises(GeoppError, match="itself clumped") if is_clumped else nullcontext():
         network.model("antecedent", events, 19)

@@ -1,6 +1,5 @@
 """The settings that every numba kernel is compiled with."""
 
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -9,7 +8,7 @@ import numba
 import numpy as np
 from numba.core import event
 
-from geopp.core import forecast, runtime
+from geopp.core import runtime
 from geopp.core.kernels.disk_cache import version_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -56,15 +55,11 @@ def in_vectors(size: int) -> int:
 
 
 class _Announcer(event.Listener):
-    """Explains the wait when a kernel is not in the cache, and keeps it out of the forecast."""
+    """Explains the wait when a kernel is not in the cache."""
 
     announced = False
-    #: numba compiles on one thread at a time, and a kernel's callees within that.
-    depth, since = 0, 0.0
 
     def on_start(self, started: Any) -> None:
-        self.since = self.since if self.depth else time.perf_counter()
-        self.depth += 1
         module = started.data["dispatcher"].py_func.__module__
         if not self.announced and module.startswith(__package__):
             self.announced = True
@@ -73,9 +68,7 @@ class _Announcer(event.Listener):
             )
 
     def on_end(self, ended: Any) -> None:
-        self.depth -= 1
-        if not self.depth:
-            forecast.discount(time.perf_counter() - self.since)
+        """Do nothing; numba asks for both methods."""
 
 
 event.register("numba:compile", _Announcer())
