@@ -130,6 +130,11 @@ def send_flags_to(listener: Callable[[str, Mapping[str, Any]], None]) -> None:
     _on_flag = listener
 
 
+def is_running() -> bool:
+    """Tell whether there is a run in hand."""
+    return _current.get(None) is not None
+
+
 def check_cancelled() -> None:
     """Stop here if the user has cancelled."""
     run = _current.get(None)
