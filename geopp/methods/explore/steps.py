@@ -67,7 +67,6 @@ class Steps:
     #: The values that every step shares, as far as its tool takes them.
     shared: Mapping[str, Any]
     unit: str
-    planned: int = 1
     taken: list[Step] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
     findings: list[Answer] = field(default_factory=list)

@@ -88,8 +88,7 @@ def explore(
     if types or marks:  # so that a wrong attribute is refused before the work
         site.pattern(types, marks)
     check_covariates(predictors, pattern)
-    planned = 2 + (types is not None) + (marks is not None)
-    steps = Steps({**vars(site), **vars(test), "r_max": r_max}, unit, planned)
+    steps = Steps({**vars(site), **vars(test), "r_max": r_max}, unit)
     steps.say("The data", *wording.data_checks(pattern, unit))
     conclusion = Protocol(pattern, steps, test, r_max).follow()
     overall, rings = (step.result for step in steps.taken[:2])
