@@ -42,7 +42,7 @@ from .retirement import RetiringAlgorithm
 from .sources import Inputs, each_input, inputs_given
 from .targets import Target, checked_targets
 from .values import plot_style_of, settings_of
-from .wording import in_labels, in_titles, result_in_labels
+from .wording import Refusal, in_labels, in_titles, result_in_labels
 
 
 class ToolAlgorithm(RetiringAlgorithm):
@@ -55,7 +55,7 @@ class ToolAlgorithm(RetiringAlgorithm):
         self._placing = Placing()
         self._targets: dict[str, Target] = {}
         self._messages: list[Message] = []
-        self._refusal = ""
+        self._refusal: GeoppError | None = None
         self._given: dict[str, Any] = {}
 
     def createInstance(self) -> "ToolAlgorithm":
@@ -141,7 +141,8 @@ class ToolAlgorithm(RetiringAlgorithm):
                 self._targets = checked_targets(self, parameters, context, origins)
                 self._given = given_to(self._tool, parameters, context, self._placing)
         except GeoppError as error:
-            self._refusal = str(error)  # raised from here, a script would not be told the cause
+            # Raised from here, a script would not be told the cause. A copy has no traceback.
+            self._refusal = error.after("")
         return True
 
     def processAlgorithm(
@@ -158,13 +159,14 @@ class ToolAlgorithm(RetiringAlgorithm):
             feedback.pushInfo("Cancelled.")
             return {}
         except GeoppError as error:
-            message = in_labels(str(error), self._tool)
+            message, refusal = in_labels(str(error), self._tool), Refusal.of(error, self._tool)
         except MemoryError:
             message = "There is not enough memory. Use fewer threads, or larger cells."
+            refusal = Refusal(message)
         finally:
             log.show_messages()
         if log.watch is not None:
-            log.watch.error = message
+            log.watch.refusal = refusal
         # Raised out here, since QGIS never frees a traceback, and the one above holds all the data.
         raise QgsProcessingException(tagless(message))
 
@@ -173,7 +175,7 @@ class ToolAlgorithm(RetiringAlgorithm):
     ) -> dict[str, Any]:
         inputs, targets, self._inputs = self._inputs, self._targets, {}
         if self._refusal:
-            raise GeoppError(self._refusal)
+            raise self._refusal.after("")
         for target in targets.values():  # here, since it may wait for a lock
             check_database(target)
         settings = settings_of(self._tool, parameters, context)

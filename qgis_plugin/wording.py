@@ -2,8 +2,12 @@
 
 import re
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from geopp.catalogue import load_tool, tool_names
+from geopp.core.errors import GeoppError
+from geopp.core.markup import Mark, shown, source_of
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.mismatches import MISMATCHES, MismatchError
@@ -11,8 +15,8 @@ from geopp.toolkit.parameters import Parameter
 from geopp.toolkit.reporting.results import RunResult, Section
 from geopp.toolkit.text import number
 
-# Users' own text is in quotes, and is left alone.
-_WORDS = re.compile(r"(?<!\w)'[^']*'(?!\w)|(?<![\w“/.-])[a-z][a-z0-9_]*(?![\w”-])")
+# These expressions find names that are not marked. Quotes and labels are left alone.
+_WORDS = re.compile(r"(?<!\w)'[^']*'(?!\w)|“[^”]*”|(?<![\w“/.-])[a-z][a-z0-9_]*(?![\w”-])")
 _VERBS = (
     "set|give|raise|lower|widen|leave|check|correct|choose|use|name|both|unless|when|give either"
 )
@@ -62,27 +66,31 @@ _REWRITTEN |= {str(MismatchError("", name)): _OVERRULING.format(name) for name i
 _HOW_READ = {"where": "Only where", "x": "Column of x", "y": "Column of y", "crs": "CRS"}
 
 
-def mismatch_in(refusal: str) -> tuple[str, str]:
-    """Part a refusal in QGIS's words into its cause, and the name that overrules it, if any.
+class Refusal(NamedTuple):
+    """Why a run stopped, for the panel, which has a button to overrule a mismatch."""
 
-    It goes by the words, since a group's run passes the error on as a plain one.
-    """
-    for name in MISMATCHES:
-        if (advice := _OVERRULING.format(name)) in refusal:
-            return refusal.replace(advice, ""), name
-    return refusal, ""
+    cause: str = ""
+    #: What ``accept`` must name to lift it, if it can.
+    mismatch: str = ""
+
+    @classmethod
+    def of(cls, error: GeoppError, tool: Tool) -> "Refusal":
+        """Word an error, without the advice on how to overrule it."""
+        mismatch = error.name if isinstance(error, MismatchError) else ""
+        return cls(in_labels(error.args[0], tool), mismatch)
 
 
 def in_labels(text: str, tool: Tool) -> str:
     """Put labels for the names of parameters, and words for the values of choices.
 
-    >>> in_labels("Lower r_max or simulations.", load_tool("ripley"))
+    >>> in_labels("Lower `r_max` or `simulations`.", load_tool("ripley"))
     'Lower “Largest distance” or “Simulations”.'
     >>> in_labels("There is no type 'r_max' in the first simulations.", load_tool("cross"))
     "There is no type 'r_max' in the first simulations."
     >>> in_labels("Name their unit with unit (--unit m).", load_tool("cross"))
     'Name their unit with “Unit of plot coordinates”.'
     """
+    text = source_of(text)
     for old, new in _REWRITTEN.items():
         text = text.replace(old, new)
     text = _ASSIGNED.sub(lambda match: _assigned(match, tool), in_titles(text, tool))
@@ -129,18 +137,36 @@ def in_titles(text: str, tool: Tool) -> str:
             return match[0]
         return f"set {_label('null', tool)} to “{short_words(parameter, match[1])}”"
 
+    text = shown(text, partial(_words_for, tool))
     text = re.sub(r"\bset null to (\w+)", null, text)  # a verdict may end in this advice
     for output in tool.outputs:
         text = re.sub(rf"\bthe (layer|table) '{output.name}'", rf"the \1 “{output.title}”", text)
     return _COLUMN.sub(column, _TOOLS.sub(tools, text))
 
 
+def _words_for(tool: Tool, mark: Mark) -> str:
+    """Word a mark as QGIS does. What this tool does not have stays plain."""
+    parameter = tool.parameters.get(mark.kind or mark.name)
+    labels: dict[str, str] = {}
+    if mark.kind == "tool":
+        labels = {mark.name: load_tool(mark.name).title}
+    elif mark.kind == "table":
+        labels = {output.name: output.title for output in tool.outputs}
+    elif mark.kind == "column":
+        labels = {k: v.label for output in tool.outputs[::-1] for k, v in output.columns.items()}
+    elif parameter and mark.kind:
+        labels = {value: short_words(parameter, value) for value in parameter.choices}
+    elif parameter and mark.value is None:
+        labels = {mark.name: parameter.option.label}
+    elif parameter and mark.value is not None:
+        is_choice = mark.value in parameter.choices
+        value = f"“{short_words(parameter, mark.value)}”" if is_choice else f"'{mark.value}'"
+        return f"“{parameter.option.label}” set to {value}"
+    return f"“{labels[mark.name]}”" if mark.name in labels else mark.plain()
+
+
 def _assigned(match: re.Match[str], tool: Tool) -> str:
-    if (parameter := tool.parameters.get(match[1])) is None:
-        return match[0]
-    is_choice = match[2] in parameter.choices
-    value = f"“{short_words(parameter, match[2])}”" if is_choice else f"'{match[2]}'"
-    return f"{_label(match[1], tool)} set to {value}"
+    return _words_for(tool, Mark(None, match[1], match[2], None))
 
 
 def _label(name: str, tool: Tool) -> str:

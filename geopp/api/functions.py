@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from geopp.core.errors import GeoppError, GeoppWarning
+from geopp.core.markup import source_of
 from geopp.io.files import read_and_run
 from geopp.io.sources import reading_parameters
 from geopp.jobs.cluster import adapted
@@ -119,7 +120,7 @@ def _docstring(tool: Tool, parameters: dict[str, Parameter]) -> str:
         f"{head}\n{textwrap.indent(textwrap.fill(text, 90), '    ')}" for head, text in entries
     )
     tables = ", ".join(f"``{output.name}``" for output in tool.outputs)
-    examples = inspect.cleandoc(tool.function.__doc__ or "").removeprefix(tool.help)
+    examples = inspect.cleandoc(tool.function.__doc__ or "").removeprefix(source_of(tool.help))
     return (
         f"{tool.help}\n\nParameters\n----------\n{listed}\n\nReturns\n-------\nResult\n    With "
         f"the tables {tables}.{examples}"

@@ -31,12 +31,12 @@ class Result(HoldsRunResult):
     @property
     def summary(self) -> dict[str, Any]:
         """The verdict, the p-value and the other figures, by the keys in the tool reference."""
-        return dict(self._run.summary)
+        return {k: str(v) if isinstance(v, str) else v for k, v in self._run.summary.items()}
 
     @property
     def warnings(self) -> list[str]:
         """Warnings about the input, and notices of what was done with it."""
-        return [message.text for message in self._run.messages]
+        return [str(message.text) for message in self._run.messages]
 
     @property
     def parameters(self) -> dict[str, Any]:

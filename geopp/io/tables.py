@@ -62,7 +62,7 @@ def read_table(
         try:
             return reader.numbers(names.index(name), name, rows)
         except GeoppError as error:
-            raise GeoppError(f"In '{file.name}': {error}") from None
+            raise error.after(f"In '{file.name}': ") from None
 
     units = {name: unit for name, unit in zip(names, sheet.units, strict=False) if unit}
     layer = Layer(columns, name=file.name, lines=np.array(sheet.lines), units=units).numbered()

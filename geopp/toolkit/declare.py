@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Annotated, Any
 
 from geopp.core.errors import GeoppError
+from geopp.core.markup import Marked
 from geopp.toolkit.inputs.duplicates import Duplicates
 from geopp.toolkit.inputs.rounding import steps_used
 from geopp.toolkit.reporting.entries import Entries
@@ -167,7 +168,8 @@ class Tool:
     @property
     def help(self) -> str:
         """When to use the tool and how to read it: the docstring, less its examples."""
-        return inspect.cleandoc(self.function.__doc__ or "").split("\nExamples\n")[0].strip()
+        text = inspect.cleandoc(self.function.__doc__ or "")
+        return Marked(text.split("\nExamples\n")[0].strip())
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:

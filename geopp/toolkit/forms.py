@@ -130,12 +130,12 @@ class Form:
             if self._holds({name: wanted}) is None:
                 continue
             if isinstance(wanted, bool):
-                clauses.append(f"{name} is {'given' if wanted else 'left out'}")
+                clauses.append(f"`{name}` is {'given' if wanted else 'left out'}")
             elif name == "case":
                 clauses.append(f"the analysis is of {and_list(wanted, 'or')}")
             else:
-                choices = [each for each in self.tool.parameters[name].choices if each in wanted]
-                clauses.append(f"{name} is {and_list(choices, 'or')}")
+                choices = [f"`{name}:{each}`" for each in self.tool.parameters[name].choices if each in wanted]
+                clauses.append(f"`{name}` is {and_list(choices, 'or')}")
         return clauses
 
     def _chosen(self, name: str) -> str:

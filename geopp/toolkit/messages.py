@@ -8,6 +8,7 @@ from typing import Any
 
 from geopp.core import runtime
 from geopp.core.errors import GeoppWarning
+from geopp.core.markup import Marked, shown
 
 from . import oddities
 from .context import Message, ToolRun
@@ -17,13 +18,13 @@ def warn(text: str) -> None:
     """Add a warning to the result, once. Outside a run, as in ``Region(...)``, raise it."""
     run = runtime.current()
     if not isinstance(run, ToolRun) and not run.is_muted:
-        warnings.warn(text, GeoppWarning, stacklevel=2)
-    _add(Message(text, is_warning=True))
+        warnings.warn(shown(text), GeoppWarning, stacklevel=2)
+    _add(Message(Marked(text), is_warning=True))
 
 
 def notice(text: str) -> None:
     """Add a notice to the result, once."""
-    _add(Message(text, is_warning=False))
+    _add(Message(Marked(text), is_warning=False))
 
 
 def _add(message: Message) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
+from geopp.core.markup import Marked, source_of
 
 from .context import tool_run
 from .messages import notice
@@ -31,11 +32,16 @@ MISMATCHES = {
 
 
 class MismatchError(GeoppError):
-    """A refusal that ``accept`` lifts. The second argument is the name to accept."""
+    """A refusal that ``accept`` lifts. Its arguments are the message and the name to accept."""
+
+    @property
+    def name(self) -> str:
+        """What ``accept`` must name."""
+        return str(self.args[1])
 
     def __str__(self) -> str:
-        text, name = self.args
-        return f"{text} If it is meant, give accept='{name}' (--accept {name})."
+        advice = f"If it is meant, give accept='{self.name}' (--accept {self.name})."
+        return Marked(f"{source_of(self.args[0])} {advice}")
 
 
 def stop_unless_accepted(name: str, fault: str, cure: str) -> None:

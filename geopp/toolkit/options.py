@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from geopp.core.markup import Marked
+
 Geometry = Literal["point", "line", "polygon", "table"]
 #: Holds if any named parameter has one of the choices listed, or is given (True) or not (False).
 #: The name "case" stands for "one pattern", "two patterns", "many types" or "marks".
@@ -50,6 +52,9 @@ class Option:
     unless: Condition = field(default_factory=dict)
     #: For a null model: the choices that suit each case, the default first.
     suited: Mapping[Any, Sequence[str]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "help", Marked(self.help))
 
 
 def in_order(words: Mapping[str, str], first: str) -> dict[str, str]:

@@ -14,6 +14,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 
 import numpy as np
 
+from geopp.core.markup import source_of
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.layer import Layer, as_text
 from geopp.toolkit.inputs.lists import by_name, short_name
@@ -72,7 +73,7 @@ class Parameter:
         if value is None:
             if self.required:
                 among = f" Choose from {listing(self.choices)}." if self.choices else ""
-                raise GeoppError(f"{self.name} is required. {self.option.help}{among}")
+                raise GeoppError(f"`{self.name}` is required. {source_of(self.option.help)}{among}")
             return self.default
         if self.takes_function and callable(value):
             return value
@@ -92,7 +93,7 @@ class Parameter:
             return value
         if not (isinstance(value, Layer) and self.takes_layer):
             raise GeoppError(
-                f"{self.name} must be a {'vector layer' if self.takes_layer else 'raster'}."
+                f"`{self.name}` must be a {'vector layer' if self.takes_layer else 'raster'}."
             )
         wanted = self.option.geometry
         if wrong := sorted(value.kinds - set(wanted)):
@@ -105,14 +106,14 @@ class Parameter:
                 else "Choose another layer."
             )
             raise GeoppError(
-                f"{self.name} must hold {' or '.join(f'{kind}s' for kind in wanted)}, but "
+                f"`{self.name}` must hold {' or '.join(f'{kind}s' for kind in wanted)}, but "
                 f"'{value.name or self.name}' holds {found}. {cure}"
             )
         return value
 
     def _flag(self, value: Any) -> bool:
         if not isinstance(value, bool | np.bool_):
-            raise GeoppError(f"{self.name} must be true or false, not {value!r}.")
+            raise GeoppError(f"`{self.name}` must be true or false, not {value!r}.")
         return bool(value)
 
     def _number(self, value: Any) -> float:
@@ -121,24 +122,24 @@ class Parameter:
         except (TypeError, ValueError):
             converted = math.nan
         if not math.isfinite(converted):
-            raise GeoppError(f"{self.name} must be a number, not {value!r}.")
+            raise GeoppError(f"`{self.name}` must be a number, not {value!r}.")
         for word, holds in _BOUNDS.items():
             bound = getattr(self.option, word)
             if bound is not None and not holds(converted, bound):
                 raise GeoppError(
-                    f"{self.name} must be {word.replace('_', ' ')} {bound:g}, not {converted:g}."
+                    f"`{self.name}` must be {word.replace('_', ' ')} {bound:g}, not {converted:g}."
                 )
         is_free = self.name == "seed" or self.option.below == 1  # a chance may be any size
         if converted and not is_free and not _SMALLEST <= abs(converted) <= _LARGEST:
             raise GeoppError(
-                f"{self.name} is {converted:g}, which is beyond what can be computed with. Give a "
+                f"`{self.name}` is {converted:g}, which is beyond what can be computed with. Give a "
                 f"size from {_SMALLEST:g} to {_LARGEST:g}, in another unit if need be."
             )
         return converted
 
     def _integer(self, value: Any) -> int:
         if not (converted := self._number(value)).is_integer():
-            raise GeoppError(f"{self.name} must be a whole number, not {value!r}.")
+            raise GeoppError(f"`{self.name}` must be a whole number, not {value!r}.")
         return int(value) if isinstance(value, numbers.Integral) else int(converted)
 
     def _numbers(self, value: Any) -> tuple[float, ...]:
@@ -148,7 +149,7 @@ class Parameter:
 
     def _text(self, value: Any) -> str:
         if not isinstance(value, str | numbers.Real | datetime.date | np.datetime64):
-            raise GeoppError(f"{self.name} must be text, not {type(value).__name__}.")
+            raise GeoppError(f"`{self.name}` must be text, not {type(value).__name__}.")
         return as_text(value)
 
     def _texts(self, value: Any) -> tuple[str, ...]:
@@ -162,14 +163,14 @@ class Parameter:
         if spelt in self.choices or (len(alike) == 1 and spelt.lower() != "g"):
             return spelt if spelt in self.choices else alike[0]
         raise GeoppError(
-            f"{self.name} cannot be '{value}'.{suggestion(value, self.choices)} Choose from "
+            f"`{self.name}` cannot be '{value}'.{suggestion(value, self.choices)} Choose from "
             f"{listing(self.choices)}."
         )
 
     def _items(self, value: Any) -> list[Any]:
         several = isinstance(value, collections.abc.Iterable) and not isinstance(value, str)
         if not (items := list(value) if several else [value]):
-            raise GeoppError(f"{self.name} is empty. Give at least one value, or leave it out.")
+            raise GeoppError(f"`{self.name}` is empty. Give at least one value, or leave it out.")
         return items
 
 

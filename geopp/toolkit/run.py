@@ -11,6 +11,7 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.inference.monte_carlo import LARGEST_SEED
+from geopp.core.markup import shown
 from geopp.toolkit.groups.running import planned_groups, run_by_group
 from geopp.toolkit.inputs.crs import Crs, Plane
 from geopp.toolkit.inputs.layer import Layer
@@ -93,7 +94,7 @@ def _started(
     with runtime.running(started), accepting(values["accept"]):
         placed = placed_sources(layers_in(values), values)
         for name, reason in Form(tool, values, _type_count(tool, values)).unused().items():
-            warn(f"{name} has no effect {reason}.")
+            warn(f"`{name}` has no effect {reason}.")
         plane = next((source.plane for source in placed.values()), Plane())
         yield values, with_layers(values, placed), plane
 
@@ -115,6 +116,11 @@ def summary_of(result: ToolResult, unit: str, seed: int | None) -> dict[str, Any
         "unit": unit,
         "seed": seed,
         **result.summary,
+        **{
+            key: shown(text)
+            for key, text in result.summary.items()
+            if key.startswith("verdict_") and text
+        },
         "method": result.method,
     }
     return {

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from geopp.core.errors import GeoppError
+from geopp.core.markup import source_of
 from geopp.toolkit.inputs.codes import with_codes_marked
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.outlines import OUTLINES, as_outline
@@ -66,13 +67,13 @@ def placed_sources(sources: Mapping[str, Any], values: Mapping[str, Any]) -> dic
             if not needs_hull:
                 outlined[name] = layer
     checked |= _with_codes(checked, values)
-    doubts = [message.text for message in messages[earlier:] if message.is_warning]
+    doubts = [source_of(message.text) for message in messages[earlier:] if message.is_warning]
     try:
         # Sectors are named by the compass, so they need a plane in which north is up.
         placed = into_one_plane(checked, values["unit"], upright="sectors" in values)
     except GeoppError as error:  # a stray is the likely cause, and an error shows no warnings
         doubts += filter(None, map(name_strays, outlined.values()))
-        raise GeoppError(" ".join([*doubts, str(error)])) if doubts else error from None
+        raise error.after("".join(f"{doubt} " for doubt in doubts)) from None
     for name, layer in outlined.items():
         events, plot = placed[name], placed.get(_EVENTS[name], placed.get("lines"))
         outside = (

@@ -1,8 +1,10 @@
 """Following a run from the panel, whether it began there or in the toolbox."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from qgis_plugin.wording import Refusal
 
 from .analysis import Analysis
 
@@ -17,7 +19,7 @@ class Watch:
     on_finished: Callable[[Analysis], None]
     stage: str = ""
     share: float = 0.0
-    error: str = ""
+    refusal: Refusal = field(default_factory=Refusal)
 
 
 def watch(feedback: Any, on_finished: Callable[[Analysis], None]) -> Watch:

@@ -8,7 +8,7 @@ from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QWidget
 from qgis.utils import iface
 
 from geopp.catalogue import load_tool, tool_line
-from qgis_plugin.wording import in_labels, mismatch_in
+from qgis_plugin.wording import Refusal, in_labels
 
 from .drawing import SitePreview
 from .form import ToolForm
@@ -35,7 +35,7 @@ class FormPage(QWidget):
         self.launch: Launch | None = None
         #: Whether the panel is open, on any page.
         self.is_in_sight = True
-        self._found, self._failure = Findings(), ""
+        self._found, self._failure = Findings(), Refusal()
         self.title, self.reason = Text(look="heading"), Text()
         self.back = button("", self.went_back.emit, "Back to the questions", "mActionArrowLeft.svg")
         helper = button("", self._help, "Help on this tool", "mActionHelpContents.svg")
@@ -106,7 +106,8 @@ class FormPage(QWidget):
 
     def _take_change(self) -> None:
         self._worker.cancel(_REHEARSAL)
-        self._found, self._failure = Findings(unit=self._found.unit, sketch=self._found.sketch), ""
+        self._found = Findings(unit=self._found.unit, sketch=self._found.sketch)
+        self._failure = Refusal()
         self._pause.start(_PAUSE_MS)
         self._show_state()
 
@@ -139,13 +140,15 @@ class FormPage(QWidget):
             self.run.setEnabled(True)
         elif self.form is not None:
             unfinished = self.form.fault()
-            fault = unfinished or self._found.fault
+            fault = (
+                Refusal(in_labels(unfinished, self.form.tool)) if unfinished else self._found.fault
+            )
             warning = in_labels(next(iter(self._found.warnings), ""), self.form.tool)
-            said, self._mismatch = mismatch_in(in_labels(fault, self.form.tool) or self._failure)
+            said, self._mismatch = fault if fault.cause else self._failure
             look = "verdict" if unfinished else "warning"
             self.reason.say(said or first_sentence(warning), look)
             self.reason.setToolTip(tooltip(said or warning))
-            self.run.setEnabled(not fault)
+            self.run.setEnabled(not fault.cause)
         self.overrule.setVisible(bool(self._mismatch))
 
     def _overrule(self) -> None:
@@ -168,7 +171,7 @@ class FormPage(QWidget):
     def _end(self) -> None:
         launch, self.launch = self.launch, None
         self._poll.stop()
-        self._failure = launch.error if launch else ""
+        self._failure = launch.refusal if launch else Refusal()
         self._show_state()
         if launch is not None and launch.analysis is not None:
             self.finished.emit(launch.analysis)

@@ -12,6 +12,7 @@ from qgis.utils import iface
 from geopp.toolkit.progress import progress_line
 from qgis_plugin.analyses.analysis import Analysis
 from qgis_plugin.analyses.watching import watch
+from qgis_plugin.wording import Refusal
 
 from .rehearsal import project_context
 
@@ -45,12 +46,13 @@ class Launch:
         return None if self._feedback.isCanceled() else next(iter(self._found), None)
 
     @property
-    def error(self) -> str:
+    def refusal(self) -> Refusal:
         """Why it failed; empty if it did not, or was cancelled."""
         if self.analysis is not None or self._feedback.isCanceled():
-            return ""
+            return Refusal()
         last_lines = self._feedback.textLog().strip().splitlines()[-1:]
-        return self.watch.error or f"The run failed. {''.join(last_lines)}"
+        refusal = self.watch.refusal
+        return refusal if refusal.cause else Refusal(f"The run failed. {''.join(last_lines)}")
 
     def cancel(self) -> None:
         """Ask it to stop."""

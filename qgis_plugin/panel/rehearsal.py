@@ -27,6 +27,7 @@ from geopp.toolkit.sources import placed_sources, with_outlines
 from qgis_plugin.placing import Placing, placing_of, values_for
 from qgis_plugin.sources import Input, Inputs, inputs_given
 from qgis_plugin.values import settings_of
+from qgis_plugin.wording import Refusal
 
 from .drawing import Sketch
 
@@ -38,7 +39,7 @@ _SECONDS = 1.5
 class Findings:
     """What a trial showed."""
 
-    fault: str = ""
+    fault: Refusal = field(default_factory=Refusal)
     unit: str = ""
     defaults: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
@@ -61,7 +62,7 @@ def rehearsal(tool: Tool, parameters: Mapping[str, Any]) -> Callable[[], Finding
             inputs = inputs_given(algorithm, tool, parameters, context)
             placing = placing_of(tool, parameters, context, recalls=False)
     except GeoppError as error:
-        return partial(Findings, str(error))
+        return partial(Findings, Refusal.of(error, tool))
     settings = settings_of(tool, parameters, context)
     return partial(_tried, tool, inputs, settings, placing, context)
 
@@ -82,7 +83,7 @@ def _tried(
         found.unit = next(iter(placed.values())).plane.unit
         _prepare(tool, values, found)
     except GeoppError as error:
-        found.fault = str(error)
+        found.fault = Refusal.of(error, tool)
     return found
 
 

@@ -233,7 +233,7 @@ class Protocol:
             **past_core,
         )
         words = self._words
-        if fit.result is None and "beyond the largest radius" not in fit.reason:
+        if fit.result is None and "beyond the largest radius" not in str(fit.refusal):
             return "clustered", [
                 words.against_randomness(overall, ", but no simple cluster model fits it")
             ]

@@ -9,6 +9,7 @@ import numpy as np
 
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
+from geopp.core.markup import Marked, shown, source_of
 from geopp.toolkit.context import tool_run
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.inputs.layer import Layer
@@ -23,14 +24,14 @@ class Step(NamedTuple):
     tool: str
     command: str
     result: ToolResult | None
-    reason: str = ""
+    refusal: GeoppError | None = None
 
     @property
     def verdict(self) -> str:
         """What it found."""
-        return (
-            self.result.verdict if self.result else f"This step could not be taken. {self.reason}"
-        )
+        if self.result:
+            return self.result.verdict
+        return Marked(f"This step could not be taken. {source_of(str(self.refusal))}")
 
     @property
     def p_value(self) -> float:
@@ -101,25 +102,25 @@ class Steps:
             with runtime.running(inner):
                 step = Step(title, name, command, carried_out(tool.prepare(defaults | given)))
         except GeoppError as error:
-            step = Step(title, name, command, None, str(error))
+            step = Step(title, name, command, None, error)
         notes = [message.text for message in inner.messages[len(run.messages) :]]
         draw = step.result.draw if step.result else None
         self.taken.append(step)
-        self.findings.append(Answer(title, name, step.p_value, step.verdict, command))
+        self.findings.append(Answer(title, name, step.p_value, shown(step.verdict), command))
         own_layers = {key: value for key, value in settings.items() if isinstance(value, Layer)}
-        paragraphs = [step.verdict, how_to_read, *notes]
+        paragraphs = [step.verdict, Marked(how_to_read), *notes]
         self.sections.append(Section(title, paragraphs, draw, command, name, plain | own_layers))
         return step
 
     def say(self, title: str, *paragraphs: str) -> None:
         """Add a section of words alone."""
-        self.sections.append(Section(title, paragraphs))
+        self.sections.append(Section(title, list(map(Marked, paragraphs))))
 
     def answer(self, title: str, p_value: float, verdict: str) -> None:
         """Add a test of explore's own. The first step's options are those that all share."""
         first = self.taken[0]
         command = first.command.replace(f"geopp {first.tool}", "geopp explore", 1)
-        self.findings.append(Answer(title, "explore", p_value, verdict, command))
+        self.findings.append(Answer(title, "explore", p_value, shown(verdict), command))
         self.say(title, verdict)
 
     def _inputs(self, given: Mapping[str, Any]) -> dict[str, Any]:

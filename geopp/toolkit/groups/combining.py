@@ -10,6 +10,7 @@ import numpy as np
 from geopp.core.arrays import Column
 from geopp.core.inference.multiple_tests import benjamini_hochberg
 from geopp.core.inference.replicates import Pooling, pooled
+from geopp.core.markup import verbatim
 from geopp.toolkit.declare import RunOptions
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.messages import notice
@@ -78,8 +79,8 @@ def combined(
     return ToolResult(
         verdict=verdict,
         method=(
-            f"The analysis was repeated for each {' and '.join(first_group.key)}. For example, for "
-            f"{first_group.label}: {first.method}{pooling}"
+            f"The analysis was repeated for each {verbatim(' and '.join(first_group.key))}. "
+            f"For example, for {verbatim(first_group.label)}: {first.method}{pooling}"
         ),
         n=sum(tool_result.n for _, tool_result in done),
         area=sum(

@@ -15,6 +15,7 @@ from geopp.core.geometry.pattern import encoded
 from geopp.core.inference.monte_carlo import derived_seed
 from geopp.core.inference.multiple_tests import benjamini_hochberg
 from geopp.core.inference.replicates import compared
+from geopp.core.markup import source_of, verbatim
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.messages import warn
 from geopp.toolkit.reporting.comparison import ComparedPlots, Contrast, method_of, verdict_of
@@ -80,7 +81,7 @@ def with_comparison(
         summary |= {"hahn_t": test.hahn_t, "p_hahn": test.p_hahn}
     draw = partial(draw_comparison, found=found, axis_labels=labels, verdict=verdict)
     if not math.isnan(whole.p_value):
-        verdict += f" {whole.verdict}"
+        verdict += f" {source_of(whole.verdict)}"
     elif failed := sum(each.result is None for each in results):
         verdict += f" {count(failed, 'group')} could not be analysed."
     return replace(
@@ -96,7 +97,7 @@ def with_comparison(
 def _compared(
     label: str, plots: list[tuple[str, ToolResult]], axis: str, alpha: float, seed: int
 ) -> ComparedPlots:
-    where = f" of {label}" if label else ""
+    where = f" of {verbatim(label)}" if label else ""
     names, codes = encoded([value for value, _ in plots])
     sizes = dict(zip(names, np.bincount(codes).tolist(), strict=True))
     alone = [name for name, size in sizes.items() if size < 2]

@@ -11,6 +11,7 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.inference.monte_carlo import derived_seed
+from geopp.core.markup import verbatim
 from geopp.toolkit.context import ToolRun, tool_run
 from geopp.toolkit.declare import RunOptions, Tool
 from geopp.toolkit.inputs.layer import Layer
@@ -85,9 +86,9 @@ def run_by_group(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
     splitter, groups, replicate, treatments = planned_groups(tool, values)
     compare = values.get("compare")
     results = list(within_limits(_each(tool, splitter, groups, values), groups))
-    if not any(each.result for each in results):
-        raise GeoppError(
-            f"No group could be analysed. For {results[0].group.label}: {results[0].reason}"
+    if results[0].refusal and not any(each.result for each in results):
+        raise results[0].refusal.after(
+            f"No group could be analysed. For {verbatim(results[0].group.label)}: "
         )
     axis = "value" if COVARIATE_COMPARISON in tool.outputs else "r"
     if replicate and (axis == "r" or compare):
@@ -221,12 +222,12 @@ def _analysed(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
 
 def _run_one(task: _Task) -> GroupResult:
     run = ToolRun(workers=1) if task.on_executor else replace(tool_run(), messages=[])
-    run, result, reason = task.workload.within(replace(run, sizes={})), None, ""
+    run, result, refusal = task.workload.within(replace(run, sizes={})), None, None
     with runtime.running(run), accepting(task.values["accept"]):
         try:
             result = _analysed(task.tool, task.values)
         except GeoppError as error:
-            reason = str(error)
+            refusal = error.after("")  # a copy, since the traceback holds all the data
     if result is not None:
         tables = {
             name: replace(table, region=None) if isinstance(table, Layer) else table
@@ -242,7 +243,7 @@ def _run_one(task: _Task) -> GroupResult:
     return GroupResult(
         task.group,
         result,
-        reason,
+        refusal,
         run.messages,
         task.values.get("seed"),
         outline_of(task.values.get("region")),

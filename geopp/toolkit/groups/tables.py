@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geopp.core.arrays import Column, Floats
+from geopp.core.errors import GeoppError
 from geopp.core.geometry.shapes import shape_array
 from geopp.toolkit.context import Message
 from geopp.toolkit.inputs.layer import Layer
@@ -24,7 +25,7 @@ class GroupResult(NamedTuple):
 
     group: Group
     result: ToolResult | None
-    reason: str
+    refusal: GeoppError | None
     messages: list[Message]
     seed: int | None
     outline: Any
@@ -117,7 +118,7 @@ def plots_layer(results: list[GroupResult], p_adjusted: Floats, significant: Col
         row |= {
             "finding": finding,
             "verdict": found.verdict if found else "",
-            "reason": each.reason,
+            "reason": str(each.refusal or ""),
             "seed": each.seed,
         }
         own = {

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from geopp.core.arrays import Bools, Floats
-from geopp.toolkit.context import Message
-from geopp.toolkit.messages import notice, warn
+from geopp.core.markup import source_of, verbatim
+from geopp.toolkit.messages import Message, notice, warn
 from geopp.toolkit.reporting.finding import Departure, Finding, Span
 from geopp.toolkit.reporting.outputs import PLOTS
 from geopp.toolkit.reporting.verdict import Verdict
@@ -41,7 +41,7 @@ def verdict_of(
     if small and (simulations or np.isfinite(p_adjusted).any()):
         left += (
             f" {count(small, 'group')} had fewer than {least_abundance:,} events "
-            "(least_abundance), and so no test."
+            "(`least_abundance`), and so no test."
         )
     findings = {
         k: each.result.finding or Finding(_ANY_DEPARTURE)
@@ -50,7 +50,7 @@ def verdict_of(
     }
     if not findings:
         analysed = f"Analysed {count(len(results) - failed, 'group')}, with no test."
-        text = f"{analysed} The table '{PLOTS.name}' has each one's findings.{left}"
+        text = f"{analysed} The table `table:{PLOTS.name}` has each one's findings.{left}"
         return Verdict(text, Finding(_ANY_DEPARTURE))
     tested, found = (
         [*findings.values()],
@@ -102,7 +102,7 @@ def verdict_of(
     share = f"{len(found):,} of {len(tested):,} {'is' if len(found) == 1 else 'are'}"
     text = (
         f"{_findings(found, len(tested))} {how}, and {'each is' if significant.all() else share} "
-        f"{rate}.{caution} The table '{PLOTS.name}' has each one's {own}.{left}"
+        f"{rate}.{caution} The table `table:{PLOTS.name}` has each one's {own}.{left}"
     )
     return Verdict(text, whole.decided("departs", p_value))
 
@@ -150,23 +150,28 @@ def _scales(spans: Sequence[Span]) -> str:
 def pass_on_messages(results: list[GroupResult]) -> None:
     """Give each kind of message once, with the groups that it concerns."""
     kinds: dict[tuple[str, bool, int], dict[str, str]] = defaultdict(dict)
+    refusals = set()
     for each in results:
-        failure = [Message(f"Not analysed. {each.reason}", True)] if each.reason else []
+        refusal = each.refusal and str(each.refusal.after("Not analysed. "))
+        failure = [Message(refusal, True)] if refusal else []
         seen: Counter[str] = Counter()
         for text, is_warning in failure + each.messages:
             kind = _PARTICULARS.sub("", text)
             seen[kind] += 1
-            kinds[kind, is_warning, seen[kind]][each.group.label] = text
-    ranked = sorted(kinds, key=lambda k: (not k[0].startswith("Not analysed"), -len(kinds[k])))
+            kinds[kind, is_warning, seen[kind]][each.group.label] = source_of(text)
+            if text is refusal:
+                refusals.add((kind, is_warning, seen[kind]))
+    ranked = sorted(kinds, key=lambda key: (key not in refusals, -len(kinds[key])))
     for key in ranked[:_MOST_MESSAGES]:
         texts = kinds[key]
         label, text = next(iter(texts.items()))
         where = "every group" if len(texts) == len(results) else listing(texts, 5)
         if len(set(texts.values())) > 1:
-            where += f", with figures of its own in the table '{PLOTS.name}'. For {label}"
+            where += f", with figures of its own in the table `table:{PLOTS.name}`."
+            where += f" For {verbatim(label)}"
         (warn if key[1] else notice)(f"In {where}: {text}")
     if len(ranked) > _MOST_MESSAGES:
         warn(
             f"{len(ranked) - _MOST_MESSAGES:,} more messages are in the columns 'reason' and "
-            f"'warnings' of the table '{PLOTS.name}'."
+            f"'warnings' of the table `table:{PLOTS.name}`."
         )

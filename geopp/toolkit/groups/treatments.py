@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geopp.core.markup import verbatim
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.site import warn_of_case
 from geopp.toolkit.messages import notice, warn
@@ -47,7 +48,7 @@ def treatments_of(
         found = sorted(set(texts[group.rows[owner]].tolist()) - {""})
         if len(found) > 1:
             raise GeoppError(
-                f"A plot must have one value of '{name}', but {group.label} has "
+                f"A plot must have one value of '{name}', but {verbatim(group.label)} has "
                 f"{listing(found, 5)}. If plots of different treatments share a name, add "
                 f"'{name}' to by. To compare kinds of events within plots, use cross or multitype."
             )

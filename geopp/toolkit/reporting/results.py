@@ -9,6 +9,7 @@ import numpy as np
 
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.replicates import Pooling
+from geopp.core.markup import Marked
 from geopp.toolkit.context import Message
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
@@ -59,6 +60,10 @@ class ToolResult:
     sections: Sequence[Section] = ()
     #: The events behind a curve whose r is a distance in the plane, so that a map can show it.
     pattern: Pattern | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("verdict", "method"):
+            object.__setattr__(self, name, Marked(getattr(self, name)))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -113,4 +118,4 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    return value if value is None or isinstance(value, str | int) else str(value)
+    return value if value is None or isinstance(value, int) else str(value)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from geopp.core.markup import source_of
 from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.nulls.labelling import RandomLabelling
 from geopp.toolkit.nulls.model import NullModel
@@ -21,7 +22,7 @@ NOT_TESTED = "No test was made, because there were no simulations."
 GLOBAL_TEST = "a global envelope test by rank length and area"
 ONLY_MIXING = (
     "This need not mean attraction or avoidance: to test for those, use the null model "
-    "independence in cross or multitype."
+    "`null:independence` in `tool:cross` or `tool:multitype`."
 )
 _BALANCE = (
     "The simulations keep the local number of events, so the departure at the longer distances may "
@@ -118,7 +119,7 @@ def with_power_of_few(result: ToolResult, alpha: float) -> ToolResult:
         return result
     few = f"{_LITTLE_POWER}: {count(result.n, 'event')} can show only a strong departure."
     finding = finding and finding.with_caveat("little_power", few)
-    return replace(result, verdict=f"{result.verdict} {few}", finding=finding)
+    return replace(result, verdict=f"{source_of(result.verdict)} {few}", finding=finding)
 
 
 def curve_verdict(envelope: Envelope, null: NullModel[Any], unit: str, wording: Wording) -> Verdict:

@@ -48,7 +48,7 @@ def adults_in(layer: Layer, plants: Pattern) -> Pattern:
     try:
         return pattern_in(plants.region, layer, least=1)
     except GeoppError as error:
-        raise GeoppError(f"In around: {error}") from None
+        raise error.after("In `around`: ") from None
 
 
 def check_apart(plants: Pattern, adults: Pattern) -> None:

@@ -4,6 +4,7 @@ import math
 import textwrap
 from typing import TYPE_CHECKING, Any
 
+from geopp.core.markup import shown
 from geopp.toolkit.reporting.outputs import INK
 from geopp.toolkit.text import density_unit, number, p_equals, unit_power
 
@@ -88,7 +89,9 @@ def legend(axes: "Axes", columns: int = 3) -> None:
 def caption(figure: "Figure", verdict: str, note: str = "") -> None:
     """Write the verdict under the figure, and a note of what the figure leaves out."""
     width = int(figure.get_figwidth() * 15)
-    unbroken = f"{verdict} {note}".replace(" = ", "\xa0=\xa0")  # so that "p =" keeps its value
+    unbroken = f"{shown(verdict)} {note}".replace(
+        " = ", "\xa0=\xa0"
+    )  # so that "p =" keeps its value
     text = literal(textwrap.fill(unbroken, width).replace("\xa0", " "))
     figure.supxlabel(text, x=0.01, ha="left", fontsize=FONT_SIZE - 0.5, gid=CAPTION, label=note)
 
