@@ -134,7 +134,11 @@ class Form:
             elif name == "case":
                 clauses.append(f"the analysis is of {and_list(wanted, 'or')}")
             else:
-                choices = [f"`{name}:{each}`" for each in self.tool.parameters[name].choices if each in wanted]
+                choices = [
+                    f"`{name}:{each}`"
+                    for each in self.tool.parameters[name].choices
+                    if each in wanted
+                ]
                 clauses.append(f"`{name}` is {and_list(choices, 'or')}")
         return clauses
 

@@ -14,8 +14,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 
 import numpy as np
 
-from geopp.core.markup import source_of
 from geopp.core.errors import GeoppError
+from geopp.core.markup import source_of
 from geopp.toolkit.inputs.layer import Layer, as_text
 from geopp.toolkit.inputs.lists import by_name, short_name
 from geopp.toolkit.inputs.projection import Source
@@ -132,8 +132,8 @@ class Parameter:
         is_free = self.name == "seed" or self.option.below == 1  # a chance may be any size
         if converted and not is_free and not _SMALLEST <= abs(converted) <= _LARGEST:
             raise GeoppError(
-                f"`{self.name}` is {converted:g}, which is beyond what can be computed with. Give a "
-                f"size from {_SMALLEST:g} to {_LARGEST:g}, in another unit if need be."
+                f"`{self.name}` is {converted:g}, which is beyond what can be computed with. Give "
+                f"a size from {_SMALLEST:g} to {_LARGEST:g}, in another unit if need be."
             )
         return converted
 

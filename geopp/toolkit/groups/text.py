@@ -9,7 +9,8 @@ import numpy as np
 
 from geopp.core.arrays import Bools, Floats
 from geopp.core.markup import source_of, verbatim
-from geopp.toolkit.messages import Message, notice, warn
+from geopp.toolkit.context import Message
+from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.reporting.finding import Departure, Finding, Span
 from geopp.toolkit.reporting.outputs import PLOTS
 from geopp.toolkit.reporting.verdict import Verdict

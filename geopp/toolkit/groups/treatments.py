@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core.markup import verbatim
 from geopp.core.errors import GeoppError
+from geopp.core.markup import verbatim
 from geopp.toolkit.inputs.site import warn_of_case
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, listing, suggestion

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geopp.core.markup import verbatim
 from geopp.core.arrays import Column, Floats
 from geopp.core.inference.replicates import Comparison, least_p
+from geopp.core.markup import verbatim
 from geopp.toolkit.significance import departure_words
 from geopp.toolkit.text import and_list, count, number, p_equals
 
@@ -111,7 +111,9 @@ def _comparisons(found: Sequence[ComparedPlots], name: str, unit: str) -> str:
     if len(found) == 1 and not found[0].label:
         return _sentences(found[0], name, unit, "")
     ranked = sorted(found, key=lambda one: np.nan_to_num(one.p_adjusted, nan=2))
-    said = [f"For {verbatim(one.label)}: {_sentences(one, name, unit, 'adjusted ')}" for one in ranked]
+    said = [
+        f"For {verbatim(one.label)}: {_sentences(one, name, unit, 'adjusted ')}" for one in ranked
+    ]
     if rest := ranked[_MOST_NAMED:]:
         said[_MOST_NAMED:] = [
             f"Of {count(len(rest), 'more comparison')}, "
