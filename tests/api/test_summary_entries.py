@@ -1,9 +1,5 @@
 """Every key of a summary has a declared meaning, and no meaning outlives its key."""
 
-from functools import cache
-
-import pytest
-
 from geopp.catalogue import load_tool, tool_names
 from geopp.io.files import read_and_run
 from geopp.toolkit.context import ToolRun
@@ -14,13 +10,16 @@ PINES = {"points": str(SAMPLES / "longleaf.gpkg"), "simulations": 0}
 KIMBOTO = {"points": str(SAMPLES / "paracou.gpkg"), "simulations": 0, "types": "age"}
 CANOPY = {"points": str(SAMPLES / "simulated_canopy.gpkg"), "simulations": 0}
 BEI = {"points": str(SAMPLES / "bei.gpkg"), "simulations": 0}
+SMOOTHED = {"null": "heterogeneous", "heterogeneous_method": "wiegand_moloney"}
 PAIR = {"types": "kind", "first": "orchid", "second": "moss"}
 #: Settings that give the keys which no tool's case does.
 FURTHER_CASES = [
     ("ripley", PINES | {"null": "soft_core", "core_distance": 1}),
     ("ripley", BEI | {"null": "heterogeneous", "intensity": str(SAMPLES / "bei_slope.tif")}),
-    ("cross", KIMBOTO | {"null": "heterogeneous", "joint_intensity": True}),
-    ("cross", KIMBOTO | {"null": "heterogeneous", "heterogeneous_method": "wiegand_moloney"}),
+    ("cross", KIMBOTO | {"null": "heterogeneous"}),
+    ("cross", KIMBOTO | SMOOTHED | {"joint_intensity": True}),
+    ("cross", KIMBOTO | SMOOTHED),
+    ("marks", CANOPY | {"marks": "mass", "strata": "kind"}),
     ("subregions", PINES | {"find": "clusters"}),
     ("marks", CANOPY | PAIR | {"marks": "mass"}),
     ("volume", CANOPY | PAIR | {"null": "random_labelling"}),
@@ -30,7 +29,6 @@ FURTHER_CASES = [
 RARE = {"gap_share"}
 
 
-@cache
 def keys_given(name):
     cases = [settings for tool, settings in [*tool_cases(), *FURTHER_CASES] if tool == name]
     runs = [read_and_run(load_tool(name), case | {"workers": 1}, ToolRun())[0] for case in cases]
@@ -38,14 +36,12 @@ def keys_given(name):
     return {key for run in runs for key in run.summary}
 
 
-@pytest.mark.parametrize("name", tool_names())
-def test_a_tool_declares_just_the_keys_that_it_gives(name):
-    tool = load_tool(name)
-    declared = {*SHARED, *tool.entries}
-    assert keys_given(name) <= declared
-    assert set(tool.entries) - RARE <= keys_given(name)
-    assert set(tool.summary) <= declared
-
-
-def test_some_tool_gives_each_shared_key():
-    assert set(SHARED) <= {key for name in tool_names() for key in keys_given(name)}
+def test_the_tools_declare_just_the_keys_that_they_give():
+    given = {name: keys_given(name) for name in tool_names()}
+    for name, keys in given.items():
+        tool = load_tool(name)
+        declared = {*SHARED, *tool.entries}
+        assert keys <= declared, name
+        assert set(tool.entries) - RARE <= keys, name
+        assert set(tool.summary) <= declared, name
+    assert set(SHARED) <= set().union(*given.values())
