@@ -22,6 +22,8 @@ def names_of(algorithm):
     for definition in algorithm.parameterDefinitions():
         # A distance is a number with a control for its unit, and takes the same values.
         yield f"{definition.name()}: {definition.type().replace('distance', 'number')}"
+        if not definition.isDestination():
+            yield f"{definition.name()} default: {definition.defaultValue()}"
         if definition.type() == "enum":
             for place, entry in enumerate(definition.options()):
                 if not entry.endswith("[not set]"):  # which stays last as choices are added
