@@ -1,6 +1,5 @@
 """Finding the layers that a run was given, and reading them."""
 
-import json
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -24,8 +23,8 @@ from geopp.toolkit.inputs.lists import by_name, short_name
 from geopp.toolkit.inputs.projection import Source
 from geopp.toolkit.messages import notice
 from geopp.toolkit.parameters import Parameter
+from geopp.toolkit.reporting.layout import RUN_TABLE, RunRecord
 from geopp.toolkit.reporting.outputs import STUDY_REGION
-from geopp.toolkit.reporting.record import RUN_TABLE
 from geopp.toolkit.text import listing
 
 from .crs import height_unit_in, text_of
@@ -277,7 +276,8 @@ def _stored_results(runs: Any) -> list[str]:
     """Name the layers that earlier runs saved in a GeoPackage."""
     if runs is None or "tables" not in (table := _opened(runs)).fields().names():
         return []
-    return [name for run in table.getFeatures() for name in json.loads(run["tables"])]
+    records = (RunRecord({"tables": run["tables"]}) for run in table.getFeatures())
+    return [layer for record in records for layer in record.layers]
 
 
 def _opened(entry: Any) -> QgsVectorLayer:

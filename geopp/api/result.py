@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from geopp.io import writing
 from geopp.io.reading import Origin
+from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.paths import explained_file_errors, user_path
 from geopp.toolkit.reporting.figures.render import checked_style, figure_of
-from geopp.toolkit.reporting.results import HoldsRunResult, RunResult
+from geopp.toolkit.reporting.results import RunResult
 from geopp.toolkit.spelling import printable
 from geopp.toolkit.text import listing
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Result(HoldsRunResult):
+class Result:
     """The verdict, summary and tables of an analysis. Tools make it; ``print`` gives the verdict.
 
     ``result["curve"]`` is a table as a DataFrame, or as a GeoDataFrame in the CRS of the input.
@@ -42,6 +43,11 @@ class Result(HoldsRunResult):
     def parameters(self) -> dict[str, Any]:
         """The settings of the run, defaults included."""
         return dict(self._run.parameters)
+
+    @property
+    def __geopp_raster__(self) -> Raster | None:
+        """The surface by which a result, as of ``intensity``, can be the input of another tool."""
+        return next((each for each in self._run.tables.values() if isinstance(each, Raster)), None)
 
     def __getitem__(self, name: str) -> Any:
         from geopp.io.frames import frame_of

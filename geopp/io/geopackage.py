@@ -5,7 +5,6 @@ neither drop a layer nor write several in one transaction. So GDAL writes the ru
 under the names and CRS ids that it will have, and its tables are copied over as they are.
 """
 
-import json
 import re
 import shutil
 import sqlite3
@@ -16,13 +15,13 @@ from typing import Any, Literal, NamedTuple
 
 from geopp.core.errors import GeoppError
 from geopp.toolkit.messages import notice, warn
+from geopp.toolkit.reporting.layout import RUN_TABLE, RunRecord, StoredTable
 from geopp.toolkit.reporting.names import file_name
-from geopp.toolkit.reporting.record import RUN_TABLE
 from geopp.toolkit.reporting.results import RunResult
 from geopp.toolkit.staging import check_target, check_writable, flush, linked, scratch_beside
 from geopp.toolkit.text import listing
 
-from .stored import columns_of, connected, has_journal, is_database, name_of, runs_in
+from .stored import columns_of, connected, has_journal, is_database, runs_in
 from .vector_writing import private_folder, write_geopackage
 
 #: The tables that describe a layer, in rows that name it, with ``gpkg_contents`` last.
@@ -145,14 +144,14 @@ def _plan(database: sqlite3.Connection, addition: Addition) -> _Plan:
             "replaced. Choose another file."
         )
     runs = runs_in(database)
-    earlier = [run for run in runs if name_of(run) == addition.name]
+    earlier = [run for run in runs if run.name == addition.name]
     own, edited = {}, []
     for run in earlier:
-        for layer, how in json.loads(run["tables"]).items():
-            if _is_as_saved(database, layer, how, run):
-                own[layer] = how.get("table", layer)
-            elif columns_of(database, layer):
-                edited.append(layer)
+        for table, stored in run.tables.items():
+            if _is_as_saved(database, stored, run):
+                own[stored.layer] = table
+            elif columns_of(database, stored.layer):
+                edited.append(stored.layer)
     if own and addition.replaces == "nothing":
         raise GeoppError(
             f"'{path}' exists and already has a run called '{addition.name}'. Keep both by giving "
@@ -169,25 +168,24 @@ def _plan(database: sqlite3.Connection, addition: Addition) -> _Plan:
     taken -= set(map(str.lower, dropped))
     # Another run's layer may have been deleted, and one of this run's must not pass for it.
     others = (run for run in runs if run not in earlier)
-    taken |= {layer.lower() for run in others for layer in json.loads(run["tables"])}
+    taken |= {layer.lower() for run in others for layer in run.layers}
     taken |= _titles(database)
     # A rerun keeps the names by which a QGIS project knows its layers.
     former = [layer.removesuffix(table) for layer, table in own.items()]
     prefix = _free_prefix(addition, taken, former)
-    return _Plan(prefix, [run["fid"] for run in earlier], dropped, edited)
+    return _Plan(prefix, [run.row["fid"] for run in earlier], dropped, edited)
 
 
-def _is_as_saved(
-    database: sqlite3.Connection, layer: str, how: dict[str, Any], run: dict[str, Any]
-) -> bool:
+def _is_as_saved(database: sqlite3.Connection, stored: StoredTable, run: RunRecord) -> bool:
     """Tell a run's layer from one that the user has edited since, or put in its place."""
+    layer = stored.layer
     changed = dict(database.execute("SELECT table_name, last_change FROM main.gpkg_contents"))
     if layer not in changed or not columns_of(database, layer):
         return False
-    if "last_change" in how:
-        return bool(changed[layer] == how["last_change"])
+    if stored.last_change is not None:
+        return bool(changed[layer] == stored.last_change)
     # A record without that time: the table of records was made just after the first run's layers.
-    return bool(run["fid"] > 1 or changed[layer] <= changed.get(RUN_TABLE, changed[layer]))
+    return bool(run.row["fid"] > 1 or changed[layer] <= changed.get(RUN_TABLE, changed[layer]))
 
 
 def _titles(database: sqlite3.Connection) -> set[str]:

@@ -20,7 +20,6 @@ from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.raster_file import RasterFile
 from geopp.toolkit.parameters import Parameter
 from geopp.toolkit.paths import user_path
-from geopp.toolkit.reporting.results import HoldsRunResult, run_result_of
 from geopp.toolkit.text import suggestion
 
 from . import parquet, r_files, rasters
@@ -203,10 +202,8 @@ def spelt_region(text: str) -> Region | None:
 def _in_memory(source: Parameter, value: Any) -> Layer | Raster:
     if isinstance(value, Layer | Raster):
         return value
-    if source.takes_raster and isinstance(value, HoldsRunResult):  # such as a result of intensity
-        for table in run_result_of(value).tables.values():
-            if isinstance(table, Raster):
-                return table
+    if source.takes_raster and isinstance(held := getattr(value, "__geopp_raster__", None), Raster):
+        return held  # of a result, such as that of intensity
     if isinstance(value, Region):
         return Layer.of_region(value)
     if isinstance(value, Pattern):

@@ -1,14 +1,12 @@
 """What a GeoPackage already holds, read through SQLite."""
 
-import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
 
 from geopp.core.errors import GeoppError
-from geopp.toolkit.reporting.record import RUN_TABLE
+from geopp.toolkit.reporting.layout import RUN_TABLE, RunRecord
 
 #: How long to wait for another program's lock.
 WAIT_SECONDS = 20.0
@@ -82,20 +80,15 @@ def columns_of(database: sqlite3.Connection, table: str, schema: str = "main") -
     return [name for (name,) in rows]
 
 
-def runs_in(database: sqlite3.Connection) -> list[dict[str, Any]]:
+def runs_in(database: sqlite3.Connection) -> list[RunRecord]:
     """Return the records of the runs saved in an open GeoPackage, oldest first."""
     if "format_version" not in columns_of(database, RUN_TABLE):
         return []
     rows = database.execute(f"SELECT * FROM main.{RUN_TABLE} ORDER BY rowid")  # noqa: S608
-    return [dict(row) for row in rows]
+    return [RunRecord(dict(row)) for row in rows]
 
 
-def name_of(run: dict[str, Any]) -> str:
-    """Return the name that a stored run was given, or else its tool's."""
-    return str(run.get("run_name") or run["tool"])
-
-
-def stored_runs(path: Path) -> list[dict[str, Any]]:
+def stored_runs(path: Path) -> list[RunRecord]:
     """Return the records of the runs saved in a file; there are none unless it is a GeoPackage."""
     if path.suffix.lower() != ".gpkg" or not (path.is_file() and is_database(path)):
         return []
@@ -105,7 +98,7 @@ def stored_runs(path: Path) -> list[dict[str, Any]]:
 
 def result_layers(path: Path) -> set[str]:
     """Name the layers of a GeoPackage that are saved results."""
-    return {name for run in stored_runs(path) for name in json.loads(run["tables"])}
+    return {name for run in stored_runs(path) for name in run.layers}
 
 
 def _code(error: sqlite3.Error) -> int:

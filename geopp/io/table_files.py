@@ -1,7 +1,6 @@
 """Writing the tables of a run as files side by side: shapefiles, CSV or GeoTIFF."""
 
 import csv
-import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,8 +8,9 @@ from typing import Any
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.paths import same_file
+from geopp.toolkit.reporting.layout import RUN_TABLE, RunRecord, StoredTable
 from geopp.toolkit.reporting.names import inert
-from geopp.toolkit.reporting.record import RUN_TABLE, flat_columns, run_record
+from geopp.toolkit.reporting.record import flat_columns
 from geopp.toolkit.reporting.results import RunResult, plain
 from geopp.toolkit.staging import check_target, is_protected, staged
 
@@ -64,12 +64,11 @@ def save_files(
         if file in replaceable and not is_protected(file)
     ]
     with staged(path, replaceable.__contains__, outdated) as scratch:
-        layout = {
+        tables = {
             name: _write_file(result, name, file, path)
             for name, file in file_names(scratch, kinds).items()
         }
-        record = {key: [value] for key, value in run_record(result, layout).items()}
-        write_csv(record, record_file(scratch))
+        write_csv(RunRecord.of(result, tables).as_layer().columns, record_file(scratch))
         return [path.with_name(file.name) for file in sorted(scratch.parent.iterdir())]
 
 
@@ -125,8 +124,8 @@ def _recorded_files(path: Path) -> list[Path]:
     csv.field_size_limit(2**31 - 1)
     try:
         with record_file(path).open(encoding="utf-8", newline="") as stream:
-            layout = json.loads(next(csv.DictReader(stream))["tables"])
-        names = {table: how["file"] for table, how in layout.items()}
+            tables = RunRecord(next(csv.DictReader(stream))).tables
+        names = {table: stored.file for table, stored in tables.items() if stored.file}
     except (OSError, ValueError, KeyError, TypeError, AttributeError, StopIteration, csv.Error):
         return []
     return [
@@ -136,15 +135,15 @@ def _recorded_files(path: Path) -> list[Path]:
     ]
 
 
-def _write_file(result: RunResult, name: str, path: Path, target: Path) -> dict[str, Any]:
+def _write_file(result: RunResult, name: str, path: Path, target: Path) -> StoredTable:
     table, suffix = result.tables[name], path.suffix.lower()
     if suffix == ".shp":
-        return {"file": path.name, **write_shapefile(table, path, target)}
+        return write_shapefile(table, path, target)._replace(layer=name, file=path.name)
     if suffix != ".csv" and isinstance(table, Raster):
         write_raster(table, path, {"geopp_tool": result.tool, "geopp_unit": result.summary["unit"]})
     else:
         write_csv(flat_columns(table), path)
-    return {"file": path.name}
+    return StoredTable(name, file=path.name)
 
 
 def write_csv(columns: Mapping[str, Any], path: Path) -> None:

@@ -16,8 +16,8 @@ import numpy as np
 
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
-from geopp.toolkit.reporting.names import SHAPEFILE_NAME_BYTES, distinct_names
-from geopp.toolkit.reporting.record import RUN_TABLE, run_record
+from geopp.toolkit.reporting.layout import RUN_TABLE, RunRecord, StoredTable, field_names
+from geopp.toolkit.reporting.names import SHAPEFILE_NAME_BYTES
 from geopp.toolkit.reporting.results import RunResult, plain
 from geopp.toolkit.staging import unwritten
 
@@ -47,27 +47,25 @@ def write_geopackage(
                 ":organization_coordsys_id, :definition, NULL)",
                 crs_rows,
             )
-    layout = {
-        prefix + name: _write_layer(table, path, prefix + name)
-        | ({"table": name} if prefix else {})
-        for name, table in result.tables.items()
+    written = {
+        name: _write_layer(table, path, prefix + name) for name, table in result.tables.items()
     }
     with closing(sqlite3.connect(path)) as database:
         changed = dict(database.execute("SELECT table_name, last_change FROM gpkg_contents"))
-    for layer, how in layout.items():
-        how["last_change"] = changed[layer]
-    record = run_record(result, layout) | ({"run_name": run_name} if run_name else {})
-    _write_layer(Layer({key: np.array([value]) for key, value in record.items()}), path, RUN_TABLE)
+    tables = {
+        name: each._replace(last_change=changed[each.layer]) for name, each in written.items()
+    }
+    _write_layer(RunRecord.of(result, tables, run_name).as_layer(), path, RUN_TABLE)
 
 
-def write_shapefile(table: Layer | Raster, path: Path, target: Path) -> dict[str, Any]:
+def write_shapefile(table: Layer | Raster, path: Path, target: Path) -> StoredTable:
     """Write the files of a shapefile that is on its way to the target."""
     with private_folder(target) as folder:
-        how = _write_layer(table, folder / "layer.shp", "layer")
+        stored = _write_layer(table, folder / "layer.shp", "layer")
         for part in folder.iterdir():
             ending = part.suffix.upper() if path.suffix.isupper() else part.suffix
             shutil.copyfile(part, path if part.suffix == ".shp" else path.with_suffix(ending))
-    return how
+    return stored
 
 
 @contextmanager
@@ -83,7 +81,7 @@ def private_folder(target: Path) -> Iterator[Path]:
         raise unwritten(target, error) from None
 
 
-def _write_layer(table: Layer | Raster, path: Path, name: str) -> dict[str, Any]:
+def _write_layer(table: Layer | Raster, path: Path, name: str) -> StoredTable:
     """Write one layer, and return what is needed to read it back as it was."""
     import pyogrio
 
@@ -95,11 +93,7 @@ def _write_layer(table: Layer | Raster, path: Path, name: str) -> dict[str, Any]
     )
     if is_shapefile:
         layer = replace(layer, columns=_continued(layer.columns))
-    names = distinct_names(
-        layer.columns,
-        SHAPEFILE_NAME_BYTES if is_shapefile else 200,
-        reserved=["fid", "geom", "geometry"],
-    )
+    names = field_names(layer, SHAPEFILE_NAME_BYTES) if is_shapefile else field_names(layer)
     columns = {names[key]: _storable(values, is_shapefile) for key, values in layer.columns.items()}
     options: dict[str, Any] = {
         "driver": "GPKG",
@@ -125,12 +119,7 @@ def _write_layer(table: Layer | Raster, path: Path, name: str) -> dict[str, Any]
     # GDAL only logs some failures, such as a full disk as it closes the file.
     if not (shapefiles.is_whole(path) if is_shapefile else _rows_in(path, name) == len(layer)):
         raise OSError("not all of it was stored")
-    how: dict[str, Any] = {
-        "columns": {short: full for full, short in names.items() if short != full}
-    }
-    if isinstance(table, Raster):
-        how["grid"] = {"bounds": table.bounds, "shape": table.values.shape}
-    return how
+    return StoredTable.of(table, name, names)
 
 
 def _holds_days(values: Any) -> bool:

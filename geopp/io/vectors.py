@@ -21,7 +21,7 @@ from geopp.toolkit.inputs.crs import beyond_degrees
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.messages import muted, notice, warn
 from geopp.toolkit.options import Geometry
-from geopp.toolkit.reporting.record import RUN_TABLE
+from geopp.toolkit.reporting.layout import RUN_TABLE
 from geopp.toolkit.text import listing, suggestion
 
 from .addresses import gdal_address

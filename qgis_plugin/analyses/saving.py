@@ -18,12 +18,12 @@ from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
-from geopp.toolkit.reporting.record import FORMAT_VERSION, RUN_TABLE
+from geopp.toolkit.reporting.layout import RUN_TABLE, RunRecord, packed
 from geopp.toolkit.staging import check_writable, staged
 
 from .analysis import Analysis
 from .reading import read_analysis
-from .storing import PANEL_TABLE, packed, private_file, write_table
+from .storing import PANEL_TABLE, private_file, write_table
 
 STYLE_TABLE = "layer_styles"
 _UNWRITTEN = "The analysis could not be written. Check the free space."
@@ -46,7 +46,7 @@ def with_rasters_as(form: Callable[[Raster], Layer], analysis: Analysis) -> Anal
     path = private_file("geopp_run.gpkg")
     with _explained(_UNWRITTEN):
         run = _opened(analysis.path)
-        _copy(run, _rows(run, RUN_TABLE)[0], path, without=rasters)
+        _copy(run, _records(run)[0], path, without=rasters)
     for name, raster in rasters.items():
         write_table(form(raster), "point", path, name)
     return replace(analysis, path=path)
@@ -72,7 +72,7 @@ def save_analysis(source: Path, target: Path, name: str, looks: Mapping[str, Loo
 def _copy_with_styles(source: Path, target: Path, name: str, styles: Mapping[str, str]) -> None:
     with _explained(_UNWRITTEN):
         run = _opened(source)
-        (record,) = _rows(run, RUN_TABLE)
+        (record,) = _records(run)
         copy = _copy(run, record, target, name=name, is_indexed=True)
         table = copy.CreateLayer(STYLE_TABLE, geom_type=ogr.wkbNone, options=["FID=id"])
         for column in [*_STYLE_TEXTS.split(), "styleSLD", "description", "owner", "ui"]:
@@ -89,8 +89,8 @@ def runs_in(path: Path) -> list[tuple[Path, dict[str, str]]]:
     """Copy each run in a GeoPackage to a private file. Return those, with the saved styles."""
     with _explained(f"'{path.name}' cannot be read as a GeoPackage."):
         source = _opened(path)
-        records = _rows(source, RUN_TABLE)
-        if not records or "format_version" not in records[0]:
+        records = _records(source)
+        if not records or "format_version" not in records[0].row:
             raise GeoppError(
                 f"'{path.name}' holds no geopp result. Choose a file made by Save analysis."
             )
@@ -101,17 +101,11 @@ def runs_in(path: Path) -> list[tuple[Path, dict[str, str]]]:
         }
         found = []
         for record in records:
-            if record["format_version"] > FORMAT_VERSION:
-                raise GeoppError(
-                    f"'{path.name}' was saved by geopp {record['geopp_version']} in a newer "
-                    "format. Upgrade the plugin to open it."
-                )
+            record.check_format(path)
             _copy(source, record, copy := private_file("geopp_run.gpkg"))
-            layout = json.loads(record["tables"])
-            own = {
-                how.get("table", key): styles[key] for key, how in layout.items() if key in styles
-            }
-            found.append((copy, own, any("grid" in how for how in layout.values())))
+            tables = record.tables
+            own = {key: styles[each.layer] for key, each in tables.items() if each.layer in styles}
+            found.append((copy, own, any(each.grid for each in tables.values())))
     return [
         (_with_packed_rasters(copy) if has_grid else copy, own) for copy, own, has_grid in found
     ]
@@ -123,7 +117,7 @@ def _with_packed_rasters(path: Path) -> Path:
 
 def _copy(
     source: Any,
-    record: Mapping[str, Any],
+    record: RunRecord,
     target: Path,
     *,
     name: str = "",
@@ -132,24 +126,26 @@ def _copy(
 ) -> Any:
     """Make a GeoPackage of one run. It is closed when the last reference to it goes."""
     copy = ogr.GetDriverByName("GPKG").CreateDataSource(str(target), ["VERSION=1.2"])
-    layout = {}
-    for key, how in json.loads(record["tables"]).items():
+    for own, stored in record.tables.items():
         runtime.check_cancelled()
-        # Beside other runs, a layer may have another name than its table.
-        layout[own := how.pop("table", key)] = how
         if own in without:
             continue
-        if (table := source.GetLayerByName(key)) is None:
-            raise GeoppError(f"The table '{key}' of this run has been deleted from the file.")
+        if (table := source.GetLayerByName(stored.layer)) is None:
+            raise GeoppError(
+                f"The table '{stored.layer}' of this run has been deleted from the file."
+            )
         copied = copy.CopyLayer(table, own, [f"SPATIAL_INDEX={'YES' if is_indexed else 'NO'}"])
         if copied is None or copied.GetFeatureCount() != table.GetFeatureCount():
             raise RuntimeError(gdal.GetLastErrorMsg())
-    known = {column: value for column, value in record.items() if value is not None}
-    record = known | {"tables": json.dumps(layout, ensure_ascii=False)}
-    _write_rows(copy, RUN_TABLE, [record])
+    alone = record.with_tables(
+        {own: each._replace(layer=own) for own, each in record.tables.items()}
+    )
+    _write_row(
+        copy, RUN_TABLE, {key: value for key, value in alone.row.items() if value is not None}
+    )
     for row in _rows(source, PANEL_TABLE)[:1]:
         extras = json.loads(row["analysis"]) | ({"name": name} if name else {})
-        _write_rows(copy, PANEL_TABLE, [{"analysis": json.dumps(extras)}])
+        _write_row(copy, PANEL_TABLE, {"analysis": json.dumps(extras)})
     return copy
 
 
@@ -165,13 +161,16 @@ def _rows(source: Any, name: str) -> list[dict[str, Any]]:
     return [] if table is None else [row.items() for row in table]
 
 
-def _write_rows(target: Any, name: str, rows: Iterable[Mapping[str, Any]]) -> None:
+def _records(source: Any) -> list[RunRecord]:
+    return [RunRecord(row) for row in _rows(source, RUN_TABLE)]
+
+
+def _write_row(target: Any, name: str, row: Mapping[str, Any]) -> None:
     table = target.CreateLayer(name, geom_type=ogr.wkbNone)
-    for place, row in enumerate(rows):
-        for column, value in row.items() if not place else ():
-            kind = ogr.OFTInteger64 if isinstance(value, int) else ogr.OFTString
-            table.CreateField(ogr.FieldDefn(column, kind))
-        _add(table, row)
+    for column, value in row.items():
+        kind = ogr.OFTInteger64 if isinstance(value, int) else ogr.OFTString
+        table.CreateField(ogr.FieldDefn(column, kind))
+    _add(table, row)
 
 
 def _add(table: Any, values: Mapping[str, Any]) -> None:

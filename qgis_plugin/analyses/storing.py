@@ -2,7 +2,6 @@
 
 import base64
 import json
-import zlib
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -18,8 +17,7 @@ from geopp.toolkit.declare import Tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.reporting.figures.render import figure_of, picture_of
-from geopp.toolkit.reporting.names import distinct_names
-from geopp.toolkit.reporting.record import RUN_TABLE, run_record
+from geopp.toolkit.reporting.layout import RUN_TABLE, RunRecord, StoredTable, field_names, packed
 from geopp.toolkit.reporting.results import RunResult, Section, plain
 from qgis_plugin.sinks import write_layer
 
@@ -27,8 +25,6 @@ from .analysis import Analysis, Events, Step
 
 #: What the panel needs beyond the record: one row of JSON, which the package passes over.
 PANEL_TABLE = "geopp_panel"
-#: The column that holds a whole raster, in a private file.
-PACKED_CELLS = "geopp_cells"
 
 
 def events_of(pattern: Pattern, crs: Any, summary: Mapping[str, Any]) -> Events:
@@ -55,27 +51,17 @@ def stored(tool: Tool, analysis: Analysis) -> Analysis:
         analysis.picture = picture_of(figure_of(result), maps_last=maps_last)
     analysis.steps = [_step(section) for section in result.sections]
     geometries = {output.name: output.geometry for output in tool.outputs}
-    names, layout = {}, {}
+    names, tables = {}, {}
     for name, table in result.tables.items():
         layer = packed(table) if isinstance(table, Raster) else table
         names[name] = write_table(layer, geometries.get(name, "polygon"), analysis.path, name)
-        how: dict[str, Any] = {"columns": {b: a for a, b in names[name].items() if a != b}}
-        if isinstance(table, Raster):
-            how["grid"] = {"bounds": table.bounds, "shape": table.values.shape}
-        layout[name] = how
+        tables[name] = StoredTable.of(table, name, names[name])
     analysis.stored_names = names
-    write_table(
-        _row(run_record(_with_filter(result, analysis), layout)), "", analysis.path, RUN_TABLE
-    )
-    write_table(_row({"analysis": json.dumps(_extras(analysis))}), "", analysis.path, PANEL_TABLE)
+    record = RunRecord.of(_with_filter(result, analysis), tables)
+    write_table(record.as_layer(), "", analysis.path, RUN_TABLE)
+    extras = np.array([json.dumps(_extras(analysis))], dtype=object)
+    write_table(Layer({"analysis": extras}), "", analysis.path, PANEL_TABLE)
     return analysis
-
-
-def packed(raster: Raster) -> Layer:
-    """Put a raster in one row. As a point for each cell, it would slow each save of the project."""
-    cells = _encoded(zlib.compress(raster.values.astype("<f8").tobytes(), 1))
-    columns = {raster.name or "value": np.zeros(1), PACKED_CELLS: np.array([cells], dtype=object)}
-    return Layer(columns, points=np.array([[raster.left, raster.bottom]]), crs=raster.crs)
 
 
 def _with_filter(result: RunResult, analysis: Analysis) -> RunResult:
@@ -120,13 +106,9 @@ def _encoded(data: bytes) -> str:
     return base64.b64encode(data).decode()
 
 
-def _row(values: Mapping[str, Any]) -> Layer:
-    return Layer({name: np.array([value], dtype=object) for name, value in values.items()})
-
-
 def write_table(layer: Layer, geometry: str, path: Path, name: str) -> dict[str, str]:
     """Add a layer to the file, and return the name under which each column went."""
-    names = distinct_names(layer.columns, reserved=["fid", "geom", "geometry"])
+    names = field_names(layer)
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", name
     options.layerOptions = ["SPATIAL_INDEX=NO"]  # QGIS would take longer to zip it than the rows

@@ -1,35 +1,14 @@
-"""The record of a run that is stored beside its tables, and the JSON form of a result."""
+"""A result as plain columns, rows and JSON."""
 
 import json
 from typing import Any
 
 import numpy as np
 
-from geopp._version import __version__
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 
 from .results import RunResult, plain
-
-RUN_TABLE = "geopp_run"
-#: Raise this, and keep reading the older forms, whenever a stored result changes its form.
-FORMAT_VERSION = 2
-
-
-def run_record(result: RunResult, layout: dict[str, Any]) -> dict[str, Any]:
-    """Return a row of the ``geopp_run`` table. ``layout`` says how each table was stored."""
-    nested = {
-        "parameters": result.parameters,
-        "summary": result.summary,
-        "warnings": [message._asdict() for message in result.messages],
-        "tables": layout,
-    }
-    # Format 2 adds layers that are not named as their tables. Older releases can open the rest.
-    version = FORMAT_VERSION if any("table" in how for how in layout.values()) else 1
-    head = {"format_version": version, "geopp_version": __version__, "tool": result.tool}
-    return head | {
-        name: json.dumps(plain(value), ensure_ascii=False) for name, value in nested.items()
-    }
 
 
 def flat_columns(table: Layer | Raster) -> dict[str, Any]:

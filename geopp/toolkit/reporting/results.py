@@ -93,17 +93,6 @@ class RunResult:
         return "\n".join([*self.statement(), *notes])
 
 
-class HoldsRunResult:
-    """The base of the public ``Result``, by which a result can be the input of another tool."""
-
-    _run: RunResult
-
-
-def run_result_of(result: HoldsRunResult) -> RunResult:
-    """Return the run behind a result."""
-    return result._run  # noqa: SLF001
-
-
 def plain(value: Any) -> Any:
     """Turn a value into what JSON can hold, with None for an undefined number.
 
