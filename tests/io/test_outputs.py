@@ -176,7 +176,8 @@ def test_text_stays_text_in_tables(named_oddly, tmp_path):
     assert set(geopp.read_result(tmp_path / "gpkg.gpkg")["plots"]["species"]) == set(NAMES)
     shapefile = geopandas.read_file(tmp_path / "shp_plots.shp")
     assert set(shapefile["species"]) == set(NAMES)
-    assert len(shapefile.columns) == len(named_oddly["plots"].columns)
+    fields = set(shapefile.columns) - {"verdict_2"}  # where a long verdict goes on
+    assert len(fields) == len(named_oddly["plots"].columns)
     np.testing.assert_allclose(
         geopandas.read_file(tmp_path / "shp.shp")["observed"],
         named_oddly["curve"]["observed"],
