@@ -1,6 +1,6 @@
-"""Describing the interface, and adding it to the record: ``python -m tests.released.interface``.
+"""Describing the interface, and recording it: ``python -m tests.released.interface``.
 
-Run that at a release. It only adds to ``interface.json``, so no name can be lost by running it.
+Run that at a release. It refuses while a name or default has changed with no upgrade step.
 QGIS's part is in ``qgis_interface.json``; see ``tests/qgis_plugin/inside/released.py``.
 """
 
@@ -12,6 +12,7 @@ import click
 
 import geopp
 from geopp.cli.main import main
+from tests.released.changes import unexplained
 from tests.support import ROOT, tool_cases
 
 RECORD = Path(__file__).with_name("interface.json")
@@ -80,26 +81,33 @@ def calls():
     return [json.dumps(case) for case in cases + grouped]
 
 
-def missing(released, current, place=""):
-    """List what a release had and the current interface lacks or has changed."""
+def changes(released, current, place=()):
+    """List what a release had and the current interface lacks or has changed.
+
+    Each is the owner (a tool, class or function), the name within it, and a description.
+    """
     if isinstance(released, dict) and isinstance(current, dict):
         return [
-            fault
+            change
             for key, value in released.items()
-            for fault in missing(value, current.get(key), f"{place}/{key}")
+            for change in changes(value, current.get(key), (*place, key))
         ]
+    path = "/".join(place)
     if isinstance(released, list) and isinstance(current, list):
-        return [f"{place} lacks {item}" for item in released if item not in current]
-    relaxed = released != current and str(released).endswith("required") and current is not None
-    if relaxed and current.startswith(released.removesuffix("required")):
+        return [
+            (place[0], item, f"{path} lacks {item}") for item in released if item not in current
+        ]
+    was_required = str(released).endswith("required")
+    if released == current or (
+        was_required and current and current.startswith(released.removesuffix("required"))
+    ):
         return []
-    return [] if released == current else [f"{place} was {released}, and is {current}"]
+    return [(place[0], place[-1], f"{path} was {released}, and is {current}")]
 
 
-def grown(released, current):
-    if isinstance(released, dict):
-        return current | {key: grown(old, current.get(key, old)) for key, old in released.items()}
-    return list(dict.fromkeys(released + current)) if isinstance(released, list) else released
+def output_changes(call, released, current):
+    tool = json.loads(call)[0]
+    return changes(released, current, (tool,))
 
 
 def written(record):
@@ -113,13 +121,24 @@ def written(record):
     return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
-if __name__ == "__main__":
-    outputs = {}
-    for call in calls():
+def record():
+    before, outputs = json.loads(RECORD.read_text()), {}
+    now = {"python": python_names(), "flags": flags(), "choices": choices()}
+    found = [change for part in now for change in changes(before[part], now[part])]
+    for call in dict.fromkeys([*before["outputs"], *calls()]):
         try:
             outputs[call] = outputs_of(call)
         except geopp.GeoppError as error:  # not every case has a region to be grouped by
+            if call in before["outputs"]:
+                raise
             print(f"Not recorded: {call}: {error}")
-    now = {"python": python_names(), "flags": flags(), "choices": choices(), "outputs": outputs}
-    before = json.loads(RECORD.read_text()) if RECORD.exists() else {}
-    RECORD.write_text(written(grown(before, now)))
+        else:
+            found += output_changes(call, before["outputs"].get(call, {}), outputs[call])
+    if faults := unexplained(found):
+        raise SystemExit("\n".join(["CHANGELOG.md has no upgrade step for:", *faults]))
+    release = {"version": geopp.__version__}
+    RECORD.write_text(written({"release": release} | now | {"outputs": outputs}))
+
+
+if __name__ == "__main__":
+    record()

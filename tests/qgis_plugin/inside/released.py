@@ -1,11 +1,13 @@
 """The algorithms and the models of every release still work.
 
-At a release, run these with ``GEOPP_RECORD=1`` to add the current names to the record.
+At a release, run these with ``GEOPP_RECORD=1`` to record the current names, before the package's.
 """
 
 import csv
 import json
 import os
+import re
+import runpy
 from pathlib import Path
 
 import processing
@@ -36,9 +38,13 @@ def test_released_parameters_entries_and_outputs_remain():
     algorithms = QgsApplication.processingRegistry().providerById("geopp").algorithms()
     now = {each.id(): list(names_of(each)) for each in algorithms if each.name() != "echo"}
     released = json.loads(RECORD.read_text())
-    assert [
-        (k, name) for k, names in released.items() for name in names if name not in now[k]
-    ] == []
+    changes = [
+        (key.removeprefix("geopp:"), re.match(r"\w+", name)[0], f"{key} lacks {name}")
+        for key, names in released.items()
+        for name in names
+        if name not in now.get(key, ())
+    ]
+    assert runpy.run_path(str(RELEASED / "changes.py"))["unexplained"](changes) == []
     if os.environ.get("GEOPP_RECORD"):
         lines = (f' "{key}": {json.dumps(now[key])}' for key in sorted(now))
         RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n")
