@@ -61,7 +61,9 @@ _REWRITTEN = {
 _OVERRULING = (
     " If it is meant, add '{}' to “Mismatches that are meant” (ACCEPT), an advanced parameter."
 )
-_REWRITTEN |= {str(MismatchError("", name)): _OVERRULING.format(name) for name in MISMATCHES}
+_REWRITTEN |= {
+    source_of(str(MismatchError("", name))): _OVERRULING.format(name) for name in MISMATCHES
+}
 #: The labels of what a run records beside its tool's parameters.
 _HOW_READ = {"where": "Only where", "x": "Column of x", "y": "Column of y", "crs": "CRS"}
 
@@ -148,7 +150,7 @@ def _words_for(tool: Tool, mark: Mark) -> str:
     """Word a mark as QGIS does. What this tool does not have stays plain."""
     parameter = tool.parameters.get(mark.kind or mark.name)
     labels: dict[str, str] = {}
-    if mark.kind == "tool":
+    if mark.kind == "tool" and mark.name in tool_names():
         labels = {mark.name: load_tool(mark.name).title}
     elif mark.kind == "table":
         labels = {output.name: output.title for output in tool.outputs}

@@ -77,7 +77,7 @@ class RunOptions:
         Option(
             "Compare treatments",
             "The attribute of the plots that holds their treatment. It tests whether the curve "
-            "differs between treatments, with the plots in by as replicates.",
+            "differs between treatments, with the plots in `by` as replicates.",
             when={"by": True},
         ),
     ] = None
@@ -85,7 +85,7 @@ class RunOptions:
         str | None,
         Option(
             "Pool over",
-            "The attribute in by whose values are replicate plots. By default, the last one that "
+            "The attribute in `by` whose values are replicate plots. By default, the last one that "
             "belongs to the region.",
             advanced=True,
             when={"by": True},
@@ -122,7 +122,7 @@ class RunOptions:
         int,
         Option(
             "Fewest events for a test",
-            "A group in by with fewer events gets a curve and no test, and does not count in the "
+            "A group in `by` with fewer events gets a curve and no test, and does not count in the "
             "adjusted p-values.",
             at_least=0,
             advanced=True,
@@ -217,8 +217,9 @@ class Tool:
         for name in given:
             if name == "compare" and name not in known:
                 raise GeoppError(
-                    f"compare needs a tool with one curve, such as ripley, and "
-                    f"{self.name} is none. Use by alone, and compare the rows of the table 'plots'."
+                    "`compare` needs a tool with one curve, such as `tool:ripley`, and "
+                    f"{self.name} is none. Use `by` alone, and compare the rows of the table "
+                    "`table:plots`."
                 )
             if name not in known:
                 hint = suggestion(name, known) or f" Its parameters are {listing(known, 99)}."

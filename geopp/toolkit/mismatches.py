@@ -40,7 +40,7 @@ class MismatchError(GeoppError):
         return str(self.args[1])
 
     def __str__(self) -> str:
-        advice = f"If it is meant, give accept='{self.name}' (--accept {self.name})."
+        advice = f"If it is meant, give `accept='{self.name}' (--accept {self.name})`."
         return Marked(f"{source_of(self.args[0])} {advice}")
 
 
@@ -58,7 +58,7 @@ def accepting(given: str | Iterable[str] | None) -> Iterator[None]:
     names = {name.strip() for text in texts for name in str(text).split(",")} - {""}
     for name in names - MISMATCHES.keys():
         raise GeoppError(
-            f"accept cannot be '{name}'.{suggestion(name, MISMATCHES)} Choose from "
+            f"`accept` cannot be '{name}'.{suggestion(name, MISMATCHES)} Choose from "
             f"{listing(MISMATCHES, 99)}."
         )
     with runtime.running(replace(tool_run(), accepted=frozenset(names))):

@@ -82,11 +82,11 @@ def _started(
         name: parameter.checked(given.get(name)) for name, parameter in tool.parameters.items()
     }
     if values["pool"] and not values["by"]:
-        raise GeoppError("pool needs by. Name the attribute of the plots in both.")
+        raise GeoppError("`pool` needs `by`. Name the attribute of the plots in both.")
     if values.get("compare") and not values["by"]:
         raise GeoppError(
-            "compare needs by, because plots are the replicates. Name the attribute that tells the "
-            "plots apart in by, or give by='region'."
+            "`compare` needs `by`, because plots are the replicates. Name the attribute that "
+            "tells the plots apart in `by`, or give by='region'."
         )
     if "seed" in values and values["seed"] is None:
         values["seed"] = secrets.randbelow(LARGEST_SEED)

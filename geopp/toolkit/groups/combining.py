@@ -130,5 +130,5 @@ def _pools(
                 (Group(dict(others), {}), pooled(first["r"], curves, weights, how.power, alpha))
             )
     if len(pools) < len(members):
-        notice("Plots whose curves have different radii were not pooled. Give radii.")
+        notice("Plots whose curves have different radii were not pooled. Give `radii`.")
     return pools

@@ -116,7 +116,7 @@ def _replicate_attribute(splitter: Splitter, pool: str | None, compare: str | No
     named = [name for name in splitter.names if name.lower() == pool.lower()]
     if not named:
         raise GeoppError(
-            f"pool is '{pool}', but it must be one of the attributes in by: "
+            f"pool is '{pool}', but it must be one of the attributes in `by`: "
             f"{listing(splitter.names)}."
         )
     return named[0]
@@ -210,7 +210,7 @@ def _analysed(tool: Tool, values: Mapping[str, Any]) -> ToolResult:
         return result
     return replace(
         result,
-        verdict=f"Not tested: {count(result.n, 'event')}, and least_abundance is {least:,}.",
+        verdict=f"Not tested: {count(result.n, 'event')}, and `least_abundance` is {least:,}.",
         p_value=math.nan,
         finding=None,
         summary={

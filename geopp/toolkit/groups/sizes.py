@@ -11,12 +11,12 @@ from .tables import GroupResult
 
 #: So many groups are enough to project the size of the rest.
 _SAMPLE = 10
-_CURE = "Lower simulations, r_max or steps, or split the input into runs of fewer groups."
+_CURE = "Lower `simulations`, `r_max` or `steps`, or split the input into runs of fewer groups."
 
 
 def check_simulations(groups: list[Group], simulations: int) -> None:
     """Refuse too many simulations in all, before any group is analysed."""
-    cure = f"It has {len(groups):,} groups. Lower simulations, or check by."
+    cure = f"It has {len(groups):,} groups. Lower `simulations`, or check `by`."
     limits.GROUP_SIMULATIONS.check(len(groups) * simulations, cure)
 
 

@@ -82,7 +82,7 @@ class Splitter:
             if name == EACH_POLYGON and name not in known:
                 if "region" not in layers:
                     raise GeoppError(
-                        f"by='{EACH_POLYGON}' needs a region. Give the plots' outlines."
+                        f"`by='{EACH_POLYGON}'` needs a region. Give the plots' outlines."
                     )
                 name = (
                     _POLYGON_NUMBER
@@ -93,9 +93,9 @@ class Splitter:
             owner = next((layer for layer in owners if layer.find(name)), None)
             if owner is None:
                 raise GeoppError(
-                    f"by names '{name}', which is no attribute of the {main} or the "
+                    f"`by` names '{name}', which is no attribute of the {main} or the "
                     f"region.{suggestion(name, known)} The attributes are: {listing(known)}. "
-                    f"by='{EACH_POLYGON}' takes each polygon of the region."
+                    f"`by='{EACH_POLYGON}'` takes each polygon of the region."
                 )
             names.append(str(owner.find(name)))
             of_plots += names[-1:] if owner is layers.get("region") else []
@@ -115,7 +115,8 @@ class Splitter:
                 groups = self._split(groups, name, self.main)
         if not groups:
             raise GeoppError(
-                f"No feature has a value of {listing(self.names)}. Choose another attribute for by."
+                f"No feature has a value of {listing(self.names)}. Choose another attribute for "
+                "`by`."
             )
         return [
             group._replace(key={name: group.key[name] for name in self.names}) for group in groups
@@ -141,7 +142,7 @@ class Splitter:
         )
         cure = (
             "If they are plots, give their outlines as the region, and name an attribute of the "
-            "region in by, or give by='region'."
+            "region in `by`, or give by='region'."
         )
         outlines = outlines_of(self.layers.get("region"))
         if replicate is None and sum(1 for shape in outlines for _ in parts(shape, Polygon)) == 1:

@@ -40,8 +40,8 @@ def treatments_of(
     if replicate is None or replicate == name:
         raise GeoppError(
             f"Plots are the replicates of '{name}', so by must name the attribute that tells the "
-            "plots apart, or be 'region'. If by names several attributes of the points, name the "
-            "plots' in pool too."
+            "plots apart, or be 'region'. If `by` names several attributes of the points, name the "
+            "plots' in `pool` too."
         )
     texts, values = splitter.layers[owner].texts(name), []
     for group in groups:
@@ -50,7 +50,8 @@ def treatments_of(
             raise GeoppError(
                 f"A plot must have one value of '{name}', but {verbatim(group.label)} has "
                 f"{listing(found, 5)}. If plots of different treatments share a name, add "
-                f"'{name}' to by. To compare kinds of events within plots, use cross or multitype."
+                f"'{name}' to `by`. To compare kinds of events within plots, use `tool:cross` or "
+                "`tool:multitype`."
             )
         values.append(found[0] if found else "")
     _check_values(name, values)
@@ -65,7 +66,7 @@ def _check_values(name: str, values: list[str]) -> None:
     if len(distinct) < 2:
         raise GeoppError(
             f"A comparison needs two values of '{name}' or more, and the plots have "
-            f"{listing(distinct)}. Choose another attribute for compare."
+            f"{listing(distinct)}. Choose another attribute for `compare`."
         )
     warn_of_case(distinct, f"values of '{name}'")
     if missing := values.count(""):
@@ -83,8 +84,8 @@ def _check_independent(groups: list[Group], treatments: Treatments, splitter: Sp
     if splitter.of_plots or _share_plants(groups, naming, treatments, splitter):
         raise GeoppError(
             f"Some plots hold several values of '{name}', so those are no independent replicates. "
-            "compare needs an attribute of whole plots. To compare kinds of events within plots, "
-            "use cross or multitype."
+            "`compare` needs an attribute of whole plots. To compare kinds of events within plots, "
+            "use `tool:cross` or `tool:multitype`."
         )
     notice(
         f"Some values of {listing(naming)} occur with several values of '{name}', and were taken "

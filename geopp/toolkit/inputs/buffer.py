@@ -45,6 +45,6 @@ def _check_mapped(pattern: Pattern, mapped: Pattern, zone: Region, reach: float)
                 f"From {number(start)} to {number(reach)} outside the region lie "
                 f"{count(found, 'event')}, where the density inside suggests {expected:,.0f}.",
                 "If that zone was not fully mapped, the buffer correction would make the pattern "
-                "look regular: lower r_max or use another correction.",
+                "look regular: lower `r_max` or use another correction.",
             )
             return

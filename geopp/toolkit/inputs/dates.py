@@ -75,8 +75,8 @@ def _order_of(spellings: dict[str, _Spelling], order: str | None, source: str) -
     if order is not None:
         if misfits[order] is not None:
             raise GeoppError(
-                f"date_order is {order}, but '{misfits[order]}' in {source} is no date in that "
-                "order. Correct the value or date_order."
+                f"`date_order` is {order}, but '{misfits[order]}' in {source} is no date in that "
+                "order. Correct the value or `date_order`."
             )
         return order
     fitting = [name for name, misfit in misfits.items() if misfit is None]
@@ -91,7 +91,7 @@ def _order_of(spellings: dict[str, _Spelling], order: str | None, source: str) -
             meanings = " or ".join(f"{_in_words(readings[name])} ({name})" for name in fitting)
             raise GeoppError(
                 f"'{text}' in {source} could be {meanings}, and no other date settles it. Say "
-                f"which with date_order (--date-order {fitting[0]}), or write the dates as "
+                f"which with `date_order (--date-order {fitting[0]})`, or write the dates as "
                 "2024-01-31."
             )
     if len(fitting) == 1:

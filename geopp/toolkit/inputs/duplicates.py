@@ -63,7 +63,7 @@ def are_stems(pattern: Pattern, layer: Layer, *, marks_are_times: bool = False) 
     else:
         notice(
             f"{kept}. They are taken for stems of one plant, which simulations keep together. "
-            "To make one event of each plant, set duplicates to merge (--duplicates merge); if "
+            "To make one event of each plant, set `duplicates` to merge (--duplicates merge); if "
             "they are separate plants, to keep."
         )
     return True
@@ -77,7 +77,7 @@ def counted_once(pattern: Pattern, least: int) -> Pattern:
     if len(plants) < least:
         raise GeoppError(
             f"The stems make only {count(len(plants), 'plant')}, and this analysis needs at least "
-            f"{least}. If they are separate plants, set duplicates to keep."
+            f"{least}. If they are separate plants, set `duplicates` to `duplicates:keep`."
         )
     if len(plants) < len(pattern):
         notice(f"The {len(plants):,} plants are counted here, and not their stems.")
@@ -119,7 +119,7 @@ def main_stems(keys: Floats, marks: Floats | None, mark_name: str | None) -> Boo
         which = "its first row" if marks is None else f"its row with the largest '{mark_name}'"
         notice(
             f"Merged {count(merged, 'duplicate point')} into others at the same position. Each "
-            f"merged event has the attributes of {which}; types and marks are never mixed."
+            f"merged event has the attributes of {which}; `types` and `marks` are never mixed."
         )
     return kept
 

@@ -122,7 +122,7 @@ def _shift(raster: RasterFile, site: Layer | None, size: Floats) -> Floats:
     if is_plot_grid:
         raise GeoppError(
             f"'{raster.name}' is a grid whose points could be the centres of its cells or their "
-            "south-west corners, and the region does not show which. Give grid_points='corners', "
+            "south-west corners, and the region does not show which. Give `grid_points='corners'`, "
             "as for ForestGEO's habitats, or 'centres', as for its elevations."
         )
     return np.zeros(2)

@@ -109,7 +109,7 @@ def _refuse_negative(values: Floats, name: str) -> None:
 def _of_polygons(layer: Layer, attribute: str | None, region: Region, name: str) -> IntensityMap:
     if attribute is None:
         raise GeoppError(
-            f"Name the attribute of {name} that holds the intensity, with intensity_value. The "
+            f"Name the attribute of {name} that holds the intensity, with `intensity_value`. The "
             f"attributes are: {listing(layer.columns)}."
         )
     pieces: dict[float, list[BaseGeometry]] = {}

@@ -228,7 +228,8 @@ def _check_nesting(outline: Layer) -> None:
             stop_unless_accepted(
                 "outline",
                 f"One outline in {_named(outline)} lies inside another, and is not cut out of it.",
-                "If it is a hole, give it as exclude; if it is a subplot, name the plots with by.",
+                "If it is a hole, give it as `exclude`; if it is a subplot, name the plots with "
+                "`by`.",
             )
             return
 

@@ -330,7 +330,7 @@ def _check_stacking(layer: Layer) -> None:
                 "stacked",
                 f"The events with different values of '{name}' lie on top of each other.",
                 f"If each {name} has its own origin, they are not one map: analyse them apart with "
-                f"by (--by {name}), or convert them to common coordinates.",
+                f"`by (--by {name})`, or convert them to common coordinates.",
             )
             return
 

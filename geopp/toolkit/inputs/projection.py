@@ -249,7 +249,7 @@ def _circle_as_site(circle: Source) -> Source:
 def _checked_unit(plane: Plane, unit: str | None) -> Plane:
     if unit and unit != plane.unit:
         raise GeoppError(
-            f"unit is '{unit}', but the CRS measures in {plane.unit}. Leave unit out: it only "
+            f"unit is '{unit}', but the CRS measures in {plane.unit}. Leave `unit` out: it only "
             "names the unit of layers that have no CRS, and converts nothing."
         )
     return plane
@@ -364,7 +364,7 @@ def _refuse_bare_degrees(layers: list[Floats]) -> None:
     fault = f"The coordinates ({_extent_of(xy)}) have no CRS and look like degrees."
     cure = "If they are longitude and latitude, set the CRS to EPSG:4326"
     if np.abs(layers[0] - layers[0].round(3)).max() > 1e-5:
-        raise GeoppError(f"{fault} {cure}; if not, name their unit with unit (--unit m).")
+        raise GeoppError(f"{fault} {cure}; if not, name their unit with `unit (--unit m)`.")
     warn(f"{fault} They were taken as plot coordinates. {cure}.")
 
 

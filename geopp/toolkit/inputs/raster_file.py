@@ -90,7 +90,7 @@ class RasterFile:
         labels = [band.label for band in self.bands]
         noun = "column" if self.is_table else "band"
         if which is not None and not self.find(which) and len(labels) == 1 and not self.is_table:
-            warn(f"{option} has no effect on a raster of one band.")
+            warn(f"`{option}` has no effect on a raster of one band.")
             return self
         if which is not None:
             band = self.find(which)
@@ -150,7 +150,7 @@ class RasterFile:
         rows, columns = self._window(box)
         limits.WINDOW_CELLS.check(
             cells := len(rows) * len(columns),
-            f"Resample '{self.name}' to larger cells, or take distant plots one by one with by.",
+            f"Resample '{self.name}' to larger cells, or take distant plots one by one with `by`.",
         )
         return self._raster(rows, columns, np.float32 if cells > limits.CELLS.most else np.float64)
 

@@ -63,7 +63,7 @@ def grain_in(
     elif (found := square_grain(xy, region, frame, unit, rounding)) is None:
         raise GeoppError(
             "The layer's own grid is too curved over this site to round simulations on it. Leave "
-            "rounding out, or save the layer in a projected CRS and give the step in its unit."
+            "`rounding` out, or save the layer in a projected CRS and give the step in its unit."
         )
     if found is None:
         return None
@@ -104,7 +104,7 @@ def _announce(
     if given is None:
         notice(
             f"The {what} are rounded to {how}, so any that are "
-            "simulated are rounded likewise. Set rounding to another step, or to 0 for none."
+            "simulated are rounded likewise. Set `rounding` to another step, or to 0 for none."
         )
     elif given > extent / 3:
         raise GeoppError(

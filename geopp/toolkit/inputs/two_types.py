@@ -71,8 +71,8 @@ class TwoTypes:
         """Return both patterns as one, in which code 0 is pattern 1 and code 1 is pattern 2."""
         if self.types is None and (self.second_points is None or self.first or self.second):
             raise GeoppError(
-                "Say what the two patterns are: name the attribute that holds the types (types), "
-                "and then first and second; or give another layer as second_points. The "
+                "Say what the two patterns are: name the attribute that holds the types (`types`), "
+                "and then `first` and `second`; or give another layer as `second_points`. The "
                 f"attributes are: {listing(site.points.columns)}."
             )
         if self.second_points is None:
@@ -94,13 +94,13 @@ class TwoTypes:
     ) -> Pattern:
         if self.types is not None and not self.first and not self.second:
             warn(
-                "types has no effect, because the two layers are the two patterns. Give first or "
-                "second to take only some types from them."
+                "`types` has no effect, because the two layers are the two patterns. Give "
+                "`first` or `second` to take only some types from them."
             )
         for attribute in (marks, self.types if self.second else None):
             if attribute is not None and attribute not in second_points.columns:
                 raise GeoppError(
-                    f"second_points needs the attribute '{attribute}' too, under the same name. "
+                    f"`second_points` needs the attribute '{attribute}' too, under the same name. "
                     f"Its attributes are: {listing(second_points.columns)}."
                 )
         sides, names = [], []
@@ -157,14 +157,14 @@ def two_groups(
     ones, twos = (named_types(names or (), labels) for names in (first, second))
     if not ones and not twos and len(labels) > 2:
         raise GeoppError(
-            f"There are more than two types, so choose first and second from {listing(labels)}."
+            f"There are more than two types, so choose `first` and `second` from {listing(labels)}."
         )
     ones = ones or [label for label in labels if label not in twos][: None if twos else 1]
     rest = [label for label in labels if label not in ones]
     if shared := [label for label in ones if label in twos]:
         raise GeoppError(
-            f"{listing(shared)} is in both first and second. For a type with itself, filter "
-            "the points to that type and leave types out, in ripley or marks."
+            f"{listing(shared)} is in both `first` and `second`. For a type with itself, filter "
+            "the points to that type and leave `types` out, in `tool:ripley` or `tool:marks`."
         )
     if not ones or not rest:
         raise GeoppError(
@@ -180,7 +180,7 @@ def two_groups(
 def type_and_rest(pattern: Pattern, first: Sequence[str] | None) -> Pattern:
     """Reduce a pattern of many types to the chosen ones, with code 0, and all the others."""
     if not first:
-        raise GeoppError(f"first is required. Choose from the types {listing(pattern.labels)}.")
+        raise GeoppError(f"`first` is required. Choose from the types {listing(pattern.labels)}.")
     if is_of_type(pattern, named_types(first, pattern.labels)).all():
         raise GeoppError(
             f"Every event is of {listing(pattern.labels)}, so there is nothing to compare with. "

@@ -99,7 +99,7 @@ def lengths_in(layer: Layer, name: str) -> Floats:
         if METRES[str(own)] < METRES["ft"]:  # in which few plots are mapped
             raise GeoppError(
                 f"'{name}' is in {own} by its heading, but the unit of the coordinates is not "
-                "known. Name it with unit (--unit m), and it will be converted."
+                "known. Name it with `unit (--unit m)`, and it will be converted."
             )
         notice(f"'{name}' is in {own} by its heading, so the coordinates must be too.")
         return values

@@ -157,7 +157,7 @@ def _places(one: ComparedPlots, unit: str) -> str:
         if (where := one.sides(contrast) == side).any()
     ]
     if len(places) > _MOST_NAMED:
-        places[_MOST_NAMED:] = ["the table 'comparison' has the other differences"]
+        places[_MOST_NAMED:] = ["the table `table:comparison` has the other differences"]
     if places:
         return f"{'It' if is_over_r else 'Relative density'} is {'; '.join(places)}."
     clearest = max(one.contrasts, key=lambda contrast: np.nanmax(np.abs(contrast.excess)))

@@ -47,7 +47,7 @@ def abundant_types(pattern: Pattern, given: int | None, statistic: str) -> tuple
     if len(pattern.labels) < 2:
         raise GeoppError(
             f"There is only one type, {listing(pattern.labels)}. Choose another attribute as "
-            "types, or use ripley."
+            "`types`, or use `tool:ripley`."
         )
     sizes = np.bincount(np.asarray(pattern.codes))
     runner_up = int(np.sort(sizes)[-2])
@@ -62,7 +62,7 @@ def abundant_types(pattern: Pattern, given: int | None, statistic: str) -> tuple
     if rare := [label for label, size in zip(pattern.labels, sizes, strict=True) if size < least]:
         notice(
             f"Left {count(len(rare), 'type')} with fewer than {least:,} events out of "
-            f"{'the I function' if statistic == 'I' else 'the pairs'} (least_abundance): "
+            f"{'the I function' if statistic == 'I' else 'the pairs'} (`least_abundance`): "
             f"{listing(rare, 5)}."
         )
     return least, sizes >= least
@@ -180,7 +180,7 @@ class PartitionAnalysis:
                 statement, subject = self._statement(hits, int(among.sum()), noun, unit), noun
             else:
                 counted = _counted(hits, int(among.sum()), noun)
-                notice(f"{counted}; see the table 'pairs'.")
+                notice(f"{counted}; see the table `table:pairs`.")
         reach = f" up to {quantity(self.r[-1], unit)}"
         return verdict(
             self.p_value,

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from shapely.geometry import box
 
+from geopp.core.markup import shown
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.reporting.verdict import ONLY_MIXING
 from tests.support import column, layer, messages, run
@@ -149,7 +150,7 @@ def test_groups_keep_the_caution_of_their_own_verdicts():
     trees = layer(RANDOM, side=np.where(RANDOM[:, 0] < 50, "west", "east"), year=[1, 2] * 100)
     verdict = said("dixon", trees, types="side", by="year")
     assert verdict.startswith("In both groups, the types are segregated")
-    assert ONLY_MIXING in verdict
+    assert shown(ONLY_MIXING) in verdict
 
 
 def test_groups_ask_for_more_simulations_only_if_those_would_help():
