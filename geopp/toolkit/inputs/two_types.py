@@ -7,13 +7,10 @@ from typing import Annotated
 import numpy as np
 
 from geopp.core.errors import GeoppError
+from geopp.core.geometry.joining import apart, joined
 from geopp.core.geometry.pattern import (
     Pattern,
-    buffer_of,
-    concatenated,
-    grain_of,
     is_of_type,
-    replace_unchecked,
 )
 from geopp.core.geometry.region import shape_of
 from geopp.toolkit.messages import warn
@@ -187,21 +184,6 @@ def type_and_rest(pattern: Pattern, first: Sequence[str] | None) -> Pattern:
             "The layer must hold the other events too, each with a type."
         )
     return two_groups(pattern, first, None)
-
-
-def joined(first: Pattern, second: Pattern, labels: tuple[str, str]) -> Pattern:
-    """Make one pattern of two, with codes 0 and 1."""
-    one, two = buffer_of(first), buffer_of(second)
-    around = None if one is None or two is None else joined(one, two, labels)
-    codes = np.repeat([0, 1], [len(first), len(second)])
-    grains = tuple(dict.fromkeys([grain_of(first), grain_of(second)]))
-    both = concatenated(first, second)
-    return replace_unchecked(both, labels=labels, codes=codes, buffer=around, grains=grains)
-
-
-def apart(pattern: Pattern) -> tuple[Pattern, Pattern]:
-    """Undo ``joined``."""
-    return pattern.of_type(pattern.labels[0]), pattern.of_type(pattern.labels[1])
 
 
 def _check_shared(first: Pattern, second: Pattern) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
 from geopp.core.errors import GeoppError
+from geopp.core.geometry.joining import apart
 from geopp.core.geometry.pattern import Pattern, as_plants, buffer_of
 from geopp.toolkit.estimators import require_rectangle
-from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 

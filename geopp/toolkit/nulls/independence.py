@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from geopp.core.geometry.joining import apart, joined
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
-from geopp.toolkit.inputs.two_types import apart, joined
 
 from .clusters import ThomasClusters
 from .model import ALL_TYPES, Data, NullModel

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from geopp.core.geometry.joining import apart, joined
 from geopp.core.geometry.pattern import Pattern
-from geopp.toolkit.inputs.two_types import apart, joined
 
 from .clusters import LinkedClusters
 from .independence import Antecedent

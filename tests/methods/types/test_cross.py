@@ -8,11 +8,11 @@ from shapely.affinity import rotate, translate
 from shapely.geometry import box
 
 from geopp import GeoppError, Pattern, Region
+from geopp.core.geometry.joining import apart
 from geopp.core.geometry.region import shape_of
 from geopp.core.statistics.fixed_pairs import FixedPairs
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.methods.types.cross.estimator import TERMS, CrossSecondOrder
-from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.nulls.csr import CompleteRandomness
 from geopp.toolkit.nulls.independence import Antecedent, SeparateShifts, ToroidalShift
 from geopp.toolkit.nulls.labelling import RandomLabelling

@@ -6,6 +6,7 @@ import numpy as np
 
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
+from geopp.core.geometry.joining import apart
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
 from geopp.core.kernels.bins import bins_for
@@ -15,7 +16,6 @@ from geopp.core.statistics.density.intensity_maps import IntensityMap
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import SecondOrder, l_from_k
 from geopp.toolkit.density import too_small_for
-from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, number
 

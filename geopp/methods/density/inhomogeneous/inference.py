@@ -9,6 +9,7 @@ import numpy as np
 
 from geopp.core.arrays import Bools, Floats
 from geopp.core.errors import GeoppError
+from geopp.core.geometry.joining import apart
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.statistics.density.bandwidth import cross_validate
 from geopp.core.statistics.density.intensity import GAUSSIAN, MOVING_WINDOW, WINDOW_RADII
@@ -28,7 +29,6 @@ from geopp.toolkit.estimators import (
     correction_phrase,
     second_order_phrase,
 )
-from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.any_model import AnyModel
 from geopp.toolkit.nulls.csr import CompleteRandomness

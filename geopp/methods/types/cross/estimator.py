@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geopp.core.arrays import Floats, ratio
+from geopp.core.geometry.joining import apart
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.statistics.fixed_pairs import FixedPairs
 from geopp.core.statistics.neighbours.empty_space import EmptySpace, poisson_share
@@ -13,7 +14,6 @@ from geopp.core.statistics.neighbours.nearest import j_function
 from geopp.core.statistics.second_order import SecondOrder, l_from_k
 from geopp.methods.types.corrections import PAIR_CORRECTIONS
 from geopp.toolkit.estimators import check_second_order
-from geopp.toolkit.inputs.two_types import apart
 
 #: The codes of the centres and neighbours of a statistic's term, and of any that it subtracts.
 TERMS = {

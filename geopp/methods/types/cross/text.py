@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from geopp.core.geometry.joining import apart
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.second_order import COUNT_POWERS, DIMENSIONS
 from geopp.toolkit.estimators import empty_space_phrase, second_order_phrase
-from geopp.toolkit.inputs.two_types import apart
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.reporting.curves import CurveText

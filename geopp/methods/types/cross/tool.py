@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 from geopp.core.errors import GeoppError
+from geopp.core.geometry.joining import apart
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach
@@ -19,7 +20,7 @@ from geopp.toolkit.estimators import (
 from geopp.toolkit.inputs.buffer import with_buffer_zone
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.strata import StrataNames
-from geopp.toolkit.inputs.two_types import TwoTypes, apart
+from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import muted
 from geopp.toolkit.nulls.bivariate import BivariateNull
 from geopp.toolkit.nulls.labelling import RandomLabelling, within_strata

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from geopp.core.arrays import Floats, ratio
+from geopp.core.geometry.joining import apart
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.statistics.fixed_pairs import FixedPairs
 from geopp.core.statistics.radii import Rings
 from geopp.core.statistics.second_order import l_from_k
-from geopp.toolkit.inputs.two_types import apart
 
 
 class MarkFunction:
