@@ -13,7 +13,7 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import Trials
 from geopp.core.inference.multiple_tests import MultipleTests, westfall_young
 from geopp.core.statistics.partition import Measures, Partition, Rows
-from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.any_space import RandomLabelling
 from geopp.toolkit.nulls.model import ALL_TYPES, NullModel
 
 from . import limits

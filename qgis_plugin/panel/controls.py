@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from geopp.toolkit.forms import Form
-from geopp.toolkit.nulls.questions import questions_for
+from geopp.toolkit.nulls.choosing import questions_for
 from geopp.toolkit.parameters import Parameter
 from geopp.toolkit.text import number
 from qgis_plugin.wording import short_words

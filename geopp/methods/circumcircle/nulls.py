@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from geopp.toolkit.nulls.bivariate import BIVARIATE_NAMES, SUITED
-from geopp.toolkit.nulls.choosing import how_to_choose
-from geopp.toolkit.nulls.settings import MODEL_NAMES
-from geopp.toolkit.nulls.univariate import UnivariateName
+from geopp.toolkit.nulls.choosing import (
+    BIVARIATE_NAMES,
+    MODEL_NAMES,
+    SUITED,
+    UnivariateName,
+    how_to_choose,
+)
 from geopp.toolkit.options import Option, in_order
 
 Null = Annotated[

@@ -14,10 +14,10 @@ from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.any_model import AnyModel
+from geopp.toolkit.nulls.any_space import within_strata
 from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
-from geopp.toolkit.nulls.labelling import within_strata
-from geopp.toolkit.nulls.univariate import with_noise_warning
+from geopp.toolkit.nulls.in_plane import with_noise_warning
+from geopp.toolkit.nulls.options import AnyModel
 from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
 from geopp.toolkit.radii import Radii

@@ -15,9 +15,9 @@ from geopp.core.geometry.fixed_points import scattered_points
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
 from geopp.core.inference.ranks import global_p_values
+from geopp.core.nulls.spaces import placed
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.messages import muted
-from geopp.toolkit.nulls.model import placed
 from geopp.toolkit.significance import MonteCarlo, run_trials
 
 from .estimator import INTEGRATION_POINTS, Gaps, SparseDisc, Trend, disc_cost

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.reporting.finding import Departure, Finding
 from geopp.toolkit.reporting.wording import NEIGHBOURS, Wording, departures, is_rebound
 from geopp.toolkit.significance import MonteCarlo

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 import numpy as np
 
 from geopp.core.geometry.pattern import Pattern
-from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.core.nulls.shifts import SameClumping
+from geopp.toolkit.messages import muted, warn
+from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.nulls.shifts import SameClumping
 from geopp.toolkit.options import Option
 
 from .covariates import Covariate
@@ -37,9 +37,11 @@ def habitat_null(name: str, pattern: Pattern, covariate: Covariate) -> NullModel
     if name == "csr":
         warn_of_poisson("null='csr'")
         return CompleteRandomness()
-    model = SameClumping(pattern, scatter=_Scatter(covariate, len(pattern)))
-    model.question = QUESTION
-    return model
+    scatter = _Scatter(covariate, len(pattern))
+    with muted():
+        draw = SameClumping(pattern, scatter=scatter)
+    description = "the whole pattern shifted at random"
+    return NullModel.of(draw, name="shift", description=description, question=QUESTION)
 
 
 class _Scatter:

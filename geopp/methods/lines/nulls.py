@@ -1,27 +1,30 @@
 """Null models for events along a network or a transect."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal
+from functools import partial
+from typing import Annotated, Literal
 
 import numpy as np
 from scipy.special import chdtrc
 
 from geopp.core.arrays import Bools, Floats, Ints
 from geopp.core.errors import GeoppError
+from geopp.core.nulls.labelling import Shuffle
+from geopp.core.nulls.spaces import MOST_REDRAWS, repeated, wrapped
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.toolkit.inputs.strata import Strata
+from geopp.toolkit.nulls.any_space import (
+    ONLY_FOR_SHUFFLES,
+    SHIFTS,
+    CompleteRandomness,
+    RandomLabelling,
+    antecedent,
+    shifted_antecedent,
+    wide_shifts,
+)
 from geopp.toolkit.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
 from geopp.toolkit.nulls.doubts import doubt_clumped
-from geopp.toolkit.nulls.independence import (
-    SHIFTS,
-    Antecedent,
-    ShiftedAntecedent,
-    ToroidalShift,
-    WideShift,
-)
-from geopp.toolkit.nulls.labelling import ONLY_FOR_SHUFFLES, RandomLabelling
-from geopp.toolkit.nulls.model import MOST_REDRAWS, NullModel, repeated
-from geopp.toolkit.nulls.shuffles import Shuffle
+from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.options import Option
 
 from .rounding import Rounder
@@ -72,7 +75,7 @@ TransectNull = Annotated[
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """The edges that events may lie on."""
+    """The edges that events may lie on, as a space."""
 
     #: "network" or "transect".
     noun: str
@@ -84,8 +87,35 @@ class Lines:
     #: Whether events at one position were merged.
     merged: bool = False
 
-    def placed(self, data: LineEvents, edges: Ints, offsets: Floats) -> LineEvents:
-        """Return the events at other places, rounding those that moved as the data were."""
+    def scattered(self, data: LineEvents, rng: np.random.Generator, fixed: int = 0) -> LineEvents:
+        """Place the events uniformly by length, and again any that would have been merged.
+
+        With ``fixed`` = 1, pattern 1 stays.
+        """
+        edges, offsets, totals = data.edges.copy(), data.offsets.copy(), np.cumsum(self.lengths)
+        plants = data.plants(by_type=True)
+        is_first = np.diff(plants, prepend=-1) > 0
+        which = data.of_pattern(1) if fixed else np.arange(len(data))
+        firsts, which = np.flatnonzero(is_first), which[is_first[which]]
+        for _ in range(1 + MOST_REDRAWS):
+            along, share = rng.random((2, len(which)))
+            before = offsets.copy()
+            edges[which] = np.searchsorted(totals[:-1], along * totals[-1], side="right")
+            offsets[which] = self.start + share * self.lengths[edges[which]]
+            self.round(data, edges, offsets, offsets != before)
+            if not self.merged and not data.has_stems:
+                break
+            codes = None if data.codes is None else data.codes[firsts]
+            which = firsts[repeated(np.column_stack([edges, offsets])[firsts], codes)]
+            if not len(which):
+                break
+        return LineEvents.in_order(edges[firsts][plants], offsets[firsts][plants], data.codes)
+
+    def shifted(self, data: LineEvents, rng: np.random.Generator) -> LineEvents:
+        """Move pattern 2 whole along a transect, wrapping round."""
+        length, edges = self.lengths[0], data.edges.copy()
+        shifted = wrapped(data.offsets, rng.random() * length, self.start, length)
+        offsets = np.where(data.codes == 1, shifted, data.offsets)
         self.round(data, edges, offsets, offsets != data.offsets)
         return LineEvents.in_order(edges, offsets, data.codes)
 
@@ -103,18 +133,23 @@ class Lines:
         suited = _ON_A_TRANSECT if self.noun == "transect" else _SUITED
         null = chosen_null(null, case_of(1 if events.codes is None else 2), suited, simulations)
         if null == "random_labelling":
-            return Relabelling(events, strata)
+            classes = np.zeros(len(events), np.intp) if strata is None else strata.classes
+            shuffle = Shuffle(events.plants(by_type=False), classes)
+            return RandomLabelling(strata).changed(draw=partial(_relabelled, shuffle))
         if strata is not None:
             raise GeoppError(ONLY_FOR_SHUFFLES)
         if null in SHIFTS:
-            return WrappedShift(self, null)
+            return wide_shifts(null, self)
         if null == "antecedent" and self.noun == "transect":
-            return ShiftedAntecedent(WrappedShift(self))
+            return shifted_antecedent(wide_shifts("toroidal_shift", self))
+        where = f"along the {self.noun}"
+        model = CompleteRandomness(self, where)
         if null == "antecedent":
             if simulations and self._is_clumped(events, events.of_pattern(1)):
                 raise GeoppError(_CLUMPS_ON_A_NETWORK)
-            return SecondAtRandom(self)
-        model = RandomAlong(self)
+            return antecedent(model, f"random {where}").changed(
+                draw=partial(self.scattered, fixed=1)
+            )
         if simulations and events.codes is not None:
             cure = "Set null to independence." if self.noun == "transect" else _NO_CURE
             for code in (0, 1):
@@ -132,94 +167,6 @@ class Lines:
         return bool(chdtrc(stretches - 1, stretches * counts.var() / counts.mean()) < 0.005)
 
 
-class RandomAlong(NullModel[LineEvents]):
-    """The same events, each placed uniformly by length and independently of the others."""
-
-    name = "csr"
-
-    def __init__(self, lines: Lines) -> None:
-        self.description = f"randomness along the {lines.noun}"
-        self.question = (
-            f"Could the events have fallen anywhere along the {lines.noun}, regardless of each "
-            "other?"
-        )
-        self._lines, self._totals = lines, np.cumsum(lines.lengths)
-
-    def __call__(self, data: LineEvents, rng: np.random.Generator) -> LineEvents:
-        """Draw once."""
-        return self._redrawn(data, np.arange(len(data)), rng)
-
-    def _redrawn(self, data: LineEvents, which: np.ndarray, rng: np.random.Generator) -> LineEvents:
-        """Place some events anew, and again any that would have been merged."""
-        lines, totals = self._lines, self._totals
-        edges, offsets = data.edges.copy(), data.offsets.copy()
-        plants = data.plants(by_type=True)
-        is_first = np.diff(plants, prepend=-1) > 0
-        firsts, which = np.flatnonzero(is_first), which[is_first[which]]
-        for _ in range(1 + MOST_REDRAWS):
-            along, share = rng.random((2, len(which)))
-            before = offsets.copy()
-            edges[which] = np.searchsorted(totals[:-1], along * totals[-1], side="right")
-            offsets[which] = lines.start + share * lines.lengths[edges[which]]
-            lines.round(data, edges, offsets, offsets != before)
-            if not lines.merged and not data.has_stems:
-                break
-            codes = None if data.codes is None else data.codes[firsts]
-            which = firsts[repeated(np.column_stack([edges, offsets])[firsts], codes)]
-            if not len(which):
-                break
-        return LineEvents.in_order(edges[firsts][plants], offsets[firsts][plants], data.codes)
-
-
-class SecondAtRandom(RandomAlong):
-    """Pattern 1 fixed, and pattern 2 placed uniformly by length."""
-
-    name = Antecedent.name
-
-    def __init__(self, lines: Lines) -> None:
-        super().__init__(lines)
-        self.description = (
-            f"the antecedent model (pattern 1 fixed; pattern 2 random along the {lines.noun})"
-        )
-        self.question = Antecedent.question
-
-    def __call__(self, data: LineEvents, rng: np.random.Generator) -> LineEvents:
-        """Draw once."""
-        return self._redrawn(data, data.of_pattern(1), rng)
-
-
-class Relabelling(NullModel[LineEvents]):
-    """The types shuffled among the plants, within strata if there are any."""
-
-    name = RandomLabelling.name
-
-    def __init__(self, events: LineEvents, strata: Strata | None) -> None:
-        self._in_plane = RandomLabelling(strata)
-        self.description, self.question = self._in_plane.description, self._in_plane.question
-        classes = np.zeros(len(events), np.intp) if strata is None else strata.classes
-        self._shuffle = Shuffle(events.plants(by_type=False), classes)
-
-    def __call__(self, data: LineEvents, rng: np.random.Generator) -> LineEvents:
-        """Draw once. The events keep their order, so their pairs can be reused."""
-        return replace(data, codes=np.asarray(data.codes)[self._shuffle.donors(rng)])
-
-    def settings(self) -> dict[str, Any]:
-        """Return the number of strata."""
-        return self._in_plane.settings()
-
-
-@dataclass
-class WrappedShift(WideShift[LineEvents]):
-    """Pattern 2 shifted whole along a transect, with what passes the end coming in at the start."""
-
-    lines: Lines
-    name: str = ToroidalShift.name
-    description = ToroidalShift.description
-    question = ToroidalShift.question
-
-    def __call__(self, data: LineEvents, rng: np.random.Generator) -> LineEvents:
-        """Draw once."""
-        start, length = self.lines.start, self.lines.lengths[0]
-        shifted = start + (data.offsets - start + rng.random() * length) % length
-        offsets = np.where(data.codes == 1, shifted, data.offsets)
-        return self.lines.placed(data, data.edges.copy(), offsets)
+def _relabelled(shuffle: Shuffle, data: LineEvents, rng: np.random.Generator) -> LineEvents:
+    """The events keep their order, so their pairs can be reused."""
+    return replace(data, codes=np.asarray(data.codes)[shuffle.donors(rng)])

@@ -1,6 +1,6 @@
 """The null model of no interaction between space and time."""
 
-from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
+from geopp.toolkit.nulls.any_space import MarkShuffling
 
 
 class TimeShuffling(MarkShuffling):

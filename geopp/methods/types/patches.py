@@ -17,7 +17,7 @@ from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
-from geopp.toolkit.nulls.shuffles import Shuffle
+from geopp.core.nulls.labelling import Shuffle
 
 #: Plants are thinned until about so many pairs are left within a distance.
 _MOST_PAIRS = 1_000_000

@@ -2,26 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
-from geopp.toolkit.nulls.bivariate import BIVARIATE_NAMES, shift_model
-from geopp.toolkit.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
-from geopp.toolkit.nulls.csr import CompleteRandomness
-from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
-from geopp.toolkit.nulls.independence import (
+from geopp.core.nulls.spaces import Draw, InPlane, wrapped
+from geopp.toolkit.nulls.any_space import (
     SHIFTS,
-    Antecedent,
-    Independence,
-    ShiftedAntecedent,
-    WideShift,
+    CompleteRandomness,
+    MarkShuffling,
+    RandomLabelling,
+    shifted_antecedent,
 )
-from geopp.toolkit.nulls.labelling import RandomLabelling
-from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
-from geopp.toolkit.nulls.model import NullModel, OwnModel
+from geopp.toolkit.nulls.choosing import (
+    BIVARIATE_NAMES,
+    Suited,
+    case_of,
+    chosen_null,
+    how_to_choose,
+)
+from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
+from geopp.toolkit.nulls.in_plane import shift_model
+from geopp.toolkit.nulls.model import NullModel, own_model
 from geopp.toolkit.options import Option, in_order
 
 from .geometry import Pattern3D
@@ -41,64 +46,35 @@ _SUITED: Suited = {
 }
 
 
-class RandomInVolume(NullModel[Pattern3D]):
-    """The same events, each placed uniformly in the volume."""
+@dataclass(frozen=True)
+class InVolume:
+    """The prism of a pattern with heights, as a space."""
 
-    name, description = CompleteRandomness.name, CompleteRandomness.description
-    question = "Could the events have fallen anywhere in the volume, regardless of each other?"
+    ground_shift: Draw[Pattern] = InPlane().shifted
 
-    def __call__(self, data: Pattern3D, rng: np.random.Generator) -> Pattern3D:
-        """Draw once."""
+    def scattered(self, data: Pattern3D, rng: np.random.Generator) -> Pattern3D:
+        """Place each event uniformly in the volume."""
         return data.placed_at(data.prism.sample(len(data), rng))
 
-
-class Layered(CompleteRandomness):
-    """Each event at its own height, and anywhere over the region."""
-
-    name = "layered"
-    description = "randomness at the observed heights"
-    question = "Given their heights, could the events have fallen anywhere over the region?"
-
-
-class ShiftsInVolume(WideShift[Pattern3D]):
-    """Each type but the first shifted whole: over the ground, and upwards, wrapping round."""
-
-    def __init__(self, over_ground: NullModel[Pattern]) -> None:
-        self._over_ground = over_ground
-        self.name, self.description = over_ground.name, over_ground.description
-        self.question = over_ground.question
-
-    def __call__(self, data: Pattern3D, rng: np.random.Generator) -> Pattern3D:
-        """Draw once."""
+    def shifted(self, data: Pattern3D, rng: np.random.Generator) -> Pattern3D:
+        """Move each type but the first whole: over the ground, and upwards, wrapping round."""
         prism, codes = data.prism, np.asarray(data.codes)
         lifts = rng.random(len(data.labels))[codes] * prism.height
-        z = np.where(
-            codes > 0, (data.z - prism.bottom + lifts) % prism.height + prism.bottom, data.z
+        z = np.where(codes > 0, wrapped(data.z, lifts, prism.bottom, prism.height), data.z)
+        return Pattern3D.of(self.ground_shift(data, rng), data.as_measured(z), prism)
+
+
+def _own_xyz(function: Callable[..., Any], data: Pattern3D, rng: np.random.Generator) -> Pattern3D:
+    """Call a user's function from the events' x, y and z and a generator to new x, y and z."""
+    xyz, prism = np.asarray(function(data.xyz, rng), dtype=float), data.prism
+    if xyz.shape != (len(data), 3) or not np.all(
+        data.region.contains(xyz[:, :2]) & (xyz[:, 2] >= prism.bottom) & (xyz[:, 2] <= prism.top)
+    ):
+        raise GeoppError(
+            f"Your null model must return x, y and z for each of the {len(data):,} events, "
+            "all inside the volume."
         )
-        return Pattern3D.of(self._over_ground(data, rng), data.as_measured(z), prism)
-
-
-class OwnInVolume(NullModel[Pattern3D]):
-    """A user's function from the events' x, y and z and a generator to new x, y and z."""
-
-    name, question = OwnModel.name, OwnModel.question
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, self.description = function, OwnModel(function).description
-
-    def __call__(self, data: Pattern3D, rng: np.random.Generator) -> Pattern3D:
-        """Draw once, and check that the events lie in the volume."""
-        xyz, prism = np.asarray(self._function(data.xyz, rng), dtype=float), data.prism
-        if xyz.shape != (len(data), 3) or not np.all(
-            data.region.contains(xyz[:, :2])
-            & (xyz[:, 2] >= prism.bottom)
-            & (xyz[:, 2] <= prism.top)
-        ):
-            raise GeoppError(
-                f"Your null model must return x, y and z for each of the {len(data):,} events, "
-                "all inside the volume."
-            )
-        return data.placed_at(xyz)
+    return data.placed_at(xyz)
 
 
 @dataclass(frozen=True)
@@ -135,16 +111,23 @@ class VolumeNull:
         """Make the model, if it suits what the events carry."""
         case = case_of(len(pattern.labels)) if pattern.marks is None else "marks"
         if callable(self.null):
-            return OwnInVolume(self.null)
+            return own_model(self.null).changed(draw=partial(_own_xyz, self.null))
         name = chosen_null(self.null, case, _SUITED, simulations)
-        if name in SHIFTS:
-            return ShiftsInVolume(shift_model(name, pattern, simulations))
-        if name == Antecedent.name:
-            shifts = shift_model(Independence.name, pattern, simulations)
-            return ShiftedAntecedent(ShiftsInVolume(shifts))
+        if name in (*SHIFTS, "antecedent"):
+            shift = shift_model(name if name in SHIFTS else "independence", pattern, simulations)
+            shift = shift.changed(draw=InVolume(shift.draw).shifted)
+            return shift if name in SHIFTS else shifted_antecedent(shift)
         if name == RandomLabelling.name:
             return RandomLabelling() if pattern.marks is None else MarkShuffling()
-        model = Layered() if name == Layered.name else RandomInVolume()
+        model: NullModel[Any] = CompleteRandomness(InVolume(), "in the volume")
+        if name == "layered":
+            model = CompleteRandomness().changed(
+                name=name,
+                description="randomness at the observed heights",
+                question=(
+                    "Given their heights, could the events have fallen anywhere over the region?"
+                ),
+            )
         if simulations and len(pattern.labels) > 1:  # clumps in space are clumps on the ground too
             doubt_if_any_clumped(model, pattern, unit, "Set null to independence.")
         return model

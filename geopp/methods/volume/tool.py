@@ -15,7 +15,7 @@ from geopp.toolkit.inputs.site import Marks, Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import muted, warn
-from geopp.toolkit.nulls.labelling import within_strata
+from geopp.toolkit.nulls.any_space import within_strata
 from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION

@@ -1,1 +1,1 @@
-"""Null models: each draws a pattern like the observed one under a hypothesis."""
+"""Null models as tools use them: chosen by options, checked, and given their words."""

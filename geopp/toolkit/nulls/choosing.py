@@ -9,7 +9,41 @@ from geopp.toolkit.text import listing
 Case = Literal["one pattern", "two patterns", "many types", "marks"]
 #: The models that a tool has for each case, the default first.
 Suited = Mapping[Case, Sequence[str]]
-
+UnivariateName = Literal["csr", "heterogeneous", "thomas", "hard_core", "soft_core"]
+AnyName = Literal[
+    "csr",
+    "heterogeneous",
+    "thomas",
+    "hard_core",
+    "soft_core",
+    "linked_cluster",
+    "antecedent",
+    "random_labelling",
+    "toroidal_shift",
+    "independence",
+]
+MODEL_NAMES = {
+    "csr": "Complete spatial randomness",
+    "heterogeneous": "Heterogeneous Poisson: random, on an intensity",
+    "thomas": "Thomas: random clusters",
+    "hard_core": "Hard core: never closer than a distance",
+    "soft_core": "Soft core: seldom closer than a distance",
+}
+BIVARIATE_NAMES = {
+    "random_labelling": "Random labelling: places fixed, types shuffled",
+    "toroidal_shift": "Independence: pattern 2 shifted (rectangles only)",
+    "antecedent": "Antecedent: pattern 1 fixed, pattern 2 drawn anew",
+    "csr": "Complete spatial randomness of both",
+    "linked_cluster": "Linked clusters: pattern 2 around pattern 1",
+    "heterogeneous": "Heterogeneous Poisson: both on an intensity",
+    "independence": "Independence: each keeps its own clumping (any region)",
+}
+ANY_NAMES = BIVARIATE_NAMES | MODEL_NAMES
+SUITED: Suited = {
+    "one pattern": [*MODEL_NAMES],
+    "two patterns": [*BIVARIATE_NAMES],
+    "many types": ["independence", "random_labelling", "toroidal_shift", *MODEL_NAMES],
+}
 _WHEN = {
     "random_labelling": (
         "if the types were given to events that were already there, such as dead and live trees"
@@ -19,6 +53,38 @@ _WHEN = {
     "toroidal_shift": "if two separate processes placed them, such as two species",
     "antecedent": "if pattern 1 came first, such as adults before seedlings",
 }
+#: The questions by which a form lets a model be chosen, the usual ones first.
+
+_OF_ONE = {
+    "shift": "Clumped as they are, could the events have lain anywhere?",
+    "csr": "Could the events have fallen anywhere, regardless of each other?",
+    "heterogeneous": "Given that the density varies, could they have fallen at random?",
+    "hard_core": "Apart from keeping a least distance, could they have fallen at random?",
+    "soft_core": "Apart from hindering close neighbours, could they have fallen at random?",
+    "thomas": "Could they be random clusters, with nothing more to explain?",
+    "layered": "Given their heights, could they have fallen anywhere?",
+    "random_labelling": "Given the places, were the values assigned at random?",
+}
+_OF_SEVERAL = {
+    "independence": "Do they occur together or apart, by habitat or otherwise, as species may?",
+    "heterogeneous": "Beyond their clumps and habitat, do they attract or avoid each other?",
+    "random_labelling": "Given the places, were the types assigned at random, like dead and live?",
+    "antecedent": "Did pattern 2 arise regardless of pattern 1, like seedlings among adults?",
+    "toroidal_shift": "Are they independent of each other? For a plot that can be wrapped round.",
+    "csr": "Could each have fallen anywhere, with no clumps of its own?",
+    "linked_cluster": "Could pattern 2 have been scattered around pattern 1?",
+}
+
+
+def questions_for(case: str) -> dict[str, str]:
+    """Return the question that each model answers for a case, by the model's name.
+
+    >>> questions_for("one pattern")["csr"]
+    'Could the events have fallen anywhere, regardless of each other?'
+    """
+    if case not in ("two patterns", "many types"):
+        return _OF_ONE
+    return _OF_SEVERAL | {name: text for name, text in _OF_ONE.items() if name not in _OF_SEVERAL}
 
 
 def how_to_choose(models: Collection[str]) -> str:

@@ -7,10 +7,10 @@ import numpy as np
 
 from geopp.core import runtime
 from geopp.core.geometry.pattern import Pattern
+from geopp.core.nulls.clumps import Clumping, clump_centres
 from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.text import quantity
 
-from .clumps import Clumping, clump_centres
 from .model import NullModel
 
 #: About one random pattern in fifty has so large an excess of close pairs.
@@ -34,7 +34,8 @@ def doubt_if_clumped(
     model: NullModel[Any], redrawn: Pattern, name: str, unit: str, cure: str
 ) -> None:
     """Warn if a pattern that the model draws at random is clearly clumped."""
-    scale, z = Clumping.of(redrawn)
+    with muted():
+        scale, z = Clumping.of(redrawn)
     if z > _CLEARLY_CLUMPED:
         doubt_clumped(model, _clumped(name, scale, unit), cure)
 
@@ -46,7 +47,8 @@ def doubt_if_clumped_on_map(model: NullModel[Pattern], both: Pattern) -> None:
         draws = [model(both, rng) for _ in range(_DRAWS)]
     for label in both.labels[model.kept_types :]:
         own = both.of_type(label)
-        centres = clump_centres(own, [drawn.of_type(label) for drawn in draws])
+        with muted():
+            centres = clump_centres(own, [drawn.of_type(label) for drawn in draws])
         if len(np.unique(centres)) < _FEWEST_ALONE * len(own):
             cure = "Leave intensity out, so that local shifts keep the clumps."
             doubt_clumped(model, f"The pattern '{label}' is clumped beyond the map", cure)
@@ -58,7 +60,8 @@ def doubt_if_any_clumped(model: NullModel[Any], pattern: Pattern, unit: str, cur
     least = _CLEARLY_CLUMPED + _A_FACTOR_OF_E * math.log(len(sizes))
     for code in np.argsort(-sizes, kind="stable").tolist():
         runtime.check_cancelled()
-        scale, z = Clumping.of(pattern.of_type(pattern.labels[code]))
+        with muted():
+            scale, z = Clumping.of(pattern.of_type(pattern.labels[code]))
         if z > least:
             name = f"At least one type, '{pattern.labels[code]}',"
             doubt_clumped(model, _clumped(name, scale, unit), cure)

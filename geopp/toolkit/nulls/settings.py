@@ -1,12 +1,15 @@
 """The settings of the null models, and making a model of one pattern from them."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, as_plants, buffer_of, has_stems
 from geopp.core.geometry.region import Region
+from geopp.core.nulls.conditional import Conditional
+from geopp.core.nulls.inhibition import Core, fitted_core
+from geopp.core.nulls.local_shifts import TESTED_SHARE, default_step
+from geopp.core.nulls.spaces import WithStems
 from geopp.core.statistics.density.cluster_fit import Thomas, default_fit_reach, fit_spread
 from geopp.core.statistics.density.intensity import MOVING_WINDOW
 from geopp.core.statistics.second_order import SecondOrder
@@ -14,34 +17,16 @@ from geopp.toolkit.cluster_fit import fit_thomas
 from geopp.toolkit.density import ON_AN_INTENSITY, Bandwidth, Kernel, refuse_vast, smoother_for
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
-from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.radii import Radii
 
-from .clusters import LinkedClusters, ThomasClusters
-from .conditional import Conditional, ConditionalCore, check_windows
-from .csr import CompleteRandomness
-from .heterogeneous import PLAIN, Heterogeneous, NullIntensity
-from .inhibition import Core, Inhibition, fitted_core
-from .local_shifts import TESTED_SHARE, default_step
-from .model import NullModel, WithStems
+from .any_space import CompleteRandomness
+from .in_plane import linked_model, on_ground, thomas_model, with_core
+from .intensity import PLAIN, NullIntensity
+from .model import NullModel
 from .window import ConditioningScale, default_radius
 
-MODEL_NAMES = {
-    "csr": "Complete spatial randomness",
-    "heterogeneous": "Heterogeneous Poisson: random, on an intensity",
-    "thomas": "Thomas: random clusters",
-    "hard_core": "Hard core: never closer than a distance",
-    "soft_core": "Soft core: seldom closer than a distance",
-}
 INTENSITY_SETTINGS = ("bandwidth", "kernel", "intensity", "intensity_value", "heterogeneous_method")
-_SETTINGS_OF = {
-    "heterogeneous": INTENSITY_SETTINGS,
-    "thomas": ("rho", "sigma"),
-    "hard_core": ("core_distance", *INTENSITY_SETTINGS),
-    "soft_core": ("core_distance", "core_exponent", *INTENSITY_SETTINGS),
-    "linked_cluster": ("sigma",),
-}
 
 
 def _with_model(*names: str) -> dict[str, tuple[str, ...]]:
@@ -74,6 +59,7 @@ class IntensitySettings:
             attribute_of="intensity",
             numeric=True,
             advanced=True,
+            when=ON_AN_INTENSITY,
         ),
     ] = None
     heterogeneous_method: Annotated[
@@ -140,8 +126,6 @@ class IntensitySettings:
                 "bandwidth and kernel estimate an intensity from the events, but intensity gives "
                 "one already. Leave out one or the other."
             )
-        if self.intensity is not None and self.heterogeneous_method is not None:
-            warn("heterogeneous_method has no effect, because intensity gives a map.")
 
     def null_intensity(
         self, pattern: Pattern, unit: str, within: Region | None = None
@@ -205,22 +189,6 @@ class ModelSettings(IntensitySettings):
         ),
     ] = None
 
-    def warn_of_unused(
-        self, model: str, used_elsewhere: Collection[str] = (), hint: str = ""
-    ) -> None:
-        """Name each setting that was given and that this model does not read."""
-        for name in (field.name for field in fields(self)):
-            users = [other for other, read in _SETTINGS_OF.items() if name in read]
-            if (
-                getattr(self, name) is not None
-                and model not in users
-                and name not in used_elsewhere
-            ):
-                warn(
-                    f"{name} has no effect on the null model {model}; it is for "
-                    f"{' or '.join(users)}.{hint}"
-                )
-
     def has_window(self, name: object, *, joint: bool = False) -> bool:
         """Tell whether the model of this name is a conditional one."""
         is_core = name in ("hard_core", "soft_core") and (joint or self.has_intensity)
@@ -234,22 +202,8 @@ class ModelSettings(IntensitySettings):
         ground: NullIntensity | ConditioningScale | None = None,
     ) -> NullModel[Pattern]:
         """Make one of ``MODEL_NAMES``, on this intensity or window if one is passed."""
-        return self.models(name, [pattern], unit, ground)[0]
-
-    def models(
-        self,
-        name: str,
-        patterns: Sequence[Pattern],
-        unit: str,
-        ground: NullIntensity | ConditioningScale | None,
-    ) -> list[NullModel[Pattern]]:
-        """Make such a model for each of the patterns in one test."""
-        models = [self._model(name, as_plants(pattern)[0], unit, ground) for pattern in patterns]
-        check_windows(models)
-        return [
-            WithStems(model) if has_stems(pattern) else model
-            for model, pattern in zip(models, patterns, strict=True)
-        ]
+        model = self._model(name, as_plants(pattern)[0], unit, ground)
+        return model.changed(draw=WithStems(model.draw)) if has_stems(pattern) else model
 
     def _model(
         self,
@@ -266,45 +220,44 @@ class ModelSettings(IntensitySettings):
         if ground is None and (name == "heterogeneous" or self.has_intensity):
             ground = self.ground(pattern, unit)
         if name == "heterogeneous" and ground is not None:
-            return (
-                Conditional(pattern, ground)
-                if isinstance(ground, ConditioningScale)
-                else Heterogeneous(ground)
-            )
+            model = on_ground(pattern, ground)
+        else:
+            model = with_core(pattern, self._core(name, pattern), ground, unit)
+        if isinstance(ground, ConditioningScale) and isinstance(model.draw, Conditional):
+            ground.check(model.draw.moved_share)
+        return model
+
+    def _core(self, name: str, pattern: Pattern) -> Core:
         if name == "soft_core" and self.core_distance is None:
             raise GeoppError(
                 "The soft core needs core_distance: the distance within which events hinder each "
                 "other. Read it from where ripley's g rises to 1."
             )
-        core = Core(
-            self.core_distance or fitted_core(pattern),
-            (self.core_exponent or 1.0) if name == "soft_core" else None,
-            fitted=self.core_distance is None,
-        )
-        inhibition = Inhibition(
-            core, None if isinstance(ground, ConditioningScale) else ground, unit
-        )
-        inhibition.check_packing(len(pattern), pattern.region)
-        return (
-            ConditionalCore(pattern, ground, core)
-            if isinstance(ground, ConditioningScale)
-            else inhibition
-        )
+        distance = self.core_distance or fitted_core(pattern)
+        if distance is None:
+            raise GeoppError(
+                "The hard core cannot be fitted, because no two events are apart or some share a "
+                "position. Give core_distance, or merge the duplicates."
+            )
+        exponent = (self.core_exponent or 1.0) if name == "soft_core" else None
+        return Core(distance, exponent, fitted=self.core_distance is None)
 
-    def linked_clusters(self, parents: Pattern, offspring: Pattern, unit: str) -> LinkedClusters:
+    def linked_clusters(
+        self, parents: Pattern, offspring: Pattern, unit: str
+    ) -> NullModel[Pattern]:
         """Make the model of offspring around parents."""
-        refuse_buffer_zone(offspring, LinkedClusters.name)
+        refuse_buffer_zone(offspring, "linked_cluster")
         sigma = self.sigma or fit_spread(parents, offspring)
-        return LinkedClusters(parents, sigma, unit, fitted=self.sigma is None)
+        return linked_model(parents, sigma, unit, fitted=self.sigma is None)
 
-    def _thomas(self, pattern: Pattern, unit: str) -> ThomasClusters:
+    def _thomas(self, pattern: Pattern, unit: str) -> NullModel[Pattern]:
         if self.rho and self.sigma:
-            return ThomasClusters(Thomas(self.rho, self.sigma), pattern.region, unit, fitted=False)
+            return thomas_model(Thomas(self.rho, self.sigma), pattern.region, unit, fitted=False)
         if len(pattern) < 3:
             raise GeoppError("There are too few events to fit clusters to. Give rho and sigma.")
         estimator = SecondOrder("K", Radii().resolve(default_fit_reach(pattern)))
         fit, _ = fit_thomas(pattern, estimator, rho=self.rho, sigma=self.sigma, narrow=True)
-        return ThomasClusters(fit, pattern.region, unit, fitted=True)
+        return thomas_model(fit, pattern.region, unit, fitted=True)
 
 
 def refuse_buffer_zone(pattern: Pattern, model: str) -> None:

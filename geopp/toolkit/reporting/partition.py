@@ -14,7 +14,7 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.multiple_tests import benjamini_hochberg
 from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.messages import notice
-from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.any_space import RandomLabelling
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.partition import PartitionTests
 from geopp.toolkit.reporting.figures.association import draw_association

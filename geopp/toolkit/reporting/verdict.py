@@ -9,7 +9,7 @@ import numpy as np
 
 from geopp.core.markup import source_of
 from geopp.toolkit.envelopes import Envelope
-from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.any_space import RandomLabelling
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import count, number, p_equals

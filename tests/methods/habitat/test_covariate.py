@@ -5,12 +5,12 @@ import pytest
 from shapely.geometry import LineString, MultiLineString, Point, box
 
 from geopp import GeoppError, Pattern, Region
+from geopp.core.nulls.clumps import clump_centres
 from geopp.methods.habitat.covariates import RasterCovariate
 from geopp.methods.habitat.distances import DistanceTo
 from geopp.methods.habitat.nulls import _Scatter, habitat_null
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
-from geopp.toolkit.nulls.clumps import clump_centres
 from tests.grounds import PLOT, clumps, following, raster, waves, zones
 from tests.support import (
     AWKWARD,

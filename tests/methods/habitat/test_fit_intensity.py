@@ -12,7 +12,7 @@ from shapely.geometry import LineString, Polygon, box
 from geopp import GeoppError, Pattern, Region
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
-from geopp.toolkit.nulls.heterogeneous import NullIntensity
+from geopp.toolkit.nulls.intensity import NullIntensity
 from tests.grounds import PLOT, clumps, following, raster, waves, zones
 from tests.support import column, messages, plausible_false_alarms, run
 

@@ -6,7 +6,7 @@ from scipy.stats import binom
 
 from geopp import Pattern, Region
 from geopp.methods.second_order.local_ripley.inference import crowding
-from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.significance import MonteCarlo
 from tests.methods.second_order_support import BOX, PLOT, REGION, clumps, weighted_distances
 from tests.support import (

@@ -13,7 +13,7 @@ from geopp.core.statistics.fixed_pairs import FixedPairs
 from geopp.core.statistics.type_sums import TypeCounter
 from geopp.methods.types.marks.estimator import MarkFunction
 from geopp.toolkit.context import ToolRun
-from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
+from geopp.toolkit.nulls.any_space import MarkShuffling
 from geopp.toolkit.significance import MonteCarlo, run_trials
 
 PLOT, RADII = Region.box(0, 0, 3, 2), np.linspace(0.02, 0.9, 30)

@@ -10,12 +10,11 @@ from shapely.geometry import box
 from geopp import GeoppError, Pattern, Region
 from geopp.core.geometry.joining import apart
 from geopp.core.geometry.region import shape_of
+from geopp.core.nulls.spaces import InPlane, Separately
 from geopp.core.statistics.fixed_pairs import FixedPairs
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.methods.types.cross.estimator import TERMS, CrossSecondOrder
-from geopp.toolkit.nulls.csr import CompleteRandomness
-from geopp.toolkit.nulls.independence import Antecedent, SeparateShifts, ToroidalShift
-from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.any_space import RandomLabelling
 from tests import slow_geometry
 from tests.support import (
     AWKWARD,
@@ -240,7 +239,7 @@ def test_each_null_model_keeps_what_it_should():
     labelled = RandomLabelling()(data, rng)
     assert labelled.xy is data.xy
     assert sorted(labelled.codes) == list(data.codes) != list(labelled.codes)
-    for model in (ToroidalShift(), Antecedent(CompleteRandomness())):
+    for model in (InPlane().shifted, Separately(None, InPlane().scattered)):
         one, two = apart(model(data, rng))
         np.testing.assert_array_equal(one.xy, first.xy)
         assert len(two) == 15
@@ -248,7 +247,7 @@ def test_each_null_model_keeps_what_it_should():
         assert not np.isclose(two.xy, second.xy).any()
         assert np.allclose(wrapped(two.xy), wrapped(second.xy)) == (model.name == "toroidal_shift")
     three = Pattern(data.xy, plot, types=np.arange(30) // 10)
-    same = np.isclose(wrapped(SeparateShifts()(three, rng).xy), wrapped(three.xy)).all(axis=2)
+    same = np.isclose(wrapped(InPlane().shifted(three, rng).xy), wrapped(three.xy)).all(axis=2)
     np.testing.assert_array_equal(same, three.codes[:, None] == three.codes)
 
 

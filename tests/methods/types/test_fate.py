@@ -12,7 +12,7 @@ from geopp.core.inference.monte_carlo import Trials
 from geopp.methods.types.fate.inference import joint_test
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.strata import Strata
-from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.any_space import RandomLabelling
 from geopp.toolkit.significance import EnvelopeTest
 from tests.methods.second_order_support import BOX, PLOT, REGION, UTM, clumps, spatstat
 from tests.support import (

@@ -5,7 +5,7 @@ import pytest
 from shapely.affinity import translate
 
 from geopp import GeoppError, Pattern
-from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
+from geopp.toolkit.nulls.any_space import MarkShuffling
 from tests.methods.second_order_support import (
     BOX,
     PLOT,

@@ -7,6 +7,7 @@ from shapely.geometry import LineString, box
 
 from geopp import GeoppError, Region
 from geopp.core.geometry.lattice import lattice_of
+from geopp.core.nulls.spaces import InPlane
 from geopp.toolkit.inputs.layer import Layer
 from tests.support import AWKWARD, column, layer, messages, plausible_false_alarms, run
 
@@ -109,13 +110,12 @@ def test_degrees_are_rounded_as_degrees(west):
 def test_each_of_two_layers_keeps_its_own_step():
     from geopp.toolkit.inputs.site import Site
     from geopp.toolkit.inputs.two_types import TwoTypes
-    from geopp.toolkit.nulls.csr import CompleteRandomness
-    from geopp.toolkit.nulls.independence import ToroidalShift
+    from geopp.toolkit.nulls.any_space import CompleteRandomness
 
     site = Site(layer(stems(100).round(1)), Layer.of_region(Region.box(*PLOT)))
     both = TwoTypes(second_points=layer(stems(100, 2).round())).pattern(site)
     both, rng = pickle.loads(pickle.dumps(both)), np.random.default_rng(1)
-    for drawn in (CompleteRandomness()(both, rng).xy, ToroidalShift()(both, rng).xy):
+    for drawn in (CompleteRandomness()(both, rng).xy, InPlane().shifted(both, rng).xy):
         assert off_lattice(drawn[:100], 0.1) < 1e-9 < off_lattice(drawn[:100], 1)
         assert off_lattice(drawn[100:], 1) < 1e-9
 

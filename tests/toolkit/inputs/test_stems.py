@@ -5,7 +5,7 @@ import pytest
 from shapely.geometry import LineString
 
 from geopp import GeoppError
-from geopp.toolkit.nulls.shuffles import Shuffle
+from geopp.core.nulls.labelling import Shuffle
 from tests.support import column, layer, messages, plausible_false_alarms, run
 
 PLOT = (0, 0, 50, 50)

@@ -6,9 +6,8 @@ from scipy.spatial.distance import pdist
 from scipy.stats import kstest
 
 from geopp import GeoppError, Pattern, Region
-from geopp.toolkit.nulls.blocks import Blocks
-from geopp.toolkit.nulls.conditional import Conditional, ConditionalCore
-from geopp.toolkit.nulls.inhibition import Core
+from geopp.core.nulls.conditional import Blocks, Conditional, ConditionalCore
+from geopp.core.nulls.inhibition import Core
 from geopp.toolkit.nulls.window import ConditioningScale
 from tests.support import (
     AWKWARD,
@@ -46,7 +45,7 @@ def window(radius):
 def test_each_block_keeps_its_number_and_centre_in_any_region():
     region = Region(AWKWARD)
     pattern = Pattern(random_points(region, 300, 1), region)
-    drawn = Conditional(pattern, window(2.25))(pattern, np.random.default_rng(1))
+    drawn = Conditional(pattern, 2.25)(pattern, np.random.default_rng(1))
 
     def sums(xy):  # the blocks are 4 wide, from the origin
         return [
@@ -73,7 +72,7 @@ def test_a_core_is_in_equilibrium_with_patterns_drawn_by_rejection(exponent):
         gaps = pdist(xy := rng.random((6, 2)) * 100) / 25
         if rng.random() < np.prod(np.minimum(gaps, 1) ** (exponent or np.inf)):
             pattern = Pattern(xy, PLOT)
-            model = ConditionalCore(pattern, window(60), Core(25, exponent, fitted=False))
+            model = ConditionalCore(pattern, 60, Core(25, exponent, fitted=False))
             before.append(gaps.min())
             after.append(pdist(model(pattern, rng).xy).min() / 25)
     assert kstest(before, after).pvalue > 0.01 and np.corrcoef(before, after)[0, 1] < 0.5

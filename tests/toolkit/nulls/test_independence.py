@@ -11,15 +11,15 @@ from shapely.geometry import Polygon, box
 
 from geopp import GeoppError, Pattern, Region
 from geopp.core import runtime
+from geopp.core.nulls.clumps import Clumping, clump_centres
+from geopp.core.nulls.shifts import SameClumping
 from geopp.methods.lines.geometry.network import LineEvents
 from geopp.methods.lines.nulls import Lines
 from geopp.toolkit.context import ToolRun
 from geopp.toolkit.messages import muted
-from geopp.toolkit.nulls.clumps import Clumping, clump_centres
-from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
-from geopp.toolkit.nulls.independence import Independence
-from geopp.toolkit.nulls.shifts import SameClumping
+from geopp.toolkit.nulls.in_plane import shifts_in_region
 from tests.support import AWKWARD, column, layer, messages, plausible_false_alarms, run
 from tests.two_patterns import UNIT, clumps, typed
 
@@ -47,7 +47,7 @@ def test_every_event_moves_within_the_region_and_keeps_its_type_and_mark(name):
     xy = rng.normal(np.repeat(region.sample(12, rng), 15, axis=0), region.area**0.5 / 50)
     xy = xy[region.contains(xy)]
     pattern = Pattern(xy, region, types=rng.choice(list("abc"), len(xy)), marks=xy[:, 0])
-    model = pickle.loads(pickle.dumps(Independence(pattern)))
+    model = pickle.loads(pickle.dumps(shifts_in_region("independence", pattern)))
     for _ in range(10):
         drawn = model(pattern, rng)
         assert region.contains(drawn.xy).all()

@@ -5,9 +5,9 @@ import pytest
 from shapely.geometry import LineString, box
 
 from geopp import GeoppError, Pattern, Region
+from geopp.core.nulls.local_shifts import shifted_within
 from geopp.toolkit.inputs.raster import Raster
-from geopp.toolkit.nulls.bivariate import BivariateNull
-from geopp.toolkit.nulls.local_shifts import shifted_within
+from geopp.toolkit.nulls.options import BivariateNull
 from tests.support import AWKWARD, column, layer, messages, random_points, run
 
 PLOT = (0, 0, 100, 100)

@@ -8,9 +8,8 @@ from scipy.stats import ks_2samp
 from geopp import GeoppError, Pattern, Region
 from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.inputs.raster import Raster
-from geopp.toolkit.nulls.bivariate import BivariateNull
+from geopp.toolkit.nulls.options import BivariateNull, UnivariateNull
 from geopp.toolkit.nulls.settings import ModelSettings
-from geopp.toolkit.nulls.univariate import UnivariateNull
 from tests.support import (
     AWKWARD,
     column,
@@ -298,6 +297,6 @@ def test_simulate_says_what_is_missing(settings, message):
 def test_an_unused_setting_is_named_and_a_buffer_zone_is_refused():
     xy = random_points(PLOT, 200, 14)
     outcome = run("ripley", xy, PLOT, bandwidth=10, simulations=0)
-    assert "bandwidth has no effect on the null model csr" in messages(outcome)
+    assert "bandwidth has no effect unless null is" in messages(outcome)
     with pytest.raises(GeoppError, match="cannot fill a buffer zone"):
         run("ripley", xy, (20, 20, 80, 80), correction="buffer", null="heterogeneous")

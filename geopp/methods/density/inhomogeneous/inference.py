@@ -30,11 +30,10 @@ from geopp.toolkit.estimators import (
     second_order_phrase,
 )
 from geopp.toolkit.messages import notice, warn
-from geopp.toolkit.nulls.any_model import AnyModel
-from geopp.toolkit.nulls.csr import CompleteRandomness
-from geopp.toolkit.nulls.heterogeneous import PLAIN, NullIntensity
-from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
+from geopp.toolkit.nulls.any_space import CompleteRandomness, MarkShuffling
+from geopp.toolkit.nulls.intensity import PLAIN, NullIntensity
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.nulls.options import AnyModel
 from geopp.toolkit.nulls.settings import INTENSITY_SETTINGS
 from geopp.toolkit.nulls.window import cap_radii, default_radius, default_ring_width
 from geopp.toolkit.radii import Radii
@@ -74,10 +73,8 @@ class StatisticSetup:
         of_two = pattern.codes is not None
         is_shuffled = null == MarkShuffling.name or (null is None and not of_two)
         if pattern.marks is not None and is_shuffled:
-            self.model.warn_of_unused(MarkShuffling.name, self.reads)
             return MarkShuffling()
         if null is None and not simulations:
-            self.model.settings.warn_of_unused(CompleteRandomness.name, self.reads)
             return CompleteRandomness()
         made = self.model.model(drawn_null(null, pattern), pattern, unit, simulations, self.reads)
         drawn_by = _drawn_by(made)

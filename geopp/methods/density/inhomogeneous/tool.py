@@ -19,11 +19,10 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Marks, Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
-from geopp.toolkit.nulls.any_model import ANY_NAMES, AnyModel, AnyName
-from geopp.toolkit.nulls.bivariate import SUITED
-from geopp.toolkit.nulls.labelling import within_strata
+from geopp.toolkit.nulls.any_space import within_strata
+from geopp.toolkit.nulls.choosing import ANY_NAMES, MODEL_NAMES, SUITED, AnyName
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.nulls.settings import MODEL_NAMES
+from geopp.toolkit.nulls.options import AnyModel
 from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.curves import CurveText, curve_result
@@ -126,7 +125,12 @@ _CURVE = replace(
     [_CURVE, STUDY_REGION],
     tags=["gradient", "trend", "heterogeneous", "non-stationary", "Kinhom", "habitat", "Dale"],
     summary={**CURVE_SUMMARY, "bandwidth": "Bandwidth used"},
-    when={"heterogeneous_method": {}, "intensity": {}, "joint_intensity": {}},
+    when={
+        "heterogeneous_method": {},
+        "intensity": {},
+        "intensity_value": {},
+        "joint_intensity": {},
+    },
     entries={
         "weights": "How pairs were weighted by the intensity: global or local.",
         "bandwidth": "That of the kernel; for a regional statistic, the largest regional radius.",

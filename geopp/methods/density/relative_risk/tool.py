@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from geopp.core.geometry.ordering import in_map_order
+from geopp.core.nulls.labelling import Shuffle
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
 from geopp.toolkit.density import check_gaussian
@@ -14,9 +15,7 @@ from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.site import FixedSite, Marks, Types
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
-from geopp.toolkit.nulls.labelling import RandomLabelling
-from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
-from geopp.toolkit.nulls.shuffles import Shuffle
+from geopp.toolkit.nulls.any_space import MarkShuffling, RandomLabelling
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import COUNT, DEPARTURE, Field

@@ -4,7 +4,7 @@ import math
 
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.ranks import p_values
-from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.reporting.finding import Departure, Finding, Span
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.significance import MonteCarlo, run_trials

@@ -13,7 +13,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.density import check_windows
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.site import Site
-from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.fields import COUNT, Field
 from geopp.toolkit.reporting.outputs import Output, Style

@@ -9,11 +9,12 @@ from scipy import ndimage
 from geopp.core.arrays import Floats, ratio
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.surface import round_down
+from geopp.core.nulls.spaces import placed
 from geopp.core.statistics.corrections import weighted_pair_sums
 from geopp.core.statistics.density.intensity_maps import GridIntensity
 from geopp.core.statistics.second_order import l_from_k
 from geopp.toolkit.inputs.raster import Raster
-from geopp.toolkit.nulls.model import NullModel, placed
+from geopp.toolkit.nulls.model import NullModel
 
 from .model import Model
 from .terms import Design

@@ -25,7 +25,7 @@ from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.raster_file import RasterFile
 from geopp.toolkit.inputs.site import Site, Types
 from geopp.toolkit.messages import notice
-from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import P_VALUES, TYPE, Field

@@ -23,7 +23,7 @@ from geopp.toolkit.inputs.strata import Strata, strata_of
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
-from geopp.toolkit.nulls.labelling import ONLY_FOR_SHUFFLES
+from geopp.toolkit.nulls.any_space import ONLY_FOR_SHUFFLES
 from geopp.toolkit.options import Option
 from geopp.toolkit.text import count, extent, quantity
 

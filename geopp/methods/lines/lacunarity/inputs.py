@@ -8,12 +8,11 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import shape_of
 from geopp.methods.lines.figure import draw_transect
 from geopp.methods.lines.inputs.transect import TransectSite
-from geopp.methods.lines.nulls import RandomAlong
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import events_in
@@ -90,7 +89,7 @@ def along_transect(site: TransectSite, radii: Radii, cell_size: float | None) ->
     return _Setting(
         events,
         GlidingBox.along(*ends, line.tie, *sizes),
-        RandomAlong(line.lines),
+        CompleteRandomness(line.lines, "along the transect"),
         line.length,
         f"{line.chosen.described()} along {quantity(line.length, unit)}",
         partial(draw_transect, events=events, labels=(), ends=ends, unit=unit),

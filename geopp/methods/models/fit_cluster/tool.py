@@ -16,7 +16,7 @@ from geopp.toolkit.estimators import PairCorrection, check_second_order, warn_of
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
-from geopp.toolkit.nulls.clusters import ThomasClusters
+from geopp.toolkit.nulls.in_plane import thomas_model
 from geopp.toolkit.options import Option
 from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.curves import curve_result
@@ -117,7 +117,7 @@ def fit_cluster(
     check_second_order(estimator, pattern, None, test.simulations)
     contrast = replace(estimator, statistic="g" if statistic == "g" else "K")
     fit, used = fit_thomas(pattern, contrast, r_min, narrow=is_free)
-    model = ThomasClusters(fit, pattern.region, unit, fitted=True)
+    model = thomas_model(fit, pattern.region, unit, fitted=True)
     anchor = anchor_of(contrast, r_min)
     trials = about_own_fits(run_trials(contrast, model, pattern, test), fit, contrast, used, anchor)
     fitted = anchor_k(fit.curve(contrast), trials.observed, anchor)

@@ -8,8 +8,8 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site, study_region
 from geopp.toolkit.messages import muted, notice, warn
-from geopp.toolkit.nulls.any_model import AnyModel
-from geopp.toolkit.nulls.heterogeneous import NullIntensity
+from geopp.toolkit.nulls.intensity import NullIntensity
+from geopp.toolkit.nulls.options import AnyModel
 from geopp.toolkit.text import count, quantity
 
 #: Fewer events than this do not show how far their plot reached.

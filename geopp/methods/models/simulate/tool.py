@@ -16,10 +16,11 @@ from geopp.toolkit.inputs.rounding import Rounding
 from geopp.toolkit.inputs.site import Exclude, Site, study_region
 from geopp.toolkit.inputs.two_types import First, Second, TwoTypes
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.any_model import ANY_NAMES, AnyModel, AnyName
-from geopp.toolkit.nulls.heterogeneous import PLAIN, NullIntensity
-from geopp.toolkit.nulls.inhibition import Inhibition
+from geopp.toolkit.nulls.choosing import ANY_NAMES, AnyName
+from geopp.toolkit.nulls.in_plane import Packing
+from geopp.toolkit.nulls.intensity import PLAIN, NullIntensity
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.nulls.options import AnyModel
 from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.reporting.fields import TYPE, Field
 from geopp.toolkit.reporting.figures.maps import draw_pattern
@@ -208,8 +209,8 @@ def simulate(
         like = replace_unchecked(
             Pattern([], like.region), xy=np.zeros((n, 2)), grains=(grain_of(like),)
         )
-        if isinstance(drawn, Inhibition):
-            drawn.check_packing(n, like.region)
+        if isinstance(drawn.draw, Packing):
+            drawn.draw.check(n, like.region)
     patterns = list(
         runtime.parallel_map(
             lambda k: drawn(like, draws.generator(k)), range(simulations), "Simulating"
@@ -265,7 +266,6 @@ def _of_one(
     ground: NullIntensity | None,
 ) -> NullModel[Pattern]:
     if ground is not None:
-        model.warn_of_unused(null)
         return model.settings.model(null, like, unit, ground)
     if null != "linked_cluster":
         return model.model(null, like, unit, 1)
@@ -274,7 +274,6 @@ def _of_one(
             "To scatter points around the observed ones, give n and sigma. To fit them, name the "
             "parents and the offspring with types, first and second."
         )
-    model.warn_of_unused(null)
     return model.settings.linked_clusters(like, like, unit)
 
 

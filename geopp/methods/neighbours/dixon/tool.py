@@ -19,7 +19,7 @@ from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite, Types
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
-from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.any_space import RandomLabelling
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import COUNT, DEPARTURE, P_VALUES, REASON, TYPE, Field

@@ -15,7 +15,7 @@ from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.univariate import UnivariateNull
+from geopp.toolkit.nulls.options import UnivariateNull
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.curves import CurveText, events_in, tested_curve
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field

@@ -4,7 +4,7 @@ import numpy as np
 
 from geopp.core.arrays import Ints
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.any_space import RandomLabelling
 from geopp.toolkit.reporting.finding import Departure, Finding
 from geopp.toolkit.reporting.verdict import Verdict, verdict
 from geopp.toolkit.significance import MonteCarlo

@@ -16,7 +16,7 @@ from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.estimators import NearestCorrection, empty_space_phrase
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
-from geopp.toolkit.nulls.univariate import UnivariateNull
+from geopp.toolkit.nulls.options import UnivariateNull
 from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
 from geopp.toolkit.radii import Radii

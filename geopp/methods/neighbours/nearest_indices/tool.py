@@ -10,7 +10,7 @@ from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import notice
-from geopp.toolkit.nulls.univariate import UnivariateNull
+from geopp.toolkit.nulls.options import UnivariateNull
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import ENVELOPE, P_VALUES, REASON, Field
 from geopp.toolkit.reporting.figures.curves import map_beside_curve

@@ -13,7 +13,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite
-from geopp.toolkit.nulls.csr import CompleteRandomness
+from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.options import Option
 from geopp.toolkit.reporting.fields import ENVELOPE, P_VALUES, Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output

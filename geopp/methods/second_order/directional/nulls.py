@@ -7,9 +7,10 @@ from typing import Annotated, Any
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.toolkit.messages import notice
+from geopp.toolkit.nulls.choosing import MODEL_NAMES, UnivariateName
 from geopp.toolkit.nulls.model import NullModel
-from geopp.toolkit.nulls.settings import MODEL_NAMES, ModelSettings
-from geopp.toolkit.nulls.univariate import UnivariateName, UnivariateNull
+from geopp.toolkit.nulls.options import UnivariateNull
+from geopp.toolkit.nulls.settings import ModelSettings
 from geopp.toolkit.nulls.window import ConditioningScale
 from geopp.toolkit.options import Option
 
@@ -52,7 +53,6 @@ class IsotropicNull:
         fitted = self._fitted_clusters(pattern, unit) if simulations else None
         if fitted is None:
             return UnivariateNull("csr", self.settings).model(pattern, unit)
-        self.settings.warn_of_unused(fitted.name)
         notice(
             "The pattern is clumped, so it is tested against round clusters fitted to it. Set null "
             "to choose another model."

@@ -9,7 +9,7 @@ from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
-from geopp.toolkit.nulls.conditional import Conditional
+from geopp.core.nulls.conditional import Conditional
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.significance import MonteCarlo
 
@@ -61,7 +61,7 @@ def _simulated_neighbours(
     def around_events(k: int) -> tuple[int, Floats]:
         simulated = null(pattern, test.generator(k))
         counts = neighbour_counts(pattern, simulated, radii)[:, 0]
-        if not isinstance(null, Conditional):
+        if not isinstance(null.draw, Conditional):
             return len(simulated), counts
         # Each event stays near its own place, where it is not its own neighbour.
         is_near = (

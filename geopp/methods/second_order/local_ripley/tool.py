@@ -16,7 +16,7 @@ from geopp.toolkit.estimators import CORRECTION_NAMES, check_pairs, correction_p
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
-from geopp.toolkit.nulls.univariate import UnivariateNull
+from geopp.toolkit.nulls.options import UnivariateNull
 from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
 from geopp.toolkit.radii import Radii

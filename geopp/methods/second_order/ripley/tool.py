@@ -25,7 +25,7 @@ from geopp.toolkit.estimators import (
 from geopp.toolkit.inputs.buffer import with_buffer_zone
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.univariate import UnivariateNull
+from geopp.toolkit.nulls.options import UnivariateNull
 from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option
 from geopp.toolkit.plans import CurveTest, Plan

@@ -22,9 +22,9 @@ from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import muted
-from geopp.toolkit.nulls.bivariate import BivariateNull
-from geopp.toolkit.nulls.labelling import RandomLabelling, within_strata
+from geopp.toolkit.nulls.any_space import RandomLabelling, within_strata
 from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.nulls.options import BivariateNull
 from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.radii import Radii, RingWidth

@@ -12,7 +12,7 @@ from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.methods.types.patches import PatchyShuffle
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.strata import Strata, check_freedom, crossed
-from geopp.toolkit.nulls.labelling import RandomLabelling
+from geopp.toolkit.nulls.any_space import RandomLabelling
 
 from .inputs import habitat_of_each
 

@@ -5,7 +5,7 @@ import numpy as np
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.methods.types.patches import PatchyShuffle
 from geopp.toolkit.inputs.strata import Strata
-from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
+from geopp.toolkit.nulls.any_space import MarkShuffling
 
 
 class PatchyMarks(MarkShuffling):

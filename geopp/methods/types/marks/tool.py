@@ -16,7 +16,7 @@ from geopp.toolkit.inputs.site import FixedSite, Marks
 from geopp.toolkit.inputs.strata import StrataNames, strata_of
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.mark_shuffling import MarkShuffling
+from geopp.toolkit.nulls.any_space import MarkShuffling
 from geopp.toolkit.options import Option
 from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.curves import tested_curve

@@ -26,10 +26,10 @@ from geopp.toolkit.estimators import (
 from geopp.toolkit.inputs.site import Site, Types
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.any_model import AnyModel
-from geopp.toolkit.nulls.bivariate import BIVARIATE_NAMES
+from geopp.toolkit.nulls.any_space import within_strata
+from geopp.toolkit.nulls.choosing import BIVARIATE_NAMES
 from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
-from geopp.toolkit.nulls.labelling import within_strata
+from geopp.toolkit.nulls.options import AnyModel
 from geopp.toolkit.nulls.settings import ModelSettings
 from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option, in_order

@@ -5,9 +5,9 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.region import Region
+from geopp.core.nulls.conditional import FORBIDDEN, Blocks, accepted
 from geopp.methods.objects.geometry.subcells import clashes
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.toolkit.nulls.blocks import FORBIDDEN, Blocks, accepted
 from geopp.toolkit.nulls.window import ConditioningScale
 
 from .placement import Placer

@@ -14,7 +14,7 @@ from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.geometry.subcells import CENTRE
 from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.heterogeneous import NullIntensity
+from geopp.toolkit.nulls.intensity import NullIntensity
 from geopp.toolkit.nulls.settings import IntensitySettings
 
 from .clusters import centres_of

@@ -13,17 +13,10 @@ from geopp.core.geometry.region import Region
 from geopp.core.statistics.density.cluster_fit import Thomas
 from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.toolkit.messages import warn
+from geopp.toolkit.nulls.any_space import ANTECEDENT_QUESTION, RandomLabelling, shifted_antecedent
 from geopp.toolkit.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
 from geopp.toolkit.nulls.doubts import doubt_if_clumped
-from geopp.toolkit.nulls.heterogeneous import Heterogeneous
-from geopp.toolkit.nulls.independence import (
-    Antecedent,
-    Independence,
-    ShiftedAntecedent,
-    ToroidalShift,
-)
-from geopp.toolkit.nulls.labelling import RandomLabelling
-from geopp.toolkit.nulls.local_shifts import LocalShifts
+from geopp.toolkit.nulls.in_plane import NOISY_ESTIMATE, shifts_in_region, shifts_in_window
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.window import ConditioningScale
 from geopp.toolkit.options import Option
@@ -45,7 +38,7 @@ _SUITED: Suited = {
 class RandomPlacement(NullModel[ObjectMap]):
     """Some objects turned, mirrored and moved whole, and the others left where they are."""
 
-    caveat = Heterogeneous.caveat
+    caveat = NOISY_ESTIMATE
 
     def __init__(
         self,
@@ -67,12 +60,12 @@ class RandomPlacement(NullModel[ObjectMap]):
         self.name, self.description = "csr", f"random placement of {placed}"
         self.question = "Given their sizes and shapes, do the objects lie at random?"
         if not moving.all():
-            self.name, self.question = Antecedent.name, Antecedent.question
+            self.name, self.question = "antecedent", ANTECEDENT_QUESTION
             self.description = "the antecedent model (pattern 1 fixed; pattern 2 placed at random)"
         self._summary: dict[str, Any] = {}
         if null_intensity is not None:
             placed = placed if moving.all() else "pattern 2"
-            self.name = Heterogeneous.name
+            self.name = "heterogeneous"
             source = (
                 null_intensity
                 if isinstance(null_intensity, ConditioningScale)
@@ -262,10 +255,9 @@ class ObjectNull:
         if self.null == "toroidal_shift":
             instead = "Set null to antecedent, which shifts pattern 2 in a region of any shape."
             require_whole_grid(whole, "The toroidal shift", instead)
-            shift = ToroidalShift()
+            shift = shifts_in_region("toroidal_shift", centres)
         elif window := self.window(whole, region, unit):
-            window.check()
-            shift = LocalShifts(window)
+            shift = shifts_in_window(window)
         else:
-            shift = ShiftedAntecedent(Independence(centres))
+            shift = shifted_antecedent(shifts_in_region("independence", centres))
         return partial(ShiftedObjects, edges=rule.name, centres=centres, shift=shift)

@@ -11,9 +11,9 @@ from scipy.spatial import cKDTree
 
 from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.pattern import Pattern
+from geopp.core.nulls.local_shifts import LocalShifts
 from geopp.methods.objects.geometry.subcells import CENTRE
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.toolkit.nulls.local_shifts import LocalShifts
 from geopp.toolkit.nulls.model import NullModel
 
 from .placement import Placer, blocked_for
@@ -51,10 +51,10 @@ class ShiftedObjects(NullModel[ObjectMap]):
         self._room = np.where(objects.overlap.within[1] | (movers.sizes == 1), 0, movers.sizes)
         self._odds_of_source: Floats = np.ones(len(movers))
         self._odds_of_place: Floats = np.ones(self._shape)
-        if isinstance(shift, LocalShifts):
+        if isinstance(shift.draw, LocalShifts):
             # Among the dense shrubs of a good habitat, few objects stand for many. And those that
             # are turned away stay in that part of the plot, as far as a step can tell.
-            step = shift.window.radius / objects.grid.size
+            step = shift.draw.radius / objects.grid.size
             near = _odds_of_clash(movers, blocked, _HABITAT * step)
             self._odds_of_source = near.ravel()[movers.cells[movers.starts]]
             self._odds_of_place = _odds_of_clash(movers, blocked, 2 * step)

@@ -1,11 +1,17 @@
-"""Which events may exchange their types or marks: whole plants, within their class."""
+"""Null models that keep every position, and shuffle types or marks among whole plants."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from geopp.core.arrays import Floats, Ints
-from geopp.core.geometry.pattern import Pattern, has_stems, plant_of_each
+from geopp.core.geometry.pattern import (
+    Pattern,
+    buffer_of,
+    has_stems,
+    plant_of_each,
+    replace_unchecked,
+)
 
 
 class Shuffle:
@@ -68,19 +74,50 @@ class _Made(NamedTuple):
     shuffle: Shuffle
 
 
-class Shuffles:
-    """The shuffle of the events that a model is given, which is worked out once for them."""
+class Labelling:
+    """The types shuffled among the plants of each class.
 
-    def __init__(self) -> None:
+    ``classes`` numbers the events' classes from 0, with the shape (n,), and ``around`` those of a
+    buffer zone. Without them, all events are of one class.
+    """
+
+    def __init__(self, classes: Ints | None = None, around: Ints | None = None) -> None:
+        self.classes, self.around = classes, around
         self._made: list[_Made] = []
 
-    def donors(self, data: Pattern, classes: Ints | None, rng: np.random.Generator) -> Ints:
-        """Return for each event the one whose type or mark it takes."""
+    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
+        """Draw once. The positions are the same array, so their pairs can be reused."""
+        buffer = buffer_of(data)
+        if buffer is not None:
+            buffer = self._shuffled(buffer, self.around, rng)
+        return replace_unchecked(self._shuffled(data, self.classes, rng), buffer=buffer)
+
+    def _shuffled(self, data: Pattern, classes: Ints | None, rng: np.random.Generator) -> Pattern:
+        donors = self._donors(data, classes, rng)
+        return replace_unchecked(data, codes=np.asarray(data.codes)[donors])
+
+    def _donors(self, data: Pattern, classes: Ints | None, rng: np.random.Generator) -> Ints:
         if not len(data) or (classes is None and not has_stems(data)):
             return rng.permutation(len(data))
         shuffle = next((made.shuffle for made in self._made if made.xy is data.xy), None)
         if shuffle is None:
             shuffle = Shuffle.of(data, classes)
-            # A pattern and its buffer zone. Threads that race here make equal shuffles.
+            # Kept for a pattern and its buffer zone. Threads that race here make equal shuffles.
             self._made = [*self._made[-1:], _Made(data.xy, shuffle)]
         return shuffle.donors(rng)
+
+
+class MarkLabelling(Labelling):
+    """The marks shuffled in the same way: within each type, or else across the types."""
+
+    def __init__(
+        self, classes: Ints | None = None, around: Ints | None = None, *, within_types: bool = True
+    ) -> None:
+        super().__init__(classes, around)
+        self.within_types = within_types
+
+    def _shuffled(self, data: Pattern, classes: Ints | None, rng: np.random.Generator) -> Pattern:
+        if self.within_types and data.codes is not None:
+            classes = data.codes if classes is None else classes * len(data.labels) + data.codes
+        donors = self._donors(data, classes, rng)
+        return replace_unchecked(data, marks=np.asarray(data.marks)[donors])

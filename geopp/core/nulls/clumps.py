@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from geopp.core.arrays import Floats, Ints
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
 from geopp.core.statistics.second_order import SecondOrder
-from geopp.toolkit.messages import muted
 
 _SCALES = 24
 #: Between these excesses of close pairs, in standard deviations, clumps grow from nothing to their
@@ -43,6 +41,8 @@ def clump_centres(pattern: Pattern, unclumped: Sequence[Pattern] = ()) -> Ints:
     Each event then joins the nearest of these centres. Patterns that are ``unclumped`` but share
     its habitat show how many close pairs are no excess.
     """
+    from scipy.spatial import cKDTree
+
     r, z = _excess_of_pairs(pattern, unclumped)
     clearness = np.clip((z - _NO_SIGN) / (_CLEAR_SIGN - _NO_SIGN), 0, 1)
     scale = float(np.average(r * clearness, weights=np.exp(z - z.max())))
@@ -66,9 +66,8 @@ def _excess_of_pairs(pattern: Pattern, unclumped: Sequence[Pattern]) -> tuple[Fl
     width = region.area / region.geometry.length
     widest = min(width, math.sqrt(_MOST_NEIGHBOURS / (math.pi * pattern.intensity)))
     r, pairs = np.geomspace(widest / 100, widest, _SCALES), n * (n - 1) / 2 / region.area
-    with muted():
-        seen = pairs * SecondOrder("K", r)(replace_unchecked(pattern, buffer=None))
-        curves = [SecondOrder("K", np.append(0, r))(each) for each in unclumped]
+    seen = pairs * SecondOrder("K", r)(replace_unchecked(pattern, buffer=None))
+    curves = [SecondOrder("K", np.append(0, r))(each) for each in unclumped]
     # Their duplicates, at the distance 0, are an accident of how they were drawn.
     usual = pairs * np.array([k[1:] - k[0] for k in curves] or [0 * r])
     raised = np.maximum(usual.mean(axis=0) / (pairs * math.pi * r**2), 1)

@@ -1,8 +1,11 @@
-"""Moving events within blocks, so that each block keeps their number and their centre.
+"""Null models on uneven ground that keep the observed density and estimate nothing.
 
-Where log λ is a plane over a block, Σ log λ(xᵢ) depends only on that number and centre. Given
-them, every arrangement is equally likely, whatever the plane. So nothing need be estimated: two
-events of a block take equal and opposite steps, again and again.
+Events move within blocks, each of which keeps their number and their centre. Where log λ is a plane
+over a block, Σ log λ(xᵢ) depends only on those. Given them, every arrangement is equally likely,
+whatever the plane. So two events of a block take equal and opposite steps, again and again.
+
+A chain runs from the data to a hub, and from the hub to each simulation, which makes data and
+simulations exchangeable however slowly it mixes (Besag and Clifford 1989).
 """
 
 import math
@@ -10,7 +13,11 @@ import math
 import numpy as np
 
 from geopp.core.arrays import Bools, Floats, Ints
+from geopp.core.geometry.pattern import Pattern, grain_of
 from geopp.core.geometry.region import Region, shape_of
+
+from .inhibition import Core
+from .spaces import placed
 
 #: Moves that each event is offered between the hub and a simulation. One already parts a clump.
 SWEEPS = 6
@@ -107,3 +114,74 @@ def accepted(n: int, pairs: Ints, close: Ints, costs: Floats, rng: np.random.Gen
     signed = np.where(is_new[0] | is_new[1], costs, -costs) * counted
     rise = np.bincount(np.minimum(one, two), signed, size + 1)
     return np.asarray(~tangled[:size] & (rise[:size] <= rng.standard_exponential(size)))
+
+
+class Conditional:
+    """The heterogeneous Poisson model, given the number and the centre of each block's events.
+
+    A block has the area of a circle of this radius.
+    """
+
+    _sweeps = SWEEPS
+
+    def __init__(self, pattern: Pattern, radius: float) -> None:
+        # In the order of the map, so that the order of the rows does not change a result.
+        order = np.lexsort(pattern.xy.T)
+        self._rows, start = np.argsort(order), pattern.xy[order]
+        self._blocks = Blocks(pattern.region, radius, start)
+        self._prepare()
+        self._hub = self._chain(start, self._blocks.generator())
+        #: The share of the events that the chain to the hub moved.
+        self.moved_share = float(np.any(self._hub != start, axis=1).mean())
+
+    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
+        """Draw once. Events share one intensity, so any types and marks are dealt out anew."""
+        is_mixed = data.marks is not None or (data.codes is not None and np.ptp(data.codes) > 0)
+        rows = rng.permutation(len(data)) if is_mixed else self._rows
+        return placed(data, lambda: self._chain(self._hub, rng)[rows])
+
+    def _prepare(self) -> None:
+        """Set up what the chain needs, now that the blocks are known."""
+
+    def _chain(self, xy: Floats, rng: np.random.Generator) -> Floats:
+        for _ in range(self._sweeps):
+            xy = self._sweep(xy, rng)
+        return xy
+
+    def _sweep(self, xy: Floats, rng: np.random.Generator) -> Floats:
+        return self._blocks.stirred(xy, rng)
+
+
+class ConditionalCore(Conditional):
+    """The same for events that keep their distance, as a Gibbs process.
+
+    Each pair at a distance d within a soft core has the weight (d / distance) ** exponent.
+    """
+
+    def __init__(self, pattern: Pattern, radius: float, core: Core) -> None:
+        self._core = core
+        # A core that was read from rounded positions holds between rounded positions.
+        self._grain = grain_of(pattern) if core.fitted else None
+        super().__init__(pattern, radius)
+
+    def _prepare(self) -> None:
+        self._share, self._sweeps = self._blocks.pace(math.pi * self._core.distance**2)
+
+    def _sweep(self, xy: Floats, rng: np.random.Generator) -> Floats:
+        from scipy.spatial import cKDTree
+
+        pairs = self._blocks.pairs(rng, self._share)
+        places, inside = self._blocks.proposed(xy, pairs, rng)
+        pairs, new = pairs[:, inside], places[:, inside].reshape(-1, 2)
+        if self._grain is not None:
+            new = self._grain.rounded(new, self._blocks.region)
+        both, core = np.concatenate([xy, new]), self._core
+        tree = cKDTree(both, balanced_tree=False, compact_nodes=False)
+        close = tree.query_pairs(core.distance * (1 - 1e-9), output_type="ndarray").T
+        costs = np.full(close.shape[1], FORBIDDEN)
+        if core.exponent is not None:
+            gaps = np.hypot(*(both[close[0]] - both[close[1]]).T) / core.distance
+            costs = -core.exponent * np.log(np.maximum(gaps, 1e-12))
+        moves, xy = accepted(len(xy), pairs, close, costs, rng), xy.copy()
+        xy[pairs[:, moves]] = new.reshape(2, -1, 2)[:, moves]
+        return xy

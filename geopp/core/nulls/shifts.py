@@ -10,10 +10,9 @@ sticks out is mirrored in the boundary.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 from shapely.geometry import Polygon
 
 from geopp.core import runtime
@@ -23,7 +22,6 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
 
 from .clumps import clump_centres
-from .model import NullModel
 
 #: A step so short or so regular that it needs this many times the mean number of repeats to bring
 #: an event back leaves that event where it was.
@@ -31,7 +29,7 @@ _MOST_REPEATS = 200
 _OUTLINE_POINTS, _MOST_MIRRORINGS = 20_000, 4
 
 
-class SameClumping(NullModel[Pattern]):
+class SameClumping:
     """Draws a pattern with the structure of the observed one, anywhere in its region.
 
     Each type is shifted by a step of its own, but for the first ``fixed`` types, which stay. A
@@ -48,16 +46,14 @@ class SameClumping(NullModel[Pattern]):
     0.5
     """
 
-    name = "shift"
-    description = "the whole pattern shifted at random"
-    question = "Could a pattern with this structure have lain anywhere in the region?"
-
     def __init__(
         self,
         pattern: Pattern,
         fixed: int = 0,
         scatter: Callable[[Pattern], list[Pattern]] | None = None,
     ) -> None:
+        from scipy.spatial import cKDTree
+
         codes = np.zeros(len(pattern), np.intp) if pattern.codes is None else pattern.codes
         self._moving = np.flatnonzero(codes >= fixed)
         self._types = max(len(pattern.labels), 1)
@@ -159,7 +155,7 @@ def _along_outline(region: Region) -> Floats:
     return np.concatenate(points)
 
 
-def _mirror_inwards(xy: Floats, region: Region, outline: cKDTree, rng: np.random.Generator) -> None:
+def _mirror_inwards(xy: Floats, region: Region, outline: Any, rng: np.random.Generator) -> None:
     """Mirror the points outside in the nearest boundary, which keeps the density even up to it."""
     outside = np.flatnonzero(~region.contains(xy))
     for _ in range(_MOST_MIRRORINGS):

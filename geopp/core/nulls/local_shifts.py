@@ -6,7 +6,6 @@ of two types together. Nothing wraps round, since the far side of a plot is othe
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,10 +13,6 @@ from geopp.core.arrays import Bools, Floats, Ints
 from geopp.core.geometry.fixed_points import scattered_points
 from geopp.core.geometry.pattern import Pattern, as_plants
 from geopp.core.geometry.region import Region, shape_of
-
-from .heterogeneous import Heterogeneous
-from .model import ALL_TYPES, NullModel
-from .window import ConditioningScale
 
 #: In mean spacings. Longer steps took a ridge for attraction, and shorter ones lost power.
 _LONGEST_STEP = 1.5
@@ -47,25 +42,16 @@ def default_step(pattern: Pattern) -> float:
     return float(f"{step * (1 + 1e-6):.2g}")
 
 
-@dataclass
-class LocalShifts(NullModel[Pattern]):
-    """Pattern 2 moved by one step within the window; or each of many types by its own."""
+@dataclass(frozen=True)
+class LocalShifts:
+    """Pattern 2 moved by one step, uniform in a disc; or each of many types by its own."""
 
-    window: ConditioningScale
-    name, fitted, kept_types = Heterogeneous.name, True, ALL_TYPES
-    question = (
-        "Given their own clumps and the broad changes in their densities, do the types lie "
-        "regardless of each other?"
-    )
-
-    def __post_init__(self) -> None:
-        self.description = f"local shifts {self.window.origin}"
-        self.caveat, self.doubt = self.window.caveat, self.window.doubt
+    radius: float
 
     def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
         """Draw once. The number of events changes a little, as some cross the boundary."""
         codes, types = np.asarray(data.codes), len(data.labels)
-        steps = _in_disc(types, rng) * self.window.radius
+        steps = _in_disc(types, rng) * self.radius
         if types == 2:
             steps[0] = 0
         rows, xy = shifted_within(data.region, data.xy, steps[codes])
@@ -75,10 +61,6 @@ class LocalShifts(NullModel[Pattern]):
             steps[is_lost] = 0
             rows, xy = shifted_within(data.region, data.xy, steps[codes])
         return data.subset(rows).moved_to(xy)
-
-    def settings(self) -> dict[str, Any]:
-        """Return the window."""
-        return self.window.summary()
 
 
 def shifted_within(region: Region, xy: Floats, steps: Floats) -> tuple[Ints, Floats]:

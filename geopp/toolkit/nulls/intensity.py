@@ -1,4 +1,4 @@
-"""Events that follow an intensity and ignore each other."""
+"""The intensity that a null model follows: given as a map, or estimated from the events."""
 
 import math
 from collections.abc import Mapping
@@ -21,15 +21,8 @@ from geopp.toolkit.messages import notice
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.text import count, number
 
-from .model import NullModel, placed
-
 #: The name of the method that draws from an estimate.
 PLAIN: Final = "wiegand_moloney"
-#: An estimate keeps the chance crowding of the events, and patterns drawn from it add their own.
-NOISY_ESTIMATE = (
-    "This is Wiegand and Moloney's plain procedure, whose p-value is not reliable: it often calls "
-    "random events clumped on uneven ground, and regular with a small bandwidth."
-)
 #: Past either of these, a tenth or more of random patterns are called regular.
 _MOST_WINDOWS, _FEWEST_IN_WINDOW = 20, 10
 #: So many events may lie just across the edge of a cell or polygon in which the intensity is 0.
@@ -116,26 +109,3 @@ def _noise(pattern: Pattern, smoother: Smoother) -> str | None:
         f"regular. To test for regularity, raise bandwidth above {number(wider, 2)} or leave "
         "heterogeneous_method out."
     )
-
-
-class Heterogeneous(NullModel[Pattern]):
-    """The same events, each placed by the intensity and independently of the others."""
-
-    name = "heterogeneous"
-    caveat = NOISY_ESTIMATE
-    question = (
-        "Given that the density varies over the region, could the events have fallen regardless "
-        "of each other?"
-    )
-
-    def __init__(self, null_intensity: NullIntensity) -> None:
-        self.null_intensity, self.fitted = null_intensity, null_intensity.fitted
-        self.description = f"the heterogeneous Poisson model with {null_intensity.origin}"
-
-    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
-        """Draw once."""
-        return placed(data, lambda: self.null_intensity.intensity.redraw(len(data), rng))
-
-    def settings(self) -> dict[str, Any]:
-        """Return the kernel and the bandwidth, or the kind of source."""
-        return dict(self.null_intensity.summary)
