@@ -132,7 +132,7 @@ class Form:
             if isinstance(wanted, bool):
                 clauses.append(f"`{name}` is {'given' if wanted else 'left out'}")
             elif name == "case":
-                clauses.append(f"the analysis is of {and_list(wanted, 'or')}")
+                clauses.append(f"the analysis is of {and_list(list(map(str, wanted)), 'or')}")
             else:
                 choices = [
                     f"`{name}:{each}`"

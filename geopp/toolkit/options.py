@@ -9,7 +9,8 @@ from geopp.core.markup import Marked
 Geometry = Literal["point", "line", "polygon", "table"]
 #: Holds if any named parameter has one of the choices listed, or is given (True) or not (False).
 #: The name "case" stands for "one pattern", "two patterns", "many types" or "marks".
-Condition = Mapping[str, Collection[str] | bool]
+#: Among choices, None stands for a parameter that is left out.
+Condition = Mapping[str, Collection[str | None] | bool]
 
 
 @dataclass(frozen=True, eq=False)

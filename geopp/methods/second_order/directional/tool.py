@@ -77,6 +77,8 @@ _QUESTION = "Are neighbours more common in some directions than in others?"
         "p_neighbours": "p of the directions to nearest neighbours",
         "mean_azimuth": "Mean direction to nearest neighbours, in degrees",
     },
+    # With no model named, the default is to try clusters.
+    when={name: {"null": ["thomas", None]} for name in ("rho", "sigma")},
     entries={
         "sectors": "The number of sectors into which 180° was divided.",
         "p_curves": "The p-value of any sector departing from the null model, as by mere clumping.",
