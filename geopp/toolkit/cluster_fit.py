@@ -23,6 +23,10 @@ _TELLING_SIGMAS = 4
 _FEWEST_TELLING = 5
 
 
+class WideClustersError(GeoppError):
+    """The clumping goes on beyond the radii of the fit."""
+
+
 def fit_thomas(
     pattern: Pattern,
     estimator: SecondOrder,
@@ -40,7 +44,7 @@ def fit_thomas(
     r = estimator.radii
     used = (r >= r_min) & (r > 0)
     if np.count_nonzero(used) < 3:
-        raise GeoppError("The fit needs three radii or more. Lower r_min, or give more radii.")
+        raise GeoppError("The fit needs three radii or more. Lower `r_min`, or give more radii.")
     k, start = SecondOrder("K", r, estimator.correction)(pattern), int(np.argmax(r >= r_min))
     # Pairs that inhibition took away below r_min must not hide the clumping beyond it.
     lost = max(math.pi * r[start] ** 2 - k[start], 0) if r_min > 0 else 0.0
@@ -48,17 +52,19 @@ def fit_thomas(
     if not highest > 1.42 * math.sqrt(pattern.region.area) / len(pattern):
         raise GeoppError(
             f"The Thomas model cannot be fitted, because up to a distance of {number(r[-1])} the "
-            "pattern is no more clumped than random ones often are. Test it against csr instead."
+            "pattern is no more clumped than random ones often are. Test it against `null:csr` "
+            "instead."
         )
     observed = estimator(pattern)
     fit, fault = minimum_contrast(estimator, observed, used, pattern, rho, sigma, anchor)
     if fault:
-        raise GeoppError(f"The fit of the Thomas model did not converge: {_reason(fault, r[used])}")
+        error = WideClustersError if fault == "too large" else GeoppError
+        raise error(f"The fit of the Thomas model did not converge: {_reason(fault, r[used])}")
     if sigma is None and 2 * fit.sigma > r[-1]:
         warn(
             f"The fitted clusters, of size {number(2 * fit.sigma)}, are larger than the largest "
             f"radius, {number(r[-1])}, so ρ and σ are poorly known. They may be a gradient or a "
-            "gap; if not, use fit_cluster with a larger r_max."
+            "gap; if not, use `tool:fit_cluster` with a larger `r_max`."
         )
     for _ in range(3 * narrow):
         near = (r <= r_min + _TELLING_SIGMAS * fit.sigma) | (np.cumsum(used) <= _FEWEST_TELLING)
@@ -74,12 +80,12 @@ def _reason(failure: Failure, r: Floats) -> str:
     if failure == "too small":
         return (
             f"the clusters are smaller than the first radius, {number(r[0])}. Merge duplicate "
-            "points, or use fit_cluster with smaller radii."
+            "points, or use `tool:fit_cluster` with smaller radii."
         )
     if failure == "too large":
         return (
-            f"the clumping goes on beyond the largest radius, {number(r[-1])}, as a gradient or "
-            "a gap would make it. Use the heterogeneous null model, or fit_cluster with a larger "
-            "r_max."
+            f"the clumping goes on beyond the largest radius, {number(r[-1])}, as a gradient or a "
+            "gap would make it. Use the heterogeneous null model, or `tool:fit_cluster` with a "
+            "larger `r_max`."
         )
-    return "no clusters match the curve. Look at it with ripley, and try another r_min."
+    return "no clusters match the curve. Look at it with `tool:ripley`, and try another `r_min`."

@@ -16,6 +16,7 @@ from geopp.methods.models.fit_cluster.tool import fit_cluster
 from geopp.methods.second_order.ripley.tool import ripley
 from geopp.methods.types.marks.tool import marks as marks_tool
 from geopp.methods.types.multitype.tool import multitype
+from geopp.toolkit.cluster_fit import WideClustersError
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.nulls.window import default_radius
 from geopp.toolkit.significance import MonteCarlo
@@ -233,7 +234,7 @@ class Protocol:
             **past_core,
         )
         words = self._words
-        if fit.result is None and "beyond the largest radius" not in str(fit.refusal):
+        if fit.result is None and not isinstance(fit.refusal, WideClustersError):
             return "clustered", [
                 words.against_randomness(overall, ", but no simple cluster model fits it")
             ]
