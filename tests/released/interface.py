@@ -29,6 +29,8 @@ def arguments(function):
 
 
 def members(kind):
+    if inspect.ismodule(kind):
+        return {name: arguments(getattr(kind, name)) for name in kind.__all__}
     if issubclass(kind, Exception):
         return {base.__name__: "base" for base in kind.__mro__}
     special = ("__init__", "__len__", "__iter__", "__getitem__")
@@ -38,7 +40,10 @@ def members(kind):
 
 def python_names():
     public = {name: getattr(geopp, name) for name in geopp.__all__ if name != "__version__"}
-    names = {k: members(v) if inspect.isclass(v) else arguments(v) for k, v in public.items()}
+    names = {
+        name: members(one) if inspect.isclass(one) or inspect.ismodule(one) else arguments(one)
+        for name, one in public.items()
+    }
     pattern = geopp.Pattern([(0, 0)], geopp.Region.box(0, 0, 1, 1))
     names["Pattern"] |= {name: "attribute" for name in vars(pattern) if name[0] != "_"}
     return names
