@@ -42,7 +42,7 @@ class Run:
     workers: int = field(default_factory=all_cores)
     #: Takes blocks of simulations in place of the local threads.
     executor: Executor | None = None
-    #: Whether flags are dropped, as when they would be about simulated data.
+    #: Whether warnings are dropped, as when they would be about simulated data.
     is_muted: bool = False
     #: How often the run does work like that in hand.
     repeats: float = 1
@@ -112,16 +112,16 @@ def unreported() -> Iterator[None]:
 
 
 def _as_warning(oddity: str, figures: Mapping[str, Any]) -> None:
-    warnings.warn(f"{oddity}: {figures}", GeoppWarning, stacklevel=3)
+    if not current().is_muted:
+        warnings.warn(f"{oddity}: {figures}", GeoppWarning, stacklevel=3)
 
 
 _on_flag: Callable[[str, Mapping[str, Any]], None] = _as_warning
 
 
 def flag(oddity: str, /, **figures: Any) -> None:
-    """Report an oddity that leaves the result true, by its name and its figures."""
-    if not current().is_muted:
-        _on_flag(oddity, figures)
+    """Report an oddity by its name and its figures. What hears it may raise."""
+    _on_flag(oddity, figures)
 
 
 def send_flags_to(listener: Callable[[str, Mapping[str, Any]], None]) -> None:
