@@ -9,7 +9,7 @@ from shapely.geometry import box
 from geopp.core.markup import shown
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.reporting.verdict import ONLY_MIXING
-from tests.support import column, layer, messages, run
+from tests.support import caveats, column, finding, found, layer, messages, run
 
 PLOT = (0, 0, 100, 100)
 TEST = {"simulations": 99, "seed": 1, "unit": "m", "workers": 1}
@@ -44,12 +44,37 @@ def test_the_planted_pattern_is_named_and_its_opposite_is_not(tool, settings, ki
     assert not verdict.startswith("There is no evidence")
 
 
+@pytest.mark.parametrize("tool", ["ripley", "nearest_indices", "local_ripley", "explore"])
+@pytest.mark.parametrize(("kind", "direction"), [("clumps", 1), ("orchard", -1)])
+def test_a_finding_has_the_planted_direction_and_the_p_of_the_summary(tool, kind, direction):
+    result = run(tool, KINDS[kind], PLOT, **TEST | {"simulations": 39})
+    assert finding(result).outcome == "departs"
+    assert finding(result).departures[0].direction == direction
+    assert finding(result).p_value == result.summary["p_value"]
+
+
+@pytest.mark.parametrize(
+    ("points", "simulations", "outcome"),
+    [(RANDOM, 99, "no_evidence"), (CLUMPS, 9, "too_few_simulations"), (CLUMPS, 0, "untested")],
+)
+def test_a_finding_has_no_departures_unless_the_test_rejects(points, simulations, outcome):
+    assert found(run("ripley", points, PLOT, **TEST | {"simulations": simulations})) == outcome
+
+
+def test_little_power_is_one_caveat_however_many_causes_it_has():
+    result = run("ripley", RANDOM[:8], PLOT, **TEST)
+    assert [caveat.kind for caveat in finding(result).caveats] == ["little_power"]
+
+
 def test_the_distances_are_those_of_the_table_and_the_rebound_is_no_clump():
     outcome = run("ripley", ORCHARD, PLOT, statistic="g", r_max=7, steps=7, **TEST)
     below, above = (
         column(outcome, "r")[column(outcome, "departure") == side] for side in ("below", "above")
     )
     assert above.tolist() == [7]
+    assert found(outcome) == ["more regular", "more neighbours"]
+    spans = [one.distances[:3] for one in finding(outcome).departures]
+    assert spans == [(below[0], below[-1], "m"), (7, 7, "m")]
     assert outcome.summary["verdict"].startswith(
         f"The pattern is more regular than expected at distances of {below[0]:g} to {below[-1]:g} "
         "m, with more neighbours than expected at a distance of 7 m (global envelope test up to 7 m"
@@ -59,8 +84,8 @@ def test_the_distances_are_those_of_the_table_and_the_rebound_is_no_clump():
 def test_clumps_around_a_small_hard_core_are_still_called_clumps():
     cells = np.unique(np.floor(np.vstack([CLUMPS, CLUMPS + 1.5]) % 100 / 1.5), axis=0)
     xy = (1.5 * cells + np.random.default_rng(0).uniform(0, 0.1, cells.shape)).clip(0, 100)
-    verdict = said("ripley", xy, r_max=10, steps=10)
-    assert re.findall("more (clumped|regular)", verdict) == ["regular", "clumped"]
+    result = run("ripley", xy, PLOT, r_max=10, steps=10, **TEST)
+    assert found(result) == ["more regular", "more clumped"]
 
 
 def test_the_guided_analysis_finds_no_clumps_in_an_orchard():
@@ -148,7 +173,9 @@ def test_groups_are_counted_by_direction():
 
 def test_groups_keep_the_caution_of_their_own_verdicts():
     trees = layer(RANDOM, side=np.where(RANDOM[:, 0] < 50, "west", "east"), year=[1, 2] * 100)
-    verdict = said("dixon", trees, types="side", by="year")
+    result = run("dixon", trees, PLOT, types="side", by="year", **TEST)
+    verdict = result.summary["verdict"]
+    assert (found(result), caveats(result)) == (["segregated"] * 2, {"only_mixing"})
     assert verdict.startswith("In both groups, the types are segregated")
     assert shown(ONLY_MIXING) in verdict
 
