@@ -19,6 +19,7 @@ from .errors import CancelledError, GeoppWarning
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+AnyRun = TypeVar("AnyRun", bound="Run")
 
 _POLL_SECONDS = 0.1
 
@@ -60,7 +61,7 @@ class Workload(NamedTuple):
         """Return the workload of each of some equal parts, as it stands now."""
         return Workload(self.repeats * parts, dict(self.spent))
 
-    def within(self, run: Run) -> Run:
+    def within(self, run: AnyRun) -> AnyRun:
         """Give one part its own count, so that the order of the parts cannot change its digits."""
         return replace(run, repeats=self.repeats, spent=dict(self.spent))
 
