@@ -1,6 +1,7 @@
 """Spatial point pattern analysis for ecologists.
 
 Each tool is a function, such as ``geopp.ripley(points, region)``, that returns a ``Result``.
+``geopp.stats`` has their estimators as plain functions on arrays.
 Only the names in ``__all__`` are public. They are imported on first use, so that the command
 starts quickly and QGIS never loads what it must not.
 """
@@ -14,6 +15,7 @@ from .catalogue import tool_names as _tool_names
 from .core.errors import CancelledError, GeoppError, GeoppWarning
 
 if TYPE_CHECKING:
+    from . import stats
     from .api.batch import batch
     from .api.result import Result, read_result
     from .core.geometry.pattern import Pattern
@@ -37,6 +39,7 @@ __all__ = [
     "__version__",
     "batch",
     "read_result",
+    "stats",
 ]
 __all__ += _tool_names()  # noqa: PLE0605
 
@@ -44,6 +47,8 @@ __all__ += _tool_names()  # noqa: PLE0605
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         value = getattr(importlib.import_module(_HOMES[name], __name__), name)
+    elif name == "stats":
+        value = importlib.import_module(".stats", __name__)
     elif name in _tool_names():
         value = importlib.import_module(".api.functions", __name__).public_function(
             _load_tool(name)

@@ -34,7 +34,7 @@ html_copy_source = html_show_copyright = html_use_index = False
 _CONTENTS = {
     "Learn": ["tutorials/qgis", "tutorials/python", "tutorials/batch", "gallery", "choosing"],
     "Use": ["qgis", "inputs", "outputs", "batch", "other-software", "../sample_layers/README"],
-    "Look up": ["methods/README", "tools", "api", "glossary", "references"],
+    "Look up": ["methods/README", "tools", "api", "stats", "glossary", "references"],
     "The project": ["calibration", "performance", "../CHANGELOG", "contributing"],
 }
 

@@ -21,15 +21,16 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from . import stats as stats
 from ._version import __version__ as __version__
 from .api.batch import batch as batch
 from .api.result import Result as Result
 from .api.result import read_result as read_result
-from .base.errors import CancelledError as CancelledError
-from .base.errors import GeoppError as GeoppError
-from .base.errors import GeoppWarning as GeoppWarning
-from .space.pattern import Pattern as Pattern
-from .space.region import Region as Region
+from .core.errors import CancelledError as CancelledError
+from .core.errors import GeoppError as GeoppError
+from .core.errors import GeoppWarning as GeoppWarning
+from .core.geometry.pattern import Pattern as Pattern
+from .core.geometry.region import Region as Region
 '''
 _TYPES = {
     "flag": "bool",

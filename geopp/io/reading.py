@@ -211,6 +211,7 @@ def _in_memory(source: Parameter, value: Any) -> Layer | Raster:
         return Layer(
             {k: v for k, v in [("type", types), ("mark", value.marks)] if v is not None},
             points=value.xy,
+            is_pattern=True,
         )
     if isinstance(value, BaseGeometry):
         return Layer.of_shapes([value])

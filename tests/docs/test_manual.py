@@ -112,6 +112,7 @@ def test_only_the_documented_names_are_public():
     others = {
         "batch",
         "read_result",
+        "stats",
         "Pattern",
         "Region",
         "Result",

@@ -40,6 +40,8 @@ def members(kind):
 
 def python_names():
     public = {name: getattr(geopp, name) for name in geopp.__all__ if name != "__version__"}
+    stats = public.pop("stats")
+    public |= {f"stats.{name}": getattr(stats, name) for name in stats.__all__}
     names = {
         name: members(one) if inspect.isclass(one) or inspect.ismodule(one) else arguments(one)
         for name, one in public.items()

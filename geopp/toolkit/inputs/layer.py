@@ -44,6 +44,8 @@ class Layer:
     name: str = ""
     #: The region that the shapes depict, if it was given as one; it may be a true circle.
     region: Region | None = None
+    #: Whether it was given as a ``Pattern``, whose types and marks are ``type`` and ``mark``.
+    is_pattern: bool = False
     #: For one group of a layer, that layer: without an outline, all groups share its hull.
     whole: "Layer | None" = None
     #: Whether z takes part in the analysis, so that points above each other are no duplicates.

@@ -9,7 +9,7 @@ import numpy as np
 
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
-from geopp.core.geometry.pattern import Pattern, replace_unchecked
+from geopp.core.geometry.pattern import Pattern, encoded, replace_unchecked, source_rows
 from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.second_order import COUNT_POWERS, DIMENSIONS, SecondOrder
 from geopp.toolkit.declare import tool
@@ -23,6 +23,7 @@ from geopp.toolkit.estimators import (
     warn_of_oddities,
 )
 from geopp.toolkit.inputs.buffer import with_buffer_zone
+from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.options import UnivariateNull
@@ -115,7 +116,7 @@ def ripley(
         if (correction, ring_width, normalisation) != ("isotropic", None, "n(n-1)"):
             warn("correction, ring_width and normalisation have no effect on your own statistic.")
         return _own_test(
-            replace_unchecked(pattern, buffer=None), _OwnStatistic(statistic, r), null, test, unit
+            _as_given(pattern, site.points), _OwnStatistic(statistic, r), null, test, unit
         )
     ring_width = ring_width or default_ring_width(radii, r)
     estimator = SecondOrder(statistic, r, correction, ring_width, normalisation)
@@ -191,6 +192,14 @@ class _OwnStatistic:
                 f"but it returned the shape {curve.shape}."
             )
         return curve
+
+
+def _as_given(pattern: Pattern, points: Layer) -> Pattern:
+    """Drop the surroundings, and give the events of a user's ``Pattern`` their types and marks."""
+    own, rows = points.columns if points.is_pattern else {}, source_rows(pattern)
+    labels, codes = encoded(own["type"][rows]) if "type" in own else ((), None)
+    marks = own["mark"][rows] if "mark" in own else None
+    return replace_unchecked(pattern, labels=labels, codes=codes, marks=marks, buffer=None)
 
 
 def _own_test(
