@@ -27,9 +27,13 @@ def map_weighted_pairs(
     reach: float,
     correction: str,
 ) -> Iterator[Value]:
-    """Apply a function to each block of ordered pairs within reach, ties included.
+    """Apply a function to each block of ordered pairs within reach, with their edge weights.
 
-    Centres come from the first pattern, and neighbours from the second or else the first.
+    Centres come from the first pattern, and neighbours from the second or else the first. A
+    distance equal to the reach counts. The isotropic weight is 1 over the share of the circle about
+    the centre, through the neighbour, that lies in the region (Ripley 1977). The translation weight
+    is the region's area over what it shares with a copy shifted from centre to neighbour (Ohser
+    1983). Both stop at ``WEIGHT_CAP``. Under toroidal and none, every weight is 1.
     """
     region, others = first.region, first if second is None else second
     if correction == "toroidal":
@@ -61,9 +65,10 @@ def weighted_pair_sums(
     correction: str,
     values: tuple[Floats, Floats] | None = None,
 ) -> Floats:
-    """Sum the edge weights of the ordered pairs within each radius.
+    """Return Σᵢ Σⱼ wᵢⱼ uᵢ vⱼ 1(dᵢⱼ ≤ r) for each radius, of shape (radii,).
 
-    ``values`` holds a factor for each centre and one for each neighbour.
+    The pairs and their edge weights wᵢⱼ are those of ``map_weighted_pairs``. ``values`` holds u for
+    the centres, (n₁,), and v for the neighbours, (n₂,); by default both are 1.
     """
     bins = bins_for(radii, shape_of(first.region).tie)
     if correction in ("isotropic", "none"):

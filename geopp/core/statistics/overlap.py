@@ -23,7 +23,11 @@ _LOCK = threading.Lock()
 
 
 def overlap_of(region: Region, reach: float) -> Callable[[Floats], Floats]:
-    """Return the function from shifts, a row each and no longer than the reach, to shared areas."""
+    """Return the region's set covariance: from shifts h, (n, 2), to the areas |W ∩ (W + h)|, (n,).
+
+    No shift may be longer than the reach. It is exact for discs and rectangles, and tabulated for
+    other regions.
+    """
     if shape_of(region).is_disc:
         return partial(_of_circle, shape_of(region).circle[2])
     if shape_of(region).is_rectangle and math.isclose(

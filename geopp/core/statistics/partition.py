@@ -14,7 +14,7 @@ from geopp.core.statistics.neighbours.empty_space import EmptySpace
 from geopp.core.statistics.neighbours.nearest import j_function
 
 from .fixed_pairs import FixedPairs
-from .second_order import SecondOrder, l_from_k
+from .second_order import SecondOrder
 from .type_sums import TypeCounter, TypeSums
 
 #: The shares of the largest radius near which pairs of types are scored.
@@ -152,12 +152,7 @@ class PairPartition(Partition):
         ratios = ratio(near * area, possible * np.pi * self.scales**2)
         within = _parts(sums, rows)[:, np.searchsorted(self._distances, self.base.distances)]
         within *= ratio(area, parts_of(possible, rows))
-        return Measures(self._from_k(within), scores, ratios)
-
-    def _from_k(self, k: Floats) -> Floats:
-        if (rings := self.base.rings) is not None:
-            return rings.across(k) / rings.areas
-        return l_from_k(k, self.radii) if self.statistic == "L" else k
+        return Measures(self.base.from_k(within), scores, ratios)
 
 
 @dataclass(eq=False)

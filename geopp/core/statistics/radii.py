@@ -56,11 +56,11 @@ class Rings(NamedTuple):
         return cls(width, edges[distinct], inner, outer)
 
     def across(self, cumulative: Floats) -> Floats:
-        """Take the growth across each ring of values given at ``edges`` on the last axis."""
+        """Turn running totals, (..., edges), into their growth across each ring, (..., radii)."""
         holes = np.where(self.edges[self.inner] > 0, cumulative[..., self.inner], 0)
         return np.asarray(cumulative[..., self.outer] - holes)
 
     @property
     def areas(self) -> Floats:
-        """The area of each ring."""
+        """The area of each ring, of shape (radii,)."""
         return self.across(np.pi * self.edges**2)

@@ -39,11 +39,11 @@ class Pairs(NamedTuple):
 
 
 class PairSearch:
-    """The pairs of a centre and a neighbour no further apart than the reach.
+    """A fixed-radius search for the pairs of a centre and a neighbour, on a grid of cells.
 
+    ``centres`` is (n₁, 2), ``neighbours`` is (n₂, 2) with n₂ ≥ 1, and ``reach`` is in their unit.
     With ``shared``, the centres are also the first of the neighbours, and none is paired with
-    itself. Blocks do not depend on the number of workers, so neither do sums. There must be at
-    least one neighbour.
+    itself. Blocks do not depend on the number of workers, so neither do sums.
     """
 
     def __init__(self, centres: Floats, neighbours: Floats, reach: float, *, shared: bool) -> None:
@@ -70,9 +70,9 @@ class PairSearch:
         boundary: Boundary = NO_BOUNDARY,
         values: tuple[Floats, Floats] | None = None,
     ) -> tuple[Floats, int]:
-        """Sum the isotropic weights by class, and count those that were capped.
+        """Return the sum of isotropic weights by distance class, (bins,), and the count capped.
 
-        ``values`` holds a factor for each centre and one for each neighbour.
+        ``values`` holds a factor for each centre, (n₁,), and one for each neighbour, (n₂,).
         """
         u, v = (
             (_ONES, _ONES)

@@ -21,13 +21,38 @@ COUNT_POWERS = {"K": 1, "L": 2, "g": 1, "O": 1}
 
 
 def l_from_k(k: Floats, radii: Floats) -> Floats:
-    """Return √(K/π) − r: zero under randomness, positive when clumped."""
+    """Return Besag's (1977) L = √(K/π) − r, a length that is 0 for a random pattern.
+
+    ``k`` and the result have the shape (..., radii). A negative K counts as 0.
+    """
     return np.asarray(np.sqrt(np.maximum(k, 0) / np.pi) - radii)
+
+
+def curve_from_k(
+    statistic: str, k: Floats, radii: Floats, rings: Rings | None = None, intensity: float = np.nan
+) -> Floats:
+    """Turn K into K, L, g or O. The last axis of ``k`` and of the result runs over the radii.
+
+    With ``rings``, ``k`` is the growth ΔK across each ring. Then g = ΔK / the ring's area, and
+    O = λg, where λ is the ``intensity`` of the neighbours (Wiegand and Moloney 2004).
+    """
+    if rings is None:
+        return l_from_k(k, radii) if statistic == "L" else k
+    g = k / rings.areas
+    return intensity * g if statistic == "O" else g
 
 
 @dataclass(frozen=True, eq=False)
 class SecondOrder:
-    """An estimator of K, L, g or O, ready to be applied to patterns.
+    """An estimator of Ripley's K, Besag's L, the pair correlation g or the O-ring statistic.
+
+    K(r) = A / (n₁n₂) · Σᵢ Σⱼ wᵢⱼ 1(dᵢⱼ ≤ r), where A is the region's area and wᵢⱼ the edge weight
+    (Ripley 1977). Within one pattern i ≠ j, and n₁n₂ is n(n − 1) or n², by ``normalisation``. The
+    corrections area, wiegand and border weigh centres instead of pairs: see ``centre_weights``. L,
+    g and O follow by ``curve_from_k``.
+
+    ``radii`` increase, have the shape (radii,), and are in the unit of the coordinates. K is an
+    area, L a length, g a ratio, and O a number of events per unit of area.
 
     >>> from geopp import Region
     >>> pair = Pattern([(4, 5), (6, 5)], Region.box(0, 0, 10, 10))
@@ -52,22 +77,22 @@ class SecondOrder:
         return self.radii if self.rings is None else self.rings.edges
 
     def __call__(self, first: Pattern, second: Pattern | None = None) -> Floats:
-        """Estimate the curve, with centres from the first pattern; NaN if there is no pair."""
+        """Estimate the curve, (radii,), with centres from ``first``; NaN if there is no pair."""
         others = len(first) - 1 if second is None else len(second)
         if not len(first) or others < 1:
             return np.full(len(self.radii), np.nan)
-        neighbours = self._neighbours(first, second)
-        if self.rings is not None and self.statistic == "O":
-            return neighbours / self.rings.areas
         if second is None and self.normalisation == "n2":
             others += 1
-        k = neighbours * first.region.area / others
-        if self.rings is not None:
-            return k / self.rings.areas
-        return k if self.statistic == "K" else l_from_k(k, self.radii)
+        area = first.region.area
+        k = self._neighbours(first, second) * area / others
+        return curve_from_k(self.statistic, k, self.radii, self.rings, others / area)
+
+    def from_k(self, k: Floats) -> Floats:
+        """Turn K at ``distances``, of shape (..., distances), into K, L or g, (..., radii)."""
+        return curve_from_k(self.statistic, self._per_class(k), self.radii, self.rings)
 
     def under_randomness(self, first: Pattern, second: Pattern | None = None) -> Floats:
-        """Return the theoretical curve."""
+        """Return the curve of complete spatial randomness: K = πr², L = 0, g = 1, O = λ."""
         density = (len(first) - 1 if second is None else len(second)) / first.region.area
         if self.statistic == "K":
             return np.pi * self.radii**2
@@ -100,9 +125,12 @@ class SecondOrder:
 def centre_weights(
     pattern: Pattern, rows: Ints, radii: Floats, correction: str
 ) -> tuple[Floats, Floats]:
-    """Return what each centre's count is multiplied by, and what the centre adds to the divisor.
+    """Return each centre's factor on its count and its term of the divisor, both (rows, radii).
 
-    These are the corrections that weigh a centre at each radius: area, wiegand and border.
+    The mean number of neighbours is Σ factor · count / Σ divisor. With a the area of the centre's
+    disc inside the region, area gives (πr²/a, 1) and wiegand (1, a), which yields a density
+    (Wiegand and Moloney 2004). Border gives (1, 1) to centres at least r from the boundary, and (0,
+    0) to the rest.
     """
     region, xy = pattern.region, pattern.xy[rows]
     ones = np.ones((len(xy), len(radii)))

@@ -40,9 +40,10 @@ class CrossValidation(NamedTuple):
 
 
 def cross_validate(pattern: Pattern, kernel: str, least_radius: float = 0.0) -> CrossValidation:
-    """Score bandwidths by Σ log λ₋ᵢ(xᵢ) − ∫λ. None tried smooths less than a window of this radius.
+    """Score bandwidths by likelihood cross-validation, Σ log λ₋ᵢ(xᵢ) − ∫λ (Loader 1999).
 
-    Duplicates count once, or they would always ask for the smallest bandwidth.
+    λ₋ᵢ is the estimate without event i. No bandwidth tried smooths less than a moving window of
+    ``least_radius``. Duplicates count once, or they would always ask for the smallest bandwidth.
     """
     region, everything = pattern.region, distinct_positions(pattern.xy)
     if len(everything) < _FEWEST_EVENTS:

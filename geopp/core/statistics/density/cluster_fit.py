@@ -11,7 +11,7 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
 from geopp.core.statistics.radii import default_r_max, even_radii
 from geopp.core.statistics.search import Pairs, search_between
-from geopp.core.statistics.second_order import SecondOrder, l_from_k
+from geopp.core.statistics.second_order import SecondOrder
 
 from .intensity import distinct_positions
 
@@ -26,7 +26,10 @@ Failure = Literal["too small", "too large", "no match"]
 
 
 class Thomas(NamedTuple):
-    """Parents per unit of area, and the standard deviation of their offspring along each axis.
+    """The Thomas (1949) cluster process: Gaussian scatters of offspring around Poisson parents.
+
+    ``rho`` is the number of parents per unit of area, and ``sigma`` the standard deviation of their
+    offspring along each axis.
 
     >>> round(float(Thomas(rho=0.01, sigma=1.0).k(np.array([50.0]))[0] - np.pi * 50**2))
     100
@@ -36,15 +39,12 @@ class Thomas(NamedTuple):
     sigma: float
 
     def k(self, r: Floats) -> Floats:
-        """Return the closed-form K."""
+        """Return K(r) = πr² + (1 − exp(−r²/4σ²)) / ρ, in the shape of ``r``."""
         return np.asarray(np.pi * r**2 - np.expm1(-(r**2) / (4 * self.sigma**2)) / self.rho)
 
     def curve(self, estimator: SecondOrder) -> Floats:
         """Return what an estimator of K, L or g estimates."""
-        k, rings = self.k(estimator.distances), estimator.rings
-        if rings is not None:
-            return rings.across(k) / rings.areas
-        return k if estimator.statistic == "K" else l_from_k(k, estimator.radii)
+        return estimator.from_k(self.k(estimator.distances))
 
 
 def anchor_of(estimator: SecondOrder, r_min: float) -> int | None:

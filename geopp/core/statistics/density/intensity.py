@@ -19,7 +19,11 @@ WINDOW_RADII = {MOVING_WINDOW: 1.0, GAUSSIAN: 2.0}
 
 
 class Smoother(ABC):
-    """A kernel and a bandwidth in a region. Each estimate is divided by the kernel's share inside.
+    """A kernel estimator of intensity, in events per unit of area.
+
+    λ(u) = Σᵢ k(u − xᵢ) / e(u), where e(u) is the share of the kernel about u that lies in the
+    region (Diggle 1985). The bandwidth is the radius of a disc, or the standard deviation of a
+    Gaussian. ``events`` is (n, 2) and ``places`` (m, 2); each result has a value for each place.
 
     >>> window = smoother(MOVING_WINDOW, 2.0, Region.box(0, 0, 10, 10))
     >>> corner = np.zeros((1, 2))
@@ -85,7 +89,10 @@ def smoother(kernel: str, bandwidth: float, region: Region) -> Smoother:
 
 
 def window_counts(events: Floats, places: Floats | None, radii: Floats, region: Region) -> Floats:
-    """Count the events within each radius of each place, or else the others around each event."""
+    """Count the events, (n, 2), within each radius of each place, (m, 2); the result is (m, radii).
+
+    Without places, count the other events around each event.
+    """
     centres, bins = events if places is None else places, bins_for(radii, shape_of(region).tie)
     search = search_between(centres, None if places is None else events, bins.reach)
     counts = np.zeros((len(centres), len(radii)))

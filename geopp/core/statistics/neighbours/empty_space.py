@@ -22,7 +22,7 @@ class Centres(NamedTuple):
 
 
 def poisson_share(intensity: float, radii: Floats) -> Floats:
-    """Return G and F of a random pattern."""
+    """Return 1 − exp(−λπr²), the G and F of a Poisson process, of shape (radii,)."""
     return np.asarray(-np.expm1(-intensity * np.pi * radii**2))
 
 
@@ -35,7 +35,11 @@ def default_reach(region: Region, events: int, statistic: str) -> float:
 
 @dataclass(frozen=True, eq=False)
 class EmptySpace:
-    """An estimator of G and F, whose test points are the same for every pattern.
+    """An estimator of the nearest-neighbour function G and the empty-space function F.
+
+    G(r) is the share of events, and F(r) the share of test points, whose nearest event lies within
+    r (Diggle 2003). Curves have the shape (radii,), and radii are in the unit of the coordinates.
+    The test points are the same for every pattern. For the corrections, see ``distribution``.
 
     >>> pair = Pattern([(4, 5), (6, 5)], Region.box(0, 0, 10, 10))
     >>> EmptySpace.of(pair.region, 2, np.array([1.0, 2.0]), "border").g(pair).tolist()

@@ -43,10 +43,13 @@ class NearestSearch:
 def distribution(
     distances: Floats, clearances: Floats, radii: Floats, tie: float, correction: str
 ) -> Floats:
-    """Estimate the share of centres with an event within each radius: G, or F for test points.
+    """Estimate the distribution function of the distance to the nearest event: G, or F.
 
-    ``clearances`` are the centres' distances to the boundary. Either distance may be replaced by
-    any other past the last radius. The share is NaN where no centre is far enough inside.
+    ``distances`` d and ``clearances`` b, the centres' distances to the boundary, have the shape
+    (centres,). Either may be replaced by any other past the last radius. The border
+    (reduced-sample) estimate is #{d ≤ r ≤ b} / #{r ≤ b} (Ripley 1977), and Kaplan–Meier takes d as
+    censored at b (Baddeley and Gill 1997). The result, (radii,), is NaN where no centre is far
+    enough inside.
 
     >>> distances, clearances = np.array([1.0, 2.0, 3.0]), np.array([5.0, 1.5, 5.0])
     >>> for correction in ("none", "border", "kaplan_meier"):
@@ -70,7 +73,7 @@ def distribution(
 
 
 def j_function(g: Floats, f: Floats) -> Floats:
-    """Return (1 − G)/(1 − F), which is NaN once no empty space is left."""
+    """Return J = (1 − G)/(1 − F) (van Lieshout and Baddeley 1996); NaN where F is 1."""
     return ratio(1 - g, 1 - f)
 
 

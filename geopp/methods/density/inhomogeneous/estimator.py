@@ -14,7 +14,7 @@ from geopp.core.statistics.corrections import weighted_pair_sums
 from geopp.core.statistics.density.intensity import Smoother
 from geopp.core.statistics.density.intensity_maps import IntensityMap
 from geopp.core.statistics.search import search_between
-from geopp.core.statistics.second_order import SecondOrder, l_from_k
+from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.density import too_small_for
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, number
@@ -81,11 +81,9 @@ class Weighted:
         """Estimate the curve. No event stands for more than the whole region."""
         area, (first, second) = pattern.region.area, sides_of(pattern)
         inverses = [1 / np.maximum(values, 1 / area) for values in self.intensities(pattern)]
-        values, rings = (inverses[0], inverses[-1]), self.plain.rings
+        values = (inverses[0], inverses[-1])
         k = weighted_pair_sums(first, second, self.plain.distances, self.plain.correction, values)
-        if rings is not None:
-            return rings.across(k / area) / rings.areas
-        return k / area if self.plain.statistic == "K" else l_from_k(k / area, self.plain.radii)
+        return self.plain.from_k(k / area)
 
     def intensities(self, pattern: Pattern) -> list[Floats]:
         """Return λ at the events of the pattern, or at those of each of its two types."""

@@ -17,7 +17,7 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import shape_of
 from geopp.core.statistics.corrections import weighted_pair_sums
 from geopp.core.statistics.density.intensity import GAUSSIAN, Smoother
-from geopp.core.statistics.second_order import SecondOrder, l_from_k
+from geopp.core.statistics.second_order import SecondOrder
 from geopp.toolkit.density import too_small_for
 
 from .estimator import sides_of
@@ -44,10 +44,7 @@ class GloballyWeighted:
         gamma = np.einsum("ds,s->d", self._smoothing, in_rings)
         at_pairs = np.interp(_middles(edges), _middles(self._knots), gamma)
         k = np.cumsum(np.nan_to_num(ratio(np.diff(sums, prepend=0), at_pairs)))
-        k = k[np.searchsorted(edges, plain.distances)]
-        if plain.rings is not None:
-            return plain.rings.across(k) / plain.rings.areas
-        return k if plain.statistic == "K" else l_from_k(k, plain.radii)
+        return plain.from_k(k[np.searchsorted(edges, plain.distances)])
 
     @property
     def reach(self) -> float:

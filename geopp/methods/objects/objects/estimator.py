@@ -9,7 +9,7 @@ from scipy import fft
 from geopp.core.arrays import Bools, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
 from geopp.core.statistics.radii import Rings
-from geopp.core.statistics.second_order import l_from_k
+from geopp.core.statistics.second_order import curve_from_k
 from geopp.toolkit import limits
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.window import ConditioningScale, cap_radii
@@ -128,8 +128,7 @@ class GridSecondOrder:
         relative = ratio(share * self._cells, max(others, 0))
         if self.statistic == "g":
             return relative
-        k = np.pi * self.radii**2 * relative
-        return k if self.statistic == "K" else l_from_k(k, self.radii)
+        return curve_from_k(self.statistic, np.pi * self.radii**2 * relative, self.radii)
 
     def under_randomness(self, objects: ObjectMap) -> Floats:
         """Return the curve of as many independent points as there are covered cells."""

@@ -24,7 +24,7 @@ from geopp.core.statistics.neighbours.links import neighbour_links
 from geopp.core.statistics.overlap import overlap_of
 from geopp.core.statistics.radii import Rings
 from geopp.core.statistics.search import search_between
-from geopp.core.statistics.second_order import l_from_k
+from geopp.core.statistics.second_order import curve_from_k
 from geopp.toolkit import limits
 from geopp.toolkit.estimators import check_tied_links
 from geopp.toolkit.messages import muted
@@ -129,11 +129,8 @@ class SectorCurves:
         k = sums.sum(axis=0) * (
             2 * self.sectors * self.region.area / (len(pattern) * (len(pattern) - 1))
         )
-        if self.rings is not None:
-            k = k / self.rings.areas
-        return np.array(
-            [l_from_k(k, self.radii) if self.statistic == "L" else k, self._contrasts(sums)]
-        )
+        curves = curve_from_k(self.statistic, k, self.radii, self.rings)
+        return np.array([curves, self._contrasts(sums)])
 
     def _contrasts(self, sums: Floats) -> Floats:
         """Divide each sector's excess over the mean sector by its spread across the plot.

@@ -81,12 +81,12 @@ class CrossSecondOrder:
         """Estimate the curves of many labellings of the events, a row each."""
         if self.pairs is None:
             return np.array(list(map(self, cases)))
-        codes, rings = np.array([pattern.codes for pattern in cases]), self.base.rings
+        codes = np.array([pattern.codes for pattern in cases])
         u, v = (np.vstack([codes == term[side] for term in self._terms]) for side in (0, 1))
         own = np.repeat([a == b for a, b in self._terms], len(cases))
         possible = u.sum(axis=1, dtype=float) * (v.sum(axis=1) - own)
         k = ratio(self.pairs.product_sums(u, v) * cases[0].region.area, possible[:, None])
-        values = np.split(k if rings is None else rings.across(k) / rings.areas, len(self._terms))
+        values = np.split(self.base.from_k(k), len(self._terms))
         return np.array(
             [
                 self._curve(pattern, dict(zip(self._terms, rows, strict=True)))

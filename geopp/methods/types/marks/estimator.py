@@ -9,7 +9,7 @@ from geopp.core.geometry.joining import apart
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.statistics.fixed_pairs import FixedPairs
 from geopp.core.statistics.radii import Rings
-from geopp.core.statistics.second_order import l_from_k
+from geopp.core.statistics.second_order import curve_from_k
 
 
 class MarkFunction:
@@ -113,7 +113,7 @@ class MarkFunction:
         if self.rings is not None:
             return ratio(sums, self._unmarked())
         k = sums * self.first.region.area / self.pair_count
-        return k if self.statistic == "K" else l_from_k(k, self.radii)
+        return curve_from_k(self.statistic, k, self.radii)
 
 
 def _standardised(marks: Floats) -> Floats:
