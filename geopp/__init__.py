@@ -46,6 +46,7 @@ __all__ += _tool_names()  # noqa: PLE0605
 
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
+        importlib.import_module(".toolkit.messages", __name__)  # words for what the core flags
         value = getattr(importlib.import_module(_HOMES[name], __name__), name)
     elif name == "stats":
         value = importlib.import_module(".stats", __name__)
