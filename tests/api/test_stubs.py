@@ -26,6 +26,7 @@ def test_the_stub_is_current_and_has_every_public_name():
 
 def test_mypy_catches_a_misspelt_tool_argument_or_choice_and_a_missing_argument():
     command = [sys.executable, "-m", "mypy", "--config-file=", "--follow-imports=silent"]
+    command += ["--no-site-packages"]  # the libraries' own types would take most of the time
     done = subprocess.run(
         [*command, "--cache-dir=.mypy_cache/stubs", "-c", PROGRAM],
         cwd=ROOT,

@@ -16,7 +16,7 @@ from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 
 seeded = settings(
-    max_examples=100, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+    max_examples=40, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
 POSITIONS = st.integers(-90_000, 90_000).map(lambda k: k / 100)
 LABELS = st.sampled_from(

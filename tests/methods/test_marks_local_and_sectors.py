@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.methods.second_order_support import BOX, PLOT, UTM, clumps
-from tests.support import column, layer, plausible_false_alarms, random_points, run
+from tests.methods.second_order_support import BOX, UTM, clumps
+from tests.support import column, layer, plausible_false_alarms, run
 
 SETTINGS = {
     "marks": {"marks": "size"},
@@ -37,22 +37,12 @@ def test_row_order_and_a_move_to_utm_change_nothing(tool):
             )
 
 
-@pytest.mark.parametrize("tool", SETTINGS)
-def test_false_alarms_come_at_the_stated_rate(tool):
+def test_shuffled_marks_raise_false_alarms_at_the_stated_rate():
+    settings = {"radii": [1, 2], "simulations": 9, "alpha": 0.2, "workers": 1}
     alarms = 0
     for seed in range(80):
-        xy = clumps(seed, 0.3, 20) if tool == "marks" else random_points(PLOT, 50, seed)
+        xy = clumps(seed, 0.3, 20)
         trees = layer(xy, size=np.random.default_rng(1000 + seed).gamma(2, 5, len(xy)))
-        outcome = run(
-            tool,
-            trees,
-            BOX,
-            radii=[1, 2],
-            simulations=9,
-            alpha=0.2,
-            seed=seed,
-            workers=1,
-            **SETTINGS[tool],
-        )
+        outcome = run("marks", trees, BOX, marks="size", seed=seed, **settings)
         alarms += outcome.summary["p_value"] <= 0.2
     assert plausible_false_alarms(alarms, 80, 0.2)

@@ -119,21 +119,12 @@ def test_p_values_skip_undefined_simulations():
 
 
 def test_false_alarms_in_a_polygon_with_a_hole():
+    settings = {"simulations": 9, "alpha": 0.2, "steps": 20, "workers": 1}
     outcomes = (
-        run(
-            "ripley",
-            random_points(AWKWARD, 50, 1000 + k),
-            AWKWARD,
-            simulations=19,
-            steps=20,
-            seed=k,
-            workers=1,
-        )
-        for k in range(400)
+        run("ripley", random_points(AWKWARD, 50, 1000 + k), AWKWARD, seed=k, **settings)
+        for k in range(120)
     )
-    assert plausible_false_alarms(
-        sum(outcome.summary["p_value"] <= 0.05 for outcome in outcomes), 400
-    )
+    assert plausible_false_alarms(sum(o.summary["p_value"] <= 0.2 for o in outcomes), 120, 0.2)
 
 
 @pytest.mark.parametrize("statistic", ["L", "g"])

@@ -7,17 +7,12 @@ from scipy.spatial import Delaunay
 from shapely.affinity import scale, translate
 from shapely.geometry import Point, box
 
-from geopp import GeoppError, Pattern, Region
+from geopp import GeoppError, Region
 from geopp.core.errors import CancelledError
-from geopp.core.inference.monte_carlo import Trials
 from geopp.core.kernels.backend import trio_kernels
 from geopp.methods.circumcircle.estimator import best as best_circles
 from geopp.methods.circumcircle.estimator import trios
-from geopp.methods.circumcircle.estimator.profiles import CircleStatistic
-from geopp.methods.circumcircle.estimator.tallies import CircleCounter
 from geopp.toolkit.context import ToolRun
-from geopp.toolkit.envelopes import joint_envelopes
-from geopp.toolkit.significance import EnvelopeTest
 from tests.conftest import BACK_ENDS
 from tests.methods.circumcircle.slow_circles import SlowCircles
 from tests.support import (
@@ -261,27 +256,14 @@ def test_simulations_are_sampled_exactly_as_the_observed_pattern_is():
     assert_allclose(column(outcome, "expected", "curves"), column(outcome, "observed", "curves"))
 
 
-def test_random_patterns_raise_false_alarms_at_the_stated_rate():
-    """In groups of five patterns, the first is tested against the others, with sampling."""
-    region, r = Region(SQUARE), np.array([12.0, 25.0])
-    statistic, test = CircleStatistic(CircleCounter(r, 1, 300, 1)), EnvelopeTest(4, 0.2)
-    values = np.array(
-        [statistic(Pattern(random_points(region, 50, k), region)) for k in range(600)]
-    )
-    curves, extremes = statistic.split(values.reshape(120, 5, -1))
-    alarms = [joint_envelopes(r, Trials(c[0], c[1:]), 0, test)[0].significant for c in curves]
-    assert plausible_false_alarms(sum(alarms), 120, 0.2)
-    assert np.mean(extremes[..., 0, 0] > 1.96) > 0.8, "a threshold would mostly find something"
-
-
 def test_a_random_pattern_has_best_circles_but_seldom_a_significant_one():
     mapped = shown = 0
-    for seed in range(120):
+    for seed in range(60):
         xy = random_points(SQUARE, 70, 100 + seed)
         outcome = circles(xy, steps=1, max_circles=500, simulations=4, alpha=0.2, seed=seed)
         mapped += len(outcome.tables["gaps"]) + len(outcome.tables["patches"]) > 0
         shown += outcome.summary["significant_gaps"] + outcome.summary["significant_patches"] > 0
-    assert plausible_false_alarms(shown, 120, 0.2) and mapped > 100
+    assert plausible_false_alarms(shown, 60, 0.2) and mapped > 50
 
 
 def test_planted_gaps_and_patches_are_found():

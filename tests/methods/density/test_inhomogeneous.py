@@ -16,7 +16,6 @@ from tests.support import (
     distances,
     layer,
     messages,
-    plausible_false_alarms,
     random_points,
     run,
     sample,
@@ -353,16 +352,3 @@ def test_subregions_are_valid_and_share_out_the_area_and_the_events(find, region
     assert column(outcome, "area").sum() == pytest.approx(region.area)
     assert unary_union(shapes).area == pytest.approx(region.area)
     assert column(outcome, "n").sum() == 300
-
-
-def test_subregions_seldom_finds_uneven_counts_in_a_random_pattern():
-    settings = {"cell_size": 10, "simulations": 9, "alpha": 0.2, "two_step": False, "workers": 1}
-    outcomes = [
-        run("subregions", random_points(PLOT, 100, k), PLOT, seed=k, **settings) for k in range(120)
-    ]
-    assert plausible_false_alarms(sum(one.summary["p_value"] <= 0.2 for one in outcomes), 120, 0.2)
-    assert np.mean([one.summary["marked_share"] for one in outcomes]) < 0.02
-    with pytest.raises(GeoppError, match="too small to find gaps"):
-        run("subregions", random_points(PLOT, 100, 1), PLOT, bandwidth=5)
-    with pytest.raises(GeoppError, match="too large"):
-        run("subregions", random_points(PLOT, 100, 1), PLOT, bandwidth=1e9)

@@ -164,13 +164,10 @@ def test_a_faulty_intensity_is_refused(given, message):
 def test_a_ragged_rim_is_filled_and_impossible_events_are_counted():
     values = np.ones((20, 20))
     values[0], values[10:] = np.nan, 0
-    outcome = run(
-        "ripley",
-        [(1, 0.2), (2, 2), (3, 8)],
-        SQUARE,
-        null="heterogeneous",
-        intensity=Raster(values, 0, 0, 0.5, 0.5),
-        simulations=0,
-    )
+    xy, surface = [(1, 0.2), (2, 2), (3, 8)], Raster(values, 0, 0, 0.5, 0.5)
+    given = {"null": "heterogeneous", "intensity": surface, "simulations": 0}
+    with pytest.raises(GeoppError, match="is 0 at 1 event"):
+        run("ripley", xy, SQUARE, **given)
+    outcome = run("ripley", xy, SQUARE, accept="coverage", **given)
     assert "no values in 5% of the region" in messages(outcome)
-    assert "is 0 at 1 event," in messages(outcome)
+    assert "is 0 at 1 event" in messages(outcome)

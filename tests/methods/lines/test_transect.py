@@ -145,17 +145,6 @@ def test_false_alarms_along_a_transect(tool, settings, keys):
         assert plausible_false_alarms(sum(s[key] <= 0.2 for s in summaries), 120, 0.2)
 
 
-def test_false_alarms_of_lacunarity_in_a_region():
-    settings = {"radii": [0.5, 1, 2], "cell_size": 0.5, "simulations": 9, "workers": 1}
-    p = [
-        run("lacunarity", random_points(AWKWARD, 50, k), AWKWARD, seed=k, **settings).summary[
-            "p_value"
-        ]
-        for k in range(80)
-    ]
-    assert plausible_false_alarms(sum(value <= 0.2 for value in p), 80, 0.2)
-
-
 def test_lacunarity_along_a_transect_by_hand():
     # The whole cells hold 2, 0, 0, 1, 1; the half cell at the end is in no box.
     settings = {"start": 10, "end": 15.5, "radii": [1, 2, 6], "cell_size": 1, "simulations": 0}

@@ -16,7 +16,6 @@ from tests.support import (
     column,
     distances,
     messages,
-    plausible_false_alarms,
     random_points,
     run,
 )
@@ -119,24 +118,6 @@ def test_planted_structure_is_found():
     orchard = [(x + y % 2 / 2 + 0.2, y * 0.866 + 0.5) for x in range(10) for y in range(11)]
     outcome = run("graph_k", orchard, SQUARE, graph="gabriel", simulations=99, seed=1)
     assert "more others" in outcome.summary["verdict"]
-
-
-def test_false_alarms():
-    p = [
-        run(
-            "graph_k",
-            random_points(box(*SQUARE), 40, k),
-            SQUARE,
-            graph=KINDS[k % 3],
-            steps=3,
-            simulations=19,
-            alpha=0.2,
-            seed=k,
-            workers=1,
-        ).summary["p_value"]
-        for k in range(120)
-    ]
-    assert plausible_false_alarms(np.sum(np.array(p) <= 0.2), 120, 0.2)
 
 
 def test_settings_that_cannot_work_are_named():

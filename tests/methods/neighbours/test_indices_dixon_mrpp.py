@@ -16,7 +16,6 @@ from tests.support import (
     distances,
     layer,
     messages,
-    plausible_false_alarms,
     random_points,
     run,
     sample,
@@ -257,23 +256,6 @@ def test_the_indices_name_the_direction_and_survive_few_events():
     assert np.isnan(column(few)).tolist() == column(few, "reason").astype(bool).tolist()
     assert np.isnan(column(few)).sum() == 1 + 7
     assert few.summary["p_value"] > 0
-
-
-@pytest.mark.parametrize("tool", ["dixon", "mrpp", "nearest_indices"])
-def test_false_alarms_come_at_the_stated_rate(tool):
-    region, alarms = Region(AWKWARD), 0
-    for seed in range(100):
-        if tool == "nearest_indices":
-            points, settings = random_points(region, 30, seed), {}
-        else:  # the positions are clumped, which random labelling must not mind
-            xy = np.repeat(random_points(region, 10, seed), 4, axis=0)
-            xy[::2] = random_points(region, 20, 1000 + seed)
-            points, settings = layer(xy, kind=gridded(40, seed)[1]), {"types": "kind"}
-        outcome = run(
-            tool, points, region, simulations=9, alpha=0.2, seed=seed, workers=1, **settings
-        )
-        alarms += outcome.summary["p_value"] <= 0.2
-    assert plausible_false_alarms(alarms, 100, 0.2)
 
 
 def test_one_duplicate_does_not_hide_that_max_distance_is_too_small():

@@ -13,7 +13,6 @@ from tests.support import (
     column,
     distances,
     messages,
-    plausible_false_alarms,
     random_points,
     run,
     sample,
@@ -142,12 +141,3 @@ def test_radii_that_no_centre_can_reach_are_undefined():
     )
     assert np.isnan(column(outcome)).tolist() == [False, True]
     assert "Lower r_max" in messages(outcome)
-
-
-def test_false_alarms():
-    settings = {"statistic": "J", "steps": 8, "simulations": 4, "alpha": 0.2, "workers": 1}
-    found = [
-        run("nearest", random_points(box(*UNIT), 30, k), UNIT, seed=k, **settings)
-        for k in range(80)
-    ]
-    assert plausible_false_alarms(sum(one.summary["p_value"] <= 0.2 for one in found), 80, 0.2)

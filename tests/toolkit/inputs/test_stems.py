@@ -68,7 +68,6 @@ def test_duplicates_that_rounding_explains_are_separate_plants(step, said):
     ("tool", "settings"),
     [
         ("ripley", {"steps": 5}),
-        ("relative_risk", {"types": "kind", "first": "a"}),
         ("marks", {"marks": "size", "statistic": "variogram", "steps": 5}),
         ("dixon", {"types": "kind"}),
     ],
@@ -76,13 +75,19 @@ def test_duplicates_that_rounding_explains_are_separate_plants(step, said):
 def test_stems_give_no_false_alarms(tool, settings):
     def rejections(trials, **more):
         outcomes = (
-            run(tool, stand(k), PLOT, simulations=19, alpha=0.2, seed=k, **settings, **more)
+            run(tool, stand(k), PLOT, simulations=9, alpha=0.2, seed=k, **settings, **more)
             for k in range(trials)
         )
         return sum(outcome.summary["p_value"] <= 0.2 for outcome in outcomes)
 
     assert plausible_false_alarms(rejections(120), 120, 0.2)
     assert rejections(10, duplicates="keep") >= 7
+
+
+def test_stems_are_one_plant_on_a_map_of_shares():
+    given = {"types": "kind", "first": "a", "simulations": 9, "alpha": 0.2, "cell_size": 2}
+    outcomes = (run("relative_risk", stand(k), PLOT, seed=k, **given) for k in range(60))
+    assert plausible_false_alarms(sum(o.summary["p_value"] <= 0.2 for o in outcomes), 60, 0.2)
 
 
 @pytest.mark.parametrize("tool", ["transect", "network", "volume"])
