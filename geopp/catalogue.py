@@ -18,8 +18,12 @@ _PACKAGE = Path(__file__).parent
 
 @cache
 def _files() -> dict[str, Path]:
-    """Find each ``tool.py`` under ``methods``. A tool has the name of its folder."""
-    return {path.parent.name: path for path in (_PACKAGE / "methods").rglob("tool.py")}
+    """Find the declarations under ``methods``: ``<name>.py``, or ``<name>/tool.py`` if large."""
+    return {
+        path.parent.name if path.stem == "tool" else path.stem: path
+        for path in (_PACKAGE / "methods").rglob("*.py")
+        if b"\n@tool(" in path.read_bytes()
+    }
 
 
 def tool_names() -> tuple[str, ...]:

@@ -243,7 +243,7 @@ def tool(
     entries: Entries | None = None,
     reworded: Mapping[str, tuple[str, str]] | None = None,
 ) -> Callable[[Callable[..., Plan | ToolResult]], Tool]:
-    """Declare a function as a tool. It goes in a ``tool.py``, and has the name of its folder."""
+    """Declare a function as a tool. It has the name of its file, or of its ``tool.py``'s folder."""
     if group not in GROUPS:
         raise TypeError(f"The group must be one of {GROUPS}.")
     every_output = with_group_outputs(outputs)

@@ -43,7 +43,7 @@ def test_it_is_one_folder_with_every_tool_and_the_examples(files):
     }
     assert others == {"metadata.txt", "LICENSE", "icon.svg", *examples}
     assert not [path for path in files if "tests" in path.parts or path.name.startswith("test_")]
-    assert set(tool_names()) <= {path.parent.name for path in files if path.name == "tool.py"}
+    assert set(tool_names()) <= {name for path in files for name in (path.stem, path.parent.name)}
 
 
 def test_it_carries_the_manual_if_it_is_given_one(tmp_path):
