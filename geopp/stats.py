@@ -7,7 +7,7 @@ of ``r``, and is NaN where the events are too few to estimate it.
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +33,7 @@ __all__ = [
     "ripley_k",
 ]
 
-_RegionLike = Region | BaseGeometry | Sequence[float] | Floats
+_RegionLike: TypeAlias = Region | BaseGeometry | Sequence[float] | Floats
 _PairCorrection = Literal[
     "isotropic", "area", "wiegand", "border", "toroidal", "translation", "none"
 ]

@@ -118,7 +118,7 @@ def test_bad_input_is_refused_with_its_cause(call, cause):
     "start",
     [
         "import geopp.stats; stats = geopp.stats",
-        "from geopp import Region, stats",
+        "from geopp import stats",
         "import geopp; stats = geopp.stats",
     ],
 )

@@ -40,7 +40,7 @@ class CrossValidation(NamedTuple):
 
 
 def cross_validate(pattern: Pattern, kernel: str, least_radius: float = 0.0) -> CrossValidation:
-    """Score bandwidths by likelihood cross-validation, Σ log λ₋ᵢ(xᵢ) − ∫λ (Loader 1999).
+    """Score bandwidths by likelihood cross-validation, Σ log λ₋ᵢ(xᵢ) − ∫λ.
 
     λ₋ᵢ is the estimate without event i. No bandwidth tried smooths less than a moving window of
     ``least_radius``. Duplicates count once, or they would always ask for the smallest bandwidth.
