@@ -1,7 +1,7 @@
 """Clusters of the objects of pattern 2, for the antecedent null model."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
@@ -18,7 +18,6 @@ from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.objects.geometry import ObjectMap
 from geopp.toolkit import limits
 from geopp.toolkit.cluster_fit import fit_thomas
-from geopp.toolkit.messages import warn
 from geopp.toolkit.options import Option
 from geopp.toolkit.radii import Radii
 
@@ -73,16 +72,6 @@ class ObjectClusters:
     def is_fitted(self) -> bool:
         """Whether anything is left to fit."""
         return self.rho is None or self.sigma is None
-
-    def warn_of_unused(self, null: str | None) -> None:
-        """Name each setting that was given and that the model does not read."""
-        for name in (field.name for field in fields(self)):
-            is_read = null == "antecedent" and (
-                name == "second_null" or self.second_null == "thomas"
-            )
-            if getattr(self, name) is not None and not is_read:
-                also = "" if name == "second_null" else " and second_null is thomas"
-                warn(f"{name} has no effect unless null is antecedent{also}.")
 
     def thomas(self, movers: ObjectMap, region: Region) -> Thomas:
         """Return the model, fitting what was not given to the centres of the objects."""

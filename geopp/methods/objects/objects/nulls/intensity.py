@@ -1,7 +1,7 @@
 """The intensity that objects follow in the heterogeneous null model, cell by cell."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,6 @@ from geopp.core.statistics.density.intensity import GAUSSIAN
 from geopp.methods.objects.geometry.grid import ObjectGrid
 from geopp.methods.objects.geometry.subcells import CENTRE
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.intensity import NullIntensity
 from geopp.toolkit.nulls.settings import IntensitySettings
 
@@ -51,12 +50,6 @@ class GridNullIntensity(NamedTuple):
 @dataclass(frozen=True)
 class ObjectIntensity(IntensitySettings):
     """The parameters that give or estimate the intensity of the centres of objects."""
-
-    def warn_of_unused(self) -> None:
-        """Name each setting that was given, for a model that reads none."""
-        for name in (field.name for field in fields(self)):
-            if getattr(self, name) is not None:
-                warn(f"{name} has no effect unless null is heterogeneous.")
 
     def on_grid(self, movers: ObjectMap, region: Region, unit: str) -> GridNullIntensity:
         """Take the intensity that was given, or estimate it from the centres of the objects."""

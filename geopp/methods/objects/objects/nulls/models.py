@@ -12,7 +12,6 @@ from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region
 from geopp.core.statistics.density.cluster_fit import Thomas
 from geopp.methods.objects.objects.geometry import ObjectMap
-from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.any_space import ANTECEDENT_QUESTION, RandomLabelling, shifted_antecedent
 from geopp.toolkit.nulls.choosing import Suited, case_of, chosen_null, how_to_choose
 from geopp.toolkit.nulls.doubts import doubt_if_clumped
@@ -177,11 +176,6 @@ class ObjectNull:
     def check(self, *, paired: bool, simulations: int) -> None:
         """Refuse a model that does not suit the number of patterns."""
         chosen_null(self.null, case_of(2 if paired else 1), _SUITED, simulations)
-        if self.null != "heterogeneous":
-            self.null_intensity.warn_of_unused()
-        self.clusters.warn_of_unused(self.null)
-        if self.overlap and self.null == "random_labelling":
-            warn("overlap has no effect on random labelling, where no object moves.")
 
     def shifts(self, objects: ObjectMap) -> bool:
         """Tell whether the model moves pattern 2 as a whole."""
