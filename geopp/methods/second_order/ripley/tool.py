@@ -118,7 +118,8 @@ def ripley(
         return _own_test(
             _as_given(pattern, site.points), _OwnStatistic(statistic, r), null, test, unit
         )
-    ring_width = ring_width or default_ring_width(radii, r)
+    if statistic in ("g", "O"):
+        ring_width = ring_width or default_ring_width(radii, r)
     estimator = SecondOrder(statistic, r, correction, ring_width, normalisation)
     check_second_order(estimator, pattern, None, test.simulations)
     if correction == "buffer":
