@@ -239,13 +239,14 @@ def test_each_null_model_keeps_what_it_should():
     labelled = RandomLabelling()(data, rng)
     assert labelled.xy is data.xy
     assert sorted(labelled.codes) == list(data.codes) != list(labelled.codes)
-    for model in (InPlane().shifted, Separately(None, InPlane().scattered)):
+    plane = InPlane()
+    for model in (plane.shifted, Separately(None, plane.scattered)):
         one, two = apart(model(data, rng))
         np.testing.assert_array_equal(one.xy, first.xy)
         assert len(two) == 15
         assert plot.contains(two.xy).all()
         assert not np.isclose(two.xy, second.xy).any()
-        assert np.allclose(wrapped(two.xy), wrapped(second.xy)) == (model.name == "toroidal_shift")
+        assert np.allclose(wrapped(two.xy), wrapped(second.xy)) == (model == plane.shifted)
     three = Pattern(data.xy, plot, types=np.arange(30) // 10)
     same = np.isclose(wrapped(InPlane().shifted(three, rng).xy), wrapped(three.xy)).all(axis=2)
     np.testing.assert_array_equal(same, three.codes[:, None] == three.codes)

@@ -300,3 +300,10 @@ def test_an_unused_setting_is_named_and_a_buffer_zone_is_refused():
     assert "bandwidth has no effect unless null is" in messages(outcome)
     with pytest.raises(GeoppError, match="cannot fill a buffer zone"):
         run("ripley", xy, (20, 20, 80, 80), correction="buffer", null="heterogeneous")
+
+
+@pytest.mark.parametrize(("null", "is_idle"), [(None, False), ("thomas", False), ("csr", True)])
+def test_rho_applies_to_the_default_model_of_directional(null, is_idle):
+    settings = {"null": null, "rho": 0.01, "sigma": 2, "simulations": 0}
+    outcome = run("directional", random_points(PLOT, 60, 1), PLOT, **settings)
+    assert ("rho has no effect" in messages(outcome)) == is_idle
