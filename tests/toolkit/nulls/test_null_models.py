@@ -140,7 +140,7 @@ def test_a_fit_that_cannot_converge_says_why():
         run("fit_cluster", random_points(PLOT, 4000, 6) * (0.5, 1), PLOT, r_max=3)
     assert "poorly known" in messages(run("fit_cluster", even * (0.5, 1), PLOT, simulations=0))
     with pytest.raises(GeoppError, match=r"did not converge.*smaller than the first radius"):
-        run("fit_cluster", np.repeat(even, 3, axis=0), PLOT, r_max=3)
+        run("fit_cluster", np.repeat(even, 3, axis=0), PLOT, r_max=3, duplicates="keep")
 
 
 def one_by_one(n, distance, exponent, rng):
