@@ -9,7 +9,7 @@ import numpy as np
 
 from geopp.core.arrays import Column, Floats
 from geopp.core.errors import GeoppError
-from geopp.toolkit.inputs.layer import Layer, as_text
+from geopp.toolkit.inputs.layer import Layer, NotNumberError, as_text
 from geopp.toolkit.inputs.names import DEGREE_PAIRS, PLANE_PAIRS, bare
 from geopp.toolkit.inputs.units import stated_unit
 from geopp.toolkit.messages import notice
@@ -75,9 +75,7 @@ def _has_angles(table: Layer, name: str) -> bool:
 def _degrees(table: Layer, name: str, axis: Axis, numbers: Numbers) -> Floats:
     try:
         degrees = numbers(name).astype(float)
-    except GeoppError as error:
-        if "not a number" not in str(error) and "must hold numbers" not in str(error):
-            raise
+    except NotNumberError:
         degrees = angles_of(table, name, axis)
     return with_other_columns(degrees, table, name)
 

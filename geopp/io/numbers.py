@@ -8,7 +8,7 @@ import numpy as np
 
 from geopp.core.arrays import Column, Ints
 from geopp.core.errors import GeoppError
-from geopp.toolkit.inputs.layer import MISSING_NUMBERS, as_text
+from geopp.toolkit.inputs.layer import MISSING_NUMBERS, NotNumberError, as_text
 from geopp.toolkit.messages import notice
 
 #: In a column of names, "none" or "-" may be a real category, so fewer spellings mean missing.
@@ -107,7 +107,7 @@ class NumberReader:
             return f"'{cells[k]}' in column '{name}' on line {self._lines[rows[k]]}"
 
         if not all(found.values()):
-            raise GeoppError(
+            raise NotNumberError(
                 f"{first(lambda values: not values)} is not a number. Correct it, or leave the "
                 "cell empty."
             )

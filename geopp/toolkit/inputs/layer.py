@@ -31,6 +31,10 @@ _KINDS: dict[str, Geometry] = {
 MISSING_NUMBERS = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-", ".", "?"])
 
 
+class NotNumberError(GeoppError):
+    """Text stands where a number should."""
+
+
 @dataclass(frozen=True, eq=False)
 class Layer:
     """Columns of equal length, in which a missing value is None or NaN."""
@@ -236,7 +240,7 @@ class Layer:
         try:
             return math.nan if text.lower() in MISSING_NUMBERS else float(text.replace("_", "x"))
         except ValueError:
-            raise GeoppError(
+            raise NotNumberError(
                 f"The attribute '{name}'{self._where} must hold numbers, but it holds '{text}'. "
                 "Correct that value or choose another attribute."
             ) from None
