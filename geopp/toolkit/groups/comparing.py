@@ -68,9 +68,9 @@ def with_comparison(
         labels = (labels[0], "Density / its mean over these values")
     # The axis names the unit of r, which for a graph's steps is no length.
     unit = unit if f"({unit})" in labels[0] else ""
-    verdict = verdict_of(
-        found, treatments.name, unit, first.finding.higher if first.finding else ""
-    )
+    findings = (each.result.finding for each in results if each.result)
+    higher = next((finding.higher for finding in findings if finding), "")
+    verdict = verdict_of(found, treatments.name, unit, higher)
     rows = [
         (stratum, Layer(one.columns(contrast)))
         for stratum, one in zip(strata, found, strict=True)
