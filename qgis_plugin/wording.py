@@ -1,6 +1,5 @@
 """The engine's messages with the labels of QGIS's forms, in place of the names of parameters."""
 
-import re
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -15,34 +14,8 @@ from geopp.toolkit.parameters import Parameter
 from geopp.toolkit.reporting.results import RunResult, Section
 from geopp.toolkit.text import number
 
-# These expressions find names that are not marked. Quotes and labels are left alone.
-_WORDS = re.compile(r"(?<!\w)'[^']*'(?!\w)|“[^”]*”|(?<![\w“/.-])[a-z][a-z0-9_]*(?![\w”-])")
-_VERBS = (
-    "set|give|raise|lower|widen|leave|check|correct|choose|use|name|both|unless|when|give either"
-)
-_LEADS = re.compile(rf"(?i)(\b({_VERBS}|give (it|that|them) as) |”,? (and |or )?|\()$")
-_FOLLOWS = re.compile(r" (ha(s|ve) no effect|is required|must be|cannot be|needs|=)|( out)\b")
-_FLAGGED = re.compile(r"\b(\w+) \(--[a-z][^)]*\)")
-_BY = re.compile(r"(^|\b(?:needs|[Uu]se|in|with|If) )by\b(?! (the|a|an|default|chance)\b)")
-_JOINED = re.compile(r"(?:,| and| or) ([a-z_]+)")
-#: These names are seldom meant as such after a verb: "use neighbours", "by".
-_EVERYDAY = ("points", "region", "objects", "lines", "by", "n", "z")
-#: A name that ends a clause after one of these is a parameter's: "cut them with breaks."
-_POINTS_TO = re.compile(
-    r"\b(attribute (as|for|with)|heights with|classes with|step as|(it|plots') in|' to|Leave out|"
-    r"needs|of a type, or) $"
-)
-_ASSIGNED = re.compile(r"(?<![\w'])([a-z_]+)='([^']*)'")
-_COLUMN = re.compile(r"\b(column|so) ([a-z]+_[a-z_]+)\b")
-#: Most tools are named by everyday words, which count only in a list after one of these.
-_TOOLS = re.compile(
-    r"\b(use|in|with) "
-    r"(ripley|cross|multitype|dixon|mrpp|(?<=, use )(?:habitat|objects|subregions)(?=\.))"
-    r"(?:( or | and )([a-z_]+))?(?![\w'-])"
-)
+#: Cures for a CRS that take other steps in QGIS.
 _REWRITTEN = {
-    "radii are given": "there is a list of distances",
-    "where ripley's g": "where the pair correlation g",
     "give the true CRS (crs; 'none' for plot coordinates)": (
         "set the true CRS in the layer's properties, or choose plot coordinates as “Coordinates”"
     ),
@@ -51,12 +24,6 @@ _REWRITTEN = {
         "install it, or choose a transformation for the site in Project > Properties > "
         "Transformations, or convert"
     ),
-    " (--report on the command line)": "",
-    "the command that repeats each": "the settings that repeat each",
-    "give by='region'": "choose 'region' there",
-    "Use fewer steps": "Lower steps",
-    "or observed points to": "or “Observed points” to",
-    "Use fewer sectors": "Lower sectors",
 }
 _OVERRULING = (
     " If it is meant, add '{}' to “Mismatches that are meant” (ACCEPT), an advanced parameter."
@@ -89,61 +56,13 @@ def in_labels(text: str, tool: Tool) -> str:
     'Lower “Largest distance” or “Simulations”.'
     >>> in_labels("There is no type 'r_max' in the first simulations.", load_tool("cross"))
     "There is no type 'r_max' in the first simulations."
-    >>> in_labels("Name their unit with unit (--unit m).", load_tool("cross"))
+    >>> in_labels("Name their unit with `unit (--unit m)`.", load_tool("cross"))
     'Name their unit with “Unit of plot coordinates”.'
     """
     text = source_of(text)
     for old, new in _REWRITTEN.items():
         text = text.replace(old, new)
-    text = _ASSIGNED.sub(lambda match: _assigned(match, tool), in_titles(text, tool))
-    text = _FLAGGED.sub(lambda match: _label(match[1], tool), text)
-    text = _BY.sub(rf"\1{_label('by', tool)}", text)
-    choices = {
-        value: short_words(parameter, value)
-        for parameter in tool.parameters.values()
-        for value in parameter.choices
-        if "_" in value or value == "csr"
-    }
-    done, end = "", 0
-    for match in _WORDS.finditer(text):
-        done, word, end = done + text[end : match.start()], match[0], match.end()
-        if word in tool.parameters and _is_meant(word, done, text[end:], tool):
-            word = _label(word, tool)
-        elif word in choices:
-            word = f"“{choices[word]}”"
-        elif "_" in word and word in tool_names():
-            word = f"“{load_tool(word).title}”"
-        done += word
-    return done + text[end:]
-
-
-def in_titles(text: str, tool: Tool) -> str:
-    """Name other tools as the toolbox does, and tables and columns as the project does.
-
-    >>> in_titles("Trees cross it; use multitype.", load_tool("dixon")).count("“")
-    1
-    """
-
-    def tools(match: re.Match[str]) -> str:
-        verb, first, joint, second = match.groups("")
-        second = f"“{load_tool(second).title}”" if second in tool_names() else second
-        return f"{verb} “{load_tool(first).title}”{joint}{second}"
-
-    def column(match: re.Match[str]) -> str:
-        fields = (output.columns[match[2]] for output in tool.outputs if match[2] in output.columns)
-        return next((f"{match[1]} “{field.label}”" for field in fields), match[0])
-
-    def null(match: re.Match[str]) -> str:
-        parameter = tool.parameters.get("null")
-        if parameter is None or match[1] not in parameter.choices:
-            return match[0]
-        return f"set {_label('null', tool)} to “{short_words(parameter, match[1])}”"
-
-    text = shown(text, partial(_words_for, tool))
-    text = re.sub(r"\bset null to (\w+)", null, text)  # a verdict may end in this advice
-    for output in tool.outputs:
-        text = re.sub(rf"\bthe (layer|table) '{output.name}'", rf"the \1 “{output.title}”", text)
-    return _COLUMN.sub(column, _TOOLS.sub(tools, text))
+    return shown(text, partial(_words_for, tool))
 
 
 def _words_for(tool: Tool, mark: Mark) -> str:
@@ -165,28 +84,6 @@ def _words_for(tool: Tool, mark: Mark) -> str:
         value = f"“{short_words(parameter, mark.value)}”" if is_choice else f"'{mark.value}'"
         return f"“{parameter.option.label}” set to {value}"
     return f"“{labels[mark.name]}”" if mark.name in labels else mark.plain()
-
-
-def _assigned(match: re.Match[str], tool: Tool) -> str:
-    return _words_for(tool, Mark(None, match[1], match[2], None))
-
-
-def _label(name: str, tool: Tool) -> str:
-    return f"“{tool.parameters[name].option.label}”" if name in tool.parameters else name
-
-
-def _is_meant(name: str, before: str, after: str, tool: Tool) -> bool:
-    """Tell a parameter's name from the same word in its everyday sense."""
-    if "_" in name or (_POINTS_TO.search(before) and re.match(r"[.,;]| too\b| and \w+,", after)):
-        return True
-    begins = not before or before.endswith((". ", ": ", "so "))
-    if begins and _FOLLOWS.match(after):
-        return True
-    if name in _EVERYDAY:
-        return False
-    joined = _JOINED.match(after)
-    is_listed = joined is not None and joined[1] in tool.parameters and joined[1] not in _EVERYDAY
-    return bool(_LEADS.search(before)) or (is_listed and not before.endswith("the "))
 
 
 def result_in_labels(result: RunResult, tool: Tool) -> RunResult:

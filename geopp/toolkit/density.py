@@ -112,7 +112,7 @@ def checked_smoother(kernel: str, bandwidth: float, pattern: Pattern) -> Smoothe
 
 def check_windows(centres: Floats, events: Floats | None, radius: float) -> None:
     """Refuse moving windows that hold too many events in all."""
-    cure = "Lower bandwidth, or use the Gaussian kernel."
+    cure = "Lower `bandwidth`, or use the Gaussian kernel."
     check_pairs(search_between(centres, events, radius), 0, cure)
 
 
@@ -155,7 +155,7 @@ def too_small_for(smoothing: Smoother, events: Floats) -> str | None:
     return (
         f"The bandwidth {number(smoothing.bandwidth)} is too small: most events have no other "
         "within its reach, so the intensity only copies the map of the events. Use at least "
-        f"{number(wanted, 2)}, or leave bandwidth out to have it chosen."
+        f"{number(wanted, 2)}, or leave `bandwidth` out to have it chosen."
     )
 
 

@@ -47,7 +47,7 @@ def with_grids(tool: Tool, given: Mapping[str, Any]) -> dict[str, Any]:
             value = value.with_band(which, option)
             value = value if source.takes_raster_file else value.whole()
         elif isinstance(value, Raster) and which is not None:
-            warn(f"{option} has no effect on a raster of one band.")
+            warn(f"`{option}` has no effect on a raster of one band.")
         found[source.name] = value
     return found
 

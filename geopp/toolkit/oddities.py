@@ -8,7 +8,7 @@ WARNINGS: dict[str, Callable[..., str]] = {
     "edge weights capped": lambda cap: (
         f"Some edge weights were capped at {cap:.0f}, because less than 1% of the "
         "neighbourhood lies in the region. The curve is unreliable at the largest distances: "
-        "lower r_max."
+        "lower `r_max`."
     ),
     "invalid polygon was repaired": lambda reason, before, after: (
         f"An invalid polygon was repaired ({reason}). Its area changed from {number(before, 6)} "

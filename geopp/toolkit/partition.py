@@ -93,15 +93,15 @@ def run_partition(
 ) -> PartitionTests:
     """Estimate every curve, and simulate the scores of all pairs and as many curves as fit."""
     r, statistic = estimator.radii, estimator.statistic
-    limits.TYPE_SUMS.check(len(abundant) ** 2 * len(r), "Check types, or lower steps.")
+    limits.TYPE_SUMS.check(len(abundant) ** 2 * len(r), "Check `types`, or lower `steps`.")
     rows = Rows.of(statistic, abundant)
-    limits.CURVE_ROWS.check(len(rows.part) * len(r), "Raise least_abundance or lower steps.")
+    limits.CURVE_ROWS.check(len(rows.part) * len(r), "Raise `least_abundance` or lower `steps`.")
     kept_parts = parts_kept_by(model) if test.simulations and statistic != "I" else ()
     enveloped = _enveloped(rows, pattern, len(r) * test.simulations)
     simulated = _Simulated(estimator, rows.take(enveloped), _pairs(statistic, abundant))
     limits.SIMULATED_VALUES.check(
         sum(a * b for a, b in simulated.shapes) * test.simulations,
-        "Raise least_abundance, or lower simulations or steps.",
+        "Raise `least_abundance`, or lower `simulations` or `steps`.",
     )
     seen = estimator(pattern, rows)
     flat = simulated.flat(seen._replace(curves=seen.curves[enveloped]))

@@ -88,12 +88,13 @@ class Radii:
     def resolve(self, default_r_max: float) -> Floats:
         """Return the radii, given the largest to use if the user chose none."""
         limits.RADII.check(
-            self.steps if self.radii is None else len(self.radii), "Use fewer steps or radii."
+            self.steps if self.radii is None else len(self.radii),
+            "Lower `steps`, or give fewer `radii`.",
         )
         if self.radii is None:
             return even_radii(self.r_max or default_r_max, self.steps)
         if self.r_max is not None:
-            raise GeoppError("Both radii and r_max were given. Give one of them.")
+            raise GeoppError("Both `radii` and `r_max` were given. Give one of them.")
         radii = np.array(self.radii, dtype=float)
         if np.any(np.diff(radii) <= 0) or radii[-1] <= 0:
             raise GeoppError(
@@ -112,12 +113,12 @@ def warn_of_reach(pattern: Pattern, reach: float, unit: str) -> None:
     if reach > half_diagonal * (1 + 1e-9):
         warn(
             f"The radii pass {quantity(half_diagonal, unit)}, half the region's diagonal. Beyond "
-            "that no edge correction holds, so do not read the curve there. Lower r_max."
+            "that no edge correction holds, so do not read the curve there. Lower `r_max`."
         )
     elif n * (n - 1) / 2 * math.pi * reach**2 < pattern.region.area:
         warn(
             f"By chance, less than one pair of events would lie within {quantity(reach, unit)}, "
-            "so the curve cannot show regularity. Check the unit of the radii, or raise r_max."
+            "so the curve cannot show regularity. Check the unit of the radii, or raise `r_max`."
         )
 
 

@@ -86,7 +86,7 @@ def _started(
     if values.get("compare") and not values["by"]:
         raise GeoppError(
             "`compare` needs `by`, because plots are the replicates. Name the attribute that "
-            "tells the plots apart in `by`, or give by='region'."
+            "tells the plots apart in `by`, or give `by='region'`."
         )
     if "seed" in values and values["seed"] is None:
         values["seed"] = secrets.randbelow(LARGEST_SEED)

@@ -121,7 +121,7 @@ def run_trials(
 
 
 def _check_size(values: int) -> None:
-    limits.SIMULATED_VALUES.check(values, "Lower simulations or steps.")
+    limits.SIMULATED_VALUES.check(values, "Lower `simulations` or `steps`.")
 
 
 def departure_words(sides: Floats | Ints) -> Column:
@@ -159,7 +159,7 @@ def tested_rows(
         warn(
             f"{count(test.simulations, 'simulation')} are too few to judge {tests:,} {rows} one by "
             f"one: the smallest possible p, reached by {np.count_nonzero(at_floor):,}, is not "
-            "significant once adjusted. Raise simulations. The overall test is not affected."
+            "significant once adjusted. Raise `simulations`. The overall test is not affected."
         )
     return columns
 

@@ -17,7 +17,7 @@ from qgis_plugin.analyses.analysis import Analysis, Step
 from qgis_plugin.analyses.given import layer_for, map_crs_for
 from qgis_plugin.crs import crs_of
 from qgis_plugin.definitions import PLOT_COORDINATES
-from qgis_plugin.wording import in_titles
+from qgis_plugin.wording import in_labels
 
 from .curve_view import CurveView
 from .picture_view import PictureView
@@ -45,7 +45,7 @@ class ResultView(QWidget):
         self.series = series_of(analysis)
         self.overlaid: list[Analysis] = []
         result = analysis.result
-        self.verdict = Text(in_titles(result.summary["verdict"], load_tool(result.tool)), "verdict")
+        self.verdict = Text(in_labels(result.summary["verdict"], load_tool(result.tool)), "verdict")
         self.curve, self.reading, self.parts = CurveView(), Text(), tamed(Combo())
         self.parts.addItems([each.label for each in self.series])
         self.parts.setCurrentIndex(most_telling(self.series))

@@ -6,50 +6,27 @@ import re
 import numpy as np
 import pytest
 
-from geopp.catalogue import load_tool
+from geopp.catalogue import load_tool, tool_names
 from geopp.core.errors import GeoppError
 from geopp.core.markup import Marked, verbatim
-from qgis_plugin.wording import Refusal, in_labels, in_titles
+from qgis_plugin.wording import Refusal, in_labels
 from tests.support import layer, messages, run
 
 
-@pytest.mark.parametrize(
-    ("name", "text"),
-    [
-        ("volume", "Name the attribute that holds the heights with [z], or use [ripley]."),
-        ("fit_intensity", "If they are codes of classes, name it in [categorical]."),
-        ("habitat", "It has 90 values; cut them into classes with [breaks]."),
-        ("directional", "It makes a false direction: give the step as [rounding]."),
-        ("simulate", "Leave out [n]."),
-        ("simulate", "That model needs [n] and [core_distance], at least."),
-        ("relative_risk", "Say what to map: the share of a type, or [marks], for a mean."),
-        ("discs", "For irregular shapes, use [objects]. Owls may use habitat."),
-        ("marks", "Choose another attribute for [marks]."),
-        ("ripley", "[by] names 'plot', which is no attribute."),
-        ("ripley", "If [by] names several attributes, name the plots' in [pool] too."),
-        ("ripley", "Add 'site' to [by]. To compare kinds, use [cross] or [multitype]."),
-        ("ripley", "Circles that cross the edge are weighted by default, with rounding."),
-    ],
-)
-def test_names_become_labels_and_everyday_words_stay(name, text):
+@pytest.mark.parametrize("name", tool_names())
+def test_help_in_qgis_shows_no_name_from_python(name):
     tool = load_tool(name)
-
-    def label(match):
-        parameter = tool.parameters.get(match[1])
-        return f"“{parameter.option.label if parameter else load_tool(match[1]).title}”"
-
-    assert in_labels(re.sub(r"[][]", "", text), tool) == re.sub(r"\[(\w+)]", label, text)
-
-
-def test_a_setting_in_the_spelling_of_python_is_put_in_words():
-    said = in_labels("by='region' needs a region.", load_tool("ripley"))
-    assert said == "“Repeat for each” set to 'region' needs a region."
+    names = "|".join(name for name in [*tool.parameters, *tool_names()] if "_" in name)
+    for text in [tool.help, *(each.option.help for each in tool.parameters.values())]:
+        assert not re.findall(rf"`|(?<!')\b(?:{names})\b", in_labels(text, tool)), text
 
 
 def test_a_column_is_called_as_in_the_attribute_table():
     tool = load_tool("neighbourhood")
     label = tool.outputs[0].columns["disc_at_edge"].label
-    assert in_titles("the column disc_at_edge flags", tool) == f"the column “{label}” flags"
+    assert (
+        in_labels("the column `column:disc_at_edge` flags", tool) == f"the column “{label}” flags"
+    )
 
 
 @pytest.mark.parametrize(

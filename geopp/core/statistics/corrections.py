@@ -122,7 +122,7 @@ def _wrapped_pairs(
         raise GeoppError(
             "The toroidal correction reaches half the shorter side, "
             f"{sides.min() / 2:g}, but this analysis reaches {reach:g}, rings "
-            "included. Lower r_max or use the isotropic correction."
+            "included. Lower `r_max` or use the isotropic correction."
         )
     centres = shape_of(region).frame.to_local(first.xy)
     originals = centres if second is None else shape_of(region).frame.to_local(second.xy)

@@ -52,7 +52,7 @@ class Rings(NamedTuple):
         distinct = np.diff(edges, prepend=-np.inf) > 1e-14 * edges[-1]
         inner, outer = (np.cumsum(distinct) - 1)[place].reshape(2, -1)
         if np.any(inner == outer):
-            raise GeoppError(f"Rings {width:g} wide are too thin to measure. Raise ring_width.")
+            raise GeoppError(f"Rings {width:g} wide are too thin to measure. Raise `ring_width`.")
         return cls(width, edges[distinct], inner, outer)
 
     def across(self, cumulative: Floats) -> Floats:

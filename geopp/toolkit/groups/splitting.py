@@ -142,7 +142,7 @@ class Splitter:
         )
         cure = (
             "If they are plots, give their outlines as the region, and name an attribute of the "
-            "region in `by`, or give by='region'."
+            "region in `by`, or give `by='region'`."
         )
         outlines = outlines_of(self.layers.get("region"))
         if replicate is None and sum(1 for shape in outlines for _ in parts(shape, Polygon)) == 1:

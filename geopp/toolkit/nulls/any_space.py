@@ -17,8 +17,8 @@ from .model import ALL_TYPES, NullModel
 SHIFTS = ("toroidal_shift", "independence")
 ANTECEDENT_QUESTION = "Given where pattern 1 is, did pattern 2 arise without regard to it?"
 ONLY_FOR_SHUFFLES = (
-    "strata are classes within which types or marks are shuffled, and this null model shuffles "
-    "none. Set null to random_labelling, or leave strata out."
+    "`strata` are classes within which types or marks are shuffled, and this null model shuffles "
+    "none. Set `null` to `null:random_labelling`, or leave `strata` out."
 )
 _ANYWHERE = "Could the events have fallen anywhere {}, regardless of each other?"
 _IN_PLANE = InPlane()

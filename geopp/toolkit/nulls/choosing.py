@@ -114,7 +114,7 @@ def chosen_null(null: str | None, case: Case, suited: Suited, simulations: int) 
     models = suited[case]
     if null is None and case == "two patterns":
         if simulations:
-            raise GeoppError(f"Set null. {how_to_choose(models)}")
+            raise GeoppError(f"Set `null`. {how_to_choose(models)}")
         return "csr"  # nothing is drawn from it
     if null is None or null in models:
         return null or models[0]
@@ -127,9 +127,12 @@ def chosen_null(null: str | None, case: Case, suited: Suited, simulations: int) 
 
 def _cure(null: str, case: Case, models: Sequence[str]) -> str:
     if case == "one pattern":
-        return "Or name two patterns with types, first and second."
+        return "Or name two patterns with `types`, `first` and `second`."
     if case == "many types":
-        return "Or compare two of the types, with first and second."
+        return "Or compare two of the types, with `first` and `second`."
     if "linked_cluster" in models:  # these tools have second_null
-        return f"To draw pattern 2 from it, set null to antecedent and second_null to {null}."
+        return (
+            "To draw pattern 2 from it, set `null` to `null:antecedent` and `second_null` to "
+            f"{null}."
+        )
     return ""

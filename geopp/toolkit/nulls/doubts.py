@@ -50,7 +50,7 @@ def doubt_if_clumped_on_map(model: NullModel[Pattern], both: Pattern) -> None:
         with muted():
             centres = clump_centres(own, [drawn.of_type(label) for drawn in draws])
         if len(np.unique(centres)) < _FEWEST_ALONE * len(own):
-            cure = "Leave intensity out, so that local shifts keep the clumps."
+            cure = "Leave `intensity` out, so that local shifts keep the clumps."
             doubt_clumped(model, f"The pattern '{label}' is clumped beyond the map", cure)
 
 

@@ -114,7 +114,7 @@ class Packing(Inhibition):
         easy = min(math.sqrt(0.45 * 4 * region.area / (math.pi * n)), 0.8 * self.core.distance)
         return GeoppError(
             f"{count(n, 'event')} cannot be packed at random with a core of "
-            f"{number(self.core.distance)}: {finding}. Lower core_distance, to about "
+            f"{number(self.core.distance)}: {finding}. Lower `core_distance`, to about "
             f"{number(easy, 2)} or less."
         )
 
@@ -123,12 +123,12 @@ def thomas_model(model: Thomas, region: Region, unit: str, *, fitted: bool) -> N
     """Make the Thomas cluster model, unless it could hardly fill the region."""
     (rho, sigma), draw = model, ThomasClusters(model, region)
     _check_spread(draw.kept, sigma)
-    limits.POINTS.check(draw.mean_parents, "Lower rho or sigma.")
+    limits.POINTS.check(draw.mean_parents, "Lower `rho` or `sigma`.")
     if rho * region.area < 0.1:
         raise GeoppError(
             f"With rho = {number(rho)} the region holds {number(rho * region.area)} clusters on "
-            "average, so it would nearly always be empty. Raise rho: it is the number of clusters "
-            f"per {unit}²."
+            "average, so it would nearly always be empty. Raise `rho`: it is the number of "
+            f"clusters per {unit}²."
         )
     return NullModel.of(
         draw,
@@ -141,7 +141,7 @@ def thomas_model(model: Thomas, region: Region, unit: str, *, fitted: bool) -> N
         fitted=fitted,
         caveat=(
             "The clusters were fitted to these data, which makes a test of K or L against them "
-            "very conservative; the test of fit_cluster allows for that."
+            "very conservative; the test of `tool:fit_cluster` allows for that."
         ),
         entries={"rho": rho, "sigma": sigma, "cluster_size": 2 * sigma},
     )
@@ -167,7 +167,7 @@ def _check_spread(kept: float, sigma: float) -> None:
     if kept < _LEAST_KEPT:
         raise GeoppError(
             f"With sigma = {number(sigma)} nearly all offspring fall outside the region. Lower "
-            "sigma, and check its unit."
+            "`sigma`, and check its unit."
         )
 
 
@@ -185,7 +185,7 @@ def shift_model(name: str, pattern: Pattern, simulations: int) -> NullModel[Patt
         require_rectangle(
             pattern.region,
             "The toroidal shift",
-            "Set null to independence, which shifts patterns in a region of any shape.",
+            "Set `null` to `null:independence`, which shifts patterns in a region of any shape.",
         )
     if buffer_of(pattern) is not None:
         raise GeoppError(

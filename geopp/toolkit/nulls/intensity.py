@@ -106,6 +106,6 @@ def _noise(pattern: Pattern, smoother: Smoother) -> str | None:
         f"events and the region has room for {number(area / window, 2)} windows. The estimate "
         "copies their chance crowding, which gives the simulations about "
         f"{number(100 / held, 2)}% too many close neighbours, so random events are often called "
-        f"regular. To test for regularity, raise bandwidth above {number(wider, 2)} or leave "
-        "heterogeneous_method out."
+        f"regular. To test for regularity, raise `bandwidth` above {number(wider, 2)} or leave "
+        "`heterogeneous_method` out."
     )

@@ -108,11 +108,11 @@ class AnyModel:
             return RandomLabelling()
         if drawn_by in (*SHIFTS, "shift"):
             shift = shift_model(name if name in SHIFTS else "independence", pattern, simulations)
-            shift.doubt += " To allow for it, set null to heterogeneous."
+            shift.doubt += " To allow for it, set `null` to `null:heterogeneous`."
         elif self._shifts_locally(drawn_by, case):
             is_idle = self.joint_intensity and "joint_intensity" not in used_elsewhere
             if is_idle and case == "two patterns":  # which no declaration can tell
-                warn("joint_intensity has no effect, because local shifts estimate no intensity.")
+                warn("`joint_intensity` has no effect, because local shifts estimate no intensity.")
             refuse_buffer_zone(pattern, drawn_by)
             shift = shifts_in_window(self.settings.shift_window(pattern, unit))
         elif case == "two patterns":
@@ -153,7 +153,11 @@ class AnyModel:
         if drawn_by == "heterogeneous" and self.settings.intensity is not None:
             doubt_if_clumped_on_map(model, both)
         if drawn_by == "csr":
-            cure = "Leave second_null out." if self.second_null else "Set null to independence."
+            cure = (
+                "Leave `second_null` out."
+                if self.second_null
+                else "Set `null` to `null:independence`."
+            )
             for label in both.labels[model.kept_types :]:
                 doubt_if_clumped(model, both.of_type(label), f"The pattern '{label}'", unit, cure)
 

@@ -119,12 +119,12 @@ class IntensitySettings:
         """Refuse settings that ask for both a given intensity and an estimated one."""
         if self.intensity is None and self.intensity_value is not None:
             raise GeoppError(
-                "intensity_value names an attribute of intensity. Give that layer too."
+                "`intensity_value` names an attribute of intensity. Give that layer too."
             )
         if self.intensity is not None and (self.bandwidth or self.kernel):
             raise GeoppError(
-                "bandwidth and kernel estimate an intensity from the events, but intensity gives "
-                "one already. Leave out one or the other."
+                "`bandwidth` and `kernel` estimate an intensity from the events, but intensity "
+                "gives one already. Leave out one or the other."
             )
 
     def null_intensity(
@@ -230,14 +230,14 @@ class ModelSettings(IntensitySettings):
     def _core(self, name: str, pattern: Pattern) -> Core:
         if name == "soft_core" and self.core_distance is None:
             raise GeoppError(
-                "The soft core needs core_distance: the distance within which events hinder each "
-                "other. Read it from where ripley's g rises to 1."
+                "The soft core needs `core_distance`: the distance within which events hinder each "
+                "other. Read it from where g of `tool:ripley` rises to 1."
             )
         distance = self.core_distance or fitted_core(pattern)
         if distance is None:
             raise GeoppError(
                 "The hard core cannot be fitted, because no two events are apart or some share a "
-                "position. Give core_distance, or merge the duplicates."
+                "position. Give `core_distance`, or merge the duplicates."
             )
         exponent = (self.core_exponent or 1.0) if name == "soft_core" else None
         return Core(distance, exponent, fitted=self.core_distance is None)
@@ -254,7 +254,7 @@ class ModelSettings(IntensitySettings):
         if self.rho and self.sigma:
             return thomas_model(Thomas(self.rho, self.sigma), pattern.region, unit, fitted=False)
         if len(pattern) < 3:
-            raise GeoppError("There are too few events to fit clusters to. Give rho and sigma.")
+            raise GeoppError("There are too few events to fit clusters to. Give `rho` and `sigma`.")
         estimator = SecondOrder("K", Radii().resolve(default_fit_reach(pattern)))
         fit, _ = fit_thomas(pattern, estimator, rho=self.rho, sigma=self.sigma, narrow=True)
         return thomas_model(fit, pattern.region, unit, fitted=True)

@@ -109,21 +109,21 @@ class ConditioningScale:
         if moved_share < 0.2 and self.radius < self.default:
             raise GeoppError(
                 f"The bandwidth {number(self.bandwidth)} is too small: most events have no other "
-                "within its reach, so the simulations would only copy the map. Leave bandwidth out "
-                "to have it chosen."
+                "within its reach, so the simulations would only copy the map. Leave `bandwidth` "
+                "out to have it chosen."
             )
         if moved_share < 0.5:
             warn(
                 f"With the bandwidth {number(self.bandwidth)}, only {moved_share:.0%} of the "
                 "events can move, so the simulations are much like the data and the test will miss "
-                "most effects. Raise bandwidth, or give an intensity map."
+                "most effects. Raise `bandwidth`, or give an intensity map."
             )
         if self.is_wide:
             warn(
                 f"With the bandwidth {number(self.bandwidth)}, the test can be trusted only if the "
                 "density is flat or follows an even slope over any "
                 f"{quantity(2 * self.radius, self.unit)}. Narrower hills and gaps will pass "
-                "for interaction. If the ground may have them, leave bandwidth out; it is then "
+                "for interaction. If the ground may have them, leave `bandwidth` out; it is then "
                 f"{number(self.default / WINDOW_RADII[self.kernel])}."
             )
 
@@ -143,8 +143,8 @@ class _CappedRadii(Radii):
                 f"The radii reach {quantity(r[-1], window.unit)}, but with the bandwidth "
                 f"{number(window.bandwidth)} the test can be trusted only up to "
                 f"{quantity(reach, window.unit)}. Further out the simulations copy "
-                "the data more and more, so effects are missed or seem reversed. Lower r_max, or "
-                "raise bandwidth if the habitat varies only over longer distances."
+                "the data more and more, so effects are missed or seem reversed. Lower `r_max`, or "
+                "raise `bandwidth` if the habitat varies only over longer distances."
             )
         return r
 

@@ -49,7 +49,7 @@ def cross_validate(pattern: Pattern, kernel: str, least_radius: float = 0.0) -> 
     if len(everything) < _FEWEST_EVENTS:
         raise GeoppError(
             f"Choosing a bandwidth needs events at {_FEWEST_EVENTS} places or more, and there are "
-            f"{len(everything)}. Give bandwidth."
+            f"{len(everything)}. Give `bandwidth`."
         )
     events = distinct_positions(everything, _MOST_EVENTS)
     # The best bandwidth falls with the sixth root of the number of events.

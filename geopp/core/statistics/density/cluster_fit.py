@@ -134,7 +134,7 @@ def fit_spread(parents: Pattern, offspring: Pattern) -> float:
     if nearest <= shape_of(region).tolerance:
         raise GeoppError(
             "Most events of pattern 2 lie exactly on events of pattern 1, so their spread cannot "
-            "be fitted. Give sigma."
+            "be fitted. Give `sigma`."
         )
     # These radii cut a Gaussian into rings of equal mass.
     rings = np.sqrt(-2 * np.log((np.arange(32) + 0.5) / 32))
@@ -160,6 +160,7 @@ def fit_spread(parents: Pattern, offspring: Pattern) -> float:
     if best == len(tried) - 1 or found.fun > -2:
         raise GeoppError(
             "The fit of the linked cluster model did not converge: pattern 2 does not gather "
-            "around pattern 1. Give sigma, swap first and second, or use the antecedent model."
+            "around pattern 1. Give `sigma`, swap `first` and `second`, or use the antecedent "
+            "model."
         )
     return math.exp(found.x)
