@@ -167,5 +167,5 @@ def test_absurd_coordinates_are_refused():
 def test_a_region_warns_of_a_repair():
     with pytest.warns(geopp.GeoppWarning, match="repaired"):
         assert geopp.Region(Polygon([(0, 0), (9, 0), (12, 0), (9, 0), (9, 9), (0, 9)])).area == 81
-    with pytest.raises(geopp.GeoppError, match="from 0 to 50"):
+    with pytest.raises(geopp.GeoppError, match=r"Self-intersection.*corners in order"):
         geopp.Region(Polygon([(0, 0), (10, 10), (10, 0), (0, 10)]))

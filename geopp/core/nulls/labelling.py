@@ -20,7 +20,7 @@ class Shuffle:
     The stems of a plant go together, to a plant with as many stems of the same classes. So every
     count stays as it is, and a test is exact however alike the stems of a plant are.
 
-    >>> shuffle = Shuffle(np.array([0, 0, 1, 2, 2]), np.zeros(5, int))
+    >>> shuffle = Shuffle(np.array([0, 0, 1, 2, 2]), np.zeros(5, np.int64))
     >>> shuffle.donors(np.random.default_rng(3)).tolist()
     [3, 4, 2, 0, 1]
     """
