@@ -8,7 +8,7 @@ from shapely.geometry import Point
 from geopp import GeoppError, Pattern
 from geopp.core.geometry.pattern import replace_unchecked
 from geopp.core.geometry.surface import SurfaceGrid
-from geopp.methods.density.relative_risk.estimator import LocalMeans
+from geopp.methods.density.relative_risk import LocalMeans
 from tests.methods.second_order_support import BOX, PLOT, REGION, UTM, clumps, spatstat
 from tests.support import (
     AWKWARD,

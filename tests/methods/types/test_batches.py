@@ -11,7 +11,7 @@ from geopp.core.statistics import fixed_pairs
 from geopp.core.statistics.corrections import map_weighted_pairs
 from geopp.core.statistics.fixed_pairs import FixedPairs
 from geopp.core.statistics.type_sums import TypeCounter
-from geopp.methods.types.marks.estimator import MarkFunction
+from geopp.methods.types.marks import MarkFunction
 from geopp.toolkit.context import ToolRun
 from geopp.toolkit.nulls.any_space import MarkShuffling
 from geopp.toolkit.significance import MonteCarlo, run_trials

@@ -13,7 +13,7 @@ from geopp.core.geometry.region import shape_of
 from geopp.core.nulls.spaces import InPlane, Separately
 from geopp.core.statistics.fixed_pairs import FixedPairs
 from geopp.core.statistics.second_order import SecondOrder
-from geopp.methods.types.cross.estimator import TERMS, CrossSecondOrder
+from geopp.methods.types.cross import TERMS, CrossSecondOrder
 from geopp.toolkit.nulls.any_space import RandomLabelling
 from tests import slow_geometry
 from tests.support import (

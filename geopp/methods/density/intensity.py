@@ -1,10 +1,14 @@
 """Intensity surface: how does the density of events vary over the region?"""
 
+from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geopp.core.statistics.density.bandwidth import cross_validate
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.statistics.density.bandwidth import CrossValidation, cross_validate
+from geopp.core.statistics.density.intensity import Smoother
 from geopp.toolkit.declare import tool
 from geopp.toolkit.density import (
     Bandwidth,
@@ -12,19 +16,91 @@ from geopp.toolkit.density import (
     announced,
     checked_smoother,
     intensity_surface,
+    smoother_phrase,
     too_small_for,
 )
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.site import FixedSite
 from geopp.toolkit.messages import warn
+from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import Field
-from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
+from geopp.toolkit.reporting.figures.maps import dot_size, draw_points
+from geopp.toolkit.reporting.figures.style import caption, label, legend, panels, with_unit
+from geopp.toolkit.reporting.figures.surfaces import draw_surface
+from geopp.toolkit.reporting.outputs import ABOVE, INK, STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.surfaces import CellSize
+from geopp.toolkit.text import density_unit, number, quantity
 
-from .figure import draw_intensity
-from .text import method_of, verdict_of
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def verdict_of(pattern: Pattern, smoother: Smoother, low: float, high: float, unit: str) -> str:
+    """State the range of the density, and its mean."""
+    area, per_area = density_unit(high, unit)
+    # A Gaussian never quite reaches zero, which is not worth a figure such as 3e-17.
+    return (
+        f"With {smoother_phrase(smoother, unit)}, the density of events ranges from "
+        f"{number(area * low if low > 1e-4 * high else 0)} to {number(area * high)} {per_area}, "
+        f"around a mean of {number(area * pattern.intensity)}."
+    )
+
+
+def method_of(
+    pattern: Pattern, smoother: Smoother, surface: Raster, unit: str, *, is_chosen: bool
+) -> str:
+    """Say for a paper how the surface was made; ``is_chosen`` if its bandwidth was not given."""
+    return (
+        f"The intensity of {events_in(pattern, unit)} was estimated on cells of "
+        f"{quantity(surface.cell_width, unit)} with {smoother_phrase(smoother, unit)}, divided "
+        "by its share in the region."
+    ) + (" The bandwidth was chosen by likelihood cross-validation." if is_chosen else "")
+
+
+#: More events than this would hide the surface.
+_MOST_DOTS = 20_000
+
+
+def draw_intensity(
+    figure: "Figure",
+    surface: Raster,
+    pattern: Pattern,
+    unit: str,
+    scores: CrossValidation | None,
+    verdict: str,
+) -> None:
+    """Map the surface with its events, beside the cross-validation if there was one."""
+    if scores is None:
+        (axes,) = panels(figure, 1, 1, (7, 5.4))
+    else:
+        axes, beside = panels(figure, 1, 2, (10, 4.6), width_ratios=[1.5, 1])
+        _draw_scores(beside, scores, unit)
+    area, per_area = density_unit(float(np.nanmax(surface.values)), unit)
+    shown = replace(surface, values=area * surface.values)
+    draw_surface(axes, shown, pattern.region, unit, f"Events {per_area}", "Intensity")
+    if len(pattern) <= _MOST_DOTS:
+        draw_points(axes, pattern.xy, s=0.6 * dot_size(len(pattern)))
+    caption(figure, verdict)
+
+
+def _draw_scores(axes: "Axes", scores: CrossValidation, unit: str) -> None:
+    losses = scores.log_likelihoods - scores.log_likelihoods.max()
+    axes.plot(scores.bandwidths, losses, color=INK, linewidth=1.2, marker=".", markersize=4)
+    axes.axvline(
+        scores.best, color=ABOVE, linewidth=1, label=f"Chosen: {quantity(scores.best, unit)}"
+    )
+    axes.set_xscale("log")
+    axes.xaxis.set_major_formatter(lambda value, _: number(value))
+    axes.tick_params(which="minor", labelbottom=False)
+    # The smallest bandwidths score so badly that they would flatten the rest.
+    depth = max(-1.5 * losses[-1], -losses[len(losses) // 4], 5)
+    axes.set_ylim(max(losses.min(), -depth) - 0.05 * depth, 0.05 * depth)
+    label(axes, with_unit("Bandwidth", unit), "Log-likelihood, less the best", "Cross-validation")
+    legend(axes)
+
 
 SURFACE = Output(
     "surface",
