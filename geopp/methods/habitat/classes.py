@@ -12,7 +12,7 @@ from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import listing
 
 from .covariates import Covariate, Distribution, RasterCovariate
-from .coverage import missing_share
+from .inputs import missing_share
 
 MOST_CLASSES = 50
 UNCOVERED_CURE = " To make that ground a class, give its name as uncovered (--uncovered other)."

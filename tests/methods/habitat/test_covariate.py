@@ -6,8 +6,7 @@ from shapely.geometry import LineString, MultiLineString, Point, box
 
 from geopp import GeoppError, Pattern, Region
 from geopp.core.nulls.clumps import clump_centres
-from geopp.methods.habitat.covariates import RasterCovariate
-from geopp.methods.habitat.distances import DistanceTo
+from geopp.methods.habitat.covariates import DistanceTo, RasterCovariate
 from geopp.methods.habitat.nulls import _Scatter, habitat_null
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster

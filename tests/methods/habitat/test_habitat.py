@@ -7,7 +7,7 @@ from shapely import affinity
 from shapely.geometry import Polygon, box
 
 from geopp import GeoppError
-from geopp.methods.habitat.habitat.seams import Seams
+from geopp.methods.habitat.habitat.estimator import Seams
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from tests.grounds import PLOT, clumps, following, raster, waves, zones

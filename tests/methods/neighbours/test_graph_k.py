@@ -9,8 +9,7 @@ from scipy.spatial import Delaunay
 from shapely.geometry import LineString, box
 
 from geopp import GeoppError, Pattern, Region
-from geopp.methods.neighbours.graph_k.estimator import events_within
-from geopp.methods.neighbours.graph_k.geometry import graph_of
+from geopp.methods.neighbours.graph_k import events_within, graph_of
 from tests.support import (
     AWKWARD,
     column,

@@ -8,8 +8,8 @@ from scipy.spatial.distance import pdist
 
 from geopp import GeoppError, Pattern, Region
 from geopp.core.statistics.neighbours.links import neighbour_links
-from geopp.methods.neighbours.dixon.estimator import NeighbourTable
-from geopp.methods.neighbours.nearest_indices.estimator import NeighbourIndices
+from geopp.methods.neighbours.dixon import NeighbourTable
+from geopp.methods.neighbours.nearest_indices import NeighbourIndices
 from tests.support import (
     AWKWARD,
     column,

@@ -1,16 +1,185 @@
-"""Intervals and tests of the coefficients."""
+"""The covariance of the coefficients when events are clumped (Waagepetersen 2007).
+
+Var β = J⁻¹ + J⁻¹EJ⁻¹, with J = ∫ZZᵀλ and E = ∬Z(u)Z(v)ᵀλ(u)λ(v)(g(u − v) − 1). Here g − 1 is a sum
+of Gaussians, as for Thomas clusters of several sizes. It is fitted to the spectrum of the weighted
+residuals, which is the Fourier transform of their pair correlation. There the estimates at
+different scales are nearly independent, which gives their weights and their degrees of freedom,
+and the part of the clumping that the covariates absorbed can be put back. The derivation is in
+docs/methods/habitat.md.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 from scipy.special import fdtrc, stdtr, stdtrit
 
+from geopp.core import runtime
 from geopp.core.arrays import Floats
+from geopp.methods.habitat.spectra import (
+    FEWEST_PATCHES,
+    WIDTHS,
+    bands_of,
+    bell,
+    fitted_strengths,
+    half_plane,
+)
+from geopp.toolkit import limits
 
-from .clumping import Covariance
-from .terms import Design
+from .design import Design
+
+#: Keeps a stray event on nearly empty ground from deciding the fit, as a share of the mean density.
+_DENSITY_FLOOR = 0.2
+#: The two reasons for doubting a variance overlap. This share of the second, and this floor on the
+#: degrees of freedom, were set on simulated patterns other than those of the calibration suite.
+_KURTOSIS_SHARE, _FEWEST_DEGREES = 0.5, 3
+
+
+class Covariance(NamedTuple):
+    """Of the coefficients as they were given."""
+
+    matrix: Floats
+    #: The degrees of freedom of each variance.
+    freedom: Floats
+    #: The same if events were independent.
+    poisson: Floats
+
+
+def poisson_covariance(design: Design, intensity: Floats) -> Covariance:
+    """Return J⁻¹."""
+    to_given = design.to_given @ design.unit_basis(intensity)
+    matrix = to_given @ to_given.T
+    return Covariance(matrix, np.full(len(matrix), np.inf), matrix)
+
+
+def clumped_covariance(design: Design, intensity: Floats, counts: Floats) -> Covariance:
+    """Fit the clumping that the model leaves, and add what it does to the coefficients."""
+    means = intensity * design.areas
+    plane = _Frequencies(design)
+    mixture = design.unit_basis(intensity)
+    basis = design.matrix @ mixture
+    loads = np.array([plane.transform(means * column) for column in basis.T])
+    added = np.array([plane.products(loads, kernel) for kernel in plane.kernels])  # E, by width
+    weights = 1 / np.sqrt(intensity + _DENSITY_FLOOR * means.sum() / design.areas.sum())
+    strengths, uncertainty = fitted_strengths(*_bands(plane, basis, means, counts, weights, added))
+    to_given = design.to_given @ mixture
+    added = to_given @ added @ to_given.T
+    poisson = to_given @ to_given.T
+    matrix = poisson + np.tensordot(strengths, added, 1)
+    slopes, variances = np.diagonal(added, axis1=1, axis2=2), np.diag(matrix)
+    # Satterthwaite's rule. The variance is unsure both because the clumping is, and because few
+    # clusters may carry a term, as in a small class.
+    unsure = np.einsum("ka,kl,la->a", slopes, uncertainty, slopes) / variances**2
+    unsure += _KURTOSIS_SHARE * plane.kurtosis(to_given, loads, strengths) / variances**2
+    return Covariance(matrix, np.maximum(2 / np.maximum(unsure, 1e-6), _FEWEST_DEGREES), poisson)
+
+
+class _Frequencies:
+    """Fourier transforms on the grid, padded so that opposite edges do not meet."""
+
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        rows, columns = design.quadrature.grid.cells.shape
+        self.shape = fft.next_fast_len(2 * rows, True), fft.next_fast_len(2 * columns, True)
+        self.size = self.shape[0] * self.shape[1]
+        limits.CELLS.check(
+            self.size / 2 * len(design.names),
+            "Raise cell_size, or use fewer covariates or classes.",
+        )
+        self.squares, self.copies = half_plane(self.shape)
+        #: The standard deviation of each Gaussian in g − 1, in cells, and its transform.
+        self.widths: list[float] = []
+        self.kernels: list[Floats] = []
+        overlap = self.copies * np.abs(self.transform(design.areas)) ** 2 / self.size
+        for width in WIDTHS:
+            bells = self.bells(width)
+            kernel = np.outer(fft.fft(bells[0]).real, fft.rfft(bells[1]).real).ravel()
+            patches = design.areas.sum() ** 2 * bells[0][0] * bells[1][0] / (overlap @ kernel)
+            if width and patches < FEWEST_PATCHES:
+                break
+            self.widths.append(width)
+            self.kernels.append(np.maximum(kernel, 0))
+
+    def bells(self, width: float) -> list[Floats]:
+        """Return a Gaussian of sum 1 along each axis, by lag."""
+        return [bell(length, width) for length in self.shape]
+
+    def transform(self, values: Floats) -> np.ndarray:
+        """Transform a value for each of the model's cells."""
+        runtime.check_cancelled()
+        return np.asarray(fft.rfft2(self._design.on_grid(values), self.shape).ravel())
+
+    def back(self, spectrum: np.ndarray) -> Floats:
+        """Undo ``transform``, onto the padded grid."""
+        return np.asarray(fft.irfft2(spectrum.reshape(self.shape[0], -1), self.shape))
+
+    def products(self, spectra: np.ndarray, kernel: Floats) -> Floats:
+        """Return ΣΣ a(u) b(v) k(u − v) for each two of some fields (Parseval)."""
+        kept = np.flatnonzero(kernel > 1e-7)
+        part = spectra[:, kept]
+        return np.asarray(((part * (kernel * self.copies)[kept]) @ part.conj().T).real / self.size)
+
+    def kurtosis(self, to_given: Floats, loads: np.ndarray, strengths: Floats) -> Floats:
+        """Return each coefficient's fourth cumulant, were its variance all from single clusters."""
+        spectra, cumulants = to_given @ loads, np.zeros(len(to_given))
+        for k in np.flatnonzero(strengths):
+            root = np.sqrt(self.kernels[k])
+            squares = (self.back(root * spectrum) ** 2 for spectrum in spectra)
+            cumulants += strengths[k] ** 3 * np.array([np.sum(each * each) for each in squares])
+        return cumulants
+
+
+def _bands(
+    plane: _Frequencies,
+    basis: Floats,
+    means: Floats,
+    counts: Floats,
+    weights: Floats,
+    added: Floats,
+) -> tuple[Floats, Floats, Floats]:
+    """Return the residuals' power in each band of frequencies, what each strength adds to it, and
+    the number of independent frequencies in it.
+
+    Power is in units of that of independent events. The second array has a row a band, and a
+    column for independent events followed by one for each width.
+    """
+    loudness = weights**2 * means
+    white = loudness.sum()
+    per_entry = white**2 / np.sum(loudness**2) / plane.size
+    band, order = bands_of(plane.squares, plane.copies * per_entry)
+    entries = np.bincount(band, plane.copies)
+
+    def mean(values: Floats) -> Floats:
+        return np.asarray(np.bincount(band, values * plane.copies) / entries / white)
+
+    # Each event's pairing with itself is swapped for its expectation, which takes out some noise.
+    power = np.abs(plane.transform(weights * (counts - means))) ** 2
+    observed = mean(power) + 1 - np.sum(weights**2 * counts) / white
+    overlap = plane.back(np.abs(plane.transform(weights * means)) ** 2)
+    spectra = [np.full(len(power), white)]
+    spectra += [
+        fft.rfft2(overlap * np.outer(*plane.bells(width))).real.ravel() for width in plane.widths
+    ]
+    # The fit takes from the residuals whatever looks like the covariates.
+    absorbed = np.array([plane.transform(weights * means * column) for column in basis.T])
+    share = np.sum(np.abs(absorbed) ** 2, axis=0) / white
+    cross = np.array(
+        [
+            ((part * plane.copies[rows]) @ part.conj().T).real
+            for rows in np.split(order, np.cumsum(np.bincount(band))[:-1])
+            for part in [absorbed[:, rows]]
+        ]
+    )
+    expected = [
+        mean(spectrum * (1 - 2 * share)) + np.sum(cross * variance, axis=(1, 2)) / entries / white
+        for spectrum, variance in zip(spectra, [np.eye(basis.shape[1]), *added], strict=True)
+    ]
+    columns = np.maximum(np.array(expected).T, 0)
+    return observed, columns, entries * per_entry * np.clip(columns[:, 0], 0.05, 1)
+
 
 #: So many degrees of freedom give the normal distribution to six digits.
 _NORMAL = 1e8

@@ -20,9 +20,8 @@ from geopp.methods.habitat.covariates import (
     PolygonCovariate,
     RasterCovariate,
 )
-from geopp.methods.habitat.coverage import require_cover
 from geopp.methods.habitat.directions import Directions, is_direction
-from geopp.methods.habitat.inputs import covariate_of, no_values, only_attribute
+from geopp.methods.habitat.inputs import covariate_of, no_values, only_attribute, require_cover
 from geopp.toolkit.inputs.grid_tables import GridPoints
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.lists import by_name, short_name

@@ -17,12 +17,10 @@ from geopp.methods.habitat.covariates import PolygonCovariate
 from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.text import number, quantity
 
-from .clumping import poisson_covariance
-from .estimator import Regression
-from .geometry import Quadrature
-from .inference import Coefficients
+from .design import Quadrature, design_of
+from .inference import Coefficients, poisson_covariance
 from .inputs import Predictor
-from .terms import design_of
+from .model import Regression
 
 #: In standard errors: the change that calls for finer cells, and the one that calls for a warning.
 _SETTLED, _UNSETTLED = 0.4, 1.0

@@ -8,7 +8,7 @@ import numpy as np
 
 from geopp.core.statistics.density.intensity_maps import GridIntensity
 from geopp.core.statistics.second_order import SecondOrder
-from geopp.methods.habitat.coverage import MISSING_ENTRIES
+from geopp.methods.habitat.inputs import MISSING_ENTRIES
 from geopp.methods.habitat.nulls import warn_of_poisson
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of
@@ -23,17 +23,30 @@ from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import curve_summary
 from geopp.toolkit.significance import EnvelopeTest, run_trials
 
-from .clumping import clumped_covariance, poisson_covariance
-from .estimator import Regression
-from .figure import draw_fit
-from .inference import Coefficients
+from .design import design_of
+from .inference import Coefficients, clumped_covariance, poisson_covariance
 from .inputs import Predictors
-from .model import Model
-from .residuals import FittedPoisson, ResidualL, default_bandwidth, fitted_surface, residual_surface
+from .model import (
+    FittedPoisson,
+    Model,
+    Regression,
+    ResidualL,
+    default_bandwidth,
+    fitted_surface,
+    residual_surface,
+)
+from .report import (
+    COEFFICIENTS,
+    CURVE,
+    RESIDUALS,
+    SURFACE,
+    coefficients_table,
+    draw_fit,
+    finding_of,
+    method_of,
+    verdict_of,
+)
 from .resolution import check_settled, settled_cells
-from .tables import COEFFICIENTS, CURVE, RESIDUALS, SURFACE, coefficients_table
-from .terms import design_of
-from .text import finding_of, method_of, verdict_of
 
 
 @tool(

@@ -1,0 +1,374 @@
+"""Each plant's nearest neighbour, and the indices of structure among its k nearest.
+
+Where neighbours tie for the last places, an index is its mean over all ways to choose among them.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+from scipy.special import comb
+
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Column, Floats, Ints, ratio
+from geopp.core.geometry.region import Region, shape_of
+from geopp.core.statistics.search import Pairs, search_between
+from geopp.toolkit import limits
+from geopp.toolkit.estimators import check_pairs
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.messages import warn
+from geopp.toolkit.significance import reasons
+from geopp.toolkit.text import count, listing
+
+from .geometry import voronoi_cells
+from .inputs import Plants
+
+_HELD_AT_ONCE = 1 << 17
+
+
+class Nearest(NamedTuple):
+    """The k nearest neighbours of some plants, a row each, with all that tie for the last place."""
+
+    rows: Ints
+    others: Ints
+    distances: Floats
+    #: Those that are surely among the k, and those that compete for the remaining places.
+    is_sure: Bools
+    is_tied: Bools
+    k: int
+    tie: float
+
+    @property
+    def chances(self) -> Floats:
+        """The chance that a fair draw puts each among the k nearest."""
+        left = (self.k - self.is_sure.sum(axis=1)) / self.is_tied.sum(axis=1)
+        return np.asarray(self.is_sure + self.is_tied * left[:, None])
+
+
+def among_nearest(
+    measure: Callable[[Nearest], dict[str, Column]],
+    tree: cKDTree,
+    k: int,
+    tie: float,
+    places: Floats | None = None,
+) -> dict[str, Column]:
+    """Measure the k nearest to each of a tree's own points, or else to each of other places."""
+    pending = tree.indices if places is None else np.arange(len(places))
+    size, depth, columns = len(pending), k + 1, dict[str, Column]()
+
+    def block(rows: Ints, depth: int) -> tuple[Ints, dict[str, Column], Ints]:
+        nearest, unsettled = _nearest(tree, places, rows, k, depth, tie)
+        return nearest.rows, measure(nearest), unsettled
+
+    while len(pending):
+        step, left = max(_HELD_AT_ONCE // depth, 1), []
+        blocks = [pending[start : start + step] for start in range(0, len(pending), step)]
+        search = partial(block, depth=depth)
+        for rows, found, unsettled in runtime.parallel_map(search, blocks, "Finding neighbours"):
+            for name, values in found.items():
+                if name not in columns:
+                    columns[name] = np.empty(size, values.dtype)
+                columns[name][rows] = values
+            left.append(unsettled)
+        pending, depth = np.concatenate(left), 2 * depth
+        limits.TIED_LINKS.check(
+            len(pending) * (depth // 2 - k), "Merge the events that share a position."
+        )
+    return columns
+
+
+def _nearest(
+    tree: cKDTree, places: Floats | None, rows: Ints, k: int, depth: int, tie: float
+) -> tuple[Nearest, Ints]:
+    """Search to a depth, and set aside the rows whose ties may go on beyond it."""
+    reached = min(depth + (places is None), tree.n)
+    xy = (tree.data if places is None else places)[rows]
+    distances, others = tree.query(xy, list(range(1, reached + 1)))
+    if places is None:
+        # Among stems at one position, the plant itself need not come first.
+        others = np.where(others == rows[:, None], others[:, :1], others)[:, 1:]
+        distances = distances[:, 1:]
+    excess = distances - distances[:, k - 1, None]
+    done = (excess[:, -1] > tie) | (reached == tree.n)
+    excess = excess[done]
+    found = Nearest(
+        rows[done], others[done], distances[done], excess < -tie, np.abs(excess) <= tie, k, tie
+    )
+    return found, rows[~done]
+
+
+def first_neighbour(nearest: Nearest, precedence: Ints) -> dict[str, Column]:
+    """Return the distance and the row of the very nearest, and whether it was tied."""
+    is_first = nearest.distances <= nearest.distances[:, :1] + nearest.tie
+    place = np.where(is_first, precedence[nearest.others], len(precedence)).argmin(axis=1)
+    return {
+        "distance": nearest.distances[:, 0],
+        "row": nearest.others[np.arange(len(place)), place],
+        "is_tied": is_first.sum(axis=1) > 1,
+    }
+
+
+def indices(nearest: Nearest, plants: Plants) -> dict[str, Column]:
+    """Return mingling, dominance and differentiation, over the neighbours that have a value."""
+    chances, found = nearest.chances, {}
+
+    def mean(terms: Column, own: Floats, theirs: Floats) -> Floats:
+        weights = chances * ~np.isnan(own + theirs)
+        return ratio((weights * np.nan_to_num(terms)).sum(axis=1), weights.sum(axis=1))
+
+    if plants.codes is not None:
+        own, theirs = plants.codes[nearest.rows, None], plants.codes[nearest.others]
+        found["mingling"] = mean(own != theirs, own, theirs)
+    if plants.sizes is not None:
+        own, theirs = plants.sizes[nearest.rows, None], plants.sizes[nearest.others]
+        found["dominance"] = mean(theirs < own, own, theirs)
+        unlike = 1 - ratio(np.minimum(own, theirs), np.maximum(own, theirs))
+        found["differentiation"] = mean(unlike, own, theirs)
+    return found
+
+
+def uniform_angle(nearest: Nearest, xy: Floats) -> dict[str, Column]:
+    """Return the share of the angles between successive neighbours that are under 360°/(k + 1).
+
+    Two neighbours are successive if both are chosen and none between them is. With t tied for m
+    places, s of them among the two and q between, that has the chance C(t − s − q, m − s)/C(t, m).
+    """
+    k, is_candidate = nearest.k, nearest.is_sure | nearest.is_tied
+    offsets = xy[nearest.others] - xy[nearest.rows, None]
+    bearings = np.where(is_candidate, np.arctan2(offsets[..., 1], offsets[..., 0]), 4 * np.pi)
+    order = np.argsort(bearings, axis=1)
+    bearings, is_tied, blur = (
+        np.take_along_axis(values, order, 1)
+        for values in (bearings, nearest.is_tied, nearest.tie / nearest.distances + 1e-14)
+    )
+    candidates, tied = is_candidate.sum(axis=1), is_tied.sum(axis=1)
+    places, small = k - (candidates - tied), np.zeros(len(order))
+    row, a = np.nonzero(np.arange(order.shape[1]) < candidates[:, None])
+    between = 0
+    while len(row):
+        b = (a + between + 1) % candidates[row]
+        turn = np.abs(bearings[row, a] - bearings[row, b])
+        angle = np.minimum(turn, 2 * np.pi - turn) + blur[row, a] + blur[row, b]
+        chance, drawn = 1.0 * (angle < 2 * np.pi / (k + 1)), np.flatnonzero(candidates[row] > k)
+        ends = is_tied[row[drawn], a[drawn]].astype(np.int64) + is_tied[row[drawn], b[drawn]]
+        t, m = tied[row[drawn]], places[row[drawn]]
+        chance[drawn] *= comb(t - ends - between, m - ends) / comb(t, m)
+        small += np.bincount(row, chance, len(small))
+        between += 1
+        can_skip = is_tied[row, b] & (between <= candidates[row] - k)
+        row, a = row[can_skip], a[can_skip]
+    return {"uniform_angle": small / k, "reach": nearest.distances[:, k - 1]}
+
+
+def competition(plants: Plants, radius: float, tie: float, scale: float) -> dict[str, Column]:
+    """Return a column for each sum. ``scale`` turns a size into a diameter for the basal area.
+
+    Hegyi's (1974) index is Σ m_j / (m_i·d_ij), over the neighbours at other positions.
+
+    >>> pair = Plants(np.array([(0.0, 0), (2, 0)]), np.arange(2), sizes=np.array([10.0, 30]))
+    >>> competition(pair, 5, 0, 1)["hegyi"].round(3).tolist()
+    [1.5, 0.167]
+    """
+
+    def summed(pairs: Pairs) -> tuple[Ints, dict[str, Floats]]:
+        starts = np.flatnonzero(np.diff(pairs.i, prepend=-1))
+        return pairs.i[starts], {
+            name: np.add.reduceat(terms, starts, dtype=float)
+            for name, terms in _terms(plants, pairs, tie, scale)
+        }
+
+    search = search_between(plants.xy, None, radius + tie)
+    check_pairs(search, 0, "Lower r_max.")
+    nobody = Pairs(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), np.empty(0))
+    sums: dict[str, Floats] = {
+        name: np.zeros(len(plants.xy)) for name, _ in _terms(plants, nobody, tie, scale)
+    }
+    for centres, found in search.map_pairs(summed):
+        for name, values in found.items():
+            sums[name][centres] = values
+    if plants.sizes is not None:
+        sums["hegyi"] = ratio(sums["hegyi"], plants.sizes)
+    for own, suffix in [(plants.codes, "_conspecific"), (plants.sizes, "_larger")]:
+        for name in sums:
+            if own is not None and name.endswith(suffix):
+                sums[name][np.isnan(own)] = np.nan
+    return {
+        name: values.astype(np.int64)
+        if name.startswith("n_") and not np.isnan(values).any()
+        else values
+        for name, values in sums.items()
+    }
+
+
+def counts_from(xy: Floats, others: Floats, reach: float) -> Ints:
+    """Count the points of another layer within reach of each plant."""
+    search, counts = search_between(xy, others, reach), np.zeros(len(xy), np.int64)
+    check_pairs(search, 0, "Lower r_max.")
+    for centres, found in search.map_pairs(lambda pairs: np.unique(pairs.i, return_counts=True)):
+        counts[centres] = found
+    return counts
+
+
+def _terms(plants: Plants, pairs: Pairs, tie: float, scale: float) -> Iterator[tuple[str, Column]]:
+    """Yield what each pair adds to each sum."""
+    is_apart, is_incomplete = pairs.distance > tie, np.zeros(len(pairs.i), bool)
+    yield "n_neighbours", np.ones(len(pairs.i), bool)
+    kinds = {}
+    if plants.codes is not None:
+        theirs = plants.codes.take(pairs.j)
+        kinds["conspecific"] = theirs == plants.codes.take(pairs.i)
+        is_incomplete |= np.isnan(theirs)
+    if plants.sizes is not None:
+        sizes = plants.sizes.take(pairs.j)
+        kinds["larger"] = sizes > plants.sizes.take(pairs.i)
+        is_incomplete |= np.isnan(sizes)
+    for name, chosen in kinds.items():
+        yield f"n_{name}", chosen
+    if plants.sizes is not None:
+        sizes[np.isnan(sizes)] = 0
+        areas = np.pi / 4 * scale**2 * sizes**2
+        yield "basal_area", areas
+        for name, chosen in kinds.items():
+            yield f"basal_area_{name}", areas * chosen
+        yield "hegyi", sizes / np.where(is_apart, pairs.distance, np.inf)
+    yield "n_same_position", ~is_apart
+    if kinds:
+        yield "n_incomplete", is_incomplete
+
+
+def measured(
+    plants: Plants, second: Plants | None, region: Region, radius: float, k: int, scale: float
+) -> tuple[dict[str, Column], Layer]:
+    """Return the new columns of the plants, and the layer of cells."""
+    tie, tree = shape_of(region).tie, cKDTree(plants.xy)
+    columns = {"plant_id": plants.ids} | competition(plants, radius, tie, scale)
+    firsts, position = _positions(plants.xy, np.flatnonzero(columns["n_same_position"]), tie)
+    distinct = tree if len(firsts) == tree.n else cKDTree(plants.xy[firsts])
+    columns |= _structure(plants, tree, distinct, position, k, tie)
+    reaches = {
+        "disc": np.full(tree.n, radius),
+        "nearest": columns["nearest_distance"],
+        "structure": columns.pop("reach"),
+    }
+    if second is not None:
+        columns |= _from_second(plants.xy, second, radius, tie)
+        reaches["second"] = columns["second_distance"]
+    cells, stems = voronoi_cells(distinct, region), np.bincount(position)
+    columns["cell_area"] = (cells.areas / stems)[position]
+    columns |= _edge_columns(plants.xy, region, radius, reaches)
+    columns |= {"cell_at_edge": cells.at_edge[position], "reason": _reasons(plants, columns, k)}
+    of_cells = {
+        "plant_id": plants.ids[firsts],
+        "n_stems": stems,
+        "cell_area": cells.areas,
+        "cell_at_edge": cells.at_edge,
+    }
+    return columns, Layer(of_cells, shapes=cells.polygons)
+
+
+def with_measures(plants: Layer, columns: dict[str, Column], ids: str | None) -> Layer:
+    """Add the new columns to the user's layer, and say which of its own had to make way."""
+    if ids and ids.lower() == "plant_id":
+        others = {name: kept for name, kept in plants.columns.items() if name != plants.find(ids)}
+        plants = replace(plants, columns=others)
+    if taken := [name for name in plants.columns if name.lower() in columns]:
+        warn(
+            f"The result has columns of its own named {listing(taken)}. Your attributes of those "
+            "names were kept, with '_input' added to the name."
+        )
+    return plants.with_columns(columns)
+
+
+def _positions(xy: Floats, shared: Ints, tie: float) -> tuple[Ints, Ints]:
+    """Return the first stem at each distinct position, and the position of each stem."""
+    first = np.arange(len(xy))
+    if len(shared):
+        places, place = np.unique(xy[shared] + 0.0, axis=0, return_inverse=True)
+        close = cKDTree(places).query_pairs(tie, output_type="ndarray").T
+        links = coo_matrix((np.ones(close.shape[1]), tuple(close)), (len(places),) * 2)
+        group = connected_components(links, directed=False)[1][place.ravel()]
+        first[shared] = shared[np.unique(group, return_index=True)[1]][group]
+    firsts, position = np.unique(first, return_inverse=True)
+    return firsts, position
+
+
+def _structure(
+    plants: Plants, tree: cKDTree, distinct: cKDTree, position: Ints, k: int, tie: float
+) -> dict[str, Column]:
+    precedence, has_angles = plants.precedence(), 1 < k < distinct.n
+
+    def measure(nearest: Nearest) -> dict[str, Column]:
+        found = first_neighbour(nearest, precedence) | indices(nearest, plants)
+        if has_angles and distinct is tree:
+            return found | uniform_angle(nearest, plants.xy)
+        return found | {"reach": nearest.distances[:, nearest.k - 1]}
+
+    found = among_nearest(measure, tree, min(k, tree.n - 1), tie)
+    if not has_angles:
+        found["uniform_angle"] = np.full(tree.n, np.nan)
+    elif distinct is not tree:  # a stem at the plant's own position has no direction
+        angles = among_nearest(partial(uniform_angle, xy=distinct.data), distinct, k, tie)
+        found |= {name: values[position] for name, values in angles.items()}
+    columns = _named(found, plants, "nearest")
+    if k >= tree.n:
+        warn(
+            f"There are only {count(tree.n, 'plant')}, so none has {k} neighbours and the indices "
+            "of structure are empty. Lower neighbours."
+        )
+        found = {name: np.full(tree.n, np.nan) for name in found} | {
+            "reach": found["reach"] + np.inf
+        }
+    return columns | found
+
+
+def _from_second(xy: Floats, second: Plants, radius: float, tie: float) -> dict[str, Column]:
+    measure = partial(first_neighbour, precedence=second.precedence())
+    columns = _named(among_nearest(measure, cKDTree(second.xy), 1, tie, xy), second, "second")
+    if shared := int(np.count_nonzero(columns["second_distance"] <= tie)):
+        warn(
+            f"The position of {count(shared, 'plant')} is also in second_points. A plant that is "
+            "in both layers is its own nearest neighbour there, at a distance of 0."
+        )
+    return columns | {"n_second": counts_from(xy, second.xy, radius + tie)}
+
+
+def _named(found: dict[str, Column], others: Plants, prefix: str) -> dict[str, Column]:
+    """Take the nearest neighbour out of what was found, and describe it."""
+    row = found.pop("row")
+    columns = {"distance": found.pop("distance"), "id": others.ids[row]}
+    if others.types is not None:
+        columns["type"] = others.types[row]
+    columns["tied"] = found.pop("is_tied")
+    return {f"{prefix}_{name}": values for name, values in columns.items()}
+
+
+def _edge_columns(
+    xy: Floats, region: Region, radius: float, reaches: dict[str, Floats]
+) -> dict[str, Column]:
+    clear, share = region.boundary_distance(xy), np.ones(len(xy))
+    flags = {
+        f"{name}_at_edge": reach > clear + shape_of(region).tolerance
+        for name, reach in reaches.items()
+    }
+    cut = flags["disc_at_edge"]
+    share[cut] = np.minimum(region.disc_area(xy[cut], [radius])[:, 0] / (np.pi * radius**2), 1)
+    return {"edge_distance": clear, "inside_share": share, **flags}
+
+
+def _reasons(plants: Plants, columns: dict[str, Column], k: int) -> Column:
+    causes = []
+    if plants.sizes is not None:
+        causes += [(np.isnan(plants.sizes), "no size"), (plants.sizes == 0, "a size of 0")]
+    if plants.codes is not None:
+        causes.append((np.isnan(plants.codes), "no type"))
+    too_few = "too few plants" if k > 1 else "an angle needs 2 neighbours"
+    causes.append((np.isnan(columns["uniform_angle"]), too_few))
+    for name, needed in [("mingling", "type"), ("dominance", "size")]:
+        if name in columns:
+            causes.append((np.isnan(columns[name]), f"none of the nearest has a {needed}"))
+    return reasons(*causes)
