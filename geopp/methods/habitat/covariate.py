@@ -4,9 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, NamedTuple
-
 import numpy as np
-
 from geopp.core.arrays import Floats, ratio
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, source_rows
@@ -36,7 +34,6 @@ from geopp.toolkit.reporting.verdict import Verdict, setup_summary, tested_again
 from geopp.toolkit.reporting.wording import spans
 from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import number, sentence_case
-
 from .classes import are_declared
 from .covariates import Covariate, DistanceCovariate, Distribution
 from .directions import Directions, is_direction
@@ -47,7 +44,6 @@ from .nulls import HabitatNull, habitat_null
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-
 #: Beyond the outermost of these shares of the region there is too little area to estimate from.
 _SPAN = [0.005, 0.995]
 #: Values are shared between the two nearest of so many knots a bandwidth: an error below 1e-3.
@@ -55,228 +51,7 @@ _KNOTS_A_BANDWIDTH = 16
 #: Bandwidths from the nearest value in the region at which a gap in its values begins.
 _GAP = 2
 _MOST_LEVELS = 12
-
-
-class DensityCurve:
-    """ρ(z) = Σ k(z − Z(xᵢ)) / ∫ k(z − Z(u)) du with a Gaussian k, followed by the AUC.
-
-    A covariate with only a few values is not smoothed: ρ is the count over the area at each.
-    """
-
-    def __init__(self, covariate: Covariate, n: int, steps: int, bandwidth: float | None) -> None:
-        self._covariate, self._n = covariate, n
-        self.is_circular = isinstance(covariate, Directions)
-        values, areas = self._distribution = covariate.distribution
-        self._below = np.append(0, np.cumsum(areas)) / areas.sum()
-        if len(values) <= _MOST_LEVELS and bandwidth is None:
-            self.bandwidth, self.z, self._areas = 0.0, values, areas
-            return
-        self.bandwidth = bandwidth or _rule_of_thumb(self._distribution, n, self.is_circular)
-        low, high = self._distribution.quantile(_SPAN)
-        low, high = (low, high) if high > low else values[[0, -1]]
-        self.z = (
-            np.arange(steps) * 360 / steps if self.is_circular else np.linspace(low, high, steps)
-        )
-        self._areas = self._smoothed(values, areas)
-        around = self._wrapped(values, areas)[0]
-        near = np.diff(around.searchsorted(self.z + _GAP * self.bandwidth * np.c_[[-1, 1]]), axis=0)
-        self._areas[near[0] == 0] = 0
-
-    def __call__(self, pattern: Pattern) -> Floats:
-        """Return the curve and the AUC of the events that have a value."""
-        values = self._covariate.at(pattern.xy)
-        values = values[~np.isnan(values)]
-        if not len(values):
-            return np.append(np.zeros(len(self.z)), 0.5)
-        # A shift changes how many events have a value, which must not pass for an effect.
-        weights = np.full(len(values), self._n / len(values))
-        return np.append(
-            ratio(self._smoothed(values, weights), self._areas), self.share_below(values).mean()
-        )
-
-    def share_below(self, values: Floats) -> Floats:
-        """Return the share of the region with a lower value than each, counting ties as half."""
-        known = self._distribution.values
-        lower, upper = (self._below[known.searchsorted(values, side)] for side in ("left", "right"))
-        return np.where(np.isnan(values), np.nan, (lower + upper) / 2)
-
-    def _wrapped(self, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        if not self.is_circular:
-            return values, weights
-        return np.concatenate([values - 360, values, values + 360]), np.tile(weights, 3)
-
-    def _smoothed(self, values: Floats, weights: Floats) -> Floats:
-        if not self.bandwidth:
-            level = ((self.z[1:] + self.z[:-1]) / 2).searchsorted(values)
-            return np.bincount(level, weights, len(self.z)).astype(float)
-        values, weights = self._wrapped(values, weights)
-        step = self.bandwidth / _KNOTS_A_BANDWIDTH
-        place = (values - self.z[0]) / step
-        below = np.floor(place)
-        knots, which = np.unique(np.append(below, below + 1), return_inverse=True)
-        mass = np.bincount(which, np.append(below + 1 - place, place - below) * np.tile(weights, 2))
-        away = ((self.z - self.z[0])[:, None] / step - knots) / _KNOTS_A_BANDWIDTH
-        return np.asarray((np.exp(-0.5 * np.minimum(away**2, 200)) * mass).sum(axis=1))
-
-
-def mean_of(values: Floats, weights: Floats | None, *, circular: bool) -> float:
-    """Return the mean value, or the mean direction in degrees.
-
-    >>> round(mean_of(np.array([350.0, 30.0]), None, circular=True))
-    10
-    """
-    if not circular:
-        return float(np.average(values, weights=weights))
-    return float(np.angle(np.average(np.exp(1j * np.radians(values)), weights=weights), True) % 360)
-
-
-def _rule_of_thumb(distribution: Distribution, n: int, circular: bool) -> float:
-    """Apply Silverman's rule to the region's values, so that every simulation gets the same."""
-    values, areas = distribution
-    if circular:  # the circular standard deviation, at most that of evenly spread directions
-        length = abs(np.average(np.exp(1j * np.radians(values)), weights=areas))
-        spread = min(math.degrees(math.sqrt(-2 * math.log(max(length, 0.01)))), 360 / math.sqrt(12))
-    else:
-        deviation = math.sqrt(np.cov(values, aweights=areas, ddof=0))
-        low, high = distribution.quantile([0.25, 0.75])
-        spread = min(deviation, (high - low) / 1.34 or deviation)
-    return float(0.9 * spread * n**-0.2)
-
-
-class CovariateTest(NamedTuple):
-    """α is split between the two tests (Bonferroni). A direction has no AUC, and so only one.
-
-    The envelope spreads its power over all shapes, and so can miss a weak but steady trend.
-    """
-
-    envelope: Envelope
-    auc: float
-    p_auc: float
-    p_value: float
-    test: EnvelopeTest
-
-    @classmethod
-    def of(
-        cls, z: Floats, trials: Trials, mean_density: float, test: EnvelopeTest, *, has_auc: bool
-    ) -> "CovariateTest":
-        """Test trials that hold a curve followed by the AUC."""
-        (observed, simulated), tests = trials, 1 + has_auc
-        each = replace(test, alpha=test.alpha / tests)
-        if test.can_reject and not each.can_reject:
-            warn(
-                "α is split between two tests (Bonferroni), which needs at least "
-                f"{np.ceil(1 / each.alpha - 1 - 1e-9):,.0f} simulations."
-            )
-        curves = Trials(observed[:-1], simulated[:, :-1])
-        envelope = envelope_of(z, curves, np.full(len(z), mean_density), each)
-        if not has_auc:
-            return cls(envelope, np.nan, np.nan, envelope.p_value, test)
-        auc = float(observed[-1])
-        p_auc = float(p_values(abs(auc - 0.5), np.abs(simulated[:, -1] - 0.5), "above"))
-        p_value = float(np.minimum(tests * np.fmin(p_auc, envelope.p_value), 1))
-        return cls(envelope, auc, p_auc, p_value, test)
-
-    @property
-    def has_trend(self) -> bool:
-        """Whether the AUC departs from a half."""
-        return self.envelope.test.rejects(self.p_auc)
-
-
-def verdict_of(
-    found: CovariateTest, covariate: Covariate, means: tuple[float, float], null: NullModel[Pattern]
-) -> Verdict:
-    """Say how density follows the covariate, given its means at the events and in the region."""
-    test, envelope, name = found.test, found.envelope, covariate.phrase
-    unit = f" {covariate.unit}".rstrip()
-    auc = f" (AUC {found.auc:.2f})" if math.isfinite(found.auc) else ""
-    described = (
-        f"The mean {name} is {number(means[0], 4)}{unit} at the events and "
-        f"{number(means[1], 4)}{unit} in the region{auc}."
-    )
-    parts: list[str] = []
-    departures = []
-    if found.has_trend:
-        side, way = (1, "higher") if found.auc > 0.5 else (-1, "lower")
-        trend = f"events lie at {way} values of {name} than expected"
-        parts.append(sentence_case(trend))
-        departures.append(Departure(side, f"at {way} values", trend, (name,)))
-    places = []
-    z = envelope.r  # elevations in a flat plot differ only in their fourth or fifth digit
-    digits = next((k for k in range(3, 9) if len({number(v, k) for v in z}) == len(z)), 9)
-    for side, way in [(1, "higher"), (-1, "lower")]:
-        if (where := envelope.finding == side).any():
-            places.append(f"{way} than expected where {name} is {spans(z, where, digits)}{unit}")
-            if not found.has_trend:
-                clause = f"density is {way} than expected at some values of {name}"
-                span = Span(z[where].min(), z[where].max(), covariate.unit)
-                departures.append(Departure(side, way, clause, (name,), span))
-    if places:
-        parts.append(f"Density is {', and '.join(places)}")
-    has_auc = math.isfinite(found.auc)
-    said = verdict(
-        found.p_value,
-        test,
-        null,
-        ". ".join(parts),
-        Finding(f"density depends on {name}", departures, least_rank=1 + has_auc),
-        "AUC and global envelope tests" if has_auc else "global envelope test",
-    )
-    text = f"{said.text} {described}" if test.simulations else f"{described} {said.text}"
-    return said._replace(text=text)
-
-
-def method_of(
-    found: CovariateTest, curve: DensityCurve, name: str, events: str, null: NullModel[Pattern]
-) -> str:
-    """Say what was estimated and how it was tested."""
-    how = (
-        f"with a Gaussian kernel of bandwidth {number(curve.bandwidth)}"
-        if curve.bandwidth
-        else f"at each of its {len(curve.z)} values"
-    )
-    tests = "a global envelope by rank length and area"
-    if not curve.is_circular:
-        tests += " and the AUC's distance from 0.5, each at half of α"
-    tested = tested_against(found.test, null.description, tests)
-    return f"The density of {events} was estimated against {name} {how}.{tested}"
-
-
 _MOST_TICKS = 1000
-
-
-def axis_labels(covariate: Covariate, unit: str) -> tuple[str, str]:
-    """Label the covariate and the density."""
-    name = with_unit(covariate.phrase, covariate.unit) if covariate.unit else covariate.phrase
-    return name, with_unit("Density", unit, -2)
-
-
-def draw_covariate(
-    figure: "Figure",
-    covariate: Covariate,
-    pattern: Pattern,
-    found: CovariateTest,
-    unit: str,
-    verdict: str,
-) -> None:
-    """Draw the map, and the curve with a tick for each event."""
-    left, right = panels(figure, 1, 2, (10.5, 4.6), width_ratios=[1.1, 1])
-    name, density = axis_labels(covariate, unit)
-    picture, z = picture_of(covariate), found.envelope.r
-    image = draw_surface(left, picture, pattern.region, unit, name)
-    image.set_clim(*covariate.distribution.values[[0, -1]])
-    draw_events(left, pattern.xy)
-    draw_envelope(right, found.envelope)
-    values = np.sort(covariate.at(pattern.xy))[:: len(pattern) // _MOST_TICKS + 1]
-    right.vlines(
-        values, 0, 0.025, INK, alpha=0.3, linewidth=0.5, transform=right.get_xaxis_transform()
-    )
-    margin = 0.02 * (z[-1] - z[0])
-    right.set(xlim=(z[0] - margin, z[-1] + margin), ylim=(0, None))
-    label(right, name, density, with_p(f"Density against {covariate.phrase}", found.p_value))
-    legend(right)
-    caption(figure, verdict)
-
-
 CURVE = Output(
     "curve",
     "Density against the covariate",
@@ -518,3 +293,220 @@ def covariate(
         },
         axis_labels=axis_labels(ground, unit),
     )
+
+
+class DensityCurve:
+    """ρ(z) = Σ k(z − Z(xᵢ)) / ∫ k(z − Z(u)) du with a Gaussian k, followed by the AUC.
+
+    A covariate with only a few values is not smoothed: ρ is the count over the area at each.
+    """
+
+    def __init__(self, covariate: Covariate, n: int, steps: int, bandwidth: float | None) -> None:
+        self._covariate, self._n = covariate, n
+        self.is_circular = isinstance(covariate, Directions)
+        values, areas = self._distribution = covariate.distribution
+        self._below = np.append(0, np.cumsum(areas)) / areas.sum()
+        if len(values) <= _MOST_LEVELS and bandwidth is None:
+            self.bandwidth, self.z, self._areas = 0.0, values, areas
+            return
+        self.bandwidth = bandwidth or _rule_of_thumb(self._distribution, n, self.is_circular)
+        low, high = self._distribution.quantile(_SPAN)
+        low, high = (low, high) if high > low else values[[0, -1]]
+        self.z = (
+            np.arange(steps) * 360 / steps if self.is_circular else np.linspace(low, high, steps)
+        )
+        self._areas = self._smoothed(values, areas)
+        around = self._wrapped(values, areas)[0]
+        near = np.diff(around.searchsorted(self.z + _GAP * self.bandwidth * np.c_[[-1, 1]]), axis=0)
+        self._areas[near[0] == 0] = 0
+
+    def __call__(self, pattern: Pattern) -> Floats:
+        """Return the curve and the AUC of the events that have a value."""
+        values = self._covariate.at(pattern.xy)
+        values = values[~np.isnan(values)]
+        if not len(values):
+            return np.append(np.zeros(len(self.z)), 0.5)
+        # A shift changes how many events have a value, which must not pass for an effect.
+        weights = np.full(len(values), self._n / len(values))
+        return np.append(
+            ratio(self._smoothed(values, weights), self._areas), self.share_below(values).mean()
+        )
+
+    def share_below(self, values: Floats) -> Floats:
+        """Return the share of the region with a lower value than each, counting ties as half."""
+        known = self._distribution.values
+        lower, upper = (self._below[known.searchsorted(values, side)] for side in ("left", "right"))
+        return np.where(np.isnan(values), np.nan, (lower + upper) / 2)
+
+    def _wrapped(self, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        if not self.is_circular:
+            return values, weights
+        return np.concatenate([values - 360, values, values + 360]), np.tile(weights, 3)
+
+    def _smoothed(self, values: Floats, weights: Floats) -> Floats:
+        if not self.bandwidth:
+            level = ((self.z[1:] + self.z[:-1]) / 2).searchsorted(values)
+            return np.bincount(level, weights, len(self.z)).astype(float)
+        values, weights = self._wrapped(values, weights)
+        step = self.bandwidth / _KNOTS_A_BANDWIDTH
+        place = (values - self.z[0]) / step
+        below = np.floor(place)
+        knots, which = np.unique(np.append(below, below + 1), return_inverse=True)
+        mass = np.bincount(which, np.append(below + 1 - place, place - below) * np.tile(weights, 2))
+        away = ((self.z - self.z[0])[:, None] / step - knots) / _KNOTS_A_BANDWIDTH
+        return np.asarray((np.exp(-0.5 * np.minimum(away**2, 200)) * mass).sum(axis=1))
+
+
+def mean_of(values: Floats, weights: Floats | None, *, circular: bool) -> float:
+    """Return the mean value, or the mean direction in degrees.
+
+    >>> round(mean_of(np.array([350.0, 30.0]), None, circular=True))
+    10
+    """
+    if not circular:
+        return float(np.average(values, weights=weights))
+    return float(np.angle(np.average(np.exp(1j * np.radians(values)), weights=weights), True) % 360)
+
+
+def _rule_of_thumb(distribution: Distribution, n: int, circular: bool) -> float:
+    """Apply Silverman's rule to the region's values, so that every simulation gets the same."""
+    values, areas = distribution
+    if circular:  # the circular standard deviation, at most that of evenly spread directions
+        length = abs(np.average(np.exp(1j * np.radians(values)), weights=areas))
+        spread = min(math.degrees(math.sqrt(-2 * math.log(max(length, 0.01)))), 360 / math.sqrt(12))
+    else:
+        deviation = math.sqrt(np.cov(values, aweights=areas, ddof=0))
+        low, high = distribution.quantile([0.25, 0.75])
+        spread = min(deviation, (high - low) / 1.34 or deviation)
+    return float(0.9 * spread * n**-0.2)
+
+
+class CovariateTest(NamedTuple):
+    """α is split between the two tests (Bonferroni). A direction has no AUC, and so only one.
+
+    The envelope spreads its power over all shapes, and so can miss a weak but steady trend.
+    """
+
+    envelope: Envelope
+    auc: float
+    p_auc: float
+    p_value: float
+    test: EnvelopeTest
+
+    @classmethod
+    def of(
+        cls, z: Floats, trials: Trials, mean_density: float, test: EnvelopeTest, *, has_auc: bool
+    ) -> "CovariateTest":
+        """Test trials that hold a curve followed by the AUC."""
+        (observed, simulated), tests = trials, 1 + has_auc
+        each = replace(test, alpha=test.alpha / tests)
+        if test.can_reject and not each.can_reject:
+            warn(
+                "α is split between two tests (Bonferroni), which needs at least "
+                f"{np.ceil(1 / each.alpha - 1 - 1e-9):,.0f} simulations."
+            )
+        curves = Trials(observed[:-1], simulated[:, :-1])
+        envelope = envelope_of(z, curves, np.full(len(z), mean_density), each)
+        if not has_auc:
+            return cls(envelope, np.nan, np.nan, envelope.p_value, test)
+        auc = float(observed[-1])
+        p_auc = float(p_values(abs(auc - 0.5), np.abs(simulated[:, -1] - 0.5), "above"))
+        p_value = float(np.minimum(tests * np.fmin(p_auc, envelope.p_value), 1))
+        return cls(envelope, auc, p_auc, p_value, test)
+
+    @property
+    def has_trend(self) -> bool:
+        """Whether the AUC departs from a half."""
+        return self.envelope.test.rejects(self.p_auc)
+
+
+def verdict_of(
+    found: CovariateTest, covariate: Covariate, means: tuple[float, float], null: NullModel[Pattern]
+) -> Verdict:
+    """Say how density follows the covariate, given its means at the events and in the region."""
+    test, envelope, name = found.test, found.envelope, covariate.phrase
+    unit = f" {covariate.unit}".rstrip()
+    auc = f" (AUC {found.auc:.2f})" if math.isfinite(found.auc) else ""
+    described = (
+        f"The mean {name} is {number(means[0], 4)}{unit} at the events and "
+        f"{number(means[1], 4)}{unit} in the region{auc}."
+    )
+    parts: list[str] = []
+    departures = []
+    if found.has_trend:
+        side, way = (1, "higher") if found.auc > 0.5 else (-1, "lower")
+        trend = f"events lie at {way} values of {name} than expected"
+        parts.append(sentence_case(trend))
+        departures.append(Departure(side, f"at {way} values", trend, (name,)))
+    places = []
+    z = envelope.r  # elevations in a flat plot differ only in their fourth or fifth digit
+    digits = next((k for k in range(3, 9) if len({number(v, k) for v in z}) == len(z)), 9)
+    for side, way in [(1, "higher"), (-1, "lower")]:
+        if (where := envelope.finding == side).any():
+            places.append(f"{way} than expected where {name} is {spans(z, where, digits)}{unit}")
+            if not found.has_trend:
+                clause = f"density is {way} than expected at some values of {name}"
+                span = Span(z[where].min(), z[where].max(), covariate.unit)
+                departures.append(Departure(side, way, clause, (name,), span))
+    if places:
+        parts.append(f"Density is {', and '.join(places)}")
+    has_auc = math.isfinite(found.auc)
+    said = verdict(
+        found.p_value,
+        test,
+        null,
+        ". ".join(parts),
+        Finding(f"density depends on {name}", departures, least_rank=1 + has_auc),
+        "AUC and global envelope tests" if has_auc else "global envelope test",
+    )
+    text = f"{said.text} {described}" if test.simulations else f"{described} {said.text}"
+    return said._replace(text=text)
+
+
+def method_of(
+    found: CovariateTest, curve: DensityCurve, name: str, events: str, null: NullModel[Pattern]
+) -> str:
+    """Say what was estimated and how it was tested."""
+    how = (
+        f"with a Gaussian kernel of bandwidth {number(curve.bandwidth)}"
+        if curve.bandwidth
+        else f"at each of its {len(curve.z)} values"
+    )
+    tests = "a global envelope by rank length and area"
+    if not curve.is_circular:
+        tests += " and the AUC's distance from 0.5, each at half of α"
+    tested = tested_against(found.test, null.description, tests)
+    return f"The density of {events} was estimated against {name} {how}.{tested}"
+
+
+def axis_labels(covariate: Covariate, unit: str) -> tuple[str, str]:
+    """Label the covariate and the density."""
+    name = with_unit(covariate.phrase, covariate.unit) if covariate.unit else covariate.phrase
+    return name, with_unit("Density", unit, -2)
+
+
+def draw_covariate(
+    figure: "Figure",
+    covariate: Covariate,
+    pattern: Pattern,
+    found: CovariateTest,
+    unit: str,
+    verdict: str,
+) -> None:
+    """Draw the map, and the curve with a tick for each event."""
+    left, right = panels(figure, 1, 2, (10.5, 4.6), width_ratios=[1.1, 1])
+    name, density = axis_labels(covariate, unit)
+    picture, z = picture_of(covariate), found.envelope.r
+    image = draw_surface(left, picture, pattern.region, unit, name)
+    image.set_clim(*covariate.distribution.values[[0, -1]])
+    draw_events(left, pattern.xy)
+    draw_envelope(right, found.envelope)
+    values = np.sort(covariate.at(pattern.xy))[:: len(pattern) // _MOST_TICKS + 1]
+    right.vlines(
+        values, 0, 0.025, INK, alpha=0.3, linewidth=0.5, transform=right.get_xaxis_transform()
+    )
+    margin = 0.02 * (z[-1] - z[0])
+    right.set(xlim=(z[0] - margin, z[-1] + margin), ylim=(0, None))
+    label(right, name, density, with_p(f"Density against {covariate.phrase}", found.p_value))
+    legend(right)
+    caption(figure, verdict)

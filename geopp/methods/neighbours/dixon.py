@@ -4,12 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Annotated, NamedTuple
-
 import numpy as np
 from scipy import sparse
 from scipy.special import chdtrc
 from shapely.geometry import LineString
-
 from geopp.core import runtime
 from geopp.core.arrays import Column, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
@@ -41,7 +39,6 @@ from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary, tested_against, verdict
 from geopp.toolkit.significance import MonteCarlo, reasons, run_trials, tested_rows
 from geopp.toolkit.text import count, listing, sentence_case
-
 from .figure import draw_neighbour_table
 
 # Dixon's (2002) table of neighbours' types, with its exact moments under random labelling.
@@ -54,6 +51,186 @@ from .figure import draw_neighbour_table
 _CANCELLED = 1e-13
 #: The shuffles that give the moments where there is no formula.
 _PILOTS = 400
+LINK_COLOURS = {"same type": ABOVE, "other type": BELOW}
+_LONE = "the type has only one event"
+Neighbour = Annotated[
+    int,
+    Option(
+        "Which neighbour",
+        "1 for each event's nearest neighbour, 2 for its second nearest, and so on.",
+        at_least=1,
+        at_most=1000,
+    ),
+]
+CELLS = Output(
+    "cells",
+    "Table of neighbours' types",
+    columns={
+        "first": Field("Type", "The type of the event."),
+        "second": Field("Neighbour's type", "The type of its neighbour."),
+        "observed": Field("Observed", "The number of such events."),
+        "expected": Field("Expected", "That number under random labelling."),
+        "variance": Field("Variance", "Its exact variance."),
+        "z": Field("z", "(observed − expected) / √variance."),
+        **P_VALUES,
+        **DEPARTURE,
+        "p_asymptotic": Field(
+            "Asymptotic p-value", "From the large-sample distribution, for comparison."
+        ),
+        **REASON,
+    },
+)
+SEGREGATION = Output(
+    "segregation",
+    "Segregation of each type",
+    columns={
+        **TYPE,
+        **COUNT,
+        "observed": Field("Observed", "The events whose neighbour is of their own type."),
+        "expected": Field("Expected", "That number under random labelling."),
+        "S": Field("Segregation S", "The log₁₀ odds ratio; above 0 if the type keeps to itself."),
+        "chi_square": Field("χ²", "Of this type's row of the table."),
+        "df": Field("Degrees of freedom", "Of that χ²."),
+        **P_VALUES,
+        "p_asymptotic": Field(
+            "Asymptotic p-value", "From the large-sample distribution, for comparison."
+        ),
+        **REASON,
+    },
+)
+LINKS = Output(
+    "links",
+    "Links to neighbours",
+    "line",
+    Style("categories", "link", colours=LINK_COLOURS),
+    columns={
+        "first": Field("Type", "The type of the event."),
+        "second": Field("Neighbour's type", "The type of its neighbour."),
+        "link": Field("Link", "Whether the two are of one type."),
+        "distance": Field("Distance", "The length of the link.", "length"),
+        "weight": Field("Weight", "1, or a share where neighbours tie."),
+    },
+)
+
+
+@tool(
+    "Dixon's nearest-neighbour test",
+    "Multivariate",
+    [CELLS, SEGREGATION, LINKS, STUDY_REGION],
+    tags=["segregation", "species", "mingling", "contingency table", "nearest neighbour"],
+    summary={"chi_square": "Overall χ²", "df": "Degrees of freedom"},
+    entries={
+        "chi_square": "The overall χ² of the table of neighbours.",
+        "df": "Its degrees of freedom.",
+        "p_asymptotic": "Its p-value by the χ² distribution. p_value comes from the shuffles.",
+        "neighbour": "Which neighbour was taken: 1 for the nearest.",
+        "own_type_share": "The share of events whose neighbour is of their own type.",
+        "own_type_share_expected": "That share under random labelling.",
+        "reflexive_neighbours": "Dixon's R: twice the pairs that are each other's neighbours.",
+        "shared_neighbours": "Dixon's Q: twice the pairs that have the same neighbour.",
+    },
+)
+def dixon(
+    *,
+    site: FixedSite,
+    types: Types,
+    neighbour: Neighbour = 1,
+    test: MonteCarlo,
+    strata: StrataNames = None,
+) -> ToolResult:
+    """Test whether types are segregated, from the type of each event's nearest neighbour.
+
+    Use it on a complete map of two or more types, such as species. It counts how often each type
+    has each type as its nearest neighbour, and compares the table with those that result when the
+    types are shuffled among the same positions. It uses no distances, so it needs no edge
+    correction and says nothing of scale; for that, use multitype.
+
+    A positive z means that a pair of types are neighbours more often than by chance. S is above 0
+    for a type that keeps to itself, and below 0 for one that mixes. Neighbours at the same distance
+    share the event equally, so counts can be fractions.
+
+    Sources: Dixon (2002); Dale and Fortin (2014).
+
+    Examples
+    --------
+    >>> import geopp
+    >>> trees = [(0, 0), (1, 0), (0, 2), (9, 9), (8, 9), (9, 7)]
+    >>> stand = geopp.Pattern(trees, geopp.Region.box(0, 0, 9, 9), types=list("aaabbb"))
+    >>> geopp.dixon(stand, types="type", simulations=0)["cells"]["observed"].tolist()
+    [3.0, 0.0, 0.0, 3.0]
+    """
+    least = max(4, neighbour + 1)
+    # A stem's nearest neighbour is another of its own, which says nothing.
+    pattern = counted_once(in_map_order(site.pattern(types, least=least)), least)
+    _check_types(pattern, types, test)
+    table = NeighbourTable(
+        neighbour_links(pattern, neighbour, on_ties=check_tied_links),
+        np.bincount(np.asarray(pattern.codes)),
+    )
+    null = RandomLabelling(strata_of(pattern, strata, pattern.codes, site.points))
+    if null.strata is not None or has_stems(pattern):
+        table = table.under(partial(null, pattern))
+    trials = run_trials(TableScores(table), null, pattern, test)
+    overall, of_types, of_cells = map(
+        Trials, *(np.split(v, [2, 2 + len(table.sizes)], -1) for v in trials)
+    )
+    chi_square, own = overall.observed
+    p_value = float(p_values(chi_square, overall.simulated[:, 0], "above"))
+    cells = cell_columns(pattern, table, of_cells, test)
+    explain(table, neighbour)
+    shares = own / len(pattern), float(np.trace(table.expected)) / len(pattern)
+    own_departs = test.rejects(float(p_values(own, overall.simulated[:, 1])))
+    whom = neighbour_name(neighbour)
+    verdict_text, finding = verdict(
+        p_value,
+        test,
+        null,
+        *finding_of(*shares, own_departs, whom),
+        "Dixon's χ² test",
+        between_types=True,
+    )
+    tested = tested_against(test, null.description, "Dixon's χ² test")
+    plot = partial(
+        draw_neighbour_table,
+        labels=pattern.labels,
+        sizes=table.sizes,
+        cells=cells,
+        title=with_p("Dixon's table", p_value),
+    )
+    return ToolResult(
+        verdict=verdict_text,
+        method=(
+            f"Dixon's table of the {whom}'s type for {events_in(pattern, site.unit)}, of "
+            f"{count(len(table.sizes), 'type')}.{tested}"
+        ),
+        n=len(pattern),
+        area=pattern.region.area,
+        tables={
+            CELLS.name: Layer(cells),
+            SEGREGATION.name: Layer(segregation_columns(pattern, table, of_types, test)),
+            LINKS.name: link_layer(pattern, table.links),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
+        draw=partial(
+            map_beside_curve,
+            draw_map=partial(draw_pattern, pattern=pattern, unit=site.unit),
+            draw_plot=plot,
+            verdict=verdict_text,
+        ),
+        p_value=p_value,
+        finding=finding,
+        summary={
+            "chi_square": chi_square,
+            "df": table.df,
+            "p_asymptotic": table.p_asymptotic(table.df, chi_square),
+            "neighbour": neighbour,
+            "own_type_share": shares[0],
+            "own_type_share_expected": shares[1],
+            "reflexive_neighbours": table.overlaps.reflexive,
+            "shared_neighbours": table.overlaps.shared,
+            **setup_summary(test, null),
+        },
+    )
 
 
 class Overlaps(NamedTuple):
@@ -273,10 +450,6 @@ class TableScores:
         return np.concatenate([overall, self.table.type_chi_squares(counts), counts.ravel()])
 
 
-LINK_COLOURS = {"same type": ABOVE, "other type": BELOW}
-_LONE = "the type has only one event"
-
-
 def cell_columns(
     pattern: Pattern, table: NeighbourTable, trials: Trials, test: MonteCarlo
 ) -> dict[str, Column]:
@@ -381,186 +554,6 @@ def finding_of(share: float, expected: float, departs: bool, whom: str) -> tuple
         found = Departure(side, way, f"the types are {way} among the mapped places")
     text = f"{sentence_case(found.clause)}{': ' if departs else '; overall, '}{summary}"
     return text, Finding(sought, [found])
-
-
-Neighbour = Annotated[
-    int,
-    Option(
-        "Which neighbour",
-        "1 for each event's nearest neighbour, 2 for its second nearest, and so on.",
-        at_least=1,
-        at_most=1000,
-    ),
-]
-CELLS = Output(
-    "cells",
-    "Table of neighbours' types",
-    columns={
-        "first": Field("Type", "The type of the event."),
-        "second": Field("Neighbour's type", "The type of its neighbour."),
-        "observed": Field("Observed", "The number of such events."),
-        "expected": Field("Expected", "That number under random labelling."),
-        "variance": Field("Variance", "Its exact variance."),
-        "z": Field("z", "(observed − expected) / √variance."),
-        **P_VALUES,
-        **DEPARTURE,
-        "p_asymptotic": Field(
-            "Asymptotic p-value", "From the large-sample distribution, for comparison."
-        ),
-        **REASON,
-    },
-)
-SEGREGATION = Output(
-    "segregation",
-    "Segregation of each type",
-    columns={
-        **TYPE,
-        **COUNT,
-        "observed": Field("Observed", "The events whose neighbour is of their own type."),
-        "expected": Field("Expected", "That number under random labelling."),
-        "S": Field("Segregation S", "The log₁₀ odds ratio; above 0 if the type keeps to itself."),
-        "chi_square": Field("χ²", "Of this type's row of the table."),
-        "df": Field("Degrees of freedom", "Of that χ²."),
-        **P_VALUES,
-        "p_asymptotic": Field(
-            "Asymptotic p-value", "From the large-sample distribution, for comparison."
-        ),
-        **REASON,
-    },
-)
-LINKS = Output(
-    "links",
-    "Links to neighbours",
-    "line",
-    Style("categories", "link", colours=LINK_COLOURS),
-    columns={
-        "first": Field("Type", "The type of the event."),
-        "second": Field("Neighbour's type", "The type of its neighbour."),
-        "link": Field("Link", "Whether the two are of one type."),
-        "distance": Field("Distance", "The length of the link.", "length"),
-        "weight": Field("Weight", "1, or a share where neighbours tie."),
-    },
-)
-
-
-@tool(
-    "Dixon's nearest-neighbour test",
-    "Multivariate",
-    [CELLS, SEGREGATION, LINKS, STUDY_REGION],
-    tags=["segregation", "species", "mingling", "contingency table", "nearest neighbour"],
-    summary={"chi_square": "Overall χ²", "df": "Degrees of freedom"},
-    entries={
-        "chi_square": "The overall χ² of the table of neighbours.",
-        "df": "Its degrees of freedom.",
-        "p_asymptotic": "Its p-value by the χ² distribution. p_value comes from the shuffles.",
-        "neighbour": "Which neighbour was taken: 1 for the nearest.",
-        "own_type_share": "The share of events whose neighbour is of their own type.",
-        "own_type_share_expected": "That share under random labelling.",
-        "reflexive_neighbours": "Dixon's R: twice the pairs that are each other's neighbours.",
-        "shared_neighbours": "Dixon's Q: twice the pairs that have the same neighbour.",
-    },
-)
-def dixon(
-    *,
-    site: FixedSite,
-    types: Types,
-    neighbour: Neighbour = 1,
-    test: MonteCarlo,
-    strata: StrataNames = None,
-) -> ToolResult:
-    """Test whether types are segregated, from the type of each event's nearest neighbour.
-
-    Use it on a complete map of two or more types, such as species. It counts how often each type
-    has each type as its nearest neighbour, and compares the table with those that result when the
-    types are shuffled among the same positions. It uses no distances, so it needs no edge
-    correction and says nothing of scale; for that, use multitype.
-
-    A positive z means that a pair of types are neighbours more often than by chance. S is above 0
-    for a type that keeps to itself, and below 0 for one that mixes. Neighbours at the same distance
-    share the event equally, so counts can be fractions.
-
-    Sources: Dixon (2002); Dale and Fortin (2014).
-
-    Examples
-    --------
-    >>> import geopp
-    >>> trees = [(0, 0), (1, 0), (0, 2), (9, 9), (8, 9), (9, 7)]
-    >>> stand = geopp.Pattern(trees, geopp.Region.box(0, 0, 9, 9), types=list("aaabbb"))
-    >>> geopp.dixon(stand, types="type", simulations=0)["cells"]["observed"].tolist()
-    [3.0, 0.0, 0.0, 3.0]
-    """
-    least = max(4, neighbour + 1)
-    # A stem's nearest neighbour is another of its own, which says nothing.
-    pattern = counted_once(in_map_order(site.pattern(types, least=least)), least)
-    _check_types(pattern, types, test)
-    table = NeighbourTable(
-        neighbour_links(pattern, neighbour, on_ties=check_tied_links),
-        np.bincount(np.asarray(pattern.codes)),
-    )
-    null = RandomLabelling(strata_of(pattern, strata, pattern.codes, site.points))
-    if null.strata is not None or has_stems(pattern):
-        table = table.under(partial(null, pattern))
-    trials = run_trials(TableScores(table), null, pattern, test)
-    overall, of_types, of_cells = map(
-        Trials, *(np.split(v, [2, 2 + len(table.sizes)], -1) for v in trials)
-    )
-    chi_square, own = overall.observed
-    p_value = float(p_values(chi_square, overall.simulated[:, 0], "above"))
-    cells = cell_columns(pattern, table, of_cells, test)
-    explain(table, neighbour)
-    shares = own / len(pattern), float(np.trace(table.expected)) / len(pattern)
-    own_departs = test.rejects(float(p_values(own, overall.simulated[:, 1])))
-    whom = neighbour_name(neighbour)
-    verdict_text, finding = verdict(
-        p_value,
-        test,
-        null,
-        *finding_of(*shares, own_departs, whom),
-        "Dixon's χ² test",
-        between_types=True,
-    )
-    tested = tested_against(test, null.description, "Dixon's χ² test")
-    plot = partial(
-        draw_neighbour_table,
-        labels=pattern.labels,
-        sizes=table.sizes,
-        cells=cells,
-        title=with_p("Dixon's table", p_value),
-    )
-    return ToolResult(
-        verdict=verdict_text,
-        method=(
-            f"Dixon's table of the {whom}'s type for {events_in(pattern, site.unit)}, of "
-            f"{count(len(table.sizes), 'type')}.{tested}"
-        ),
-        n=len(pattern),
-        area=pattern.region.area,
-        tables={
-            CELLS.name: Layer(cells),
-            SEGREGATION.name: Layer(segregation_columns(pattern, table, of_types, test)),
-            LINKS.name: link_layer(pattern, table.links),
-            STUDY_REGION.name: Layer.of_region(pattern.region),
-        },
-        draw=partial(
-            map_beside_curve,
-            draw_map=partial(draw_pattern, pattern=pattern, unit=site.unit),
-            draw_plot=plot,
-            verdict=verdict_text,
-        ),
-        p_value=p_value,
-        finding=finding,
-        summary={
-            "chi_square": chi_square,
-            "df": table.df,
-            "p_asymptotic": table.p_asymptotic(table.df, chi_square),
-            "neighbour": neighbour,
-            "own_type_share": shares[0],
-            "own_type_share_expected": shares[1],
-            "reflexive_neighbours": table.overlaps.reflexive,
-            "shared_neighbours": table.overlaps.shared,
-            **setup_summary(test, null),
-        },
-    )
 
 
 def _check_types(pattern: Pattern, attribute: str, test: MonteCarlo) -> None:

@@ -4,13 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, QhullError, cKDTree
 from shapely.geometry import LineString
-
 from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
@@ -47,9 +45,159 @@ from geopp.toolkit.text import count
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-
 #: An edge along the boundary is inside, so it may stray by this share of the region's size.
 _MARGIN = 1e-6
+_SOURCES_AT_ONCE = 1024
+_WORDS_AT_ONCE = 1 << 22
+_MOST_VECTOR_EDGES = 20_000
+GraphKind = Annotated[
+    Literal["delaunay", "gabriel", "k_nearest"],
+    Option(
+        "Graph",
+        "The rule that says which events are neighbours.",
+        choices={
+            "delaunay": "Delaunay: their Voronoi cells share a side",
+            "gabriel": "Gabriel: no other event lies in the circle between them",
+            "k_nearest": "k nearest: either is among the other's k nearest",
+        },
+    ),
+]
+Neighbours = Annotated[
+    int | None,
+    Option(
+        "Number of nearest neighbours",
+        "The k of the k-nearest graph. By default, 4.",
+        at_least=1,
+        at_most=100,
+        when={"graph": ["k_nearest"]},
+    ),
+]
+Steps = Annotated[
+    int, Option("Longest path", "The largest number of edges to follow from an event.", at_least=1)
+]
+_EDGES = Output(
+    "edges",
+    "Edges of the graph",
+    "line",
+    Style(colour=PALETTE[0]),
+    columns={"length": Field("Length", "The length of the edge.", "length")},
+)
+_DEFAULT_NEIGHBOURS = 4
+_CURVE = replace(
+    CURVE, columns={**CURVE_FIELDS, "r": Field("Edges", "The number of edges in a path.")}
+)
+
+
+@tool(
+    "K on a neighbour graph",
+    "Univariate",
+    [_CURVE, _EDGES, STUDY_REGION],
+    tags=["Delaunay", "Gabriel", "nearest neighbour", "connectivity", "path length", "network"],
+    summary={
+        **CURVE_SUMMARY,
+        "r_max": "Longest path",
+        "mean_degree": "Mean edges at a position",
+        "components": "Number of separate parts",
+    },
+    entries={
+        "graph": "The kind of graph.",
+        "neighbours": "The k of a k-nearest graph; otherwise None.",
+        "r_max": "The longest path, in edges.",
+        "edges": "The number of edges kept.",
+        "edges_clipped": "The number dropped because they leave the region.",
+        "mean_degree": "The mean number of edges at a position.",
+        "components": "The number of separate parts of the graph.",
+    },
+)
+def graph_k(
+    *,
+    site: Site,
+    graph: GraphKind = "delaunay",
+    neighbours: Neighbours = None,
+    steps: Steps = 6,
+    null: UnivariateNull,
+    test: EnvelopeTest,
+) -> ToolResult:
+    """Test how many events can be reached from an event in a few steps between neighbours.
+
+    Use it when what matters is who is next to whom and not how far apart they are, as in spread
+    from plant to plant. It joins neighbouring events by edges, drops the edges that leave the
+    region, and counts the events within 1, 2, 3, ... edges of each event. Simulated patterns are
+    joined in the same way, which allows for the edge of the region.
+
+    Above the envelope, the events are better connected than the null model gives; below it,
+    worse. That is not the same as clumped and regular: tight clumps cut a k-nearest graph into
+    pieces and so lower the curve, and a regular pattern raises the curve of a Gabriel graph. Use
+    ripley to tell those apart.
+
+    Sources: Dale and Fortin (2014), section 4.1.3; Myllymäki et al. (2017).
+
+    Examples
+    --------
+    >>> import geopp
+    >>> corners = [(1, 1), (1, 2), (2, 1), (2, 2)]
+    >>> result = geopp.graph_k(corners, (0, 0, 3, 3), steps=2, simulations=0)
+    >>> result["curve"]["observed"].tolist()
+    [2.0, 3.0]
+    """
+    pattern = site.pattern()
+    estimator = GraphK(graph, _checked_neighbours(graph, neighbours, len(pattern)), steps)
+    _check_size(estimator, len(pattern), test.simulations)
+    joined, model = graph_of(pattern, graph, estimator.neighbours), null.model(pattern, site.unit)
+    trials = run_trials(estimator, model, pattern, test)
+    envelope = envelope_of(np.arange(1.0, steps + 1), trials, np.full(steps, np.nan), test)
+    warn_of_untested(envelope, "a simulated pattern has no events.")
+    name = {"delaunay": "Delaunay", "gabriel": "Gabriel"}.get(
+        graph, f"{estimator.neighbours}-nearest-neighbour"
+    )
+    less = f", less {count(joined.clipped, 'edge')} that left the region" if joined.clipped else ""
+    curve_text = CurveText(
+        f"K on the {name} graph",
+        "K(r): mean number of events within r edges",
+        f"The mean number of events within r edges of an event, on the {name} graph of "
+        f"{events_in(pattern, site.unit)}{less}.",
+        Wording(
+            "Events are linked to", "more others", "fewer others", "path lengths", cumulative=True
+        ),
+        x_name="Path length r",
+        scales=("path length", "path lengths"),
+        pooling=Pooling(len(pattern)),
+    )
+    draw_map = partial(draw_graph, graph=joined, region=pattern.region, unit=site.unit)
+    result = tested_curve(
+        envelope,
+        model,
+        curve_text,
+        "edges",
+        n=len(pattern),
+        area=pattern.region.area,
+        draw_map=draw_map,
+        tables={
+            _EDGES.name: edges_layer(joined),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
+        summary={
+            "graph": graph,
+            "neighbours": estimator.neighbours or None,
+            "edges": len(joined.edges),
+            "edges_clipped": joined.clipped,
+            "mean_degree": 2 * len(joined.edges) / len(joined.nodes),
+            "components": connected_components(joined.adjacency())[0],
+        },
+    )
+    draw_plot = partial(
+        draw_path_counts,
+        envelope=envelope,
+        x_label="Path length r (edges)",
+        y_label=curve_text.y_label,
+        title=curve_text.title,
+    )
+    return replace(
+        result,
+        draw=partial(
+            map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=result.verdict
+        ),
+    )
 
 
 class Graph(NamedTuple):
@@ -172,10 +320,6 @@ def _stay_inside(region: Region, nodes: Floats, edges: Ints) -> Bools:
     return np.asarray(inside)
 
 
-_SOURCES_AT_ONCE = 1024
-_WORDS_AT_ONCE = 1 << 22
-
-
 @dataclass(frozen=True)
 class GraphK:
     """An estimator of K by path length, ready to be applied to patterns.
@@ -255,9 +399,6 @@ def edges_layer(graph: Graph) -> Layer:
     return Layer({"length": np.hypot(*(ends[:, 0] - ends[:, 1]).T)}, shapes=shape_array(lines))
 
 
-_MOST_VECTOR_EDGES = 20_000
-
-
 def draw_graph(axes: "Axes", graph: Graph, region: Region, unit: str) -> None:
     """Map the events and the edges between them."""
     from matplotlib.collections import LineCollection
@@ -287,157 +428,6 @@ def draw_path_counts(
         y_label = "K(r), difference from the mean of simulations (%)"
     draw_curve(axes, envelope, x_label, y_label, title)
     axes.locator_params(axis="x", integer=True)
-
-
-GraphKind = Annotated[
-    Literal["delaunay", "gabriel", "k_nearest"],
-    Option(
-        "Graph",
-        "The rule that says which events are neighbours.",
-        choices={
-            "delaunay": "Delaunay: their Voronoi cells share a side",
-            "gabriel": "Gabriel: no other event lies in the circle between them",
-            "k_nearest": "k nearest: either is among the other's k nearest",
-        },
-    ),
-]
-Neighbours = Annotated[
-    int | None,
-    Option(
-        "Number of nearest neighbours",
-        "The k of the k-nearest graph. By default, 4.",
-        at_least=1,
-        at_most=100,
-        when={"graph": ["k_nearest"]},
-    ),
-]
-Steps = Annotated[
-    int, Option("Longest path", "The largest number of edges to follow from an event.", at_least=1)
-]
-_EDGES = Output(
-    "edges",
-    "Edges of the graph",
-    "line",
-    Style(colour=PALETTE[0]),
-    columns={"length": Field("Length", "The length of the edge.", "length")},
-)
-_DEFAULT_NEIGHBOURS = 4
-
-_CURVE = replace(
-    CURVE, columns={**CURVE_FIELDS, "r": Field("Edges", "The number of edges in a path.")}
-)
-
-
-@tool(
-    "K on a neighbour graph",
-    "Univariate",
-    [_CURVE, _EDGES, STUDY_REGION],
-    tags=["Delaunay", "Gabriel", "nearest neighbour", "connectivity", "path length", "network"],
-    summary={
-        **CURVE_SUMMARY,
-        "r_max": "Longest path",
-        "mean_degree": "Mean edges at a position",
-        "components": "Number of separate parts",
-    },
-    entries={
-        "graph": "The kind of graph.",
-        "neighbours": "The k of a k-nearest graph; otherwise None.",
-        "r_max": "The longest path, in edges.",
-        "edges": "The number of edges kept.",
-        "edges_clipped": "The number dropped because they leave the region.",
-        "mean_degree": "The mean number of edges at a position.",
-        "components": "The number of separate parts of the graph.",
-    },
-)
-def graph_k(
-    *,
-    site: Site,
-    graph: GraphKind = "delaunay",
-    neighbours: Neighbours = None,
-    steps: Steps = 6,
-    null: UnivariateNull,
-    test: EnvelopeTest,
-) -> ToolResult:
-    """Test how many events can be reached from an event in a few steps between neighbours.
-
-    Use it when what matters is who is next to whom and not how far apart they are, as in spread
-    from plant to plant. It joins neighbouring events by edges, drops the edges that leave the
-    region, and counts the events within 1, 2, 3, ... edges of each event. Simulated patterns are
-    joined in the same way, which allows for the edge of the region.
-
-    Above the envelope, the events are better connected than the null model gives; below it,
-    worse. That is not the same as clumped and regular: tight clumps cut a k-nearest graph into
-    pieces and so lower the curve, and a regular pattern raises the curve of a Gabriel graph. Use
-    ripley to tell those apart.
-
-    Sources: Dale and Fortin (2014), section 4.1.3; Myllymäki et al. (2017).
-
-    Examples
-    --------
-    >>> import geopp
-    >>> corners = [(1, 1), (1, 2), (2, 1), (2, 2)]
-    >>> result = geopp.graph_k(corners, (0, 0, 3, 3), steps=2, simulations=0)
-    >>> result["curve"]["observed"].tolist()
-    [2.0, 3.0]
-    """
-    pattern = site.pattern()
-    estimator = GraphK(graph, _checked_neighbours(graph, neighbours, len(pattern)), steps)
-    _check_size(estimator, len(pattern), test.simulations)
-    joined, model = graph_of(pattern, graph, estimator.neighbours), null.model(pattern, site.unit)
-    trials = run_trials(estimator, model, pattern, test)
-    envelope = envelope_of(np.arange(1.0, steps + 1), trials, np.full(steps, np.nan), test)
-    warn_of_untested(envelope, "a simulated pattern has no events.")
-    name = {"delaunay": "Delaunay", "gabriel": "Gabriel"}.get(
-        graph, f"{estimator.neighbours}-nearest-neighbour"
-    )
-    less = f", less {count(joined.clipped, 'edge')} that left the region" if joined.clipped else ""
-    curve_text = CurveText(
-        f"K on the {name} graph",
-        "K(r): mean number of events within r edges",
-        f"The mean number of events within r edges of an event, on the {name} graph of "
-        f"{events_in(pattern, site.unit)}{less}.",
-        Wording(
-            "Events are linked to", "more others", "fewer others", "path lengths", cumulative=True
-        ),
-        x_name="Path length r",
-        scales=("path length", "path lengths"),
-        pooling=Pooling(len(pattern)),
-    )
-    draw_map = partial(draw_graph, graph=joined, region=pattern.region, unit=site.unit)
-    result = tested_curve(
-        envelope,
-        model,
-        curve_text,
-        "edges",
-        n=len(pattern),
-        area=pattern.region.area,
-        draw_map=draw_map,
-        tables={
-            _EDGES.name: edges_layer(joined),
-            STUDY_REGION.name: Layer.of_region(pattern.region),
-        },
-        summary={
-            "graph": graph,
-            "neighbours": estimator.neighbours or None,
-            "edges": len(joined.edges),
-            "edges_clipped": joined.clipped,
-            "mean_degree": 2 * len(joined.edges) / len(joined.nodes),
-            "components": connected_components(joined.adjacency())[0],
-        },
-    )
-    draw_plot = partial(
-        draw_path_counts,
-        envelope=envelope,
-        x_label="Path length r (edges)",
-        y_label=curve_text.y_label,
-        title=curve_text.title,
-    )
-    return replace(
-        result,
-        draw=partial(
-            map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=result.verdict
-        ),
-    )
 
 
 def _checked_neighbours(graph: str, neighbours: int | None, n: int) -> int:

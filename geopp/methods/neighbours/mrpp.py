@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated
-
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
-
 from geopp.core import runtime
 from geopp.core.arrays import Column, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
@@ -36,143 +34,12 @@ from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import Verdict, setup_summary, tested_against, verdict
 from geopp.toolkit.significance import MonteCarlo, reasons, run_trials, tested_rows
 from geopp.toolkit.text import count, listing, number, quantity
-
 from .figure import commonest, draw_ranges
-
-
-def without_lone_types(pattern: Pattern, sizes: Ints, attribute: str) -> Pattern:
-    """Leave out the types of one event, which have no distance of their own."""
-    labels, kept = np.array(pattern.labels), sizes > 1
-    if np.count_nonzero(kept) < 2:
-        raise GeoppError(
-            f"MRPP needs at least two types with two events each, and '{attribute}' has "
-            f"{np.count_nonzero(kept)} in the region: {listing(labels[kept])}. Choose another "
-            "attribute or a wider filter."
-        )
-    if not kept.all():
-        warn(
-            f"Left out {count(int(np.sum(~kept)), 'type')} with only one event: "
-            f"{listing(labels[~kept], 10)}."
-        )
-    rest = pattern.subset(kept[pattern.codes])
-    return replace_unchecked(
-        rest, labels=tuple(labels[kept].tolist()), codes=(np.cumsum(kept) - 1)[rest.codes]
-    )
-
 
 _HELD_AT_ONCE = 1 << 18
 #: Below this many events, measuring every pair is quicker than searching for the close ones.
 _FEW = 400
-
-
-@dataclass(frozen=True)
-class GroupDistances:
-    """Gives each type's mean distance and then δ, their mean weighted by the sizes of the types.
-
-    A distance beyond the cap counts as the cap. Every type must have two events or more.
-    """
-
-    cap: float | None = None
-
-    def __call__(self, pattern: Pattern) -> Floats:
-        """Measure a pattern."""
-        groups = _by_type(pattern)
-        means = [mean_distance(xy, self.cap) for xy in groups]
-        return np.append(means, np.average(means, weights=[len(xy) for xy in groups]))
-
-    def check_size(self, pattern: Pattern, simulations: int) -> None:
-        """Refuse a job with too many pairs. Without simulations, all pairs give the expectation."""
-        cure = "Lower simulations, or set a small max_distance."
-        for xy in _by_type(pattern) if simulations else [pattern.xy]:
-            if self.cap is None:
-                limits.PAIRS.check(len(xy) ** 2 * (simulations + 1), cure)
-            else:
-                check_pairs(search_between(xy, None, self.cap), simulations, cure)
-
-
-def mean_distance(xy: Floats, cap: float | None = None) -> float:
-    """Return the mean over all pairs of points.
-
-    >>> mean_distance(np.array([(0.0, 0), (3, 0), (0, 4)])), mean_distance(np.eye(2), cap=1)
-    (4.0, 1.0)
-    """
-    n = len(xy)
-    if cap is not None and n > _FEW:
-        shortfalls = search_between(xy, None, cap).map_pairs(lambda p: np.sum(cap - p.distance))
-        return float(cap - sum(shortfalls) / (n * (n - 1)))
-    step = max(_HELD_AT_ONCE // n, 1)
-
-    def summed(start: int) -> float:
-        rows, later = xy[start : start + step], xy[start + step :]
-        blocks = [pdist(rows), cdist(rows, later)] if len(later) else [pdist(rows)]
-        return float(sum((d if cap is None else np.minimum(d, cap)).sum() for d in blocks))
-
-    total = sum(runtime.parallel_map(summed, range(0, n, step), "Measuring distances"))
-    return total / (n * (n - 1) / 2)
-
-
-def _by_type(pattern: Pattern) -> list[Floats]:
-    codes = np.asarray(pattern.codes)
-    ordered = pattern.xy[np.argsort(codes, kind="stable")]
-    return np.split(ordered, np.cumsum(np.bincount(codes))[:-1])
-
-
-def group_columns(
-    mapped: Pattern, sizes: Ints, trials: Trials, expected: float, test: MonteCarlo
-) -> tuple[dict[str, Column], float]:
-    """Return a row for every type, those left out included, and the level of the band."""
-    kept = sizes > 1
-
-    def spread(values: Floats) -> Floats:
-        return np.where(kept, values[..., np.cumsum(kept) - 1], np.nan)
-
-    trials = Trials(*map(spread, trials))
-    means = np.where(kept, expected, np.nan)
-    (lower, upper), level = pointwise_band(trials.simulated, test.alpha)
-    return {
-        "type": np.array(mapped.labels, dtype=object),
-        "n": sizes,
-        "weight": sizes * kept / sizes[kept].sum(),
-        "observed": trials.observed,
-        "expected": means,
-        "lower": lower,
-        "upper": upper,
-        **tested_rows(trials, means, test, "below", "types"),
-        "reason": reasons((~kept, "the type has only one event")),
-    }, level
-
-
 _CLOSER = "events of one type lie closer together than by chance"
-
-
-def verdict_of(
-    means: tuple[float, float],
-    limit: str,
-    p_value: float,
-    test: MonteCarlo,
-    null: RandomLabelling,
-    unit: str,
-) -> Verdict:
-    """Give the observed and the expected mean distance; ``limit`` says how they were capped."""
-    statement = (
-        "The types are segregated among the mapped places: events of one type lie "
-        f"{quantity(means[0], unit)} apart on average, against {quantity(means[1], unit)} by "
-        f"chance{limit}"
-    )
-    finding = Finding(_CLOSER, [Departure(1, "segregated", _CLOSER)])
-    return verdict(p_value, test, null, statement, finding, "MRPP", between_types=True)
-
-
-def warn_of_limit(mean: float, limit: float | None, sizes: Ints) -> None:
-    """Warn if all pairs within types together fall short of the limit by less than two limits."""
-    pairs = np.sum(sizes * (sizes - 1.0)) / 2
-    if limit is not None and 1 - mean / limit < min(2 / pairs, 0.01):
-        warn(
-            f"Hardly any events lie within {number(limit)} of each other, so nearly every distance "
-            "counts the same and little can be found. Raise max_distance."
-        )
-
-
 MaxDistance = Annotated[
     float | None,
     Option(
@@ -305,3 +172,128 @@ def mrpp(
             **setup_summary(test, null),
         },
     )
+
+
+def without_lone_types(pattern: Pattern, sizes: Ints, attribute: str) -> Pattern:
+    """Leave out the types of one event, which have no distance of their own."""
+    labels, kept = np.array(pattern.labels), sizes > 1
+    if np.count_nonzero(kept) < 2:
+        raise GeoppError(
+            f"MRPP needs at least two types with two events each, and '{attribute}' has "
+            f"{np.count_nonzero(kept)} in the region: {listing(labels[kept])}. Choose another "
+            "attribute or a wider filter."
+        )
+    if not kept.all():
+        warn(
+            f"Left out {count(int(np.sum(~kept)), 'type')} with only one event: "
+            f"{listing(labels[~kept], 10)}."
+        )
+    rest = pattern.subset(kept[pattern.codes])
+    return replace_unchecked(
+        rest, labels=tuple(labels[kept].tolist()), codes=(np.cumsum(kept) - 1)[rest.codes]
+    )
+
+
+@dataclass(frozen=True)
+class GroupDistances:
+    """Gives each type's mean distance and then δ, their mean weighted by the sizes of the types.
+
+    A distance beyond the cap counts as the cap. Every type must have two events or more.
+    """
+
+    cap: float | None = None
+
+    def __call__(self, pattern: Pattern) -> Floats:
+        """Measure a pattern."""
+        groups = _by_type(pattern)
+        means = [mean_distance(xy, self.cap) for xy in groups]
+        return np.append(means, np.average(means, weights=[len(xy) for xy in groups]))
+
+    def check_size(self, pattern: Pattern, simulations: int) -> None:
+        """Refuse a job with too many pairs. Without simulations, all pairs give the expectation."""
+        cure = "Lower simulations, or set a small max_distance."
+        for xy in _by_type(pattern) if simulations else [pattern.xy]:
+            if self.cap is None:
+                limits.PAIRS.check(len(xy) ** 2 * (simulations + 1), cure)
+            else:
+                check_pairs(search_between(xy, None, self.cap), simulations, cure)
+
+
+def mean_distance(xy: Floats, cap: float | None = None) -> float:
+    """Return the mean over all pairs of points.
+
+    >>> mean_distance(np.array([(0.0, 0), (3, 0), (0, 4)])), mean_distance(np.eye(2), cap=1)
+    (4.0, 1.0)
+    """
+    n = len(xy)
+    if cap is not None and n > _FEW:
+        shortfalls = search_between(xy, None, cap).map_pairs(lambda p: np.sum(cap - p.distance))
+        return float(cap - sum(shortfalls) / (n * (n - 1)))
+    step = max(_HELD_AT_ONCE // n, 1)
+
+    def summed(start: int) -> float:
+        rows, later = xy[start : start + step], xy[start + step :]
+        blocks = [pdist(rows), cdist(rows, later)] if len(later) else [pdist(rows)]
+        return float(sum((d if cap is None else np.minimum(d, cap)).sum() for d in blocks))
+
+    total = sum(runtime.parallel_map(summed, range(0, n, step), "Measuring distances"))
+    return total / (n * (n - 1) / 2)
+
+
+def _by_type(pattern: Pattern) -> list[Floats]:
+    codes = np.asarray(pattern.codes)
+    ordered = pattern.xy[np.argsort(codes, kind="stable")]
+    return np.split(ordered, np.cumsum(np.bincount(codes))[:-1])
+
+
+def group_columns(
+    mapped: Pattern, sizes: Ints, trials: Trials, expected: float, test: MonteCarlo
+) -> tuple[dict[str, Column], float]:
+    """Return a row for every type, those left out included, and the level of the band."""
+    kept = sizes > 1
+
+    def spread(values: Floats) -> Floats:
+        return np.where(kept, values[..., np.cumsum(kept) - 1], np.nan)
+
+    trials = Trials(*map(spread, trials))
+    means = np.where(kept, expected, np.nan)
+    (lower, upper), level = pointwise_band(trials.simulated, test.alpha)
+    return {
+        "type": np.array(mapped.labels, dtype=object),
+        "n": sizes,
+        "weight": sizes * kept / sizes[kept].sum(),
+        "observed": trials.observed,
+        "expected": means,
+        "lower": lower,
+        "upper": upper,
+        **tested_rows(trials, means, test, "below", "types"),
+        "reason": reasons((~kept, "the type has only one event")),
+    }, level
+
+
+def verdict_of(
+    means: tuple[float, float],
+    limit: str,
+    p_value: float,
+    test: MonteCarlo,
+    null: RandomLabelling,
+    unit: str,
+) -> Verdict:
+    """Give the observed and the expected mean distance; ``limit`` says how they were capped."""
+    statement = (
+        "The types are segregated among the mapped places: events of one type lie "
+        f"{quantity(means[0], unit)} apart on average, against {quantity(means[1], unit)} by "
+        f"chance{limit}"
+    )
+    finding = Finding(_CLOSER, [Departure(1, "segregated", _CLOSER)])
+    return verdict(p_value, test, null, statement, finding, "MRPP", between_types=True)
+
+
+def warn_of_limit(mean: float, limit: float | None, sizes: Ints) -> None:
+    """Warn if all pairs within types together fall short of the limit by less than two limits."""
+    pairs = np.sum(sizes * (sizes - 1.0)) / 2
+    if limit is not None and 1 - mean / limit < min(2 / pairs, 0.01):
+        warn(
+            f"Hardly any events lie within {number(limit)} of each other, so nearly every distance "
+            "counts the same and little can be found. Raise max_distance."
+        )

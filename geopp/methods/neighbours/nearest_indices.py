@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 from functools import partial
-
 import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import poch
-
 from geopp.core.arrays import Bools, Column, Floats, ratio
 from geopp.core.geometry.fixed_points import scattered_points
 from geopp.core.geometry.pattern import Pattern
@@ -33,7 +31,6 @@ from geopp.toolkit.reporting.verdict import setup_summary, tested_against, verdi
 from geopp.toolkit.reporting.wording import Wording, spans
 from geopp.toolkit.significance import EnvelopeTest, reasons, run_trials
 from geopp.toolkit.text import and_list, sentence_case
-
 from .figure import draw_ranges
 
 _POLLARD_RANKS, _DISTANCE_RANKS = range(1, 6), range(1, 11)
@@ -47,57 +44,6 @@ INDICES = (
 _FEWEST_TEST_POINTS, _MOST_TEST_POINTS = 1000, 100_000
 # A stream of its own: a pattern that a user simulates must not coincide with the test points.
 _TEST_POINT_SEED = (0x706F6C6C, 0x617264)
-
-
-@dataclass(frozen=True, eq=False)
-class NeighbourIndices:
-    """Gives the values of ``INDICES``, with no edge correction; NaN if the events are too few."""
-
-    #: Where Pollard's index measures from.
-    test_points: Floats
-
-    @classmethod
-    def for_pattern(cls, pattern: Pattern) -> "NeighbourIndices":
-        """Scatter the same test points in every run. A grid could line up with an orchard."""
-        wanted = min(max(len(pattern), _FEWEST_TEST_POINTS), _MOST_TEST_POINTS)
-        points = scattered_points(pattern.region, wanted, _TEST_POINT_SEED)
-        return cls(points[cKDTree(points).indices])
-
-    def __call__(self, pattern: Pattern) -> Floats:
-        """Measure a pattern."""
-        if len(pattern) < 2:
-            return np.full(len(INDICES), np.nan)
-        tree = cKDTree(pattern.xy, balanced_tree=False)
-        # An event is its own nearest, so its neighbours start at the second rank. In the tree's
-        # order, each search finds its part of the tree in the processor's cache.
-        blocks = ranked_distances(
-            tree, pattern.xy[tree.indices], range(2, _DISTANCE_RANKS.stop + 1)
-        )
-        sums = np.sum([np.append(d.sum(axis=0), np.sum(d[:, 0] ** 2)) for d in blocks], axis=0)
-        means, mean_square = sums[:-1] / len(pattern), sums[-1] / len(pattern)
-        from_points = np.concatenate(list(ranked_distances(tree, self.test_points, _POLLARD_RANKS)))
-        clark_evans = 2 * np.sqrt(pattern.intensity) * means[0]
-        pielou = np.pi * pattern.intensity * mean_square
-        return np.concatenate([[clark_evans, pielou], pollard(from_points), means])
-
-    def under_randomness(self, pattern: Pattern) -> Floats:
-        """Return the values for a Poisson process in a plane without edges."""
-        means = poch(np.array(_DISTANCE_RANKS), 0.5) / np.sqrt(np.pi * pattern.intensity)
-        return np.concatenate([np.ones(len(INDICES) - len(means)), means])
-
-
-def pollard(distances: Floats) -> Floats:
-    """Return p(j) from the distances to the j-th nearest event: a row a test point, a column a j.
-
-    >>> pollard(np.array([[2.0], [2.0]])).tolist()
-    [0.0]
-    """
-    m, j, squares = len(distances), np.arange(1.0, distances.shape[1] + 1), distances**2
-    logs = np.log(np.where(squares > 0, squares, np.nan))
-    spread = m * np.log(squares.mean(axis=0)) - logs.sum(axis=0)
-    return np.asarray(12 * j**2 * m * spread / ((6 * j * m + m + 1) * (m - 1)))
-
-
 NAMES = {
     "clark_evans": "Clark–Evans R",
     "pielou": "Pielou's Q",
@@ -107,66 +53,6 @@ NAMES = {
 INDEX = np.array([name for name, _ in INDICES], dtype=object)
 RANK = np.array([rank for _, rank in INDICES])
 _TOWARDS_CLUMPING = np.where(INDEX == "pollard", 1, -1)
-
-
-def leading_side(envelope: Envelope) -> float:
-    """Return 1 if the first index that departs shows clumping, -1 if regularity, and 0 if none."""
-    clumped = envelope.finding * _TOWARDS_CLUMPING
-    return float(clumped[np.argmax(clumped != 0)])
-
-
-def finding_of(envelope: Envelope, null: NullModel[Pattern]) -> tuple[str, Finding]:
-    """Let the first index that departs name the pattern, and only list those that disagree.
-
-    One lone clump lowers Pollard's index, and a few strays raise Q; neither is regularity.
-    """
-    clumped, side = envelope.finding * _TOWARDS_CLUMPING, leading_side(envelope)
-    wording = Wording().against(null)
-    if not side:
-        return "", Finding(wording.either_way)
-    found, contrary = wording.departure(int(side)), clumped == -side
-    but = f", with a departure the other way in {_listed(contrary)}" if contrary.any() else ""
-    text = f"{sentence_case(found.clause)}, judged by {_listed(clumped == side)}{but}"
-    return text, Finding(wording.either_way, [found])
-
-
-def _listed(where: Bools) -> str:
-    """Name the indices that are marked."""
-    named = {
-        **NAMES,
-        "pollard": "Pollard's index for {neighbours} {}",
-        "mean_distance": "the mean distance to {neighbours} {}",
-    }
-    parts = [
-        text.format(
-            spans(RANK[name == INDEX].astype(float), own),
-            neighbours="neighbours" if own.sum() > 1 else "neighbour",
-        )
-        for name, text in named.items()
-        if (own := where[name == INDEX]).any()
-    ]
-    return and_list(parts)
-
-
-def index_columns(envelope: Envelope, trials: Trials, n: int) -> dict[str, Column]:
-    """Make a row for each index."""
-    curve = {name: values for name, values in envelope.columns().items() if name != "r"}
-    p = p_values(*trials)
-    return {
-        "index": INDEX,
-        "neighbour": RANK,
-        **curve,
-        "ratio": ratio(envelope.observed, envelope.expected),
-        "p_value": p,
-        "p_adjusted": benjamini_hochberg(p),
-        "reason": reasons(
-            (np.isnan(envelope.observed) & (n <= RANK), "there are too few events"),
-            (np.isnan(envelope.observed), "a test point lies on an event"),
-            (~envelope.tested, "some simulated patterns have too few events"),
-        ),
-    }
-
-
 TABLE = Output(
     "indices",
     "Nearest-neighbour indices",
@@ -278,3 +164,110 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
             "envelope": test.envelope,
         },
     )
+
+
+@dataclass(frozen=True, eq=False)
+class NeighbourIndices:
+    """Gives the values of ``INDICES``, with no edge correction; NaN if the events are too few."""
+
+    #: Where Pollard's index measures from.
+    test_points: Floats
+
+    @classmethod
+    def for_pattern(cls, pattern: Pattern) -> "NeighbourIndices":
+        """Scatter the same test points in every run. A grid could line up with an orchard."""
+        wanted = min(max(len(pattern), _FEWEST_TEST_POINTS), _MOST_TEST_POINTS)
+        points = scattered_points(pattern.region, wanted, _TEST_POINT_SEED)
+        return cls(points[cKDTree(points).indices])
+
+    def __call__(self, pattern: Pattern) -> Floats:
+        """Measure a pattern."""
+        if len(pattern) < 2:
+            return np.full(len(INDICES), np.nan)
+        tree = cKDTree(pattern.xy, balanced_tree=False)
+        # An event is its own nearest, so its neighbours start at the second rank. In the tree's
+        # order, each search finds its part of the tree in the processor's cache.
+        blocks = ranked_distances(
+            tree, pattern.xy[tree.indices], range(2, _DISTANCE_RANKS.stop + 1)
+        )
+        sums = np.sum([np.append(d.sum(axis=0), np.sum(d[:, 0] ** 2)) for d in blocks], axis=0)
+        means, mean_square = sums[:-1] / len(pattern), sums[-1] / len(pattern)
+        from_points = np.concatenate(list(ranked_distances(tree, self.test_points, _POLLARD_RANKS)))
+        clark_evans = 2 * np.sqrt(pattern.intensity) * means[0]
+        pielou = np.pi * pattern.intensity * mean_square
+        return np.concatenate([[clark_evans, pielou], pollard(from_points), means])
+
+    def under_randomness(self, pattern: Pattern) -> Floats:
+        """Return the values for a Poisson process in a plane without edges."""
+        means = poch(np.array(_DISTANCE_RANKS), 0.5) / np.sqrt(np.pi * pattern.intensity)
+        return np.concatenate([np.ones(len(INDICES) - len(means)), means])
+
+
+def pollard(distances: Floats) -> Floats:
+    """Return p(j) from the distances to the j-th nearest event: a row a test point, a column a j.
+
+    >>> pollard(np.array([[2.0], [2.0]])).tolist()
+    [0.0]
+    """
+    m, j, squares = len(distances), np.arange(1.0, distances.shape[1] + 1), distances**2
+    logs = np.log(np.where(squares > 0, squares, np.nan))
+    spread = m * np.log(squares.mean(axis=0)) - logs.sum(axis=0)
+    return np.asarray(12 * j**2 * m * spread / ((6 * j * m + m + 1) * (m - 1)))
+
+
+def leading_side(envelope: Envelope) -> float:
+    """Return 1 if the first index that departs shows clumping, -1 if regularity, and 0 if none."""
+    clumped = envelope.finding * _TOWARDS_CLUMPING
+    return float(clumped[np.argmax(clumped != 0)])
+
+
+def finding_of(envelope: Envelope, null: NullModel[Pattern]) -> tuple[str, Finding]:
+    """Let the first index that departs name the pattern, and only list those that disagree.
+
+    One lone clump lowers Pollard's index, and a few strays raise Q; neither is regularity.
+    """
+    clumped, side = envelope.finding * _TOWARDS_CLUMPING, leading_side(envelope)
+    wording = Wording().against(null)
+    if not side:
+        return "", Finding(wording.either_way)
+    found, contrary = wording.departure(int(side)), clumped == -side
+    but = f", with a departure the other way in {_listed(contrary)}" if contrary.any() else ""
+    text = f"{sentence_case(found.clause)}, judged by {_listed(clumped == side)}{but}"
+    return text, Finding(wording.either_way, [found])
+
+
+def _listed(where: Bools) -> str:
+    """Name the indices that are marked."""
+    named = {
+        **NAMES,
+        "pollard": "Pollard's index for {neighbours} {}",
+        "mean_distance": "the mean distance to {neighbours} {}",
+    }
+    parts = [
+        text.format(
+            spans(RANK[name == INDEX].astype(float), own),
+            neighbours="neighbours" if own.sum() > 1 else "neighbour",
+        )
+        for name, text in named.items()
+        if (own := where[name == INDEX]).any()
+    ]
+    return and_list(parts)
+
+
+def index_columns(envelope: Envelope, trials: Trials, n: int) -> dict[str, Column]:
+    """Make a row for each index."""
+    curve = {name: values for name, values in envelope.columns().items() if name != "r"}
+    p = p_values(*trials)
+    return {
+        "index": INDEX,
+        "neighbour": RANK,
+        **curve,
+        "ratio": ratio(envelope.observed, envelope.expected),
+        "p_value": p,
+        "p_adjusted": benjamini_hochberg(p),
+        "reason": reasons(
+            (np.isnan(envelope.observed) & (n <= RANK), "there are too few events"),
+            (np.isnan(envelope.observed), "a test point lies on an event"),
+            (~envelope.tested, "some simulated patterns have too few events"),
+        ),
+    }
