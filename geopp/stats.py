@@ -13,15 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from .core.arrays import Floats
-from .core.errors import GeoppError
-from .core.geometry.pattern import Pattern
-from .core.geometry.region import Region
-from .core.inference import envelopes
-from .core.statistics.second_order import SecondOrder
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import Region
+from geopp.core.inference import envelopes
+from geopp.core.statistics.second_order import SecondOrder
 
 if TYPE_CHECKING:
-    from .core.statistics.neighbours.empty_space import EmptySpace
+    from geopp.core.statistics.neighbours.empty_space import EmptySpace
 
 __all__ = [
     "Envelope",
@@ -175,7 +175,7 @@ def _second_order(
 
 
 def _empty_space(pattern: Pattern, r: ArrayLike, correction: str) -> "EmptySpace":
-    from .core.statistics.neighbours.empty_space import EmptySpace  # which loads scipy
+    from geopp.core.statistics.neighbours.empty_space import EmptySpace  # which loads scipy
 
     _check_correction(correction, get_args(_NearestCorrection))
     return EmptySpace.of(pattern.region, len(pattern), _radii(r), correction)

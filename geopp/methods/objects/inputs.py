@@ -20,13 +20,13 @@ from geopp.core.arrays import Bools, Column, Floats, Ints, split_by_cost
 from geopp.core.errors import GeoppError
 from geopp.core.geometry import shapes
 from geopp.core.geometry.region import Region, shape_of
-from geopp.methods.objects.geometry.grid import ObjectGrid, frame_of
-from geopp.methods.objects.geometry.subcells import ALLOWANCE, CENTRE, Traces
 from geopp.toolkit import limits
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.units import lengths_in
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.text import count, extent, listing, quantity
+
+from .geometry import ALLOWANCE, CENTRE, ObjectGrid, Traces, frame_of
 
 #: The default cell size is never so small as to give more cells than this.
 _MOST_DEFAULT_CELLS = 1_000_000

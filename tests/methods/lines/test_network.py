@@ -11,9 +11,9 @@ from shapely.ops import unary_union
 
 from geopp import CancelledError, GeoppError
 from geopp.core.kernels import network as graphs
-from geopp.methods.lines.geometry.network import LineEvents
-from geopp.methods.lines.network import estimator as network_k
-from geopp.methods.lines.network.inputs import NetworkSite
+from geopp.methods.lines import network as network_k
+from geopp.methods.lines.geometry import LineEvents
+from geopp.methods.lines.network import NetworkSite
 from geopp.methods.lines.nulls import Lines
 from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer

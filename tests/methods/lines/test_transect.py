@@ -6,7 +6,7 @@ from shapely.affinity import translate
 from shapely.geometry import LineString, MultiLineString, box
 
 from geopp import GeoppError
-from geopp.methods.lines.geometry.network import LineEvents
+from geopp.methods.lines.geometry import LineEvents
 from geopp.methods.lines.nulls import Lines
 from geopp.toolkit.inputs.layer import Layer
 from tests.support import (

@@ -8,8 +8,7 @@ from scipy.stats import ttest_ind
 from shapely.geometry import Point
 
 from geopp import GeoppError, Pattern, Region
-from geopp.methods.objects.discs.estimator import mean_spacing, nearest_distances
-from geopp.methods.objects.discs.nulls import DiscPlacement
+from geopp.methods.objects.discs import DiscPlacement, mean_spacing, nearest_distances
 from tests.methods.objects.random_discs import random_discs
 from tests.support import AWKWARD, column, distances, layer, messages, plausible_false_alarms, run
 

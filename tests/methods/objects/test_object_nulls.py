@@ -12,12 +12,10 @@ from shapely.geometry import box
 from geopp import CancelledError
 from geopp.core import runtime
 from geopp.core.geometry.region import Region
-from geopp.methods.objects.objects.inputs.roles import Roles
-from geopp.methods.objects.objects.inputs.site import ObjectSite, object_map
-from geopp.methods.objects.objects.nulls import placement as object_placement
-from geopp.methods.objects.objects.nulls.clusters import ObjectClusters
-from geopp.methods.objects.objects.nulls.edges import EdgeRule
-from geopp.methods.objects.objects.nulls.models import ObjectNull
+from geopp.methods.objects.objects import placement as object_placement
+from geopp.methods.objects.objects.inputs import ObjectSite, Roles, object_map
+from geopp.methods.objects.objects.nulls import ObjectClusters, ObjectNull
+from geopp.methods.objects.objects.placement import EdgeRule
 from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster

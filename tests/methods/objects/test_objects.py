@@ -8,8 +8,7 @@ from shapely import affinity
 from shapely.geometry import Point, Polygon, box
 
 from geopp import GeoppError, Region
-from geopp.methods.objects.geometry.grid import ObjectGrid
-from geopp.methods.objects.geometry.subcells import CENTRE, Traces
+from geopp.methods.objects.geometry import CENTRE, ObjectGrid, Traces
 from geopp.methods.objects.inputs import objects_of_layer
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster

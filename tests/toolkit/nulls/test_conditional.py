@@ -151,7 +151,7 @@ def test_on_cells_a_pair_takes_each_arrangement_in_its_block_equally_often():
 
 
 def test_objects_keep_their_cover_and_their_hill_and_never_overlap():
-    from geopp.methods.objects.objects.nulls.models import RandomPlacement
+    from geopp.methods.objects.objects.nulls import RandomPlacement
 
     drawn, draw = [], RandomPlacement.__call__
 

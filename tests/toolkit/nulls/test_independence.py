@@ -13,7 +13,7 @@ from geopp import GeoppError, Pattern, Region
 from geopp.core import runtime
 from geopp.core.nulls.clumps import Clumping, clump_centres
 from geopp.core.nulls.shifts import SameClumping
-from geopp.methods.lines.geometry.network import LineEvents
+from geopp.methods.lines.geometry import LineEvents
 from geopp.methods.lines.nulls import Lines
 from geopp.toolkit.context import ToolRun
 from geopp.toolkit.messages import muted

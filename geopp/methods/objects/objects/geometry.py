@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geopp.core.arrays import Bools, Ints, ranges
-from geopp.methods.objects.geometry.grid import ObjectGrid
-from geopp.methods.objects.geometry.subcells import CENTRE, Traces, clashes
-from geopp.methods.objects.overlap import thickets
+from geopp.methods.objects.geometry import CENTRE, ObjectGrid, Traces, clashes, thickets
 
 
 class Overlap(NamedTuple):

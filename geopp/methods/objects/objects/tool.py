@@ -6,10 +6,6 @@ import numpy as np
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import shape_of
-from geopp.methods.objects.objects.inputs.roles import ROLE_NAMES, RoleAssignment, Roles
-from geopp.methods.objects.objects.inputs.site import ObjectSite, object_map
-from geopp.methods.objects.objects.nulls.edges import EdgeRule, Edges
-from geopp.methods.objects.objects.nulls.models import ObjectNull
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.estimators import STATISTIC_NAMES
@@ -22,7 +18,10 @@ from geopp.toolkit.significance import EnvelopeTest, run_trials
 
 from .estimator import GridSecondOrder, grid_radii
 from .geometry import ObjectMap
-from .result import CENTRE_CURVE, SIMULATED, SIZES, Analysis, ObjectReport
+from .inputs import ROLE_NAMES, ObjectSite, RoleAssignment, Roles, object_map
+from .nulls import ObjectNull
+from .placement import EdgeRule, Edges
+from .report import CENTRE_CURVE, SIMULATED, SIZES, Analysis, ObjectReport
 
 Statistic = Annotated[
     Literal["g", "O", "L", "K"],

@@ -1,34 +1,44 @@
 """The result of a test of objects, beside that of the same test of their centres."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Column, Floats
+from geopp.core.geometry.pattern import encoded
+from geopp.core.geometry.region import Region
+from geopp.core.geometry.shapes import shape_array
 from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.second_order import DIMENSIONS
 from geopp.methods.objects.figure import Drawing, maps_over_plots
 from geopp.methods.objects.inputs import MappedObjects
-from geopp.methods.objects.objects.inputs.roles import ROLE_NAMES, RoleAssignment
-from geopp.methods.objects.objects.nulls.edges import EdgeRule
 from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.radii import rings_phrase
 from geopp.toolkit.reporting.curves import how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, TYPE, Field
-from geopp.toolkit.reporting.figures.style import with_unit
-from geopp.toolkit.reporting.outputs import CURVE, PALETTE, STUDY_REGION, Output, Style
+from geopp.toolkit.reporting.figures.curves import draw_curve
+from geopp.toolkit.reporting.figures.maps import draw_region
+from geopp.toolkit.reporting.figures.style import legend, literal, with_unit
+from geopp.toolkit.reporting.outputs import CURVE, INK, PALETTE, STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import Verdict, curve_summary, curve_verdict
 from geopp.toolkit.reporting.wording import Wording
 from geopp.toolkit.text import count, quantity
 
 from .estimator import GridSecondOrder
-from .figure import draw_object_curve, draw_objects
 from .geometry import ObjectMap
-from .tables import outlines, size_table
+from .inputs import MASK, ROLE_NAMES, RoleAssignment
+from .placement import EdgeRule
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 CENTRE_CURVE = Output("centre_curve", "Curve of the objects as points", columns=CURVE_FIELDS)
 SIZES = Output(
@@ -208,3 +218,115 @@ class ObjectReport:
             labels=(*self._axis_labels(), title),
             may_be_log=analysis is self.main and analysis.estimator.rings is not None,
         )
+
+
+def size_table(mapped: MappedObjects, cast: RoleAssignment, objects: ObjectMap) -> Layer:
+    """Describe the objects of each role and type as they were mapped, and as they were drawn."""
+    cells = np.zeros(len(cast.roles), np.intp)
+    cells[objects.sources] = objects.sizes
+    used = np.flatnonzero((cells > 0) | (cast.roles == MASK))
+    labels, types = encoded(mapped.names[used])
+    key = cast.roles[used] * len(labels) + types
+    order = np.lexsort([mapped.areas[used], key])
+    keys, starts = np.unique(key[order], return_index=True)
+    groups, (role, kind) = np.split(used[order], starts[1:]), np.divmod(keys, len(labels))
+    rows = [_sizes(mapped.areas[group]) for group in groups]
+    drawn = np.where(role == MASK, np.nan, [cells[group].sum() for group in groups])
+    return Layer(
+        {
+            "role": _texts(ROLE_NAMES)[role],
+            "type": _texts(labels)[kind],
+            **{name: np.array([row[name] for row in rows]) for name in rows[0]},
+            "cells": drawn,
+            "cover": drawn / np.count_nonzero(objects.grid.inside),
+        }
+    )
+
+
+def outlines(objects: ObjectMap, mapped: MappedObjects) -> Layer:
+    """Return each object as a polygon of its cells in the region."""
+    inside, polygons = objects.grid.inside.ravel(), []
+    for cells in np.split(objects.cells, objects.starts[1:]):
+        runtime.check_cancelled()
+        polygons.append(objects.grid.outline(cells[inside[cells]]))
+    columns = {
+        "role": _texts(ROLE_NAMES)[objects.codes],
+        "type": _texts(mapped.names[objects.sources].tolist()),
+        "cells": objects.sizes,
+    }
+    return Layer(columns, shapes=shape_array(polygons))
+
+
+def _sizes(areas: Floats) -> dict[str, float]:
+    diameters = 2 * np.sqrt(areas / np.pi)
+    return {
+        "n": len(areas),
+        "total_area": areas.sum(),
+        "mean_area": areas.mean(),
+        "mean_diameter": diameters.mean(),
+        "sd_diameter": diameters.std(ddof=1) if len(areas) > 1 else np.nan,
+        "min_diameter": diameters.min(),
+        "max_diameter": diameters.max(),
+    }
+
+
+def _texts(names: Sequence[str]) -> Column:
+    return np.array(names, dtype=object)
+
+
+_MASK = "#A6A6A6"
+_GUARD = "#F0E4C8"
+
+
+def draw_objects(
+    axes: "Axes",
+    objects: ObjectMap,
+    window: Bools,
+    names: Sequence[str],
+    region: Region,
+    unit: str,
+    title: str,
+) -> None:
+    """Map the cells of the patterns, the mask and the guard zone."""
+    from matplotlib.colors import to_rgba
+    from matplotlib.transforms import Affine2D
+
+    grid, first, second = objects.grid, objects.cover(0), objects.cover(1)
+    layers = [
+        ("Guard zone", _GUARD, objects.open_ground & ~window),
+        ("Mask", _MASK, objects.mask),
+        *zip(names, PALETTE, (first, second), strict=False),
+        ("Both", INK, first & second),
+    ]
+    image = np.zeros((*grid.shape, 4), np.uint8)
+    for name, colour, cells in layers:
+        if cells.any():
+            image[cells & grid.inside] = np.rint(255 * np.array(to_rgba(colour)))
+            axes.scatter([], [], 30, colour, marker="s", label=literal(name))
+    rows, columns = grid.shape
+    placing = Affine2D.from_values(*(grid.frame.axes * grid.size).ravel(), *grid.frame.corner)
+    axes.imshow(
+        image,
+        origin="lower",
+        extent=(0, columns, 0, rows),
+        transform=placing + axes.transData,
+        interpolation="nearest" if max(grid.shape) < 700 else "antialiased",
+    )
+    draw_region(axes, region, unit, title, filled=False)
+    legend(axes, 4 if sum(map(len, names)) < 40 else 2)
+
+
+def draw_object_curve(
+    axes: "Axes", envelope: Envelope, labels: tuple[str, str, str], *, may_be_log: bool
+) -> None:
+    """Draw a curve; on a logarithmic axis if pairs within objects would hide all the rest."""
+    from matplotlib.ticker import LogLocator
+
+    draw_curve(axes, envelope, *labels)
+    values = np.concatenate([envelope.observed, envelope.lower])
+    values = values[np.isfinite(values)]
+    if may_be_log and len(values) and values.min() > 0 and values.max() > 5 * np.median(values):
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.tick_params(axis="y", which="minor", labelleft=False)

@@ -1,1 +1,0 @@
-"""Segments, and the network that they form."""

@@ -1,1 +1,0 @@
-"""Objects as cells on a grid."""

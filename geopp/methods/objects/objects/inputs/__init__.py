@@ -1,1 +1,0 @@
-"""From crowns, discs or a raster to a map of objects."""

@@ -1,1 +1,0 @@
-"""Null models that move objects whole."""

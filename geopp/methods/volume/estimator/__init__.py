@@ -1,1 +1,0 @@
-"""K, L, G and F in three dimensions."""

@@ -1,0 +1,359 @@
+"""Estimators of K, L, G and F in three dimensions, and their search for pairs."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, cast
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from geopp.core import runtime
+from geopp.core.arrays import Bools, Floats, Ints, ranges, ratio
+from geopp.core.geometry.fixed_points import lattice_points
+from geopp.core.geometry.pattern import Pattern
+from geopp.core.geometry.region import shape_of
+from geopp.core.kernels.backend import expect_work, is_undecided, sphere_kernels
+from geopp.core.kernels.bins import bins_for
+from geopp.core.kernels.spheres import Tile, close_pairs
+from geopp.core.statistics.corrections import capped_weights, flag_cap
+from geopp.core.statistics.neighbours.nearest import NearestSearch, distribution
+from geopp.core.statistics.overlap import overlap_of
+from geopp.core.statistics.partition import Measures, Partition, Rows, both_ways, parts_of
+from geopp.toolkit import limits
+
+from .geometry import Pattern3D, Prism, ball_volume
+
+_TILE, _TILES_A_BLOCK = 96, 16
+#: Few enough for a tile's distances to stay in the processor's cache.
+_CANDIDATES_AT_ONCE = 2048
+
+
+class SphereSearch:
+    """Points in the order of a tree, whose leaves are the tiles.
+
+    Blocks do not depend on the number of workers, so neither do sums.
+    """
+
+    def __init__(self, xyz: Floats, reach: float) -> None:
+        tree = cKDTree(xyz, leafsize=_TILE)
+        #: The position of each of ``points`` in the array that was given.
+        self.order: Ints = tree.indices
+        self.points: Floats = xyz[self.order]
+        self._rows = np.ascontiguousarray(self.points.T)
+        self._starts = _leaf_starts(tree)
+        self._sizes = np.diff(self._starts, append=len(xyz))
+        self._low = np.minimum.reduceat(self._rows, self._starts, axis=1)
+        self._high = np.maximum.reduceat(self._rows, self._starts, axis=1)
+        self._reach = reach * (1 + 1e-12)
+
+    @property
+    def size(self) -> float:
+        """An estimate of the number of pairs that tiles hold, from a few of them."""
+        some = np.arange(len(self._starts))[:: len(self._starts) // 8 + 1, None]
+        near = [self._sizes[self._within_reach(leaf, self._low, self._high)].sum() for leaf in some]
+        return float(np.mean(near)) * len(self.points) / 2
+
+    def sums(
+        self, add: Callable[[Tile, Floats], None], shape: tuple[int, ...], *, once: bool
+    ) -> Floats:
+        """Let a function add each tile's part to an array. ``once`` is as in ``close_pairs``."""
+
+        def block(first: int) -> Floats:
+            total = np.zeros(shape)
+            for tile in self._tiles(first, once):
+                runtime.check_cancelled()
+                add(tile, total)
+            return total
+
+        firsts = range(0, len(self._starts), _TILES_A_BLOCK)
+        return sum(runtime.parallel_map(block, firsts, "Counting pairs"), np.zeros(shape))
+
+    def _tiles(self, first: int, once: bool) -> Iterator[Tile]:
+        own = np.arange(first, min(first + _TILES_A_BLOCK, len(self._starts)))
+        near_block = np.flatnonzero(self._within_reach(own, self._low, self._high))
+        low, high = self._low[:, near_block], self._high[:, near_block]
+        for leaf in own[:, None]:
+            near = near_block[self._within_reach(leaf, low, high)]
+            near = near[near >= leaf] if once else near
+            indices = ranges(self._starts[near], self._sizes[near])
+            around = self._rows.take(indices, axis=1)
+            indices = indices[self._within_reach(leaf, around, around)]
+            start, size = int(self._starts[leaf[0]]), int(self._sizes[leaf[0]])
+            for cut in range(0, len(indices), _CANDIDATES_AT_ONCE):
+                some = indices[cut : cut + _CANDIDATES_AT_ONCE]
+                yield Tile(start, start + size, some, self._rows.take(some, axis=1))
+
+    def _within_reach(self, leaves: Ints, low: Floats, high: Floats) -> Bools:
+        """Tell which boxes, a column each, come within reach of the box around some leaves."""
+        gaps = np.maximum(
+            low - self._high[:, leaves].max(axis=1, keepdims=True),
+            self._low[:, leaves].min(axis=1, keepdims=True) - high,
+        )
+        np.maximum(gaps, 0, out=gaps)
+        return np.asarray(np.einsum("ij,ij->j", gaps, gaps) <= self._reach**2)
+
+
+def check_pairs(xyz: Floats, reach: float, simulations: int) -> None:
+    """Refuse a job with too many pairs."""
+    if len(xyz) ** 2 * (simulations + 1) > limits.PAIRS.most:
+        some = xyz[:: len(xyz) // 200 + 1]
+        each = (
+            cKDTree(xyz, 256, balanced_tree=False)
+            .query_ball_point(some, reach, return_length=True)
+            .mean()
+        )
+        limits.PAIRS.check(each * len(xyz) * (simulations + 1), "Lower r_max or simulations.")
+
+
+def _leaf_starts(tree: cKDTree) -> Ints:
+    starts: list[int] = []
+    pending = [tree.tree]
+    while pending:
+        node = pending.pop()
+        if node.lesser is None:  # a leaf of duplicates can be of any size
+            starts += range(node.start_idx, node.end_idx, _TILE)
+        else:
+            pending += [node.greater, node.lesser]
+    return np.array(starts)
+
+
+_NO_VALUES: Floats = np.empty(0)
+
+
+def default_reach(pattern: Pattern3D) -> float:
+    """Return a quarter of the shortest side, or the reach of 1,000 neighbours if less."""
+    return min(pattern.prism.shortest_side / 4, float(radius_of(1000 / pattern.intensity)))
+
+
+def radius_of(volume: Floats | float) -> Floats:
+    """Return the radius of the ball of a volume: L is this, of K, less r."""
+    return np.asarray(np.cbrt(3 * volume / (4 * np.pi)))
+
+
+#: The seconds that NumPy needs for each pair in a tile.
+_A_PAIR = 5e-9
+
+
+class _Placed(NamedTuple):
+    """What follows from the positions alone."""
+
+    search: SphereSearch
+    #: For the volume correction, each centre's weight at each radius.
+    weights: Floats | None
+
+
+class _Carried(NamedTuple):
+    """What the events carry, in the order of the search."""
+
+    codes: Ints
+    types: int
+    values: Floats
+
+
+class SphereSums:
+    """Sums the edge weights of the ordered pairs within each radius, by the types of both events.
+
+    With marks, each weight is multiplied by both marks, each divided by the mean of its type.
+    """
+
+    def __init__(
+        self, observed: Pattern3D, radii: Floats, correction: str, simulations: int
+    ) -> None:
+        check_pairs(observed.xyz, radii[-1], simulations)
+        if correction == "volume":
+            limits.SPHERES.check(
+                len(observed) * len(radii), "Lower steps, or use the translation correction."
+            )
+        self._prism, self._radii, self._correction = observed.prism, radii, correction
+        self._bins = bins_for(radii, observed.prism.tie)
+        self._xy, self._z, self._observed = observed.xy, observed.z, self._placed(observed)
+
+    def __call__(self, pattern: Pattern3D) -> Floats:
+        """Return the sums by the centre's type, the neighbour's type and the radius."""
+        # Shuffling types or marks leaves the positions as the same arrays.
+        is_in_place = pattern.xy is self._xy and pattern.z is self._z
+        search, weights = self._observed if is_in_place else self._placed(pattern)
+        carried = _carried(pattern, search.order)
+        shape = (carried.types, carried.types, self._bins.size + 1)
+        if weights is not None:
+            return search.sums(self._by_centre(search.points, carried, weights), shape, once=False)[
+                ..., :-1
+            ]
+        is_plain = self._correction == "none" or shape_of(self._prism.region).fills_bounds
+        if is_plain and is_undecided("spheres"):
+            expect_work("spheres", search.size * _A_PAIR)
+        add = self._in_box if is_plain else self._over_polygon
+        half = search.sums(add(search.points, carried), shape, once=True)[..., :-1]
+        return np.cumsum(half + half.transpose(1, 0, 2), axis=2)
+
+    def _placed(self, pattern: Pattern3D) -> _Placed:
+        search = SphereSearch(pattern.xyz, self._bins.reach)
+        if self._correction != "volume":
+            return _Placed(search, None)
+        radii = np.maximum(
+            self._radii, 1e3 * shape_of(pattern.region).tolerance
+        )  # the limit as r falls to 0
+
+        def block(xyz: Floats) -> Floats:
+            return capped_weights(ball_volume(radii), self._prism.ball_volumes(xyz, radii))
+
+        blocks = np.array_split(search.points, len(pattern) // 2048 + 1)
+        return _Placed(
+            search, np.concatenate(list(runtime.parallel_map(block, blocks, "Measuring spheres")))
+        )
+
+    def _in_box(self, points: Floats, carried: _Carried) -> Callable[[Tile, Floats], None]:
+        xmin, ymin, xmax, ymax = self._prism.region.bounds
+        sides = np.array([xmax - xmin, ymax - ymin, self._prism.height])
+        inverse, add_pairs = (self._correction != "none") / sides, sphere_kernels.add_box_pairs
+
+        def add(tile: Tile, sums: Floats) -> None:
+            if add_pairs(points, tile, inverse, self._bins, carried.codes, carried.values, sums):
+                flag_cap()
+
+        return add
+
+    def _over_polygon(self, points: Floats, carried: _Carried) -> Callable[[Tile, Floats], None]:
+        prism, bins, (codes, types, values) = self._prism, self._bins, carried
+        overlap = overlap_of(prism.region, bins.reach)
+
+        def add(tile: Tile, sums: Floats) -> None:
+            i, j, squares = close_pairs(points, tile, bins.reach, once=True)
+            shifts = points.take(j, axis=0) - points.take(i, axis=0)
+            shared = overlap(shifts[:, :2]) * (prism.height - np.abs(shifts[:, 2]))
+            weights = capped_weights(prism.volume, shared)
+            if len(values):
+                weights *= values.take(i) * values.take(j)
+            cells = (codes.take(i) * types + codes.take(j)) * (bins.size + 1) + bins.of_squares(
+                squares
+            )
+            sums += np.bincount(cells, weights, sums.size).reshape(sums.shape)
+
+        return add
+
+    def _by_centre(
+        self, points: Floats, carried: _Carried, weights: Floats
+    ) -> Callable[[Tile, Floats], None]:
+        bins, (codes, types, values) = self._bins, carried
+
+        def add(tile: Tile, sums: Floats) -> None:
+            i, j, squares = close_pairs(points, tile, bins.reach, once=False)
+            own, row = slice(tile.start, tile.stop), types * (bins.size + 1)
+            cells = (
+                (i - tile.start) * row + codes.take(j) * (bins.size + 1) + bins.of_squares(squares)
+            )
+            products = values.take(i) * values.take(j) if len(values) else None
+            counts = np.bincount(cells, products, (tile.stop - tile.start) * row)
+            within = (
+                counts.reshape(-1, types, bins.size + 1)[..., :-1].cumsum(axis=2)
+                * weights[own, None]
+            )
+            for code in np.unique(codes[own]):
+                sums[code, :, :-1] += within[codes[own] == code].sum(axis=0)
+
+        return add
+
+
+def _carried(pattern: Pattern3D, order: Ints) -> _Carried:
+    codes = (
+        np.zeros(len(pattern), np.intp)
+        if pattern.codes is None
+        else pattern.codes[order].astype(np.intp)
+    )
+    values = _NO_VALUES
+    if pattern.marks is not None:
+        values = pattern.marks[order]
+        values = values / (np.bincount(codes, values) / np.bincount(codes))[codes]
+    return _Carried(codes, max(len(pattern.labels), 1), values)
+
+
+def ordered_pairs(pattern: Pattern3D) -> Ints:
+    """Count the ordered pairs of events by the types of both."""
+    sizes = (
+        np.array([len(pattern)], np.int64) if pattern.codes is None else np.bincount(pattern.codes)
+    )
+    return np.outer(sizes, sizes) - np.diag(sizes)
+
+
+@dataclass(eq=False)
+class VolumeK(Partition):
+    """An estimator of K, or of L = ∛(3K/4π) − r."""
+
+    statistic: str
+    radii: Floats
+    sums: SphereSums
+
+    def curve(self, pattern: Pattern3D) -> Floats:
+        """Estimate the curve of one pattern, or from pattern 1 to pattern 2."""
+        return self._from_k(
+            self.sums(pattern)[0, -1] * pattern.prism.volume / ordered_pairs(pattern)[0, -1]
+        )
+
+    def __call__(self, pattern: Pattern, rows: Rows) -> Measures:
+        """Estimate some curves of many types, and score every pair of types."""
+        pattern_3d = cast(Pattern3D, pattern)
+        sums, possible, volume = (
+            self.sums(pattern_3d),
+            ordered_pairs(pattern_3d)[..., None],
+            pattern_3d.prism.volume,
+        )
+        near = both_ways(sums[..., np.searchsorted(self.radii, self.scales)])
+        twice_counted = 1 + np.eye(len(sums))[..., None]
+        return Measures(
+            self._from_k(
+                np.multiply(
+                    parts_of(sums, rows), ratio(volume, parts_of(possible.astype(float), rows))
+                )
+            ),
+            np.where(possible > 0, np.sqrt(near / twice_counted), np.nan),
+            ratio(near * volume, possible * ball_volume(self.scales)),
+        )
+
+    def under_randomness(self) -> Floats:
+        """Return the theoretical curve."""
+        return ball_volume(self.radii) * (self.statistic == "K")
+
+    def _from_k(self, k: Floats) -> Floats:
+        return k if self.statistic == "K" else radius_of(k) - self.radii
+
+
+def default_nearest_reach(prism: Prism, events: int) -> float:
+    """Return where a random pattern's F reaches 0.99, or a quarter of the shortest side if less."""
+    return min(float(radius_of(math.log(100) * prism.volume / events)), prism.shortest_side / 4)
+
+
+class NearestInVolume:
+    """An estimator of G, from pattern 1 to pattern 2 if there are two, or of F."""
+
+    def __init__(self, observed: Pattern3D, statistic: str, radii: Floats, correction: str) -> None:
+        self._prism, self._radii, self._correction = observed.prism, radii, correction
+        self._reach = radii[-1] + observed.prism.tie
+        #: The test points of F, which are the same for every pattern.
+        self.test_points = _test_points(observed) if statistic == "F" else np.empty((0, 3))
+        self._test_point_clearances = self._clearances(self.test_points)
+
+    def __call__(self, pattern: Pattern3D) -> Floats:
+        """Estimate the curve."""
+        xyz = pattern.xyz
+        if len(self.test_points):
+            distances = NearestSearch(xyz, self._reach).from_points(self.test_points)
+            clearances = self._test_point_clearances
+        elif pattern.codes is None:
+            distances = NearestSearch(xyz, self._reach).among_events()
+            clearances = self._clearances(xyz)
+        else:
+            centres = xyz[pattern.codes == 0]
+            distances = NearestSearch(xyz[pattern.codes == 1], self._reach).from_points(centres)
+            clearances = self._clearances(centres)
+        return distribution(distances, clearances, self._radii, self._prism.tie, self._correction)
+
+    def _clearances(self, xyz: Floats) -> Floats:
+        return self._prism.boundary_distance(xyz, 2 * self._reach)
+
+
+def _test_points(pattern: Pattern3D) -> Floats:
+    """Give the plane's test points heights in steps of √2, which cannot fall in with their own."""
+    xy = lattice_points(pattern.region, 2 * len(pattern))
+    shares = (np.arange(len(xy)) + 0.5) * math.sqrt(2) % 1
+    return np.column_stack([xy, pattern.prism.bottom + shares * pattern.prism.height])
