@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, NamedTuple
+
 import numpy as np
+
 from geopp.core.arrays import Floats, ratio
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, source_rows
@@ -34,6 +36,7 @@ from geopp.toolkit.reporting.verdict import Verdict, setup_summary, tested_again
 from geopp.toolkit.reporting.wording import spans
 from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import number, sentence_case
+
 from .classes import are_declared
 from .covariates import Covariate, DistanceCovariate, Distribution
 from .directions import Directions, is_direction

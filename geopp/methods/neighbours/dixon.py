@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Annotated, NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.special import chdtrc
 from shapely.geometry import LineString
+
 from geopp.core import runtime
 from geopp.core.arrays import Column, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
@@ -39,6 +41,7 @@ from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary, tested_against, verdict
 from geopp.toolkit.significance import MonteCarlo, reasons, run_trials, tested_rows
 from geopp.toolkit.text import count, listing, sentence_case
+
 from .figure import draw_neighbour_table
 
 # Dixon's (2002) table of neighbours' types, with its exact moments under random labelling.

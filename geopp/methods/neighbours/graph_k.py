@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, QhullError, cKDTree
 from shapely.geometry import LineString
+
 from geopp.core import runtime
 from geopp.core.arrays import Bools, Floats, Ints, ratio
 from geopp.core.errors import GeoppError

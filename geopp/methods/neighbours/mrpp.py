@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated
+
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
+
 from geopp.core import runtime
 from geopp.core.arrays import Column, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
@@ -34,6 +36,7 @@ from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import Verdict, setup_summary, tested_against, verdict
 from geopp.toolkit.significance import MonteCarlo, reasons, run_trials, tested_rows
 from geopp.toolkit.text import count, listing, number, quantity
+
 from .figure import commonest, draw_ranges
 
 _HELD_AT_ONCE = 1 << 18

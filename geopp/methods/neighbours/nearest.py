@@ -3,7 +3,9 @@
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
+
 import numpy as np
+
 from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import Trials

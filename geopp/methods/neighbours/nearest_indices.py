@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import partial
+
 import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import poch
+
 from geopp.core.arrays import Bools, Column, Floats, ratio
 from geopp.core.geometry.fixed_points import scattered_points
 from geopp.core.geometry.pattern import Pattern
@@ -31,6 +33,7 @@ from geopp.toolkit.reporting.verdict import setup_summary, tested_against, verdi
 from geopp.toolkit.reporting.wording import Wording, spans
 from geopp.toolkit.significance import EnvelopeTest, reasons, run_trials
 from geopp.toolkit.text import and_list, sentence_case
+
 from .figure import draw_ranges
 
 _POLLARD_RANKS, _DISTANCE_RANKS = range(1, 6), range(1, 11)

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Literal
+
 import numpy as np
+
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, source_rows
 from geopp.core.geometry.region import Region
@@ -37,6 +39,7 @@ from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import NOT_TESTED, Verdict
 from geopp.toolkit.significance import MonteCarlo, departure_words
 from geopp.toolkit.text import count, listing, number, p_equals, sentence_case
+
 from .estimator import codes_of, counts_of
 from .figure import draw_habitat
 from .inference import PLAIN, Associations, tested
