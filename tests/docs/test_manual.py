@@ -13,7 +13,6 @@ import geopp
 from geopp.catalogue import load_tool, tool_names
 from geopp.toolkit import limits
 from geopp.toolkit.text import number
-from qgis_plugin.wording import in_labels
 from tests.support import ROOT, SAMPLES
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -55,12 +54,11 @@ def test_code_in_the_docs_runs_and_says_what_a_tutorial_quotes(page, command, ca
     if page.parent.name == "tutorials":
         said += [path.read_text(encoding="utf-8") for path in Path().rglob("*_status.csv")]
         output = " ".join(" ".join([*said, capsys.readouterr().out]).split())
-        if page.name == "qgis.md":  # which names parameters as the forms do
-            output = in_labels(output, load_tool("cross"))
         quotes = re.findall(r"(?ms)^```text\n(.*?)^```", page.read_text(encoding="utf-8"))
         assert quotes
         for quote in quotes:
-            assert " ".join(quote.split()) in output
+            # From its first label on, a verdict is in QGIS's words, and is checked in its window.
+            assert " ".join(quote.partition("“")[0].split()) in output
 
 
 @pytest.mark.parametrize(
