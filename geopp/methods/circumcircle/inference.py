@@ -9,18 +9,13 @@ from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import Trials
 from geopp.core.inference.ranks import p_values
-from geopp.methods.circumcircle.estimator.profiles import (
-    CircleStatistic,
-    Subject,
-    Tallies,
-    curves_of,
-)
-from geopp.methods.circumcircle.estimator.tallies import EXTREMES, CircleCounter
 from geopp.toolkit import limits
 from geopp.toolkit.envelopes import Envelope, joint_envelopes
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.partition import parts_kept_by
 from geopp.toolkit.significance import EnvelopeTest, run_trials
+
+from .tallies import EXTREMES, CircleCounter, CircleStatistic, Subject, Tallies, curves_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from geopp.core.arrays import Bools, Floats
-from geopp.methods.circumcircle.estimator.profiles import Subject
-from geopp.methods.circumcircle.tables.profiles import Columns
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.partition import parts_kept_by
 from geopp.toolkit.reporting.curves import events_in
@@ -16,6 +14,8 @@ from geopp.toolkit.reporting.wording import spans
 from geopp.toolkit.text import count, listing, number, quantity, sentence_case
 
 from .inference import CircleAnalysis
+from .tables import Columns
+from .tallies import Subject
 
 _MOST_NOTED = 2
 _CONTRASTS = ("contrast_variance_patches", "contrast_variance_gaps")

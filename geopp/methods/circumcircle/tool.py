@@ -1,35 +1,83 @@
 """Circumcircle analysis: where the patches and gaps are, and how large, for any types."""
 
 import math
-from typing import Annotated
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
-from geopp.methods.circumcircle.estimator.tallies import CircleCounter
-from geopp.methods.circumcircle.tables.layers import NOT_SIGNIFICANT, NOT_TESTED, SIGNIFICANT
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
+from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.any_space import within_strata
+from geopp.toolkit.nulls.choosing import (
+    BIVARIATE_NAMES,
+    MODEL_NAMES,
+    SUITED,
+    UnivariateName,
+    how_to_choose,
+)
 from geopp.toolkit.nulls.doubts import doubt_if_any_clumped
 from geopp.toolkit.nulls.in_plane import with_noise_warning
 from geopp.toolkit.nulls.options import AnyModel
 from geopp.toolkit.nulls.window import cap_radii
-from geopp.toolkit.options import Option
+from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import setup_summary
 from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import number
 
-from .inference import analyse_circles
-from .nulls import Null
-from .result import circle_result
-from .tables import columns
+from .figure import figure_of
+from .inference import CircleAnalysis, analyse_circles
+from .tables import (
+    BEST_FIELDS,
+    COVARIANCE_FIELDS,
+    DIVERSE_FIELDS,
+    DIVERSITY_FIELDS,
+    LISTED_FIELDS,
+    NOT_SIGNIFICANT,
+    NOT_TESTED,
+    PROFILE_FIELDS,
+    RESPONSE_FIELDS,
+    SCORE_FIELDS,
+    SIGNIFICANT,
+    TESTED_FIELDS,
+    Columns,
+    all_circles,
+    as_centres,
+    as_discs,
+    best_of_types,
+    class_tables,
+    most_diverse,
+    score_map,
+)
+from .tallies import CircleCounter
+from .text import add_notes, circle_counts, map_verdict, method_of, profile_verdict
+
+Null = Annotated[
+    UnivariateName
+    | Literal["random_labelling", "toroidal_shift", "antecedent", "linked_cluster", "independence"]
+    | Callable[..., Any]
+    | None,
+    Option(
+        "Null model",
+        "By default, csr for one type and independence for many. " + how_to_choose(BIVARIATE_NAMES),
+        choices=in_order(
+            BIVARIATE_NAMES | MODEL_NAMES, "csr heterogeneous thomas hard_core soft_core"
+        ),
+        suited=SUITED,
+    ),
+]
+
 
 MaxCircles = Annotated[
     int,
@@ -83,38 +131,36 @@ def _by_finding(significant: str, other: str) -> Style:
 
 _BY_CONTRAST = Style("diverging", "contrast")
 _OUTPUTS = [
-    Output("profile", "Profile by circle radius", columns=columns.PROFILE_FIELDS),
-    Output(
-        "patches", "Patches", "polygon", _by_finding(ABOVE, "#EAAE80"), columns=columns.BEST_FIELDS
-    ),
-    Output("gaps", "Gaps", "polygon", _by_finding(BELOW, "#80B8D8"), columns=columns.BEST_FIELDS),
+    Output("profile", "Profile by circle radius", columns=PROFILE_FIELDS),
+    Output("patches", "Patches", "polygon", _by_finding(ABOVE, "#EAAE80"), columns=BEST_FIELDS),
+    Output("gaps", "Gaps", "polygon", _by_finding(BELOW, "#80B8D8"), columns=BEST_FIELDS),
     Output(
         "diverse",
         "Most diverse circles",
         "polygon",
         Style("sequential", "diversity"),
         True,
-        columns=columns.DIVERSE_FIELDS,
+        columns=DIVERSE_FIELDS,
         is_shown=False,
     ),
-    Output("curves", "Tested curves with their envelopes", columns=columns.TESTED_FIELDS),
+    Output("curves", "Tested curves with their envelopes", columns=TESTED_FIELDS),
     Output(
         "response",
         "One type in the empty circles and gaps of the other",
         optional=True,
-        columns=columns.RESPONSE_FIELDS,
+        columns=RESPONSE_FIELDS,
     ),
     Output(
         "covariance",
         "Covariance of two types by radius",
         optional=True,
-        columns=columns.COVARIANCE_FIELDS,
+        columns=COVARIANCE_FIELDS,
     ),
     Output(
         "diversity",
         "Diversity and evenness by radius",
         optional=True,
-        columns=columns.DIVERSITY_FIELDS,
+        columns=DIVERSITY_FIELDS,
     ),
     Output(
         "scores",
@@ -122,7 +168,7 @@ _OUTPUTS = [
         "point",
         _BY_CONTRAST,
         by_default=False,
-        columns=columns.SCORE_FIELDS,
+        columns=SCORE_FIELDS,
     ),
     Output(
         "circles",
@@ -130,7 +176,7 @@ _OUTPUTS = [
         "point",
         _BY_CONTRAST,
         optional=True,
-        columns=columns.LISTED_FIELDS,
+        columns=LISTED_FIELDS,
     ),
     STUDY_REGION,
 ]
@@ -256,3 +302,81 @@ def _pattern(site: Site, kinds: TwoTypes) -> Pattern:
         warn(f"Every event is of the type '{pattern.labels[0]}', so types has no effect.")
         return replace_unchecked(pattern, labels=(), codes=None)
     return pattern
+
+
+def circle_result(
+    analysis: CircleAnalysis,
+    map_radius: float | None,
+    min_diversity: float | None,
+    list_circles: bool,
+) -> ToolResult:
+    """Choose the best circles, map one radius class, and report."""
+    best = {kind: best_of_types(analysis, kind) for kind in ("patches", "gaps")}
+    summary: dict[str, Any] = {
+        f"significant_{kind}": int(found["significant"].sum())
+        if analysis.test.can_reject
+        else np.nan
+        for kind, found in best.items()
+    }
+    mapped = _class_to_map(analysis, best, map_radius)
+    low, high = np.append(0, analysis.counter.radii)[mapped : mapped + 2]
+    verdict, finding = profile_verdict(analysis)
+    summary["verdict_map"] = map_verdict(analysis, **best)
+    add_notes(analysis, **best)
+    if analysis.counter.types > 2:
+        least = _mean_diversity(analysis) if min_diversity is None else min_diversity
+        best["diverse"], summary["min_diversity"] = most_diverse(analysis, least), least
+    centres = {"scores": score_map(analysis, mapped)}
+    draw = figure_of(analysis, best | centres, (low, high), verdict)
+    if list_circles:
+        centres["circles"] = all_circles(analysis)
+    by_class = class_tables(analysis)
+    tables = {
+        "profile": by_class.pop("profile"),
+        **{name: as_discs(columns) for name, columns in best.items()},
+        **by_class,
+        **{name: as_centres(columns) for name, columns in centres.items()},
+        STUDY_REGION.name: Layer.of_region(analysis.pattern.region),
+    }
+    return ToolResult(
+        verdict=verdict,
+        method=method_of(analysis),
+        n=len(analysis.pattern),
+        area=analysis.pattern.region.area,
+        tables=tables,
+        draw=draw,
+        finding=finding,
+        p_value=analysis.p_value,
+        summary={**summary, "map_radius_from": low, "map_radius": high, **_setup(analysis)},
+    )
+
+
+def _setup(analysis: CircleAnalysis) -> dict[str, Any]:
+    scored, eligible = circle_counts(analysis)
+    pair = dict(zip(["first", "second"], analysis.pattern.labels, strict=False))
+    return {
+        **(pair if analysis.counter.types == 2 else {}),
+        "circles_scored": scored,
+        "eligible_trios": eligible,
+        "sampled": scored != eligible,
+        "r_max": analysis.counter.radii[-1],
+        **setup_summary(analysis.test, analysis.null),
+        "envelope": analysis.test.envelope,
+        "envelope_level": next(iter(analysis.envelopes.values())).level,
+    }
+
+
+def _class_to_map(
+    analysis: CircleAnalysis, best: Mapping[str, Columns], radius: float | None
+) -> int:
+    """Return the class of a radius; by default that of the strongest circle, or the middle one."""
+    radii = analysis.counter.radii
+    if radius is None:
+        r, contrast = (np.concatenate([b[k] for b in best.values()]) for k in ("r", "contrast"))
+        radius = r[np.abs(contrast).round(6).argmax()] if len(r) else radii[len(radii) // 2]
+    return min(int(np.searchsorted(radii, radius * (1 - 1e-8))), len(radii) - 1)
+
+
+def _mean_diversity(analysis: CircleAnalysis) -> float:
+    sums = analysis.tallies[None].sums["mixture"]
+    return float(sums.totals[1].sum() / max(sums.trios.sum(), 1))

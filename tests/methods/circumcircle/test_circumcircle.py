@@ -10,8 +10,8 @@ from shapely.geometry import Point, box
 from geopp import GeoppError, Region
 from geopp.core.errors import CancelledError
 from geopp.core.kernels.backend import trio_kernels
-from geopp.methods.circumcircle.estimator import best as best_circles
-from geopp.methods.circumcircle.estimator import trios
+from geopp.methods.circumcircle import circles as trios
+from geopp.methods.circumcircle import scores as best_circles
 from geopp.toolkit.context import ToolRun
 from tests.conftest import BACK_ENDS
 from tests.methods.circumcircle.slow_circles import SlowCircles

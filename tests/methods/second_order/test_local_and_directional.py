@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binom
 
 from geopp import Pattern, Region
-from geopp.methods.second_order.local_ripley.inference import crowding
+from geopp.methods.second_order.local_ripley import crowding
 from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.significance import MonteCarlo
 from tests.methods.second_order_support import BOX, PLOT, REGION, clumps, weighted_distances

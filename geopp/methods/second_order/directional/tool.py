@@ -1,33 +1,97 @@
 """K by sector and a rose of neighbours: does the pattern have a direction?"""
 
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Annotated, Any, Literal
 
+import numpy as np
+
+from geopp.core.arrays import Floats
+from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern, grain_of
+from geopp.core.geometry.region import shape_of
+from geopp.core.inference.monte_carlo import Trials
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import DIMENSIONS
 from geopp.toolkit.declare import tool
-from geopp.toolkit.envelopes import curves_columns
+from geopp.toolkit.envelopes import Envelope, curves_columns, envelope_of, joint_envelopes
 from geopp.toolkit.estimators import STATISTIC_NAMES, check_pairs
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
-from geopp.toolkit.messages import warn
-from geopp.toolkit.nulls.window import cap_radii, default_ring_width
+from geopp.toolkit.messages import notice, warn
+from geopp.toolkit.nulls.choosing import MODEL_NAMES, UnivariateName
+from geopp.toolkit.nulls.model import NullModel
+from geopp.toolkit.nulls.options import UnivariateNull
+from geopp.toolkit.nulls.settings import ModelSettings
+from geopp.toolkit.nulls.window import ConditioningScale, cap_radii, default_ring_width
 from geopp.toolkit.options import Option
 from geopp.toolkit.radii import Radii, RingWidth, rings_phrase
 from geopp.toolkit.reporting.curves import events_in, how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, ENVELOPE, Field
 from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.finding import Finding
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
-from geopp.toolkit.reporting.verdict import setup_summary
-from geopp.toolkit.significance import EnvelopeTest
-from geopp.toolkit.text import count
+from geopp.toolkit.reporting.verdict import Verdict, joint_verdict, setup_summary, up_to, verdict
+from geopp.toolkit.reporting.wording import Wording
+from geopp.toolkit.significance import EnvelopeTest, run_trials
+from geopp.toolkit.text import count, p_equals
 
-from .estimator import SectorCurves, azimuths, mean_axis, neighbour_shifts
+from .estimator import ROSE_CLASSES, SectorCurves, azimuths, mean_axis, neighbour_shifts, rose
 from .figure import draw_directions
-from .inference import tested_sectors
-from .nulls import IsotropicNull
-from .text import sector_name, verdict_of, warn_of_rounding, with_doubt_of_clumps
+
+
+@dataclass(frozen=True)
+class IsotropicNull:
+    """As ``UnivariateNull``, but by default round clusters wherever those can be fitted.
+
+    Round clumps line up by chance far more often than random events do, so against complete
+    randomness a fifth of clumped patterns would seem to have a direction.
+    """
+
+    null: Annotated[
+        UnivariateName | Callable[..., Any] | None,
+        Option(
+            "Null model",
+            "A model without direction to test against. By default thomas if round clusters can "
+            "be fitted to the pattern, and otherwise csr, against which clumps can pass for a "
+            "direction.",
+            choices=MODEL_NAMES,
+        ),
+    ] = None
+    settings: ModelSettings = field(default_factory=ModelSettings)
+
+    def window(self, pattern: Pattern, unit: str) -> ConditioningScale | None:
+        """Return the window that bounds the radii, if the model has one."""
+        return self.settings.window(pattern, unit) if self.settings.has_window(self.null) else None
+
+    def model(self, pattern: Pattern, unit: str, simulations: int) -> NullModel[Pattern]:
+        """Make the model that was chosen, or else the default for this pattern."""
+        model = self._chosen(pattern, unit, simulations)
+        if model.name == "thomas":
+            # The fit says nothing of direction, which is tested here.
+            model.caveat = NullModel.caveat
+        return model
+
+    def _chosen(self, pattern: Pattern, unit: str, simulations: int) -> NullModel[Pattern]:
+        if self.null is not None or self.settings.rho or self.settings.sigma:
+            return UnivariateNull(self.null or "thomas", self.settings).model(pattern, unit)
+        fitted = self._fitted_clusters(pattern, unit) if simulations else None
+        if fitted is None:
+            return UnivariateNull("csr", self.settings).model(pattern, unit)
+        notice(
+            "The pattern is clumped, so it is tested against round clusters fitted to it. Set null "
+            "to choose another model."
+        )
+        return fitted
+
+    def _fitted_clusters(self, pattern: Pattern, unit: str) -> NullModel[Pattern] | None:
+        try:
+            return self.settings.model("thomas", pattern, unit)
+        except GeoppError:
+            return None
+
 
 Sectors = Annotated[
     int,
@@ -195,3 +259,111 @@ def directional(
             "envelope": test.envelope,
         },
     )
+
+
+def _measured(estimator: SectorCurves, pattern: Pattern) -> Floats:
+    return np.append(estimator(pattern), rose(pattern))
+
+
+def tested_sectors(
+    estimator: SectorCurves, pattern: Pattern, model: NullModel[Pattern], test: EnvelopeTest
+) -> tuple[list[Envelope], list[Envelope], Envelope]:
+    """Return the envelopes of the curves, their contrasts and the rose, from one set of
+    simulations.
+    """
+    if test.simulations:
+        estimator = estimator.calibrated(len(pattern))
+    r, shape = estimator.radii, (estimator.sectors, len(estimator.radii))
+    trials = run_trials(partial(_measured, estimator), model, pattern, test)
+    size = shape[0] * shape[1]
+    *by_sector, directions = map(
+        Trials, *(np.split(values, [size, 2 * size], -1) for values in trials)
+    )
+    curves, contrasts = (
+        Trials(seen.reshape(shape), drawn.reshape(-1, *shape)) for seen, drawn in by_sector
+    )
+    return (
+        joint_envelopes(r, curves, estimator.under_randomness(), test),
+        joint_envelopes(r, contrasts, 0.0, test),
+        envelope_of(
+            azimuths(ROSE_CLASSES), directions, np.full(ROSE_CLASSES, 1 / ROSE_CLASSES), test
+        ),
+    )
+
+
+_CLUMPS = (
+    "The direction is uncertain: the pattern is more clumped than the null model, and round clumps "
+    "line up by chance more often than p suggests."
+)
+_CURE = "Confirm it with the thomas null model, or with heterogeneous if there is a gradient."
+_SOUGHT = "the pattern has a direction"
+_COMPASS = {0.0: "N–S", 45.0: "NE–SW", 90.0: "E–W", 135.0: "SE–NW"}
+
+
+def sector_name(azimuth: float) -> str:
+    """Name the direction of a sector."""
+    return _COMPASS.get(azimuth, f"{azimuth:.4g}°")
+
+
+def verdict_of(
+    contrasts: Mapping[str, Envelope],
+    neighbours: Envelope,
+    model: NullModel[Pattern],
+    unit: str,
+    statistic: str,
+) -> Verdict:
+    """State the outcome of the test of the sectors, and then that of the rose."""
+    first = next(iter(contrasts.values()))
+    if first.significant:
+        # What one sector gains the others lose, so the gains say it all.
+        side = 1 if any(np.any(one.finding > 0) for one in contrasts.values()) else -1
+        found = {
+            f"along {name}": replace(one, finding=one.finding * (one.finding == side))
+            for name, one in contrasts.items()
+        }
+        subject = "The pattern has a direction: neighbours lie"
+        wording = Wording(subject, "more often", "less often", cumulative=statistic != "g")
+        text, finding = joint_verdict(found, model, unit, wording)
+    else:
+        method = f"global envelope test over {count(len(contrasts), 'curve')}"
+        scope = f" at distances{up_to(contrasts.values(), unit)}"
+        text, finding = verdict(
+            first.p_value, first.test, model, "", Finding(_SOUGHT), method, scope=scope
+        )
+    if not np.isnan(neighbours.p_value):
+        outcome = "some directions" if neighbours.significant else "no direction"
+        text += (
+            f" A separate test of nearest neighbours alone finds {outcome} unusually common or "
+            f"rare ({p_equals(neighbours.p_value)})."
+        )
+    return Verdict(text, finding._replace(sought=_SOUGHT))
+
+
+def warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None:
+    """Warn if rounded coordinates line neighbours up along the axes."""
+    if not len(weights):
+        warn(
+            "Every event shares its position with another, so the rose is empty. Merge the "
+            "duplicates."
+        )
+        return
+    if grain_of(pattern) is not None:  # the simulations are lined up alike
+        return
+    along_axes = weights[np.abs(shifts).min(axis=1) <= shape_of(pattern.region).tie].sum()
+    if along_axes > max(0.05 * float(weights.sum()), 4):
+        warn(
+            f"{along_axes / weights.sum():.0%} of nearest neighbours lie exactly along the x or y "
+            "axis. If that comes from rounded coordinates, it makes a false direction in the "
+            "rose and at the shortest distances: give the step as rounding."
+        )
+
+
+def with_doubt_of_clumps(
+    said: Verdict, curves: Sequence[Envelope], contrast: Envelope, model: NullModel[Pattern]
+) -> Verdict:
+    """Qualify a direction that was found against a model less clumped than the pattern."""
+    most_sectors_above = np.mean([curve.finding > 0 for curve in curves], axis=0) > 0.5
+    if not contrast.significant or not most_sectors_above.any() or model.name == "thomas":
+        return said
+    warn(f"{_CLUMPS} {_CURE}")
+    return said.cautioned("doubt", _CLUMPS)

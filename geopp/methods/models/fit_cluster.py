@@ -2,34 +2,51 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 
+from geopp.core.arrays import Floats
+from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import Trials
-from geopp.core.statistics.density.cluster_fit import anchor_k, anchor_of, default_fit_reach
-from geopp.core.statistics.second_order import SecondOrder, l_from_k
+from geopp.core.inference.replicates import Pooling
+from geopp.core.statistics.density.cluster_fit import (
+    POWERS,
+    Thomas,
+    anchor_k,
+    anchor_of,
+    default_fit_reach,
+)
+from geopp.core.statistics.second_order import DIMENSIONS, SecondOrder, l_from_k
 from geopp.toolkit.cluster_fit import fit_thomas
 from geopp.toolkit.declare import tool
-from geopp.toolkit.envelopes import envelope_of
-from geopp.toolkit.estimators import PairCorrection, check_second_order, warn_of_oddities
+from geopp.toolkit.envelopes import Envelope, envelope_of
+from geopp.toolkit.estimators import (
+    PairCorrection,
+    check_second_order,
+    second_order_phrase,
+    warn_of_oddities,
+)
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.nulls.in_plane import thomas_model
 from geopp.toolkit.options import Option
 from geopp.toolkit.radii import Radii, RingWidth
-from geopp.toolkit.reporting.curves import curve_result
+from geopp.toolkit.reporting.curves import CurveText, curve_result, events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
-from geopp.toolkit.reporting.figures.curves import map_beside_curve
+from geopp.toolkit.reporting.figures.curves import draw_curve, map_beside_curve
 from geopp.toolkit.reporting.figures.maps import draw_pattern
-from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
+from geopp.toolkit.reporting.figures.style import with_unit
+from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, PALETTE, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.wording import Wording
 from geopp.toolkit.significance import EnvelopeTest, run_trials
+from geopp.toolkit.text import number, quantity
 
-from .figure import draw_fit
-from .inference import about_own_fits
-from .text import caveat_of, fit_sentence, text_of
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 Statistic = Annotated[
     Literal["L", "K", "g"],
@@ -146,3 +163,78 @@ def fit_cluster(
     )
     curve = Layer(envelope.columns() | {"fitted": fitted})
     return replace(result, verdict=verdict, tables={**result.tables, CURVE.name: curve}, draw=draw)
+
+
+#: The values of σ that a simulation may take, as multiples of the fitted one.
+_SPREADS = np.geomspace(1 / 4, 4, 121)
+
+
+def about_own_fits(
+    trials: Trials, fit: Thomas, contrast: SecondOrder, used: Floats, anchor: int | None
+) -> Trials:
+    """Return the trials of K or g with each simulation's residual laid on the observed fit.
+
+    The observed curve lies close to the model because the model was fitted to it. Simulated curves
+    have no such advantage, so comparing them as they are almost never rejects. Here the model is
+    fitted to each simulation too, and each curve's residual from its own fit is compared.
+
+    ``used`` are the radii of the fit, and ``anchor`` is as in ``anchor_k``.
+    """
+    observed, power = trials.observed, POWERS[contrast.statistic]
+    curves = anchor_k(np.vstack([observed, trials.simulated]), observed, anchor)
+    fitted = anchor_k(fit.curve(contrast), observed, anchor)
+    random = Thomas(np.inf, 1.0).curve(contrast)
+    # For a given σ the model is linear in 1/ρ, so weighted least squares fits all curves at once.
+    shapes = np.array([Thomas(1.0, fit.sigma * k).curve(contrast) - random for k in _SPREADS])
+    shapes, random = anchor_k(shapes, 0 * observed, anchor), anchor_k(random, observed, anchor)
+    fitting = np.isin(contrast.radii, used) & (fitted > 0)
+    weighted = shapes[:, fitting] * fitted[fitting] ** (2 * power - 2)
+    products = np.maximum(np.einsum("cr,sr->cs", (curves - random)[:, fitting], weighted), 0)
+    squares = np.maximum(np.sum(weighted * shapes[:, fitting], axis=1), 1e-300)
+    best = np.argmax(products**2 / squares, axis=1)
+    sizes = products[np.arange(len(curves)), best] / squares[best]
+    own = np.maximum(random + sizes[:, None] * shapes[best], 0) ** power
+    moved = np.maximum(curves[1:], 0) ** power - own[1:] + own[0]
+    return Trials(observed, np.maximum(moved, 0) ** (1 / power))
+
+
+def fit_sentence(clusters: float, members: float, sigma: float, unit: str) -> str:
+    """State the fitted model."""
+    return (
+        f"The fit gives {number(clusters)} clusters in the region, of {number(members)} events "
+        f"each and a radius (2σ) of {quantity(2 * sigma, unit)}."
+    )
+
+
+def caveat_of(envelope: Envelope) -> str:
+    """Say what the test of the fit shows, and what it does not."""
+    unproven = " Other kinds of clumping may describe the pattern as well."
+    return "The test allows for the fit." + ("" if envelope.significant else unproven)
+
+
+def text_of(
+    pattern: Pattern, estimator: SecondOrder, fitted_on: str, radii: Floats, unit: str
+) -> CurveText:
+    """Label the curve and give the method, for a fit on one statistic at some radii."""
+    statistic = estimator.statistic
+    axis = "L(r) = √(K/π) − r" if statistic == "L" else f"{statistic}(r)"
+    return CurveText(
+        "Thomas model",
+        with_unit(axis, unit, DIMENSIONS[statistic]),
+        f"A Thomas process was fitted to {events_in(pattern, unit)} by minimum contrast on "
+        f"{fitted_on} from {number(radii[0])} to {quantity(radii[-1], unit)}, "
+        f"{second_order_phrase(estimator, unit)}. The curve shows {statistic}. Each simulation was "
+        "taken as its residual from a model fitted to it.",
+        Wording(cumulative=statistic != "g"),
+        pooling=Pooling(len(pattern) * (len(pattern) - 1), 2 if statistic == "L" else 0),
+    )
+
+
+def draw_fit(
+    axes: "Axes", envelope: Envelope, fitted: Floats, curve_text: CurveText, unit: str
+) -> None:
+    """Draw the curve with its envelope and the fitted model."""
+    axes.plot(envelope.r, fitted, color=PALETTE[2], linewidth=1.4, label="Fitted model", zorder=2.5)
+    draw_curve(
+        axes, envelope, with_unit(curve_text.x_name, unit), curve_text.y_label, curve_text.title
+    )

@@ -1,1 +1,0 @@
-"""From trios to circles, their scores, and the profiles by radius."""

@@ -1,1 +1,0 @@
-"""What the figure shows, and how it is drawn."""

@@ -1,1 +1,0 @@
-"""The profiles, and the layers of circles."""

@@ -1,1 +1,0 @@
-"""The tool ``local_ripley``."""
