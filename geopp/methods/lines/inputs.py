@@ -42,6 +42,8 @@ Tolerance = Annotated[
         "left out. By default, 2% of the diagonal of the lines' extent.",
         distance=True,
         at_least=0,
+        when={"lines": True},
+        unless={"position": True, "space": ["region"]},
     ),
 ]
 _DEFAULT_TOLERANCE = 0.02
@@ -315,6 +317,7 @@ class TransectSite:
             "Start of the transect",
             "The position at which the search began. With a line, 0 by default.",
             distance=True,
+            unless={"space": ["region"]},
         ),
     ] = None
     end: Annotated[
@@ -323,6 +326,7 @@ class TransectSite:
             "End of the transect",
             "The position at which the search ended. With a line, its length by default.",
             distance=True,
+            unless={"space": ["region"]},
         ),
     ] = None
     tolerance: Tolerance = None
@@ -355,8 +359,9 @@ class TransectSite:
                 f"The transect would run from {number(start)} to {number(end)}. Give an end that "
                 "is greater than the start."
             )
-        if self.tolerance is not None and not self.is_projected:
-            warn("tolerance was ignored, because the positions come from an attribute.")
+        is_table = self.lines is not None and self.position is None and not self.is_projected
+        if self.tolerance is not None and is_table:
+            warn("`tolerance` was ignored, because the points have no coordinates.")
         chosen = choose_events(self.points, two, self._place, strata)
         if not np.isfinite(end - start):
             start, end = _estimated_ends(chosen.events.offsets, start, end)

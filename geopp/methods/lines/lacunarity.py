@@ -1,6 +1,5 @@
 """Lacunarity by gliding box: how gappy is a transect or a region, at each scale?"""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,9 +13,10 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry.cells import Cells
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
+from geopp.methods.lines.reporting import mapped_transect
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
-from geopp.toolkit.envelopes import Envelope, envelope_of, warn_of_untested
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Exclude, Outline, Site
 from geopp.toolkit.inputs.two_types import TwoTypes
@@ -24,22 +24,22 @@ from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import CurveTest, Plan
 from geopp.toolkit.radii import Radii
-from geopp.toolkit.reporting.curves import CurveText, events_in, tested_curve
+from geopp.toolkit.reporting.curves import CurveText, Mapped, events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.figures.curves import draw_curve, draw_envelope
-from geopp.toolkit.reporting.figures.maps import draw_pattern
 from geopp.toolkit.reporting.figures.style import caption, label, panels, with_unit
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.wording import Wording
-from geopp.toolkit.significance import EnvelopeTest, run_trials
+from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.surfaces import cells_covering
 from geopp.toolkit.text import quantity
 
 from .geometry import LineEvents
 from .inputs import TransectSite
-from .reporting import TRANSECT_ENTRIES, draw_transect
+from .reporting import TRANSECT_ENTRIES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,6 +51,8 @@ if TYPE_CHECKING:
 _MOST_DEFAULT_CELLS = 250_000
 _WHOLE = 1 - 1e-6
 _CURE = "Raise cell_size."
+#: Parameters of a transect whose own declarations say when they are idle.
+_ON_A_LINE = ("start", "end", "tolerance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,8 +188,7 @@ class _Setting(NamedTuple):
     #: The area or the length.
     measure: float
     described: str
-    draw_map: Callable[..., None]
-    tables: dict[str, Layer]
+    mapped: Mapped
     summary: dict[str, Any]
 
 
@@ -197,7 +198,7 @@ def chosen_space(
     """Tell from the inputs where the box glides, and name those that play no part."""
     given = {
         "region": {"region": region, "exclude": exclude},
-        "transect": {name: value for name, value in vars(site).items() if name != "points"},
+        "transect": {name: getattr(site, name) for name in ("lines", "position", *_ON_A_LINE)},
     }
     names = {key: [k for k, v in values.items() if v is not None] for key, values in given.items()}
     if site.points.points is None and asked == "region":
@@ -210,7 +211,8 @@ def chosen_space(
             "to region or transect."
         )
     space = asked or ("transect" if names["transect"] else "region")
-    if ignored := names["region" if space == "transect" else "transect"]:
+    idle = names["region" if space == "transect" else "transect"]
+    if ignored := [f"`{name}`" for name in idle if name not in _ON_A_LINE]:
         warn(f"The box glides in the {space}, so this was ignored: {', '.join(ignored)}.")
     return space
 
@@ -229,8 +231,7 @@ def over_region(site: Site, radii: Radii, cell_size: float | None) -> _Setting:
         CompleteRandomness(),
         region.area,
         events_in(pattern, site.unit),
-        partial(draw_pattern, pattern=pattern, unit=site.unit),
-        {STUDY_REGION.name: Layer.of_region(region)},
+        replace(Mapped.of(pattern, site.unit), pattern=None),  # r is no distance between events
         {"space": "region"},
     )
 
@@ -246,8 +247,7 @@ def along_transect(site: TransectSite, radii: Radii, cell_size: float | None) ->
         CompleteRandomness(line.lines, "along the transect"),
         line.length,
         f"{line.chosen.described()} along {quantity(line.length, unit)}",
-        partial(draw_transect, events=events, labels=(), ends=ends, unit=unit),
-        {},
+        mapped_transect(line, unit, {}),
         {"space": "transect", **line.summary},
     )
 
@@ -324,10 +324,6 @@ _CURVE = replace(
     [_CURVE, replace(STUDY_REGION, optional=True)],
     tags=["gliding box", "gaps", "texture", "transect", "moving window"],
     summary=CURVE_SUMMARY,
-    when={
-        name: {"region": False, "lines": True, "position": True, "space": ["transect"]}
-        for name in ("start", "end", "tolerance")
-    },
     reworded={
         "r_max": (
             "Largest box",
@@ -359,7 +355,7 @@ def lacunarity(
     radii: Radii,
     cell_size: CellSize = None,
     test: EnvelopeTest,
-) -> ToolResult:
+) -> Plan:
     """Measure how unevenly events fill a transect or a region, for boxes of many sizes.
 
     A box of side r glides over the region, or along the transect, and counts the events at each
@@ -392,10 +388,7 @@ def lacunarity(
         box.room.size * len(box.sides) * (test.simulations + 1),
         "Raise cell_size, or lower steps or simulations.",
     )
-    trials = run_trials(box, setting.model, setting.data, test)
-    envelope = envelope_of(box.radii, trials, box.under_randomness(n, setting.measure), test)
-    warn_of_untested(envelope, "no box of that size fits inside and holds an event. Lower r_max.")
-    curve_text = CurveText(
+    text = CurveText(
         "Lacunarity",
         "Lacunarity Λ(r)",
         f"Lacunarity of {setting.described}, by a gliding box that moves in steps of "
@@ -409,22 +402,28 @@ def lacunarity(
         "Box size r",
         scales=("box size", "box sizes"),
     )
-    result = tested_curve(
-        envelope,
-        setting.model,
-        curve_text,
-        unit,
-        n=n,
-        area=setting.measure if box.dimensions == 2 else math.nan,
-        draw_map=setting.draw_map,
-        tables={CURVE.name: Layer(envelope.columns() | {"boxes": box.positions}), **setting.tables},
+
+    def finish(result: ToolResult, envelope: Envelope) -> ToolResult:
+        curve = Layer(envelope.columns() | {"boxes": box.positions})
+        draw = partial(
+            draw_lacunarity,
+            draw_map=setting.mapped.draw_map,
+            envelope=envelope,
+            labels=(with_unit(text.x_name, unit), text.y_label),
+            verdict=result.verdict,
+        )
+        return replace(result, tables={**result.tables, CURVE.name: curve}, draw=draw)
+
+    return CurveTest(
+        data=setting.data,
+        r=box.radii,
+        statistic=box,
+        theory=box.under_randomness(n, setting.measure),
+        null=setting.model,
+        test=test,
+        mapped=setting.mapped,
+        text=text,
+        why_undefined="no box of that size fits inside and holds an event. Lower r_max.",
         summary={"cell_size": box.cells.size, **setting.summary},
+        finish=finish,
     )
-    draw = partial(
-        draw_lacunarity,
-        draw_map=setting.draw_map,
-        envelope=envelope,
-        labels=(with_unit(curve_text.x_name, unit), curve_text.y_label),
-        verdict=result.verdict,
-    )
-    return replace(result, draw=draw)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, TypeVar
@@ -19,7 +19,7 @@ from geopp.core.kernels.bins import Bins, bins_for
 from geopp.core.kernels.network import Graph, Places, part_around
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
-from geopp.toolkit.envelopes import envelope_of
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.rounding import Rounding
 from geopp.toolkit.inputs.site import Points
@@ -28,14 +28,15 @@ from geopp.toolkit.inputs.two_types import TwoTypes
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import CurveTest, Plan, Steps
 from geopp.toolkit.radii import Radii
-from geopp.toolkit.reporting.curves import tested_curve
+from geopp.toolkit.reporting.curves import Mapped
 from geopp.toolkit.reporting.fields import COUNT, Field
 from geopp.toolkit.reporting.figures.maps import draw_groups, draw_points, frame_map
 from geopp.toolkit.reporting.figures.style import legend
 from geopp.toolkit.reporting.outputs import CURVE, PALETTE, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
-from geopp.toolkit.significance import EnvelopeTest, run_trials
+from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import count, quantity
 
 from .geometry import LineEvents, Links, Network, merged_points, segments_of
@@ -454,7 +455,7 @@ def network(
     null: NetworkNull = None,
     test: EnvelopeTest,
     strata: StrataNames = None,
-) -> ToolResult:
+) -> Plan:
     """Test whether events along roads or streams are clumped, or whether two kinds go together.
 
     Use it when events can lie only on lines, as roadkill, redds or roadside trees do. In the plane
@@ -485,7 +486,7 @@ def network(
             "K, or the correction ang."
         )
     lines, chosen = site.network, choose_events(site.points, two, site.place, strata)
-    events, rows = chosen.events, chosen.rows
+    events, rows, unit = chosen.events, chosen.rows, site.unit
     layers = [layer for layer in (site.points, two.second_points) if layer is not None]
     rounders = tuple(OnNetwork.of(layer, lines, site.rounding) for layer in layers)
     model = Lines(
@@ -494,34 +495,35 @@ def network(
     r = radii.resolve(default_r_max(lines, len(events)))
     estimator = NetworkK(lines, r, statistic, correction)
     estimator.check_size(events, test.simulations)
-    is_fixed = null == "random_labelling" and test.simulations > 1
-    estimate = estimator.for_fixed_places(events) if is_fixed else estimator
-    trials = run_trials(estimate, model, events, test)
-    envelope = envelope_of(r, trials, estimator.under_randomness(), test)
-    if np.isnan(envelope.expected).any():
-        notice(
-            "Where 'expected' is empty it depends on the shape of the network; simulations give it."
-        )
     how = (
-        f"along {quantity(lines.length, site.unit)} of line, by shortest paths, with "
+        f"along {quantity(lines.length, unit)} of line, by shortest paths, with "
         f"{'the Ang' if correction == 'ang' else 'no'} correction"
     )
     y_name = "L(r) = K − r" if statistic == "L" else "K(r)"
-    added = {SNAP_DISTANCE: rows.moves, "part": lines.edge_parts[rows.edges] + 1}
-    return tested_curve(
-        envelope,
-        model,
-        line_text(chosen, "Network", statistic, y_name, how, site.unit),
-        site.unit,
-        n=len(events),
-        area=math.nan,
-        draw_map=partial(
-            draw_network, network=lines, events=events, labels=chosen.labels, unit=site.unit
-        ),
-        tables={
+    draw_map = partial(draw_network, network=lines, events=events, labels=chosen.labels, unit=unit)
+
+    def finish(result: ToolResult, envelope: Envelope) -> ToolResult:
+        if np.isnan(envelope.expected).any():
+            notice(
+                "Where `column:expected` is empty it depends on the shape of the network; "
+                "simulations give it."
+            )
+        added = {SNAP_DISTANCE: rows.moves, "part": lines.edge_parts[rows.edges] + 1}
+        tables = {
             SNAPPED_EVENTS.name: rows.layer.with_columns(added),
             PARTS.name: site.parts_layer(events),
-        },
+        }
+        return replace(result, tables={**result.tables, **tables})
+
+    plan = CurveTest(
+        data=events,
+        r=r,
+        statistic=estimator,
+        theory=estimator.under_randomness(),
+        null=model,
+        test=test,
+        mapped=Mapped(len(events), math.nan, unit, draw_map),
+        text=line_text(chosen, "Network", statistic, y_name, how, unit),
         summary={
             "statistic": statistic,
             "correction": correction,
@@ -531,4 +533,13 @@ def network(
             **site.snapper.reported(rows.moves),
             **chosen.summary(),
         },
+        finish=finish,
     )
+    if null != "random_labelling" or test.simulations <= 1:
+        return plan
+
+    def compute() -> Envelope:
+        """Search for the pairs once, as the events never move."""
+        return replace(plan, statistic=estimator.for_fixed_places(events)).compute()
+
+    return Steps(compute, plan.report, plan.settled)

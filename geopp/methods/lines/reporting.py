@@ -1,12 +1,16 @@
 """The words, outputs and map that the tools for networks and transects share."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from geopp.core.inference.replicates import Pooling
-from geopp.toolkit.reporting.curves import CurveText
+from geopp.methods.lines.inputs import Transect
+from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.reporting.curves import CurveText, Mapped
 from geopp.toolkit.reporting.fields import Field
 from geopp.toolkit.reporting.figures.style import label, legend, literal, with_unit
 from geopp.toolkit.reporting.outputs import CURVE_SUMMARY, INK, MUTED, PALETTE, Output, Style
@@ -79,7 +83,14 @@ def line_text(
 MOST_VECTOR_LINES = 10_000
 
 
-def draw_transect(
+def mapped_transect(line: Transect, unit: str, tables: Mapping[str, Layer]) -> Mapped:
+    """Show the events of a transect, which has no area."""
+    events, labels, ends = line.chosen.events, line.chosen.labels, (line.start, line.end)
+    draw_map = partial(_draw_transect, events=events, labels=labels, ends=ends, unit=unit)
+    return Mapped(len(events), math.nan, unit, draw_map, tables)
+
+
+def _draw_transect(
     axes: "Axes", events: LineEvents, labels: Sequence[str], ends: tuple[float, float], unit: str
 ) -> None:
     """Draw each event as a tick, under the share of events met so far: a clump is a steep rise."""

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -10,14 +9,17 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.arrays import Floats, ratio
 from geopp.core.inference.monte_carlo import Trials
+from geopp.methods.lines.inputs import Transect
+from geopp.methods.lines.reporting import mapped_transect
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
-from geopp.toolkit.envelopes import envelope_of
+from geopp.toolkit.envelopes import Envelope, envelope_of
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.strata import StrataNames
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii
-from geopp.toolkit.reporting.curves import tested_curve
+from geopp.toolkit.reporting.curves import curve_report
 from geopp.toolkit.reporting.fields import DEPARTURE, P_VALUES, VALUES, Field
 from geopp.toolkit.reporting.outputs import CURVE, Output
 from geopp.toolkit.reporting.results import ToolResult
@@ -32,7 +34,6 @@ from .reporting import (
     SNAP_DISTANCE,
     SNAPPED_EVENTS,
     TRANSECT_ENTRIES,
-    draw_transect,
     line_text,
 )
 
@@ -188,7 +189,7 @@ def transect(
     null: TransectNull = None,
     test: EnvelopeTest,
     strata: StrataNames = None,
-) -> ToolResult:
+) -> Plan:
     """Test whether events along one line are clumped or regular, or whether two kinds go together.
 
     Use it for nests along a walked line, epiphytes up a trunk or boundaries on a gradient. Give
@@ -218,35 +219,38 @@ def transect(
         len(events) * len(r) * (test.simulations + 1), "Lower steps or simulations."
     )
     estimator = TransectK(line.start, line.end, line.tie, r, statistic, correction)
-    trials = run_trials(
-        estimator if chosen.labels else WithGapIndices(estimator), model, events, test
-    )
-    curves = Trials(*(values[..., : len(r)] for values in trials))
-    gaps = Trials(*(values[..., len(r) :] for values in trials))
-    tables, summary = ({}, {}) if chosen.labels else index_table(gaps, len(events), test)
-    if site.is_projected:
-        # Without the noise of projection, ties stay ties when the positions are analysed again.
-        positions = chosen.rows.offsets.round(-math.ceil(math.log10(line.tie)))
-        added = {"position": positions, SNAP_DISTANCE: chosen.rows.moves}
-        tables[SNAPPED_EVENTS.name] = chosen.rows.layer.with_columns(added)
-    edge = "weights for the ends" if correction == "length" else "no edge correction"
-    how = f"along {quantity(line.length, unit)}, with {edge}"
-    y_name = "L(r) = K/2 − r" if statistic == "L" else "K(r)"
-    ends = line.start, line.end
-    return tested_curve(
-        envelope_of(r, curves, estimator.under_randomness(), test),
-        model,
-        line_text(chosen, "One-dimensional", statistic, y_name, how, unit),
-        unit,
-        n=len(events),
-        area=math.nan,
-        draw_map=partial(draw_transect, events=events, labels=chosen.labels, ends=ends, unit=unit),
-        tables=tables,
-        summary={
-            "statistic": statistic,
-            "correction": correction,
-            "intensity": len(events) / line.length,
-            **line.summary,
-            **summary,
-        },
-    )
+    summary = {
+        "statistic": statistic,
+        "correction": correction,
+        "intensity": len(events) / line.length,
+        **line.summary,
+    }
+
+    def compute() -> tuple[Envelope, Trials]:
+        estimate = estimator if chosen.labels else WithGapIndices(estimator)
+        trials = run_trials(estimate, model, events, test)
+        curves = Trials(*(values[..., : len(r)] for values in trials))
+        gaps = Trials(*(values[..., len(r) :] for values in trials))
+        return envelope_of(r, curves, estimator.under_randomness(), test), gaps
+
+    def report(numbers: tuple[Envelope, Trials]) -> ToolResult:
+        envelope, gaps = numbers
+        tables, indices = ({}, {}) if chosen.labels else index_table(gaps, len(events), test)
+        if site.is_projected:
+            tables[SNAPPED_EVENTS.name] = _snapped_events(line)
+        edge = "weights for the ends" if correction == "length" else "no edge correction"
+        how = f"along {quantity(line.length, unit)}, with {edge}"
+        y_name = "L(r) = K/2 − r" if statistic == "L" else "K(r)"
+        text = line_text(chosen, "One-dimensional", statistic, y_name, how, unit)
+        result = curve_report(envelope, model, text, mapped_transect(line, unit, tables))
+        return replace(result, summary=summary | indices | dict(result.summary))
+
+    return Steps(compute, report, {"r_max": float(r[-1]), **line.summary})
+
+
+def _snapped_events(line: Transect) -> Layer:
+    """Return the events as they were projected on to the line."""
+    rows = line.chosen.rows
+    # Without the noise of projection, ties stay ties when the positions are analysed again.
+    positions = rows.offsets.round(-math.ceil(math.log10(line.tie)))
+    return rows.layer.with_columns({"position": positions, SNAP_DISTANCE: rows.moves})

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice, product
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -27,6 +27,7 @@ from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.reporting.fields import ENVELOPE, P_VALUES, Field
 from geopp.toolkit.reporting.figures.maps import draw_region
 from geopp.toolkit.reporting.figures.style import label, legend, with_p, with_unit
@@ -383,6 +384,15 @@ Edges = Annotated[
 ]
 
 
+class _Indices(NamedTuple):
+    """The tests of the distance between centres, the gap between edges, and the discs as points."""
+
+    trials: list[Trials]
+    rows: list[Envelope]
+    #: The first simulation, if there is any.
+    simulated: Pattern | None
+
+
 @tool(
     "Discs: Simberloff's test",
     "Finite size",
@@ -404,7 +414,7 @@ Edges = Annotated[
         "edges": "Whether simulated discs stayed inside the region or could overhang.",
     },
 )
-def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCarlo) -> ToolResult:
+def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCarlo) -> Plan:
     """Test whether round objects are clumped or regular, beyond what their size forces on them.
 
     Use it for things that are about circular and cannot overlap, such as cushion plants, ant
@@ -427,10 +437,18 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
     >>> result["indices"]["departure"][0]
     'above'
     """
-    pattern, unit = disc_pattern(site, radius), site.unit
-    radii, region = np.asarray(pattern.marks), pattern.region
+    pattern = disc_pattern(site, radius)
     model = DiscPlacement(stays_inside(pattern, edges), thickets_of(pattern))
     warn_of_few_simulations(test)
+    return Steps(
+        partial(_tested_indices, pattern, model, test),
+        partial(_report, pattern, model, test, site.unit),
+    )
+
+
+def _tested_indices(pattern: Pattern, model: DiscPlacement, test: MonteCarlo) -> _Indices:
+    """Test each mean distance from both sides, against the same simulations."""
+    radii = np.asarray(pattern.marks)
     as_discs = run_trials(mean_spacing, model, pattern, test)
     as_points = run_trials(
         mean_spacing, CompleteRandomness(), replace_unchecked(pattern, marks=0 * radii), test
@@ -442,15 +460,22 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
         envelope_of(np.ones(1), values, np.array([expected]), two_sided)
         for values, expected in zip(trials, theory, strict=True)
     ]
+    return _Indices(trials, rows, model(pattern, test.generator(0)) if test.simulations else None)
+
+
+def _report(
+    pattern: Pattern, model: DiscPlacement, test: MonteCarlo, unit: str, indices: _Indices
+) -> ToolResult:
+    trials, rows, drawn = indices
+    radii, region = np.asarray(pattern.marks), pattern.region
     columns = index_columns(rows)
-    ratio = columns["ratio"][0]
-    verdict_text, finding = verdict_of(ratio, rows[0].p_value, test, model)
+    spacing = columns["ratio"][0]
+    verdict_text, finding = verdict_of(spacing, rows[0].p_value, test, model)
     tables = {TABLE.name: Layer(columns)}
     a_map = partial(draw_discs, region=region, unit=unit)
     title = f"Mapped: {count(len(pattern), 'disc')}"
     maps = [partial(a_map, xy=pattern.xy, radii=radii, title=title)]
-    if test.simulations:
-        drawn = model(pattern, test.generator(0))
+    if drawn is not None:
         tables[SIMULATED.name] = Layer({"radius": np.asarray(drawn.marks)}, points=drawn.xy)
         title = "One simulation of the null model"
         maps.append(partial(a_map, xy=drawn.xy, radii=np.asarray(drawn.marks), title=title))
@@ -477,7 +502,7 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
         finding=finding,
         summary={
             "mean_distance": columns["observed"][0],
-            "ratio": ratio,
+            "ratio": spacing,
             "p_value_centres": rows[2].p_value,
             "mean_radius": radii.mean(),
             "cover": np.pi * np.sum(radii**2) / region.area,

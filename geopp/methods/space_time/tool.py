@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.any_space import MarkShuffling
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
@@ -301,6 +302,17 @@ _CURVE = replace(
 )
 
 
+class _Surface(NamedTuple):
+    """K(r, t) and its parts. Each array has shape (lags, radii)."""
+
+    #: The tested curve of each lag.
+    envelopes: Sequence[Envelope]
+    k_space: Floats
+    k_time: Floats
+    excess: Floats
+    relative_excess: Floats
+
+
 @tool(
     "Space-time K",
     "Other spaces",
@@ -325,7 +337,7 @@ def space_time(
     correction: PairCorrection = "isotropic",
     test: EnvelopeTest,
     strata: StrataNames = None,
-) -> ToolResult:
+) -> Plan:
     """Test whether events that are close in space are also close in time.
 
     Use it on events with a time or date: cases of a disease, nests, fires or deaths. K(r, t)
@@ -358,34 +370,55 @@ def space_time(
     check_pairs(search_between(pattern.xy, None, r[-1]), test.simulations)
     estimator = SpaceTimeK(pattern, period, r, lags, correction)
     model = TimeShuffling(strata_of(pattern, strata, pattern.marks, site.points))
-    how = "shuffled times" + (f" within {model.strata.words}" if model.strata else "")
-    trials = run_trials(estimator, model, pattern, test)
-    k_time, k_space = np.meshgrid(estimator.in_time(pattern), estimator.in_space(), indexing="ij")
-    product = k_space * k_time
-    envelopes = joint_envelopes(r, trials, product, test)
-    excess = trials.observed - product
-    relative = ratio(excess, product)
-    if empty := int(np.count_nonzero(product == 0)):
+
+    def compute() -> _Surface:
+        trials = run_trials(estimator, model, pattern, test)
+        in_time, in_space = estimator.in_time(pattern), estimator.in_space()
+        k_time, k_space = np.meshgrid(in_time, in_space, indexing="ij")
+        product = k_space * k_time
+        excess = trials.observed - product
+        envelopes = joint_envelopes(r, trials, product, test)
+        return _Surface(envelopes, k_space, k_time, excess, ratio(excess, product))
+
+    def report(surface: _Surface) -> ToolResult:
+        return _report(surface, pattern, period, lags, model, correction, site.unit)
+
+    return Steps(compute, report, {"r_max": float(r[-1]), "t_max": float(lags[-1])})
+
+
+def _report(
+    surface: _Surface,
+    pattern: Pattern,
+    period: Period,
+    lags: Floats,
+    model: TimeShuffling,
+    correction: str,
+    unit: str,
+) -> ToolResult:
+    envelopes, relative = surface.envelopes, surface.relative_excess
+    r, test = envelopes[0].r, envelopes[0].test
+    if empty := int(np.count_nonzero(surface.k_space * surface.k_time == 0)):
         warn(
-            f"The relative excess is undefined in {empty} of {product.size} cells, because no "
+            f"The relative excess is undefined in {empty} of {relative.size} cells, because no "
             "two events are so close in space, or so close in time."
         )
-    surfaces = {"k_space": k_space, "k_time": k_time, "excess": excess, "relative_excess": relative}
-    columns = curves_columns(envelopes, t=lags) | {k: v.ravel() for k, v in surfaces.items()}
-    reach = within(r[-1], lags[-1], site.unit, period)
-    text, finding = verdict_of(envelopes, lags, relative, model, site.unit, period)
+    parts = {name: getattr(surface, name).ravel() for name in surface._fields[1:]}
+    columns = curves_columns(envelopes, t=lags) | parts
+    how = "shuffled times" + (f" within {model.strata.words}" if model.strata else "")
+    reach = within(r[-1], lags[-1], unit, period)
+    text, finding = verdict_of(envelopes, lags, relative, model, unit, period)
     return ToolResult(
         verdict=text,
         method=(
-            f"The space-time K of {events_in(pattern, site.unit)}, from {period.start} to "
+            f"The space-time K of {events_in(pattern, unit)}, from {period.start} to "
             f"{period.end}, with {correction_phrase(correction)}. It was estimated at "
             f"{count(len(r), 'radius', 'radii')} and {count(len(lags), 'lag')}, for pairs {reach}"
             f".{tested_against(test, how)}"
         ),
         n=len(pattern),
         axis_labels=(
-            with_unit("Distance r", site.unit),
-            with_unit("K(r, t)", f"{site.unit}² × {period.unit}"),
+            with_unit("Distance r", unit),
+            with_unit("K(r, t)", f"{unit}² × {period.unit}"),
         ),
         area=pattern.region.area,
         tables={
@@ -396,7 +429,7 @@ def space_time(
             draw_space_time,
             pattern=pattern,
             period=period,
-            unit=site.unit,
+            unit=unit,
             lags=lags,
             envelopes=envelopes,
             relative_excess=relative,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -167,12 +168,16 @@ class SphereSums:
             )
         self._prism, self._radii, self._correction = observed.prism, radii, correction
         self._bins = bins_for(radii, observed.prism.tie)
-        self._xy, self._z, self._observed = observed.xy, observed.z, self._placed(observed)
+        self._pattern = observed
+
+    @cached_property
+    def _observed(self) -> _Placed:
+        return self._placed(self._pattern)
 
     def __call__(self, pattern: Pattern3D) -> Floats:
         """Return the sums by the centre's type, the neighbour's type and the radius."""
         # Shuffling types or marks leaves the positions as the same arrays.
-        is_in_place = pattern.xy is self._xy and pattern.z is self._z
+        is_in_place = pattern.xy is self._pattern.xy and pattern.z is self._pattern.z
         search, weights = self._observed if is_in_place else self._placed(pattern)
         carried = _carried(pattern, search.order)
         shape = (carried.types, carried.types, self._bins.size + 1)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 
-from geopp.core.arrays import Bools
+from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import Region
 from geopp.core.inference.replicates import Pooling
 from geopp.toolkit.declare import tool
-from geopp.toolkit.envelopes import Envelope, envelope_of, warn_of_untested
+from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.estimators import NEAREST_CORRECTION_NAMES
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Marks, Site
@@ -22,9 +22,10 @@ from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.nulls.any_space import within_strata
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.options import Option, in_order
-from geopp.toolkit.partition import run_partition
+from geopp.toolkit.partition import PartitionTests, run_partition
+from geopp.toolkit.plans import CurveTest, Plan, Steps
 from geopp.toolkit.radii import Radii
-from geopp.toolkit.reporting.curves import CurveText, curve_result, how_tested
+from geopp.toolkit.reporting.curves import CurveText, Mapped, how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, P_VALUES, PAIR_FIELDS, PART, REASON
 from geopp.toolkit.reporting.figures.curve_grid import draw_curve_grid
 from geopp.toolkit.reporting.figures.curves import draw_curve
@@ -35,7 +36,7 @@ from geopp.toolkit.reporting.partition import PartitionAnalysis, abundant_types
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import setup_summary
 from geopp.toolkit.reporting.wording import Wording, g_wording, product_wording
-from geopp.toolkit.significance import EnvelopeTest, run_trials
+from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import and_list, count, listing, number, quantity
 
 from .estimators import (
@@ -85,8 +86,15 @@ class VolumeAnalysis:
     model: NullModel[Any]
     unit: str
 
-    def one_curve(self, envelope: Envelope, test_points: int = 0) -> ToolResult:
-        """Return the result of one pattern or two, given the number of test points of F."""
+    def curve_test(
+        self,
+        r: Floats,
+        estimator: Callable[[Pattern3D], Floats],
+        theory: Floats,
+        test: EnvelopeTest,
+        test_points: int = 0,
+    ) -> CurveTest[Pattern3D]:
+        """Plan the test of one pattern or two, given the number of test points of F."""
         pattern, summary = self.pattern, self._summary()
         title = f"{'Mark-weighted ' if self.marks else ''}{self.statistic} in three dimensions"
         subject = title + (f" (marks '{self.marks}')" if self.marks else "")
@@ -104,33 +112,37 @@ class VolumeAnalysis:
         method = f"{subject} {self._described()}" + (
             f" and {count(test_points, 'test point')}" if test_points else ""
         )
-        analysis = CurveText(
-            title, self._y_label(), f"{method}.", self._wording(envelope), pooling=self._pooling()
-        )
-        found = curve_result(envelope, self.model, analysis, pattern, self.unit, summary=summary)
-        found = replace(found, pattern=None)  # its distances are not those of the map
-        draw_plot = partial(
-            draw_curve,
-            envelope=envelope,
-            x_label=self._x_label(),
-            y_label=analysis.y_label,
-            title=title,
-        )
-        return replace(
-            found,
-            draw=partial(
-                draw_volume,
-                pattern=pattern,
-                unit=self.unit,
-                draw_plot=draw_plot,
-                verdict=found.verdict,
-            ),
+
+        def text(envelope: Envelope) -> CurveText:
+            wording = self._wording(envelope)._replace(cumulative=True)
+            return CurveText(title, self._y_label(), f"{method}.", wording, pooling=self._pooling())
+
+        def finish(result: ToolResult, envelope: Envelope) -> ToolResult:
+            x, y = self._x_label(), self._y_label()
+            plot = partial(draw_curve, envelope=envelope, x_label=x, y_label=y, title=title)
+            draw = partial(
+                draw_volume, pattern=pattern, unit=self.unit, draw_plot=plot, verdict=result.verdict
+            )
+            return replace(result, draw=draw)
+
+        return CurveTest(
+            data=pattern,
+            r=r,
+            statistic=estimator,
+            theory=theory,
+            null=self.model,
+            test=test,
+            mapped=replace(Mapped.of(pattern, self.unit), pattern=None),  # r is not in the plane
+            text=text,
+            summary=summary,
+            finish=finish,
         )
 
-    def many_types(self, estimator: VolumeK, abundant: Bools, test: EnvelopeTest) -> ToolResult:
-        """Test the partition of many types. Its interspecific part stands as the main curve."""
+    def report_partition(
+        self, estimator: VolumeK, test: EnvelopeTest, tested: PartitionTests
+    ) -> ToolResult:
+        """Report the partition of many types. Its interspecific part stands as the main curve."""
         pattern, r = self.pattern, estimator.radii
-        tested = run_partition(estimator, pattern, abundant, self.model, test)
         parts = PartitionAnalysis(
             tested, pattern, r, estimator.under_randomness(), self.model, test
         )
@@ -150,11 +162,8 @@ class VolumeAnalysis:
             )
         if np.isnan(tested.observed).any():
             warn("Some curves have no value; the column 'reason' says why.")
-        (verdict, finding), labels, pairs = (
-            parts.verdict(self.unit),
-            (self._x_label(), self._y_label()),
-            ordered_pairs(pattern),
-        )
+        verdict, finding = parts.verdict(self.unit)
+        labels, pairs = (self._x_label(), self._y_label()), ordered_pairs(pattern)
         return ToolResult(
             verdict=verdict,
             method=method,
@@ -211,9 +220,6 @@ class VolumeAnalysis:
         }
 
     def _wording(self, envelope: Envelope) -> Wording:
-        return self._directions(envelope)._replace(cumulative=True)
-
-    def _directions(self, envelope: Envelope) -> Wording:
         if self.marks:
             return product_wording(self.marks)
         if self.pattern.labels:
@@ -372,7 +378,7 @@ def volume(
     correction: Correction = None,
     test: EnvelopeTest,
     strata: StrataNames = None,
-) -> ToolResult:
+) -> Plan:
     """Test whether events in three dimensions are clumped or regular, and at which distances.
 
     Use it on events with a height or depth, such as fruit in a canopy or animals in a soil core.
@@ -399,8 +405,6 @@ def volume(
     check_types(pattern, statistic)
     if marks is not None:
         check_marks(pattern, statistic, marks)
-    if least_abundance is not None and len(pattern.labels) <= 2:
-        warn("least_abundance has no effect here; it is for more than two types.")
     model = null.model(pattern, site.unit, test.simulations)
     if strata:
         with muted():
@@ -411,23 +415,24 @@ def volume(
         return _nearest(analysis, radii, test)
     r = radii.resolve(default_reach(pattern))
     estimator = VolumeK(statistic, r, SphereSums(pattern, r, corrected, test.simulations))
-    if len(pattern.labels) > 2:
-        return analysis.many_types(
-            estimator, abundant_types(pattern, least_abundance, statistic)[1], test
-        )
-    trials = run_trials(estimator.curve, model, pattern, test)
-    return analysis.one_curve(envelope_of(r, trials, estimator.under_randomness(), test))
+    if len(pattern.labels) <= 2:
+        return analysis.curve_test(r, estimator.curve, estimator.under_randomness(), test)
+    abundant = abundant_types(pattern, least_abundance, statistic)[1]
+    return Steps(
+        partial(run_partition, estimator, pattern, abundant, model, test),
+        partial(analysis.report_partition, estimator, test),
+        {"r_max": float(r[-1]), "z_min": pattern.prism.bottom, "z_max": pattern.prism.top},
+    )
 
 
-def _nearest(analysis: VolumeAnalysis, radii: Radii, test: EnvelopeTest) -> ToolResult:
+def _nearest(analysis: VolumeAnalysis, radii: Radii, test: EnvelopeTest) -> Plan:
     pattern = analysis.pattern
     targets = len(pattern) if pattern.codes is None else int(np.count_nonzero(pattern.codes))
     r = radii.resolve(default_nearest_reach(pattern.prism, targets))
     estimator = NearestInVolume(pattern, analysis.statistic, r, analysis.correction)
-    random = -np.expm1(-targets / pattern.prism.volume * ball_volume(r))
-    envelope = envelope_of(r, run_trials(estimator, analysis.model, pattern, test), random, test)
-    warn_of_untested(envelope, "no centre is so far from the edge. Lower r_max.")
-    return analysis.one_curve(envelope, len(estimator.test_points))
+    poisson = -np.expm1(-targets / pattern.prism.volume * ball_volume(r))
+    plan = analysis.curve_test(r, estimator, poisson, test, len(estimator.test_points))
+    return replace(plan, why_undefined="no centre is so far from the edge. Lower r_max.")
 
 
 def _correction_for(statistic: str, chosen: str | None) -> str:

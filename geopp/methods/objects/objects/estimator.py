@@ -1,6 +1,7 @@
 """K, L, g and O of covered cells: Wiegand and Moloney's (2004) equations 6 and 11, by FFT."""
 
 import math
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -102,10 +103,17 @@ class GridSecondOrder:
             self.rings = Rings.around(radii, ring_width or (size if is_thin else None))
         distances = radii if self.rings is None else self.rings.edges
         self._counter = PairCounter(observed.grid.shape, distances / size)
-        self._window_spectrum = self._counter.spectrum(window)
         self._cell_area, self._cells = size**2, int(window.sum())
-        # Most models of two patterns leave pattern 1 where it is.
-        self._observed = self._centres(observed.depth(0) * window)
+        self._map = observed
+
+    @cached_property
+    def _window_spectrum(self) -> Any:
+        return self._counter.spectrum(self.window)
+
+    @cached_property
+    def _observed(self) -> _Centres:
+        """Pattern 1 as mapped, where most models of two patterns leave it."""
+        return self._centres(self._map.depth(0) * self.window)
 
     def __call__(self, objects: ObjectMap) -> Floats:
         """Estimate the curve; NaN where no cell of the window lies at that distance."""

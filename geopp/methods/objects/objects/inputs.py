@@ -134,8 +134,6 @@ class Roles:
             raise GeoppError(
                 "Give size_limit, the area that divides small objects from large ones."
             )
-        if self.size_limit is not None and not classed:
-            warn("size_limit has no effect unless first_size or second_size is set.")
 
     def _chosen(self, mapped: MappedObjects, types: list[str], size: str, role: int) -> Bools:
         if not types:
@@ -443,17 +441,17 @@ class ObjectSite:
             "For a raster without ids: how cells of one type must touch to be one object.",
             {"corners": "By a side or a corner", "sides": "By a side only"},
             advanced=True,
+            unless={"ids": True},
         ),
     ] = "corners"
 
     def mapped(self, named: Collection[str] = ()) -> MappedObjects:
         """Return the objects that reach into the region."""
         source = self.objects
-        if self.connectivity != "corners" and (isinstance(source, Layer) or self.ids):
-            warn("connectivity has no effect here; it is for a raster without ids.")
         if isinstance(source, Layer):
-            if self.ids is not None:
-                warn("ids has no effect on a vector layer, where each row is one object.")
+            if self.ids is not None or self.connectivity != "corners":
+                name = "connectivity" if self.ids is None else "ids"
+                warn(f"`{name}` has no effect on a vector layer, where each row is one object.")
             return objects_of_layer(source, self._region(), self.types, self.radius)
         if self.types is not None or self.radius is not None:
             warn("types and radius have no effect on a raster, whose values are its types.")

@@ -70,6 +70,7 @@ class Edges:
                 "guard": "Guard: objects may cross; an edge strip is not counted",
             },
             advanced=True,
+            unless={"null": ["random_labelling"]},
         ),
     ] = None
     guard_width: Annotated[
@@ -81,7 +82,7 @@ class Edges:
             distance=True,
             at_least=0,
             advanced=True,
-            unless={"edges": ["inside", "torus"]},
+            unless={"edges": ["inside", "torus"], "null": ["random_labelling"]},
         ),
     ] = None
 
@@ -92,8 +93,6 @@ class Edges:
         ``as_one`` whether the movers are shifted together.
         """
         if not len(movers):
-            if self.edges is not None or self.guard_width is not None:
-                warn("edges and guard_width have no effect when no object moves.")
             return EdgeRule("none", movers.open_ground)
         is_cut = at_edge[movers.sources] & (movers.sizes > 1)
         cut = int(np.count_nonzero(is_cut))
@@ -109,8 +108,6 @@ class Edges:
                 return rule
             # Given the objects at the boundary, the others lie at random inside it.
             return EdgeRule("inside", movers.open_ground, pinned=movers.sources[is_cut])
-        if self.guard_width is not None:
-            warn(f"guard_width has no effect when edges is {name}.")
         if name == "inside" and cut:
             warn(
                 f"{cut:,} of the mapped objects reach the boundary. If it cuts them, keeping the "

@@ -93,19 +93,20 @@ class ObjectReport:
     rule: EdgeRule
     main: Analysis
     centres: Analysis
+    #: The first simulation, if there is any.
+    simulated: ObjectMap | None
 
     def result(self) -> ToolResult:
         """Gather the verdict, the tables, the summary and the figure."""
         (mapped, estimator, model, envelope), region = self.main, self.mapped.region
-        (verdict, finding), test = self._verdict(self.main), envelope.test
+        verdict, finding = self._verdict(self.main)
         tables = {
             CURVE.name: Layer(envelope.columns()),
             CENTRE_CURVE.name: Layer(self.centres.envelope.columns()),
             SIZES.name: size_table(self.mapped, self.cast, mapped),
         }
         beside = self._map(self.centres.objects, "Reduced to their centres")
-        if test.simulations:
-            simulated = model(mapped, test.generator(0))
+        if (simulated := self.simulated) is not None:
             tables[SIMULATED.name] = outlines(simulated, self.mapped)
             beside = self._map(simulated, "One simulation of the null model")
         maps = [self._map(mapped, f"Mapped: {count(len(mapped), 'object')}"), beside]

@@ -9,8 +9,10 @@ from geopp.core.geometry.region import shape_of
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import envelope_of, warn_of_untested
 from geopp.toolkit.estimators import STATISTIC_NAMES
-from geopp.toolkit.messages import muted, warn
+from geopp.toolkit.messages import muted
+from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
@@ -82,7 +84,7 @@ def objects(
     null: ObjectNull,
     edges: Edges,
     test: EnvelopeTest,
-) -> ToolResult:
+) -> Plan:
     """Test whether plants with size and shape are clumped, regular, or drawn to one another.
 
     Use it when the distances that interest you are not much larger than the plants. As points,
@@ -118,24 +120,39 @@ def objects(
     shorter_side = float(shape_of(mapped_objects.region).frame.sides.min())
     r = grid_radii(radii, whole, shorter_side, unit, window)
     model_for = null.models(whole, rule, mapped_objects.region, unit, test.simulations)
+    estimator = GridSecondOrder(statistic, r, ring_width, whole, rule.window)
+    model = model_for(whole)
 
-    def analysed(mapped: ObjectMap) -> Analysis:
-        estimator = GridSecondOrder(statistic, r, ring_width, mapped, rule.window)
-        model = model_for(mapped)
-        trials = run_trials(estimator, model, mapped, test)
-        envelope = envelope_of(r, trials, estimator.under_randomness(mapped), test)
-        return Analysis(mapped, estimator, model, envelope)
+    def compute() -> tuple[Analysis, Analysis, ObjectMap | None]:
+        main = _tested(whole, estimator, model, test)
+        with muted():
+            points = whole.as_centres()
+            for_points = GridSecondOrder(statistic, r, ring_width, points, rule.window)
+            centres = _tested(points, for_points, model_for(points), test)
+        return main, centres, model(whole, test.generator(0)) if test.simulations else None
 
-    main = analysed(whole)
-    with muted():
-        centres = analysed(whole.as_centres())
-    warn_of_untested(
-        main.envelope,
-        "no counted cell lies at that distance from pattern 1. Widen ring_width or lower r_max.",
-    )
-    if main.estimator.rings is None and ring_width is not None:
-        warn(f"ring_width has no effect on {statistic}; it is for g and O.")
-    return ObjectReport(mapped_objects, cast, rule, main, centres).result()
+    def report(numbers: tuple[Analysis, Analysis, ObjectMap | None]) -> ToolResult:
+        warn_of_untested(
+            numbers[0].envelope,
+            "no counted cell lies at that distance from pattern 1. Widen ring_width or lower "
+            "r_max.",
+        )
+        return ObjectReport(mapped_objects, cast, rule, *numbers).result()
+
+    settled = {"r_max": float(r[-1]), "cell_size": float(whole.grid.size), **model.settings()}
+    if estimator.rings is not None:
+        settled["ring_width"] = float(estimator.rings.width)
+    if rule.name == "guard":
+        settled["guard_width"] = float(rule.guard_width)
+    return Steps(compute, report, settled)
+
+
+def _tested(
+    mapped: ObjectMap, estimator: GridSecondOrder, model: NullModel[ObjectMap], test: EnvelopeTest
+) -> Analysis:
+    trials = run_trials(estimator, model, mapped, test)
+    envelope = envelope_of(estimator.radii, trials, estimator.under_randomness(mapped), test)
+    return Analysis(mapped, estimator, model, envelope)
 
 
 def _require_cover(mapped: ObjectMap, rule: EdgeRule, cast: RoleAssignment) -> None:
