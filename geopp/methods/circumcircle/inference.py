@@ -1,4 +1,4 @@
-"""Surveying the observed circles and those of the simulations."""
+"""The test of the observed circles against those of simulated patterns."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -68,19 +68,29 @@ class CircleAnalysis:
         )
 
 
-def analyse_circles(
-    pattern: Pattern, unit: str, counter: CircleCounter, null: NullModel[Any], test: EnvelopeTest
-) -> CircleAnalysis:
-    """Check the size of the job, and count the pattern and each simulation in the same way."""
+def check_size(pattern: Pattern, counter: CircleCounter, test: EnvelopeTest, listed: bool) -> None:
+    """Refuse too many values, or too many circles to score or, if they are ``listed``, to list."""
+    bases = counter.trios(pattern)
+    if listed:
+        limits.LISTED_CIRCLES.check(
+            sum(trios.expected_count() for trios in bases if trios.has_empty_circles),
+            "Lower r_max, or set max_circles.",
+        )
     most_curves = counter.types**2 + counter.types + 4
     limits.SIMULATED_VALUES.check(
         most_curves * len(counter.radii) * max(test.simulations, 20),
         "Lower simulations or steps, or keep only the commoner types.",
     )
-    circles = sum(trios.expected_count() for trios in counter.trios(pattern))
+    circles = sum(trios.expected_count() for trios in bases)
     limits.CIRCLES.check(
         circles * (test.simulations + 1), "Lower r_max or simulations, or set max_circles."
     )
+
+
+def analyse_circles(
+    pattern: Pattern, unit: str, counter: CircleCounter, null: NullModel[Any], test: EnvelopeTest
+) -> CircleAnalysis:
+    """Score the circles of the pattern and of each simulation in the same way, and test them."""
     tallies, statistic = counter.tallies(pattern), CircleStatistic(counter)
     trials = run_trials(statistic, null, pattern, test, observed=statistic.of(tallies))
     (observed, _), (simulated, extremes) = map(statistic.split, trials)

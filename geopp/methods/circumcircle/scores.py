@@ -1,4 +1,4 @@
-"""Counts, expected counts and residuals of circles and their rings (Dale and Fortin 4.41–4.47)."""
+"""Residuals of circles and their rings (Dale and Fortin 4.41–4.47), and the best circles."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The layers of circles: the best that do not overlap, a score map, and the whole list."""
+"""The columns, the tables by radius class, and the layers of circles."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

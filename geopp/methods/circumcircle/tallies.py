@@ -1,4 +1,4 @@
-"""One pass over the circles of a pattern: sums by radius class, extremes, and shortlists."""
+"""One pass over the circles of a pattern: sums by radius class, extremes and profiles."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -308,16 +308,16 @@ class CircleStatistic:
     counter: CircleCounter
 
     def __call__(self, pattern: Pattern) -> Floats:
-        """CircleCounter a pattern."""
+        """Return the statistic of a pattern, as one flat array."""
         return self.of(self.counter.tallies(pattern))
 
     def of(self, tallies: Tallies) -> Floats:
-        """Return the statistic of a pattern that has been surveyed."""
+        """Return the statistic from the tallies of a pattern."""
         extremes = [tally.extremes for tally in tallies.values()]
         return np.concatenate([*curves_of(tallies).values(), *extremes])
 
     def split(self, values: Floats) -> tuple[Floats, Floats]:
-        """Part the last axis into curves by radii, and bases by extremes."""
+        """Split the last axis into arrays of shape (curves, radii) and (bases, extremes)."""
         lead, bases, radii = values.shape[:-1], len(self.counter.bases), len(self.counter.radii)
         curves, extremes = np.split(values, [-bases * len(EXTREMES)], axis=-1)
         return (

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.ordering import in_map_order
 from geopp.core.geometry.pattern import Pattern, replace_unchecked
-from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
@@ -29,6 +28,7 @@ from geopp.toolkit.nulls.in_plane import with_noise_warning
 from geopp.toolkit.nulls.options import AnyModel
 from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.outputs import ABOVE, BAND, BELOW, STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
@@ -37,7 +37,7 @@ from geopp.toolkit.significance import EnvelopeTest
 from geopp.toolkit.text import number
 
 from .figure import figure_of
-from .inference import CircleAnalysis, analyse_circles
+from .inference import CircleAnalysis, analyse_circles, check_size
 from .tables import (
     BEST_FIELDS,
     COVARIANCE_FIELDS,
@@ -234,7 +234,7 @@ def circumcircle(
     min_diversity: MinDiversity = None,
     list_circles: ListCircles = False,
     strata: StrataNames = None,
-) -> ToolResult:
+) -> Plan:
     """Find where the patches and gaps are, and how large they are.
 
     Any three events lie on one circle. Unlike the circles of Ripley's K, which are centred on
@@ -278,19 +278,17 @@ def circumcircle(
             f"map_radius is {number(map_radius)}, but the largest radius is {number(r[-1])}. "
             "Lower map_radius or raise r_max."
         )
-    if min_diversity is not None and counter.types <= 2:
-        warn("min_diversity has no effect here; it is for three types or more.")
-    if list_circles:
-        listed = [trios for trios in counter.trios(pattern) if trios.has_empty_circles]
-        limits.LISTED_CIRCLES.check(
-            sum(trios.expected_count() for trios in listed), "Lower r_max, or set max_circles."
-        )
+    check_size(pattern, counter, test, list_circles)
     model = with_noise_warning(models.model(null, pattern, site.unit, test.simulations))
     model = within_strata(model, pattern, strata, site.points, kinds.second_points)
     if test.simulations and null == "csr" and counter.types > 2:
         doubt_if_any_clumped(model, pattern, site.unit, "Set null to independence.")
-    analysis = analyse_circles(pattern, site.unit, counter, model, test)
-    return circle_result(analysis, map_radius, min_diversity, list_circles)
+
+    def compute() -> _Circles:
+        analysis = analyse_circles(pattern, site.unit, counter, model, test)
+        return _chosen_circles(analysis, map_radius, min_diversity, list_circles)
+
+    return Steps(compute, _report, {"r_max": float(r[-1]), **model.settings()})
 
 
 def _pattern(site: Site, kinds: TwoTypes) -> Pattern:
@@ -304,32 +302,66 @@ def _pattern(site: Site, kinds: TwoTypes) -> Pattern:
     return pattern
 
 
-def circle_result(
-    analysis: CircleAnalysis,
-    map_radius: float | None,
-    min_diversity: float | None,
-    list_circles: bool,
-) -> ToolResult:
-    """Choose the best circles, map one radius class, and report."""
+class _Circles(NamedTuple):
+    """An analysis, and the circles that it maps."""
+
+    analysis: CircleAnalysis
+    #: By layer: the best circles that do not overlap, and those that are mapped by their centres.
+    best: dict[str, Columns]
+    centres: dict[str, Columns]
+    #: The ends of the radius class of the score map.
+    mapped_radii: tuple[float, float]
+    #: None unless there are many types.
+    min_diversity: float | None
+
+
+def _chosen_circles(
+    analysis: CircleAnalysis, map_radius: float | None, min_diversity: float | None, listed: bool
+) -> _Circles:
+    """Choose the best circles, and score those of one radius class."""
     best = {kind: best_of_types(analysis, kind) for kind in ("patches", "gaps")}
-    summary: dict[str, Any] = {
-        f"significant_{kind}": int(found["significant"].sum())
-        if analysis.test.can_reject
-        else np.nan
-        for kind, found in best.items()
-    }
     mapped = _class_to_map(analysis, best, map_radius)
     low, high = np.append(0, analysis.counter.radii)[mapped : mapped + 2]
-    verdict, finding = profile_verdict(analysis)
-    summary["verdict_map"] = map_verdict(analysis, **best)
-    add_notes(analysis, **best)
+    least = None
     if analysis.counter.types > 2:
         least = _mean_diversity(analysis) if min_diversity is None else min_diversity
-        best["diverse"], summary["min_diversity"] = most_diverse(analysis, least), least
+        best["diverse"] = most_diverse(analysis, least)
     centres = {"scores": score_map(analysis, mapped)}
-    draw = figure_of(analysis, best | centres, (low, high), verdict)
-    if list_circles:
+    if listed:
         centres["circles"] = all_circles(analysis)
+    return _Circles(analysis, best, centres, (low, high), least)
+
+
+def _class_to_map(
+    analysis: CircleAnalysis, best: Mapping[str, Columns], radius: float | None
+) -> int:
+    """Return the class of a radius; by default that of the strongest circle, or the middle one."""
+    radii = analysis.counter.radii
+    if radius is None:
+        r, contrast = (np.concatenate([b[k] for b in best.values()]) for k in ("r", "contrast"))
+        radius = r[np.abs(contrast).round(6).argmax()] if len(r) else radii[len(radii) // 2]
+    return min(int(np.searchsorted(radii, radius * (1 - 1e-8))), len(radii) - 1)
+
+
+def _mean_diversity(analysis: CircleAnalysis) -> float:
+    sums = analysis.tallies[None].sums["mixture"]
+    return float(sums.totals[1].sum() / max(sums.trios.sum(), 1))
+
+
+def _report(circles: _Circles) -> ToolResult:
+    analysis, best, centres, (low, high), min_diversity = circles
+    patches, gaps = best["patches"], best["gaps"]
+    summary: dict[str, Any] = {
+        f"significant_{kind}": int(best[kind]["significant"].sum())
+        if analysis.test.can_reject
+        else np.nan
+        for kind in ("patches", "gaps")
+    }
+    verdict, finding = profile_verdict(analysis)
+    summary["verdict_map"] = map_verdict(analysis, patches, gaps)
+    add_notes(analysis, patches, gaps)
+    if min_diversity is not None:
+        summary["min_diversity"] = min_diversity
     by_class = class_tables(analysis)
     tables = {
         "profile": by_class.pop("profile"),
@@ -344,7 +376,7 @@ def circle_result(
         n=len(analysis.pattern),
         area=analysis.pattern.region.area,
         tables=tables,
-        draw=draw,
+        draw=figure_of(analysis, best | centres, (low, high), verdict),
         finding=finding,
         p_value=analysis.p_value,
         summary={**summary, "map_radius_from": low, "map_radius": high, **_setup(analysis)},
@@ -364,19 +396,3 @@ def _setup(analysis: CircleAnalysis) -> dict[str, Any]:
         "envelope": analysis.test.envelope,
         "envelope_level": next(iter(analysis.envelopes.values())).level,
     }
-
-
-def _class_to_map(
-    analysis: CircleAnalysis, best: Mapping[str, Columns], radius: float | None
-) -> int:
-    """Return the class of a radius; by default that of the strongest circle, or the middle one."""
-    radii = analysis.counter.radii
-    if radius is None:
-        r, contrast = (np.concatenate([b[k] for b in best.values()]) for k in ("r", "contrast"))
-        radius = r[np.abs(contrast).round(6).argmax()] if len(r) else radii[len(radii) // 2]
-    return min(int(np.searchsorted(radii, radius * (1 - 1e-8))), len(radii) - 1)
-
-
-def _mean_diversity(analysis: CircleAnalysis) -> float:
-    sums = analysis.tallies[None].sums["mixture"]
-    return float(sums.totals[1].sum() / max(sums.trios.sum(), 1))

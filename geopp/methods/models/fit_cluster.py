@@ -1,6 +1,6 @@
 """Fit a Thomas cluster model: how many clusters are there, and how large?"""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -10,6 +10,7 @@ from geopp.core.arrays import Floats
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import Trials
 from geopp.core.inference.replicates import Pooling
+from geopp.core.markup import source_of
 from geopp.core.statistics.density.cluster_fit import (
     POWERS,
     Thomas,
@@ -31,12 +32,13 @@ from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.nulls.in_plane import thomas_model
+from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii, RingWidth
-from geopp.toolkit.reporting.curves import CurveText, curve_result, events_in
+from geopp.toolkit.reporting.curves import CurveText, Mapped, curve_report, events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.figures.curves import draw_curve, map_beside_curve
-from geopp.toolkit.reporting.figures.maps import draw_pattern
 from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, PALETTE, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
@@ -66,7 +68,6 @@ LowestRadius = Annotated[
         at_least=0,
     ),
 ]
-
 _CURVE = replace(
     CURVE,
     columns={
@@ -74,6 +75,8 @@ _CURVE = replace(
         "fitted": Field("Fitted", "The curve of the fitted Thomas model.", "statistic"),
     },
 )
+#: The values of σ that a simulation may take, as multiples of the fitted one.
+_SPREADS = np.geomspace(1 / 4, 4, 121)
 
 
 @tool(
@@ -104,7 +107,7 @@ def fit_cluster(
     correction: PairCorrection = "isotropic",
     ring_width: RingWidth = None,
     test: EnvelopeTest,
-) -> ToolResult:
+) -> Plan:
     """Describe a clumped pattern by the number and the size of its clusters.
 
     The Thomas model puts ρ unseen parents on each unit of area at random, and scatters events
@@ -135,41 +138,46 @@ def fit_cluster(
     contrast = replace(estimator, statistic="g" if statistic == "g" else "K")
     fit, used = fit_thomas(pattern, contrast, r_min, narrow=is_free)
     model = thomas_model(fit, pattern.region, unit, fitted=True)
-    anchor = anchor_of(contrast, r_min)
-    trials = about_own_fits(run_trials(contrast, model, pattern, test), fit, contrast, used, anchor)
-    fitted = anchor_k(fit.curve(contrast), trials.observed, anchor)
-    trials.simulated[:, r < r_min] = np.nan
+    fitted = _Fit(pattern, estimator, contrast, r_min, fit, used, model)
+    rings = {"ring_width": estimator.rings.width} if estimator.rings else {}
+    return Steps(
+        partial(_compute, fitted, test),
+        partial(_report, fitted, unit),
+        {"r_max": float(r[-1]), **rings},
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """A Thomas process fitted by minimum contrast."""
+
+    pattern: Pattern
+    #: The statistic that is shown, and the one that was fitted: K or g.
+    estimator: SecondOrder
+    contrast: SecondOrder
+    r_min: float
+    thomas: Thomas
+    #: The radii of the fit.
+    used: Floats
+    null: NullModel[Pattern]
+
+
+def _compute(fit: _Fit, test: EnvelopeTest) -> tuple[Envelope, Floats]:
+    """Return the envelope of the goodness-of-fit test, and the model's curve."""
+    r, anchor = fit.contrast.radii, anchor_of(fit.contrast, fit.r_min)
+    trials = run_trials(fit.contrast, fit.null, fit.pattern, test)
+    trials = _about_own_fits(trials, fit.thomas, fit.contrast, fit.used, anchor)
+    fitted = anchor_k(fit.thomas.curve(fit.contrast), trials.observed, anchor)
+    trials.simulated[:, r < fit.r_min] = np.nan
     if anchor is not None:
         # Up to the anchor the model says nothing, and at it every curve is the observed one.
         fitted[:anchor], trials.simulated[:, anchor] = np.nan, np.nan
-    if statistic == "L":
+    if fit.estimator.statistic == "L":
         trials, fitted = Trials(*(l_from_k(k, r) for k in trials)), l_from_k(fitted, r)
-    envelope = envelope_of(r, trials, estimator.under_randomness(pattern), test)
-    model.caveat = caveat_of(envelope)
-    warn_of_oddities(estimator, envelope.observed)
-    curve_text = text_of(pattern, estimator, contrast.statistic, used, unit)
-    clusters, members = fit.rho * pattern.region.area, pattern.intensity / fit.rho
-    summary = {"statistic": statistic, "correction": correction, "r_min": r_min}
-    summary |= {"fit_r_max": float(used[-1]), "clusters": clusters, "events_per_cluster": members}
-    result = curve_result(envelope, model, curve_text, pattern, unit, summary=summary)
-    verdict = f"{fit_sentence(clusters, members, fit.sigma, unit)} {result.verdict}"
-    draw = partial(
-        map_beside_curve,
-        draw_map=partial(draw_pattern, pattern=pattern, unit=unit),
-        draw_plot=partial(
-            draw_fit, envelope=envelope, fitted=fitted, curve_text=curve_text, unit=unit
-        ),
-        verdict=verdict,
-    )
-    curve = Layer(envelope.columns() | {"fitted": fitted})
-    return replace(result, verdict=verdict, tables={**result.tables, CURVE.name: curve}, draw=draw)
+    return envelope_of(r, trials, fit.estimator.under_randomness(fit.pattern), test), fitted
 
 
-#: The values of σ that a simulation may take, as multiples of the fitted one.
-_SPREADS = np.geomspace(1 / 4, 4, 121)
-
-
-def about_own_fits(
+def _about_own_fits(
     trials: Trials, fit: Thomas, contrast: SecondOrder, used: Floats, anchor: int | None
 ) -> Trials:
     """Return the trials of K or g with each simulation's residual laid on the observed fit.
@@ -198,21 +206,42 @@ def about_own_fits(
     return Trials(observed, np.maximum(moved, 0) ** (1 / power))
 
 
-def fit_sentence(clusters: float, members: float, sigma: float, unit: str) -> str:
-    """State the fitted model."""
-    return (
+def _report(fit: _Fit, unit: str, curves: tuple[Envelope, Floats]) -> ToolResult:
+    (envelope, fitted), pattern, estimator = curves, fit.pattern, fit.estimator
+    warn_of_oddities(estimator, envelope.observed)
+    caveat = "The test allows for the fit."
+    if not envelope.significant:
+        caveat += " Other kinds of clumping may describe the pattern as well."
+    text = _text(pattern, estimator, fit.contrast.statistic, fit.used, unit)
+    mapped = Mapped.of(pattern, unit)
+    result = curve_report(envelope, fit.null.changed(caveat=caveat), text, mapped)
+    clusters, members = fit.thomas.rho * pattern.region.area, pattern.intensity / fit.thomas.rho
+    verdict = (
         f"The fit gives {number(clusters)} clusters in the region, of {number(members)} events "
-        f"each and a radius (2σ) of {quantity(2 * sigma, unit)}."
+        f"each and a radius (2σ) of {quantity(2 * fit.thomas.sigma, unit)}. "
+        f"{source_of(result.verdict)}"
+    )
+    draw_plot = partial(_draw_fit, envelope=envelope, fitted=fitted, curve_text=text, unit=unit)
+    return replace(
+        result,
+        verdict=verdict,
+        tables={**result.tables, CURVE.name: Layer(envelope.columns() | {"fitted": fitted})},
+        draw=partial(
+            map_beside_curve, draw_map=mapped.draw_map, draw_plot=draw_plot, verdict=verdict
+        ),
+        summary={
+            "statistic": estimator.statistic,
+            "correction": estimator.correction,
+            "r_min": fit.r_min,
+            "fit_r_max": float(fit.used[-1]),
+            "clusters": clusters,
+            "events_per_cluster": members,
+            **result.summary,
+        },
     )
 
 
-def caveat_of(envelope: Envelope) -> str:
-    """Say what the test of the fit shows, and what it does not."""
-    unproven = " Other kinds of clumping may describe the pattern as well."
-    return "The test allows for the fit." + ("" if envelope.significant else unproven)
-
-
-def text_of(
+def _text(
     pattern: Pattern, estimator: SecondOrder, fitted_on: str, radii: Floats, unit: str
 ) -> CurveText:
     """Label the curve and give the method, for a fit on one statistic at some radii."""
@@ -230,7 +259,7 @@ def text_of(
     )
 
 
-def draw_fit(
+def _draw_fit(
     axes: "Axes", envelope: Envelope, fitted: Floats, curve_text: CurveText, unit: str
 ) -> None:
     """Draw the curve with its envelope and the fitted model."""

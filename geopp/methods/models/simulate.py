@@ -23,6 +23,7 @@ from geopp.toolkit.nulls.intensity import PLAIN, NullIntensity
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.options import AnyModel
 from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.reporting.fields import TYPE, Field
 from geopp.toolkit.reporting.figures.maps import draw_pattern
 from geopp.toolkit.reporting.figures.style import caption, panels
@@ -101,6 +102,11 @@ _NEEDS = {
     "hard_core": ("core_distance",),
     "soft_core": ("core_distance",),
 }
+#: Fewer events than this do not show how far their plot reached.
+_FEWEST_TO_OUTLINE = 10
+#: The hull of events covers at least this share of the plot that they were mapped in.
+_LEAST_COVER = 0.5
+_FITTED = ("rho", "sigma", "core_distance")
 
 
 @tool(
@@ -140,7 +146,7 @@ def simulate(
     simulations: Patterns = 1,
     seed: Seed = None,
     observed_region: ObservedRegion = None,
-) -> ToolResult:
+) -> Plan:
     """Draw points from a model, to see what it looks like or to try an analysis on a known answer.
 
     Give n and the model's own settings: an intensity map for heterogeneous, rho and sigma for
@@ -164,7 +170,7 @@ def simulate(
     unit, two = region.plane.unit, TwoTypes(types, first, second)
     model = _drawing_anew(null, model)
     draws = MonteCarlo(simulations, seed=seed)
-    ground = None
+    intensity = None
     if observed is None:
         _check_given(null, model, n, two)
         like = Pattern([], study_region(region, exclude, region))
@@ -172,25 +178,18 @@ def simulate(
             raise GeoppError("rounding is that of the mapped events. Give them as observed.")
     else:
         site = Site(observed, region, exclude, rounding=rounding)
-        # An estimated intensity and a second pattern belong to their place; the rest can move.
-        settings = model.settings
-        estimates = settings.intensity is None and (
-            null == "heterogeneous" or settings.has_intensity
-        )
-        moves_events = settings.heterogeneous_method == "conditional"
-        is_tied = two.chosen or estimates or moves_events or null not in ("csr", *_NEEDS)
-        is_elsewhere = is_tied and is_other_plot(site, observed_region)
-        if is_elsewhere and estimates and not (two.chosen or moves_events or null not in _ON_MAPS):
-            ground = estimated_around(site, observed_region, model)
-        if is_elsewhere and ground is None:
-            warn(
-                f"The model {null} is tied to where the observed points lie, so it used those in "
-                "the region, and not observed_region."
-            )
-        if own := None if is_tied else own_site(site, observed_region):
+        is_tied = _is_tied_to_place(null, model, two)
+        if is_tied and _is_other_plot(site, observed_region):
+            intensity = _intensity_around(site, observed_region, null, model, two)
+            if intensity is None:
+                warn(
+                    f"The model `null:{null}` is tied to where the observed points lie, so it used "
+                    "those in the region, and not `observed_region`."
+                )
+        if own := None if is_tied else _own_site(site, observed_region):
             mapped = own.pattern(least=1)
             if null in ("thomas", "hard_core"):
-                model = fitted_to(mapped, model, null, unit)
+                model = _fitted_to(mapped, model, null, unit)
             like = replace_unchecked(Pattern([], site.study_region), grains=(grain_of(mapped),))
             n = n or len(mapped)
         else:
@@ -203,7 +202,7 @@ def simulate(
     drawn = (
         model.model(null, like, unit, 1)
         if two.chosen
-        else _of_one(null, model, like, n, unit, ground)
+        else _univariate_model(null, model, like, n, unit, intensity)
     )
     if n is not None:
         like = replace_unchecked(
@@ -211,26 +210,14 @@ def simulate(
         )
         if isinstance(drawn.draw, Packing):
             drawn.draw.check(n, like.region)
-    patterns = list(
-        runtime.parallel_map(
+
+    def compute() -> list[Pattern]:
+        patterns = runtime.parallel_map(
             lambda k: drawn(like, draws.generator(k)), range(simulations), "Simulating"
         )
-    )
-    verdict = (
-        f"Simulated {count(simulations, 'pattern')} of {count(len(like), 'point')} from "
-        f"{drawn.description}."
-    )
-    return ToolResult(
-        verdict=verdict,
-        method=(
-            f"The points were drawn in {quantity(like.region.area, unit, 2)} with the seed {seed}."
-        ),
-        n=len(like),
-        area=like.region.area,
-        tables={"points": _layer_of(patterns), STUDY_REGION.name: Layer.of_region(like.region)},
-        draw=partial(_draw, pattern=patterns[0], unit=unit, verdict=verdict),
-        summary={"null": drawn.name, **drawn.settings(), "patterns": simulations},
-    )
+        return list(patterns)
+
+    return Steps(compute, partial(_report, like, drawn, unit, seed), drawn.settings())
 
 
 def _drawing_anew(null: str, model: AnyModel) -> AnyModel:
@@ -257,16 +244,16 @@ def _check_given(null: str, model: AnyModel, n: int | None, two: TwoTypes) -> No
         )
 
 
-def _of_one(
+def _univariate_model(
     null: str,
     model: AnyModel,
     like: Pattern,
     n: int | None,
     unit: str,
-    ground: NullIntensity | None,
+    intensity: NullIntensity | None,
 ) -> NullModel[Pattern]:
-    if ground is not None:
-        return model.settings.model(null, like, unit, ground)
+    if intensity is not None:
+        return model.settings.model(null, like, unit, intensity)
     if null != "linked_cluster":
         return model.model(null, like, unit, 1)
     if n is None or model.settings.sigma is None:
@@ -277,27 +264,7 @@ def _of_one(
     return model.settings.linked_clusters(like, like, unit)
 
 
-def _layer_of(patterns: list[Pattern]) -> Layer:
-    columns = {"simulation": np.repeat(np.arange(1, len(patterns) + 1), list(map(len, patterns)))}
-    if labels := patterns[0].labels:
-        codes = np.concatenate([np.asarray(pattern.codes) for pattern in patterns])
-        columns["type"] = np.array(labels, dtype=object)[codes]
-    return Layer(columns, points=np.concatenate([pattern.xy for pattern in patterns]))
-
-
-def _draw(figure: "Figure", pattern: Pattern, unit: str, verdict: str) -> None:
-    draw_pattern(panels(figure, 1, 1, (6, 5.6))[0], pattern, unit)
-    caption(figure, verdict)
-
-
-#: Fewer events than this do not show how far their plot reached.
-_FEWEST_TO_OUTLINE = 10
-#: The hull of events covers at least this share of the plot that they were mapped in.
-_LEAST_COVER = 0.5
-_FITTED = ("rho", "sigma", "core_distance")
-
-
-def is_other_plot(target: Site, outline: Layer | None) -> bool:
+def _is_other_plot(target: Site, outline: Layer | None) -> bool:
     """Tell whether an outline was given for the observed events that is not the target's."""
     if outline is None:
         return False
@@ -306,11 +273,11 @@ def is_other_plot(target: Site, outline: Layer | None) -> bool:
     return bool(own.geometry.symmetric_difference(other.geometry).area > 1e-6 * own.area)
 
 
-def own_site(target: Site, outline: Layer | None) -> Site | None:
+def _own_site(target: Site, outline: Layer | None) -> Site | None:
     """Return the observed events in their own region; None if that is the target."""
     events = target.points
     if outline is not None:
-        if not is_other_plot(target, outline):
+        if not _is_other_plot(target, outline):
             return None
         exclude = target.exclude if _cuts(target.exclude, outline) else None
         return replace(target, region=outline, exclude=exclude)
@@ -331,7 +298,7 @@ def own_site(target: Site, outline: Layer | None) -> Site | None:
     return replace(target, region=Layer.of_region(hull), exclude=None)
 
 
-def fitted_to(own: Pattern, model: AnyModel, null: str, unit: str) -> AnyModel:
+def _fitted_to(own: Pattern, model: AnyModel, null: str, unit: str) -> AnyModel:
     """Fill in the settings that were left out, by fitting the model in the events' own region."""
     # A map of intensity belongs to the target, and need not cover the observed plot.
     plain = replace(model.settings, intensity=None, intensity_value=None)
@@ -344,9 +311,32 @@ def fitted_to(own: Pattern, model: AnyModel, null: str, unit: str) -> AnyModel:
     return replace(model, settings=replace(model.settings, **fitted))
 
 
-def estimated_around(target: Site, outline: Layer | None, model: AnyModel) -> NullIntensity | None:
+def _estimates_intensity(null: str, model: AnyModel) -> bool:
+    settings = model.settings
+    return settings.intensity is None and (null == "heterogeneous" or settings.has_intensity)
+
+
+def _keeps_events(model: AnyModel, two: TwoTypes) -> bool:
+    """Tell whether a simulation starts from the observed positions."""
+    return bool(two.chosen) or model.settings.heterogeneous_method == "conditional"
+
+
+def _is_tied_to_place(null: str, model: AnyModel, two: TwoTypes) -> bool:
+    """An estimated intensity and a second pattern belong to their place; the rest can move."""
+    return (
+        _keeps_events(model, two)
+        or _estimates_intensity(null, model)
+        or null not in ("csr", *_NEEDS)
+    )
+
+
+def _intensity_around(
+    target: Site, outline: Layer | None, null: str, model: AnyModel, two: TwoTypes
+) -> NullIntensity | None:
     """Estimate the intensity in the events' whole plot, if the target is a part of that."""
-    own, region = own_site(target, outline), target.study_region
+    if _keeps_events(model, two) or null not in _ON_MAPS or not _estimates_intensity(null, model):
+        return None
+    own, region = _own_site(target, outline), target.study_region
     if (
         own is None
         or region.geometry.difference(own.study_region.geometry).area > 1e-6 * region.area
@@ -365,3 +355,37 @@ def _cuts(exclude: Layer | None, outline: Layer) -> bool:
         return False
     plot = study_region(outline, None, outline).geometry
     return any(shape is not None and plot.intersects(shape) for shape in exclude.shapes)
+
+
+def _report(
+    like: Pattern, drawn: NullModel[Pattern], unit: str, seed: int | None, patterns: list[Pattern]
+) -> ToolResult:
+    verdict = (
+        f"Simulated {count(len(patterns), 'pattern')} of {count(len(like), 'point')} from "
+        f"{drawn.description}."
+    )
+    return ToolResult(
+        verdict=verdict,
+        method=(
+            f"The points were drawn in {quantity(like.region.area, unit, 2)} with the seed {seed}."
+        ),
+        n=len(like),
+        area=like.region.area,
+        tables={"points": _layer_of(patterns), STUDY_REGION.name: Layer.of_region(like.region)},
+        draw=partial(_draw, pattern=patterns[0], unit=unit, verdict=verdict),
+        summary={"null": drawn.name, **drawn.settings(), "patterns": len(patterns)},
+    )
+
+
+def _layer_of(patterns: list[Pattern]) -> Layer:
+    """Stack the patterns, which under local shifts differ in their number of events."""
+    columns = {"simulation": np.repeat(np.arange(1, len(patterns) + 1), list(map(len, patterns)))}
+    if labels := patterns[0].labels:
+        codes = np.concatenate([np.asarray(pattern.codes) for pattern in patterns])
+        columns["type"] = np.array(labels, dtype=object)[codes]
+    return Layer(columns, points=np.concatenate([pattern.xy for pattern in patterns]))
+
+
+def _draw(figure: "Figure", pattern: Pattern, unit: str, verdict: str) -> None:
+    draw_pattern(panels(figure, 1, 1, (6, 5.6))[0], pattern, unit)
+    caption(figure, verdict)

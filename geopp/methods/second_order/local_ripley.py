@@ -14,9 +14,11 @@ from geopp.core.arrays import Bools, Column, Floats, Ints, ratio
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern, source_rows
 from geopp.core.geometry.region import shape_of
+from geopp.core.geometry.surface import SurfaceGrid
 from geopp.core.kernels.bins import bins_for
 from geopp.core.nulls.conditional import Conditional
 from geopp.core.statistics.corrections import map_weighted_pairs
+from geopp.core.statistics.density.intensity import window_counts
 from geopp.core.statistics.radii import default_r_max
 from geopp.core.statistics.search import Pairs, search_between
 from geopp.core.statistics.second_order import centre_weights, l_from_k
@@ -33,6 +35,7 @@ from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.options import UnivariateNull
 from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import DEPARTURE, ENVELOPE, P_VALUES, REASON, Field
@@ -59,9 +62,152 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+LocalCorrection = Annotated[
+    Literal["isotropic", "area", "border", "toroidal", "none"],
+    Option(
+        "Edge correction",
+        "How to allow for neighbours that lie outside the region. Area gives steadier scores at "
+        "the very edge; border leaves those scores empty.",
+        choices=CORRECTION_NAMES,
+        advanced=True,
+    ),
+]
+EVENTS = Output(
+    "events",
+    "Events with their scores",
+    "point",
+    Style("diverging", "L"),
+    columns={
+        "L": Field("Local L", "At the largest radius; above 0 where crowded.", "length"),
+        "L_*": Field("Local L", "At the radius in its name.", "length"),
+        "neighbours": Field("Neighbours", "The number within the largest radius."),
+        "expected": Field("Expected neighbours", "That number under the null model."),
+        **P_VALUES,
+        **DEPARTURE,
+        **REASON,
+    },
+    has_more_columns=True,
+)
+SURFACE = Output(
+    "surface",
+    "Surface of scores",
+    "raster",
+    Style("diverging", "L"),
+    columns={"L": Field("Local L", "Around the centre of the cell.", "length")},
+)
+RANKED = Output(
+    "ranked",
+    "Ranked scores",
+    columns={
+        "percentile": Field("Percentile", "The place of the class among the ranked events."),
+        **ENVELOPE,
+    },
+)
+#: Enough for a count to stand out either way, and few enough to be local.
+_DEFAULT_NEIGHBOURS = 15
+#: The models under which an event at a place says nothing about the others around it.
+POISSON_MODELS = ("csr", "heterogeneous")
 #: Classes of the ranked events. They narrow at the ends, or one small clump would go unnoticed.
 _CLASS_ENDS = np.array([0, 1, 2.5, 5, 10, 25, 50, 75, 90, 95, 97.5, 99, 100])
 PERCENTILES = (_CLASS_ENDS[:-1] + _CLASS_ENDS[1:]) / 2
+
+
+@tool(
+    "Local Ripley's L (Getis and Franklin)",
+    "Univariate",
+    [EVENTS, SURFACE, RANKED, STUDY_REGION],
+    tags=["Getis", "Franklin", "hot spot", "neighbourhood", "crowding", "map", "local K"],
+    summary={
+        "r_max": "Radius of the neighbourhood",
+        "crowded": "Events with significantly many neighbours",
+        "isolated": "Events with significantly few neighbours",
+    },
+    defaults={"steps": 1},
+    reworded={
+        "r_max": (
+            "Radius of the neighbourhood",
+            "Events within this distance are neighbours. By default it holds about 15 of them.",
+        ),
+    },
+    entries={
+        "r_max": "The radius of the neighbourhood; of several, the largest.",
+        "crowded": (
+            "The events with significantly many neighbours; NaN if they were not tested singly."
+        ),
+        "isolated": "The events with significantly few neighbours; NaN likewise.",
+    },
+)
+def local_ripley(
+    *,
+    site: Site,
+    radii: Radii,
+    correction: LocalCorrection = "isotropic",
+    cell_size: CellSize = None,
+    null: UnivariateNull,
+    test: EnvelopeTest,
+) -> Plan:
+    """Map where events have more or fewer neighbours than a random pattern would give them.
+
+    Use it after ripley, to see where in the plot the clumping or regularity lies. Each event gets
+    its own L from the neighbours within r_max, and so does each cell of a surface, which shows the
+    gaps too. By default the radius holds about 15 neighbours. Several radii give the events a
+    column for each; the surface and the tests use the largest.
+
+    L is about 0 for a random pattern, positive in a clump, and −r with no neighbour at all. Some
+    scores are high by chance, so the column departure marks only the events that stand out after
+    adjusting for their number. The verdict comes from one global test of all the scores, ranked.
+
+    Sources: Getis and Franklin (1987); Dale and Fortin (2014).
+
+    Examples
+    --------
+    >>> import geopp
+    >>> trees = [(4, 5), (5, 5), (9, 9)]
+    >>> result = geopp.local_ripley(trees, (0, 0, 10, 10), r_max=2, simulations=0)
+    >>> result["events"]["L"].round(2).tolist()
+    [1.99, 1.99, -2.0]
+    """
+    pattern, unit = counted_once(site.pattern(), 2), site.unit
+    radii = cap_radii(null.window(pattern, unit), radii)
+    r = radii.resolve(
+        min(default_r_max(pattern), math.sqrt(_DEFAULT_NEIGHBOURS / (math.pi * pattern.intensity)))
+    )
+    limits.LOCAL_RADII.check(len(r), "Use fewer steps or radii.")
+    radius = float(r[-1])
+    check_pairs(search_between(pattern.xy, None, radius), test.simulations + 1)
+    grid = _checked_grid(pattern, radius, cell_size)
+    model = null.model(pattern, unit)
+    if test.simulations and model.name not in POISSON_MODELS:
+        notice(
+            "Single events get a p-value only under the `null:csr` and `null:heterogeneous` null "
+            "models, in which events do not affect each other. The verdict holds under any."
+        )
+    estimator = LocalScores(r, correction)
+    return Steps(
+        partial(_compute, pattern, estimator, grid, model, test),
+        partial(_report, site, pattern, estimator, model),
+        {"r_max": radius, "cell_size": float(grid.cells.size), **model.settings()},
+    )
+
+
+def _checked_grid(pattern: Pattern, radius: float, cell_size: float | None) -> SurfaceGrid:
+    """Lay the grid of the surface, and refuse one that is empty or has too many pairs."""
+    grid = surface_grid(pattern.region, cell_size, at_most=radius / 2)
+    centres = grid.centres()
+    inside = pattern.region.contains(centres)
+    if not inside.any():
+        raise GeoppError(
+            f"No cell {number(grid.cells.size)} wide has its centre in the region. Lower cell_size."
+        )
+    if grid.cells.size > radius * math.sqrt(2):
+        warn(
+            f"Cells {number(grid.cells.size)} wide are too far apart for a radius of "
+            f"{number(radius)}, so the surface misses some events. Lower cell_size or raise r_max."
+        )
+    check_pairs(
+        search_between(centres[inside], pattern.xy, radius), 0, "Raise cell_size or lower r_max."
+    )
+    return grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +234,7 @@ class LocalScores:
         return l_from_k(self._neighbours(centres, pattern) / pattern.intensity, self.radii)
 
     def ranked(self, pattern: Pattern) -> Floats:
-        """Return the mean score, at the last radius, of each class of events from the lowest
-        up.
-        """
+        """Return the mean score, at the last radius, of each percentile class of events."""
         scores = self.at_events(pattern)[:, -1] if len(pattern) > 1 else np.empty(0)
         scores = np.sort(scores[~np.isnan(scores)])
         if not len(scores):
@@ -129,17 +273,11 @@ class LocalScores:
 
 def neighbour_counts(centres: Pattern, events: Pattern | None, radii: Floats) -> Floats:
     """Count the events, or else the other centres, within each radius of each centre."""
-    bins = bins_for(radii, shape_of(centres.region).tie)
-    counts = np.zeros((len(centres), bins.size))
-    if events is None or len(events):
-        search = search_between(centres.xy, None if events is None else events.xy, bins.reach)
-        for rows, block in search.map_counts(lambda rows, block: (rows, block), bins):
-            counts[rows] = block
-    return counts
-
-
-#: The models under which an event at a place says nothing about the others around it.
-POISSON_MODELS = ("csr", "heterogeneous")
+    if events is None:
+        return window_counts(centres.xy, None, radii, centres.region)
+    if not len(events):
+        return np.zeros((len(centres), len(radii)))
+    return window_counts(events.xy, centres.xy, radii, centres.region)
 
 
 class Crowding(NamedTuple):
@@ -203,47 +341,113 @@ def _two_sided(counts: Ints, trials: Ints, chance: Floats | float) -> Floats:
     return np.asarray(np.minimum(2 * np.minimum(*tails), 1))
 
 
-def score_surface(
-    pattern: Pattern, estimator: LocalScores, cell_size: float | None, test: EnvelopeTest
-) -> Raster:
-    """Score the cells whose centres lie in the region."""
-    radius = float(estimator.radii[-1])
-    grid = surface_grid(pattern.region, cell_size, at_most=radius / 2)
+def _surface(pattern: Pattern, estimator: LocalScores, grid: SurfaceGrid) -> Raster:
+    """Return local L at the cells whose centres lie in the region."""
     centres = grid.centres()
     inside, values = pattern.region.contains(centres), np.full(len(centres), np.nan)
-    if not inside.any():
-        raise GeoppError(
-            f"No cell {number(grid.cells.size)} wide has its centre in the region. Lower cell_size."
-        )
-    if grid.cells.size > radius * math.sqrt(2):
-        warn(
-            f"Cells {number(grid.cells.size)} wide are too far apart for a radius of "
-            f"{number(radius)}, so the surface misses some events. Lower cell_size or raise r_max."
-        )
-    check_pairs(
-        search_between(centres[inside], pattern.xy, radius), 0, "Raise cell_size or lower r_max."
-    )
     values[inside] = estimator.at_points(centres[inside], pattern)[:, 0]
     return Raster.on(grid.cells, grid.spread(values), "L")
 
 
-def event_columns(
-    pattern: Pattern, estimator: LocalScores, model: NullModel[Pattern], test: EnvelopeTest
+class _Estimates(NamedTuple):
+    """Local L and its tests."""
+
+    #: Of shape (events, radii).
+    scores: Floats
+    counts: Crowding
+    surface: Raster
+    ranked: Envelope
+
+
+def _compute(
+    pattern: Pattern,
+    estimator: LocalScores,
+    grid: SurfaceGrid,
+    model: NullModel[Pattern],
+    test: EnvelopeTest,
+) -> _Estimates:
+    """Score events and cells, and test at the largest radius."""
+    largest = LocalScores(estimator.radii[-1:], estimator.correction)
+    surface, scores = _surface(pattern, largest, grid), estimator.at_events(pattern)
+    counts = crowding(pattern, float(estimator.radii[-1]), model, test)
+    trials = run_trials(largest.ranked, model, pattern, test)
+    ranked = envelope_of(PERCENTILES, trials, np.full(len(PERCENTILES), np.nan), test)
+    return _Estimates(scores, counts, surface, ranked)
+
+
+def _report(
+    site: Site,
+    pattern: Pattern,
+    estimator: LocalScores,
+    model: NullModel[Pattern],
+    estimates: _Estimates,
+) -> ToolResult:
+    scores, counts, surface, ranked = estimates
+    unit, test, correction = site.unit, ranked.test, estimator.correction
+    radius = float(estimator.radii[-1])
+    events = _event_columns(pattern, estimator.radii, scores, counts, test)
+    crowded, isolated = (int(np.sum(events["departure"] == side)) for side in ("above", "below"))
+    each_tested = not np.isnan(events["p_value"]).all()
+    nearby = f"within {quantity(radius, unit)}"
+    verdict_text, finding = _verdict(ranked, events, model, radius, unit)
+    tested = tested_against(
+        test, model.description, subject="The ranked scores, averaged in 12 classes, were"
+    )
+    return ToolResult(
+        verdict=verdict_text,
+        method=(
+            f"Getis and Franklin's local L {nearby} for {events_in(pattern, unit)} and on cells "
+            f"{quantity(surface.cell_width, unit)} wide, with "
+            f"{correction_phrase(correction)}.{tested}"
+        ),
+        n=len(pattern),
+        area=pattern.region.area,
+        tables={
+            EVENTS.name: site.points.take(source_rows(pattern)).with_columns(events),
+            SURFACE.name: surface,
+            RANKED.name: Layer(
+                {
+                    "percentile" if name == "r" else name: values
+                    for name, values in ranked.columns().items()
+                }
+            ),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
+        draw=partial(
+            _draw,
+            pattern=pattern,
+            scores=events["L"],
+            departing=events["departure"] != "",
+            surface=surface,
+            ranked=ranked,
+            radius=radius,
+            unit=unit,
+            verdict=verdict_text,
+        ),
+        p_value=ranked.p_value,
+        finding=finding,
+        summary={
+            "r_max": radius,
+            "correction": correction,
+            "cell_size": surface.cell_width,
+            "crowded": crowded if each_tested else math.nan,
+            "isolated": isolated if each_tested else math.nan,
+            **setup_summary(test, model),
+            "envelope": test.envelope,
+        },
+    )
+
+
+def _event_columns(
+    pattern: Pattern, r: Floats, scores: Floats, counts: Crowding, test: EnvelopeTest
 ) -> dict[str, Column]:
     """Give each event its scores and its own test."""
-    scores, r = estimator.at_events(pattern), estimator.radii
     if missing := int(np.isnan(scores[:, -1]).sum()):
         warn(
             f"The border correction gives no score to {count(missing, 'event')} of "
             f"{len(pattern):,}, within {number(r[-1])} of the edge. The isotropic correction "
             "scores them all."
         )
-    if test.simulations and model.name not in POISSON_MODELS:
-        notice(
-            "Single events get a p-value only under the csr and heterogeneous null models, in "
-            "which events do not affect each other. The verdict holds under any."
-        )
-    counts = crowding(pattern, float(r[-1]), model, test)
     return {
         "L": scores[:, -1],
         **_by_radius(scores, r),
@@ -263,7 +467,7 @@ def _by_radius(scores: Floats, r: Floats) -> dict[str, Column]:
     return {f"L_{name.replace('.', '_')}": scores[:, k] for k, name in enumerate(names)}
 
 
-def verdict_of(
+def _verdict(
     ranked: Envelope, events: Mapping[str, Column], null: NullModel[Any], radius: float, unit: str
 ) -> Verdict:
     """State the test of all scores together, and then those of the single events."""
@@ -309,7 +513,7 @@ def _departure(ranked: Envelope) -> Departure:
     return Departure(side, way, f"the {about[0]} {clause}", tuple(about))
 
 
-def draw_local_scores(
+def _draw(
     figure: "Figure",
     pattern: Pattern,
     scores: Floats,
@@ -349,172 +553,3 @@ def _draw_events(axes: "Axes", xy: Floats, scores: Floats, departing: Bools, nam
     if departing.any():
         draw_points(axes, xy[departing], s=size / 5, color=INK, label="Significant once adjusted")
     legend(axes)
-
-
-LocalCorrection = Annotated[
-    Literal["isotropic", "area", "border", "toroidal", "none"],
-    Option(
-        "Edge correction",
-        "How to allow for neighbours that lie outside the region. Area gives steadier scores at "
-        "the very edge; border leaves those scores empty.",
-        choices=CORRECTION_NAMES,
-        advanced=True,
-    ),
-]
-EVENTS = Output(
-    "events",
-    "Events with their scores",
-    "point",
-    Style("diverging", "L"),
-    columns={
-        "L": Field("Local L", "At the largest radius; above 0 where crowded.", "length"),
-        "L_*": Field("Local L", "At the radius in its name.", "length"),
-        "neighbours": Field("Neighbours", "The number within the largest radius."),
-        "expected": Field("Expected neighbours", "That number under the null model."),
-        **P_VALUES,
-        **DEPARTURE,
-        **REASON,
-    },
-    has_more_columns=True,
-)
-SURFACE = Output(
-    "surface",
-    "Surface of scores",
-    "raster",
-    Style("diverging", "L"),
-    columns={"L": Field("Local L", "Around the centre of the cell.", "length")},
-)
-RANKED = Output(
-    "ranked",
-    "Ranked scores",
-    columns={
-        "percentile": Field("Percentile", "The place of the class among the ranked events."),
-        **ENVELOPE,
-    },
-)
-#: Enough for a count to stand out either way, and few enough to be local.
-_DEFAULT_NEIGHBOURS = 15
-
-
-@tool(
-    "Local Ripley's L (Getis and Franklin)",
-    "Univariate",
-    [EVENTS, SURFACE, RANKED, STUDY_REGION],
-    tags=["Getis", "Franklin", "hot spot", "neighbourhood", "crowding", "map", "local K"],
-    summary={
-        "r_max": "Radius of the neighbourhood",
-        "crowded": "Events with significantly many neighbours",
-        "isolated": "Events with significantly few neighbours",
-    },
-    defaults={"steps": 1},
-    reworded={
-        "r_max": (
-            "Radius of the neighbourhood",
-            "Events within this distance are neighbours. By default it holds about 15 of them.",
-        ),
-    },
-    entries={
-        "r_max": "The radius of the neighbourhood; of several, the largest.",
-        "crowded": (
-            "The events with significantly many neighbours; NaN if they were not tested singly."
-        ),
-        "isolated": "The events with significantly few neighbours; NaN likewise.",
-    },
-)
-def local_ripley(
-    *,
-    site: Site,
-    radii: Radii,
-    correction: LocalCorrection = "isotropic",
-    cell_size: CellSize = None,
-    null: UnivariateNull,
-    test: EnvelopeTest,
-) -> ToolResult:
-    """Map where events have more or fewer neighbours than a random pattern would give them.
-
-    Use it after ripley, to see where in the plot the clumping or regularity lies. Each event gets
-    its own L from the neighbours within r_max, and so does each cell of a surface, which shows the
-    gaps too. By default the radius holds about 15 neighbours. Several radii give the events a
-    column for each; the surface and the tests use the largest.
-
-    L is about 0 for a random pattern, positive in a clump, and −r with no neighbour at all. Some
-    scores are high by chance, so the column departure marks only the events that stand out after
-    adjusting for their number. The verdict comes from one global test of all the scores, ranked.
-
-    Sources: Getis and Franklin (1987); Dale and Fortin (2014).
-
-    Examples
-    --------
-    >>> import geopp
-    >>> trees = [(4, 5), (5, 5), (9, 9)]
-    >>> result = geopp.local_ripley(trees, (0, 0, 10, 10), r_max=2, simulations=0)
-    >>> result["events"]["L"].round(2).tolist()
-    [1.99, 1.99, -2.0]
-    """
-    pattern, unit = counted_once(site.pattern(), 2), site.unit
-    radii = cap_radii(null.window(pattern, unit), radii)
-    r = radii.resolve(
-        min(default_r_max(pattern), math.sqrt(_DEFAULT_NEIGHBOURS / (math.pi * pattern.intensity)))
-    )
-    limits.LOCAL_RADII.check(len(r), "Use fewer steps or radii.")
-    radius, largest = float(r[-1]), LocalScores(r[-1:], correction)
-    check_pairs(search_between(pattern.xy, None, radius), test.simulations + 1)
-    surface = score_surface(pattern, largest, cell_size, test)
-    model = null.model(pattern, unit)
-    events = event_columns(pattern, LocalScores(r, correction), model, test)
-    ranked = envelope_of(
-        PERCENTILES,
-        run_trials(largest.ranked, model, pattern, test),
-        np.full(len(PERCENTILES), np.nan),
-        test,
-    )
-    crowded, isolated = (int(np.sum(events["departure"] == side)) for side in ("above", "below"))
-    each_tested = not np.isnan(events["p_value"]).all()
-    nearby = f"within {quantity(radius, unit)}"
-    verdict_text, finding = verdict_of(ranked, events, model, radius, unit)
-    tested = tested_against(
-        test, model.description, subject="The ranked scores, averaged in 12 classes, were"
-    )
-    return ToolResult(
-        verdict=verdict_text,
-        method=(
-            f"Getis and Franklin's local L {nearby} for {events_in(pattern, unit)} and on cells "
-            f"{quantity(surface.cell_width, unit)} wide, with "
-            f"{correction_phrase(correction)}.{tested}"
-        ),
-        n=len(pattern),
-        area=pattern.region.area,
-        tables={
-            EVENTS.name: site.points.take(source_rows(pattern)).with_columns(events),
-            SURFACE.name: surface,
-            RANKED.name: Layer(
-                {
-                    "percentile" if name == "r" else name: values
-                    for name, values in ranked.columns().items()
-                }
-            ),
-            STUDY_REGION.name: Layer.of_region(pattern.region),
-        },
-        draw=partial(
-            draw_local_scores,
-            pattern=pattern,
-            scores=events["L"],
-            departing=events["departure"] != "",
-            surface=surface,
-            ranked=ranked,
-            radius=radius,
-            unit=unit,
-            verdict=verdict_text,
-        ),
-        p_value=ranked.p_value,
-        finding=finding,
-        summary={
-            "r_max": radius,
-            "correction": correction,
-            "cell_size": surface.cell_width,
-            "crowded": crowded if each_tested else math.nan,
-            "isolated": isolated if each_tested else math.nan,
-            **setup_summary(test, model),
-            "envelope": test.envelope,
-        },
-    )

@@ -25,7 +25,6 @@ from geopp.core.statistics.overlap import overlap_of
 from geopp.core.statistics.radii import Rings
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import curve_from_k
-from geopp.toolkit import limits
 from geopp.toolkit.estimators import check_tied_links
 from geopp.toolkit.messages import muted
 
@@ -101,6 +100,11 @@ class SectorCurves:
         """The distances within which pairs are counted."""
         return self.radii if self.rings is None else self.rings.edges
 
+    @property
+    def size(self) -> int:
+        """How many sums it holds at once: one for each block, sector and distance."""
+        return self._blocks.rows * self._blocks.columns * self.sectors * len(self.distances)
+
     def under_randomness(self) -> Floats:
         """Return the theoretical curve of any sector."""
         level = np.full(len(self.radii), float(self.statistic == "g"))
@@ -152,12 +156,7 @@ class SectorCurves:
             math.sqrt(self.region.area / _BLOCKS),
             max(right - left, top - bottom) / _MOST_BLOCKS_A_SIDE,
         )
-        blocks = Cells.covering(bounds, side)
-        limits.CELLS.check(
-            blocks.rows * blocks.columns * self.sectors * len(self.distances),
-            "Use fewer sectors or steps.",
-        )
-        return blocks
+        return Cells.covering(bounds, side)
 
     def _block_sums(self, xy: Floats) -> Floats:
         """Sum the weights of unordered pairs by the block of their midpoint, sector and radius."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from geopp.core.geometry.region import shape_of
 from geopp.core.inference.monte_carlo import Trials
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import DIMENSIONS
+from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import Envelope, curves_columns, envelope_of, joint_envelopes
 from geopp.toolkit.estimators import STATISTIC_NAMES, check_pairs
@@ -26,6 +27,7 @@ from geopp.toolkit.nulls.options import UnivariateNull
 from geopp.toolkit.nulls.settings import ModelSettings
 from geopp.toolkit.nulls.window import ConditioningScale, cap_radii, default_ring_width
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii, RingWidth, rings_phrase
 from geopp.toolkit.reporting.curves import events_in, how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, ENVELOPE, Field
@@ -40,6 +42,25 @@ from geopp.toolkit.text import count, p_equals
 
 from .estimator import ROSE_CLASSES, SectorCurves, azimuths, mean_axis, neighbour_shifts, rose
 from .figure import draw_directions
+
+Sectors = Annotated[
+    int,
+    Option(
+        "Number of sectors",
+        "How many directions to tell apart between 0° and 180°. Four gives N–S, NE–SW, E–W and "
+        "SE–NW. More sectors need more events.",
+        at_least=2,
+        at_most=36,
+    ),
+]
+Statistic = Annotated[
+    Literal["L", "K", "g"],
+    Option(
+        "Statistic",
+        "K and L add up the neighbours within each distance; g looks at one ring at a time.",
+        choices=STATISTIC_NAMES,
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -63,7 +84,7 @@ class IsotropicNull:
     settings: ModelSettings = field(default_factory=ModelSettings)
 
     def window(self, pattern: Pattern, unit: str) -> ConditioningScale | None:
-        """Return the window that bounds the radii, if the model has one."""
+        """Return the conditioning scale that caps the radii, if the model has one."""
         return self.settings.window(pattern, unit) if self.settings.has_window(self.null) else None
 
     def model(self, pattern: Pattern, unit: str, simulations: int) -> NullModel[Pattern]:
@@ -93,24 +114,6 @@ class IsotropicNull:
             return None
 
 
-Sectors = Annotated[
-    int,
-    Option(
-        "Number of sectors",
-        "How many directions to tell apart between 0° and 180°. Four gives N–S, NE–SW, E–W and "
-        "SE–NW. More sectors need more events.",
-        at_least=2,
-        at_most=36,
-    ),
-]
-Statistic = Annotated[
-    Literal["L", "K", "g"],
-    Option(
-        "Statistic",
-        "K and L add up the neighbours within each distance; g looks at one ring at a time.",
-        choices=STATISTIC_NAMES,
-    ),
-]
 _SECTOR_FIELDS = {
     "sector": Field("Sector", "The number of the sector."),
     "azimuth": Field("Azimuth", "Its middle, clockwise from north.", "degrees"),
@@ -129,6 +132,13 @@ DIRECTIONS = Output(
     },
 )
 _QUESTION = "Are neighbours more common in some directions than in others?"
+_CLUMPS = (
+    "The direction is uncertain: the pattern is more clumped than the null model, and round clumps "
+    "line up by chance more often than p suggests."
+)
+_CURE = "Confirm it with the thomas null model, or with heterogeneous if there is a gradient."
+_SOUGHT = "the pattern has a direction"
+_COMPASS = {0.0: "N–S", 45.0: "NE–SW", 90.0: "E–W", 135.0: "SE–NW"}
 
 
 @tool(
@@ -160,7 +170,7 @@ def directional(
     ring_width: RingWidth = None,
     null: IsotropicNull,
     test: EnvelopeTest,
-) -> ToolResult:
+) -> Plan:
     """Test whether a pattern has a direction, as rows, stripes or drawn-out clumps do.
 
     It estimates K, L or g in each sector of direction, and draws a rose of the directions to
@@ -190,16 +200,90 @@ def directional(
         ring_width = ring_width or default_ring_width(radii, r)
     estimator = SectorCurves(statistic, r, sectors, pattern.region, ring_width)
     check_pairs(search_between(pattern.xy, None, estimator.distances[-1]), test.simulations)
-    if ring_width is not None and estimator.rings is None:
-        warn(f"ring_width has no effect on {statistic}; it is for g.")
+    limits.CELLS.check(estimator.size, "Use fewer sectors or steps.")
     model = null.model(pattern, unit, test.simulations)
-    curves, contrasts, neighbours = tested_sectors(estimator, pattern, model, test)
     shifts, weights = neighbour_shifts(pattern)
-    warn_of_rounding(shifts, weights, pattern)
-    names = [sector_name(azimuth) for azimuth in azimuths(sectors)]
+    _warn_of_rounding(shifts, weights, pattern)
+    return Steps(
+        partial(_compute, estimator, pattern, model, test),
+        partial(_report, estimator, pattern, model, unit, mean_axis(shifts, weights)),
+        {**_distances(estimator), **model.settings()},
+    )
+
+
+def _distances(estimator: SectorCurves) -> dict[str, float]:
+    rings = {"ring_width": estimator.rings.width} if estimator.rings else {}
+    return {"r_max": float(estimator.radii[-1]), **rings}
+
+
+def _warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None:
+    """Warn if rounded coordinates line neighbours up along the axes."""
+    if not len(weights):
+        warn(
+            "Every event shares its position with another, so the rose is empty. Merge the "
+            "duplicates."
+        )
+        return
+    if grain_of(pattern) is not None:  # the simulations are lined up alike
+        return
+    along_axes = weights[np.abs(shifts).min(axis=1) <= shape_of(pattern.region).tie].sum()
+    if along_axes > max(0.05 * float(weights.sum()), 4):
+        warn(
+            f"{along_axes / weights.sum():.0%} of nearest neighbours lie exactly along the x or y "
+            "axis. If that comes from rounded coordinates, it makes a false direction in the "
+            "rose and at the shortest distances: give the step as rounding."
+        )
+
+
+class _Envelopes(NamedTuple):
+    """The envelopes of each sector's curve, of each sector's contrast, and of the rose."""
+
+    curves: list[Envelope]
+    contrasts: list[Envelope]
+    neighbours: Envelope
+
+
+def _compute(
+    estimator: SectorCurves, pattern: Pattern, model: NullModel[Pattern], test: EnvelopeTest
+) -> _Envelopes:
+    """Test the curves, the contrasts and the rose on one set of simulations."""
+    if test.simulations:
+        estimator = estimator.calibrated(len(pattern))
+    r, shape = estimator.radii, (estimator.sectors, len(estimator.radii))
+    trials = run_trials(partial(_sectors_and_rose, estimator), model, pattern, test)
+    size = shape[0] * shape[1]
+    *by_sector, directions = map(
+        Trials, *(np.split(values, [size, 2 * size], -1) for values in trials)
+    )
+    curves, contrasts = (
+        Trials(seen.reshape(shape), drawn.reshape(-1, *shape)) for seen, drawn in by_sector
+    )
+    uniform = np.full(ROSE_CLASSES, 1 / ROSE_CLASSES)
+    return _Envelopes(
+        joint_envelopes(r, curves, estimator.under_randomness(), test),
+        joint_envelopes(r, contrasts, 0.0, test),
+        envelope_of(azimuths(ROSE_CLASSES), directions, uniform, test),
+    )
+
+
+def _sectors_and_rose(estimator: SectorCurves, pattern: Pattern) -> Floats:
+    return np.append(estimator(pattern), rose(pattern))
+
+
+def _report(
+    estimator: SectorCurves,
+    pattern: Pattern,
+    model: NullModel[Pattern],
+    unit: str,
+    axis: tuple[float, float],
+    envelopes: _Envelopes,
+) -> ToolResult:
+    curves, contrasts, neighbours = envelopes
+    statistic, sectors, test = estimator.statistic, estimator.sectors, neighbours.test
+    names = [_sector_name(azimuth) for azimuth in azimuths(sectors)]
     by_name = dict(zip(names, contrasts, strict=True))
-    said = verdict_of(by_name, neighbours, model, unit, statistic)
-    said = with_doubt_of_clumps(said, curves, contrasts[0], model)
+    said = _verdict(by_name, neighbours, model, unit, statistic)
+    said = _with_doubt_of_clumps(said, curves, contrasts[0], model)
     keys: dict[str, Any] = {"sector": names, "azimuth": azimuths(sectors)}
     tables = {
         CURVES.name: Layer(curves_columns(curves, **keys)),
@@ -243,17 +327,11 @@ def directional(
             "statistic": statistic,
             "sectors": sectors,
             "correction": "translation",
-            "r_max": float(r[-1]),
-            **({"ring_width": estimator.rings.width} if estimator.rings else {}),
+            **_distances(estimator),
             "p_curves": curves[0].p_value,
             "p_neighbours": neighbours.p_value,
-            **dict(
-                zip(
-                    ("mean_azimuth", "azimuth_strength"),
-                    mean_axis(shifts, weights),
-                    strict=True,
-                )
-            ),
+            "mean_azimuth": axis[0],
+            "azimuth_strength": axis[1],
             **setup_summary(test, model),
             "question": _QUESTION,
             "envelope": test.envelope,
@@ -261,51 +339,12 @@ def directional(
     )
 
 
-def _measured(estimator: SectorCurves, pattern: Pattern) -> Floats:
-    return np.append(estimator(pattern), rose(pattern))
-
-
-def tested_sectors(
-    estimator: SectorCurves, pattern: Pattern, model: NullModel[Pattern], test: EnvelopeTest
-) -> tuple[list[Envelope], list[Envelope], Envelope]:
-    """Return the envelopes of the curves, their contrasts and the rose, from one set of
-    simulations.
-    """
-    if test.simulations:
-        estimator = estimator.calibrated(len(pattern))
-    r, shape = estimator.radii, (estimator.sectors, len(estimator.radii))
-    trials = run_trials(partial(_measured, estimator), model, pattern, test)
-    size = shape[0] * shape[1]
-    *by_sector, directions = map(
-        Trials, *(np.split(values, [size, 2 * size], -1) for values in trials)
-    )
-    curves, contrasts = (
-        Trials(seen.reshape(shape), drawn.reshape(-1, *shape)) for seen, drawn in by_sector
-    )
-    return (
-        joint_envelopes(r, curves, estimator.under_randomness(), test),
-        joint_envelopes(r, contrasts, 0.0, test),
-        envelope_of(
-            azimuths(ROSE_CLASSES), directions, np.full(ROSE_CLASSES, 1 / ROSE_CLASSES), test
-        ),
-    )
-
-
-_CLUMPS = (
-    "The direction is uncertain: the pattern is more clumped than the null model, and round clumps "
-    "line up by chance more often than p suggests."
-)
-_CURE = "Confirm it with the thomas null model, or with heterogeneous if there is a gradient."
-_SOUGHT = "the pattern has a direction"
-_COMPASS = {0.0: "N–S", 45.0: "NE–SW", 90.0: "E–W", 135.0: "SE–NW"}
-
-
-def sector_name(azimuth: float) -> str:
+def _sector_name(azimuth: float) -> str:
     """Name the direction of a sector."""
     return _COMPASS.get(azimuth, f"{azimuth:.4g}°")
 
 
-def verdict_of(
+def _verdict(
     contrasts: Mapping[str, Envelope],
     neighbours: Envelope,
     model: NullModel[Pattern],
@@ -339,26 +378,7 @@ def verdict_of(
     return Verdict(text, finding._replace(sought=_SOUGHT))
 
 
-def warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None:
-    """Warn if rounded coordinates line neighbours up along the axes."""
-    if not len(weights):
-        warn(
-            "Every event shares its position with another, so the rose is empty. Merge the "
-            "duplicates."
-        )
-        return
-    if grain_of(pattern) is not None:  # the simulations are lined up alike
-        return
-    along_axes = weights[np.abs(shifts).min(axis=1) <= shape_of(pattern.region).tie].sum()
-    if along_axes > max(0.05 * float(weights.sum()), 4):
-        warn(
-            f"{along_axes / weights.sum():.0%} of nearest neighbours lie exactly along the x or y "
-            "axis. If that comes from rounded coordinates, it makes a false direction in the "
-            "rose and at the shortest distances: give the step as rounding."
-        )
-
-
-def with_doubt_of_clumps(
+def _with_doubt_of_clumps(
     said: Verdict, curves: Sequence[Envelope], contrast: Envelope, model: NullModel[Pattern]
 ) -> Verdict:
     """Qualify a direction that was found against a model less clumped than the pattern."""
