@@ -1,9 +1,10 @@
 """Density against a covariate: does it follow elevation, soil, or the distance to water?"""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import ENVELOPE, Field
 from geopp.toolkit.reporting.figures.curves import draw_envelope
@@ -214,7 +216,7 @@ def covariate(
     ] = 50,
     null: HabitatNull = "shift",
     test: EnvelopeTest,
-) -> ToolResult:
+) -> Plan:
     """Test whether density follows a raster, a number in polygons, or the distance to a layer.
 
     The curve is the density of events at each value of the covariate. The AUC is the chance that
@@ -238,64 +240,19 @@ def covariate(
     >>> result.summary["mean_at_events"], round(result.summary["auc"], 2)
     (2.0, 0.2)
     """
-    pattern, unit = site.pattern(), site.unit
-    ground = which.over(pattern.region)
-    circular = isinstance(ground, Directions)
-    ground.check_events(pattern.xy)
-    values, distribution = ground.at(pattern.xy), ground.distribution
-    missing = missing_summary([ground.name], distribution.area, pattern.region, values)
-    known = values[~np.isnan(values)]
-    area = pattern.region.area * (1 - missing["region_missing"])
-    curve, model = (
-        DensityCurve(ground, len(known), steps, bandwidth),
-        habitat_null(null, pattern, ground),
-    )
-    trials = run_trials(curve, model, pattern, test)
-    found = CovariateTest.of(curve.z, trials, len(known) / area, test, has_auc=not circular)
-    means = (
-        mean_of(known, None, circular=circular),
-        mean_of(*distribution, circular=circular),
-    )
-    verdict, finding = verdict_of(found, ground, means, model)
-    columns = found.envelope.columns()
-    events = site.points.take(source_rows(pattern))
-    return ToolResult(
-        verdict=verdict,
-        method=method_of(found, curve, ground.phrase, events_in(pattern, unit), model),
-        n=len(known),
-        area=area,
-        tables={
-            CURVE.name: Layer({"value": columns.pop("r"), **columns}),
-            EVENTS.name: events.with_columns(
-                {"value": values, "share_below": curve.share_below(values)}
-            ),
-            STUDY_REGION.name: Layer.of_region(pattern.region),
-        },
-        draw=partial(
-            draw_covariate,
-            covariate=ground,
-            pattern=pattern,
-            found=found,
-            unit=unit,
-            verdict=verdict,
-        ),
-        p_value=found.p_value,
-        finding=finding,
-        summary={
-            "covariate": ground.phrase,
-            "auc": found.auc,
-            "mean_at_events": means[0],
-            "mean_in_region": means[1],
-            "p_auc": found.p_auc,
-            "p_curve": found.envelope.p_value,
-            "bandwidth": curve.bandwidth or np.nan,
-            **missing,
-            **setup_summary(test, model),
-            "envelope": test.envelope,
-            "envelope_level": found.envelope.level,
-        },
-        axis_labels=axis_labels(ground, unit),
-    )
+    pattern = site.pattern()
+    source = which.over(pattern.region)
+    source.check_events(pattern.xy)
+    values = source.at(pattern.xy)
+    missing = missing_summary([source.name], source.distribution.area, pattern.region, values)
+    curve = DensityCurve(source, int(np.count_nonzero(~np.isnan(values))), steps, bandwidth)
+
+    def compute() -> tuple[NullModel[Pattern], Trials]:
+        model = habitat_null(null, pattern, source)  # which searches for the clumps
+        return model, run_trials(curve, model, pattern, test)
+
+    report = partial(_report, site, pattern, curve, values, missing, test)
+    return Steps(compute, report, {"bandwidth": curve.bandwidth} if curve.bandwidth else {})
 
 
 class DensityCurve:
@@ -305,14 +262,14 @@ class DensityCurve:
     """
 
     def __init__(self, covariate: Covariate, n: int, steps: int, bandwidth: float | None) -> None:
-        self._covariate, self._n = covariate, n
+        self.covariate, self._n = covariate, n
         self.is_circular = isinstance(covariate, Directions)
         values, areas = self._distribution = covariate.distribution
         self._below = np.append(0, np.cumsum(areas)) / areas.sum()
         if len(values) <= _MOST_LEVELS and bandwidth is None:
             self.bandwidth, self.z, self._areas = 0.0, values, areas
             return
-        self.bandwidth = bandwidth or _rule_of_thumb(self._distribution, n, self.is_circular)
+        self.bandwidth = bandwidth or _silverman_bandwidth(self._distribution, n, self.is_circular)
         low, high = self._distribution.quantile(_SPAN)
         low, high = (low, high) if high > low else values[[0, -1]]
         self.z = (
@@ -325,7 +282,7 @@ class DensityCurve:
 
     def __call__(self, pattern: Pattern) -> Floats:
         """Return the curve and the AUC of the events that have a value."""
-        values = self._covariate.at(pattern.xy)
+        values = self.covariate.at(pattern.xy)
         values = values[~np.isnan(values)]
         if not len(values):
             return np.append(np.zeros(len(self.z)), 0.5)
@@ -371,7 +328,7 @@ def mean_of(values: Floats, weights: Floats | None, *, circular: bool) -> float:
     return float(np.angle(np.average(np.exp(1j * np.radians(values)), weights=weights), True) % 360)
 
 
-def _rule_of_thumb(distribution: Distribution, n: int, circular: bool) -> float:
+def _silverman_bandwidth(distribution: Distribution, n: int, circular: bool) -> float:
     """Apply Silverman's rule to the region's values, so that every simulation gets the same."""
     values, areas = distribution
     if circular:  # the circular standard deviation, at most that of evenly spread directions
@@ -423,7 +380,68 @@ class CovariateTest(NamedTuple):
         return self.envelope.test.rejects(self.p_auc)
 
 
-def verdict_of(
+def _report(
+    site: Site,
+    pattern: Pattern,
+    curve: DensityCurve,
+    values: Floats,
+    missing: Mapping[str, Any],
+    test: EnvelopeTest,
+    computed: tuple[NullModel[Pattern], Trials],
+) -> ToolResult:
+    """Report on the covariate's ``values`` at the events, which are NaN where it has none."""
+    model, trials = computed
+    covariate, circular, unit = curve.covariate, curve.is_circular, site.unit
+    known = values[~np.isnan(values)]
+    area = pattern.region.area * (1 - missing["region_missing"])
+    found = CovariateTest.of(curve.z, trials, len(known) / area, test, has_auc=not circular)
+    means = (
+        mean_of(known, None, circular=circular),
+        mean_of(*covariate.distribution, circular=circular),
+    )
+    verdict, finding = _verdict(found, covariate, means, model)
+    columns = found.envelope.columns()
+    events = site.points.take(source_rows(pattern))
+    return ToolResult(
+        verdict=verdict,
+        method=_method(found, curve, covariate.phrase, events_in(pattern, unit), model),
+        n=len(known),
+        area=area,
+        tables={
+            CURVE.name: Layer({"value": columns.pop("r"), **columns}),
+            EVENTS.name: events.with_columns(
+                {"value": values, "share_below": curve.share_below(values)}
+            ),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
+        draw=partial(
+            _draw,
+            covariate=covariate,
+            pattern=pattern,
+            found=found,
+            unit=unit,
+            verdict=verdict,
+        ),
+        p_value=found.p_value,
+        finding=finding,
+        summary={
+            "covariate": covariate.phrase,
+            "auc": found.auc,
+            "mean_at_events": means[0],
+            "mean_in_region": means[1],
+            "p_auc": found.p_auc,
+            "p_curve": found.envelope.p_value,
+            "bandwidth": curve.bandwidth or np.nan,
+            **missing,
+            **setup_summary(test, model),
+            "envelope": test.envelope,
+            "envelope_level": found.envelope.level,
+        },
+        axis_labels=_axis_labels(covariate, unit),
+    )
+
+
+def _verdict(
     found: CovariateTest, covariate: Covariate, means: tuple[float, float], null: NullModel[Pattern]
 ) -> Verdict:
     """Say how density follows the covariate, given its means at the events and in the region."""
@@ -466,7 +484,7 @@ def verdict_of(
     return said._replace(text=text)
 
 
-def method_of(
+def _method(
     found: CovariateTest, curve: DensityCurve, name: str, events: str, null: NullModel[Pattern]
 ) -> str:
     """Say what was estimated and how it was tested."""
@@ -482,13 +500,13 @@ def method_of(
     return f"The density of {events} was estimated against {name} {how}.{tested}"
 
 
-def axis_labels(covariate: Covariate, unit: str) -> tuple[str, str]:
+def _axis_labels(covariate: Covariate, unit: str) -> tuple[str, str]:
     """Label the covariate and the density."""
     name = with_unit(covariate.phrase, covariate.unit) if covariate.unit else covariate.phrase
     return name, with_unit("Density", unit, -2)
 
 
-def draw_covariate(
+def _draw(
     figure: "Figure",
     covariate: Covariate,
     pattern: Pattern,
@@ -498,7 +516,7 @@ def draw_covariate(
 ) -> None:
     """Draw the map, and the curve with a tick for each event."""
     left, right = panels(figure, 1, 2, (10.5, 4.6), width_ratios=[1.1, 1])
-    name, density = axis_labels(covariate, unit)
+    name, density = _axis_labels(covariate, unit)
     picture, z = picture_of(covariate), found.envelope.r
     image = draw_surface(left, picture, pattern.region, unit, name)
     image.set_clim(*covariate.distribution.values[[0, -1]])

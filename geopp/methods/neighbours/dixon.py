@@ -30,6 +30,7 @@ from geopp.toolkit.inputs.strata import StrataNames, strata_of
 from geopp.toolkit.messages import notice
 from geopp.toolkit.nulls.any_space import RandomLabelling
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import COUNT, DEPARTURE, P_VALUES, REASON, TYPE, Field
 from geopp.toolkit.reporting.figures.curves import map_beside_curve
@@ -43,12 +44,6 @@ from geopp.toolkit.significance import MonteCarlo, reasons, run_trials, tested_r
 from geopp.toolkit.text import count, listing, sentence_case
 
 from .figure import draw_neighbour_table
-
-# Dixon's (2002) table of neighbours' types, with its exact moments under random labelling.
-#
-# Links may carry shares of an event, as tied neighbours do. With whole links, the sums over pairs
-# of
-# links below are Dixon's counts of reflexive and shared neighbours.
 
 #: A difference of large sums is zero if it is below this share of them.
 _CANCELLED = 1e-13
@@ -140,7 +135,7 @@ def dixon(
     neighbour: Neighbour = 1,
     test: MonteCarlo,
     strata: StrataNames = None,
-) -> ToolResult:
+) -> Plan:
     """Test whether types are segregated, from the type of each event's nearest neighbour.
 
     Use it on a complete map of two or more types, such as species. It counts how often each type
@@ -171,68 +166,30 @@ def dixon(
         np.bincount(np.asarray(pattern.codes)),
     )
     null = RandomLabelling(strata_of(pattern, strata, pattern.codes, site.points))
-    if null.strata is not None or has_stems(pattern):
-        table = table.under(partial(null, pattern))
-    trials = run_trials(TableScores(table), null, pattern, test)
-    overall, of_types, of_cells = map(
-        Trials, *(np.split(v, [2, 2 + len(table.sizes)], -1) for v in trials)
-    )
-    chi_square, own = overall.observed
-    p_value = float(p_values(chi_square, overall.simulated[:, 0], "above"))
-    cells = cell_columns(pattern, table, of_cells, test)
-    explain(table, neighbour)
-    shares = own / len(pattern), float(np.trace(table.expected)) / len(pattern)
-    own_departs = test.rejects(float(p_values(own, overall.simulated[:, 1])))
-    whom = neighbour_name(neighbour)
-    verdict_text, finding = verdict(
-        p_value,
-        test,
-        null,
-        *finding_of(*shares, own_departs, whom),
-        "Dixon's χ² test",
-        between_types=True,
-    )
-    tested = tested_against(test, null.description, "Dixon's χ² test")
-    plot = partial(
-        draw_neighbour_table,
-        labels=pattern.labels,
-        sizes=table.sizes,
-        cells=cells,
-        title=with_p("Dixon's table", p_value),
-    )
-    return ToolResult(
-        verdict=verdict_text,
-        method=(
-            f"Dixon's table of the {whom}'s type for {events_in(pattern, site.unit)}, of "
-            f"{count(len(table.sizes), 'type')}.{tested}"
-        ),
-        n=len(pattern),
-        area=pattern.region.area,
-        tables={
-            CELLS.name: Layer(cells),
-            SEGREGATION.name: Layer(segregation_columns(pattern, table, of_types, test)),
-            LINKS.name: link_layer(pattern, table.links),
-            STUDY_REGION.name: Layer.of_region(pattern.region),
-        },
-        draw=partial(
-            map_beside_curve,
-            draw_map=partial(draw_pattern, pattern=pattern, unit=site.unit),
-            draw_plot=plot,
-            verdict=verdict_text,
-        ),
-        p_value=p_value,
-        finding=finding,
-        summary={
-            "chi_square": chi_square,
-            "df": table.df,
-            "p_asymptotic": table.p_asymptotic(table.df, chi_square),
-            "neighbour": neighbour,
-            "own_type_share": shares[0],
-            "own_type_share_expected": shares[1],
-            "reflexive_neighbours": table.overlaps.reflexive,
-            "shared_neighbours": table.overlaps.shared,
-            **setup_summary(test, null),
-        },
+
+    def compute() -> tuple[NeighbourTable, Trials]:
+        is_restricted = null.strata is not None or has_stems(pattern)
+        tested = table.under(partial(null, pattern)) if is_restricted else table
+        return tested, run_trials(partial(_statistics, tested), null, pattern, test)
+
+    return Steps(compute, partial(_report, pattern, neighbour, null, test, site.unit))
+
+
+def _check_types(pattern: Pattern, attribute: str, test: MonteCarlo) -> None:
+    types = len(pattern.labels)
+    if types < 2:
+        raise GeoppError(
+            f"Dixon's test needs at least two types, but '{attribute}' holds only "
+            f"{listing(pattern.labels)} in the region. Choose another attribute or a wider filter."
+        )
+    if types == len(pattern):
+        raise GeoppError(
+            f"Every event has its own value of '{attribute}'. Choose an attribute that holds "
+            "types, such as the species."
+        )
+    limits.SIMULATED_VALUES.check(
+        types**2 * max(test.simulations, 50),
+        f"'{attribute}' has {types:,} types: merge the rare ones, or lower simulations.",
     )
 
 
@@ -255,7 +212,12 @@ class Overlaps(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class NeighbourTable:
-    """The links of at least four fixed events, and the number of events of each type."""
+    """Dixon's (2002) contingency table of neighbours, with exact moments under random labelling.
+
+    It takes the links of at least four fixed events, and the number of events of each type. Links
+    may carry shares of an event, as tied neighbours do. With whole links, the sums over pairs of
+    links are Dixon's counts of reflexive and shared neighbours.
+    """
 
     links: Pairs
     sizes: Ints
@@ -284,31 +246,31 @@ class NeighbourTable:
     @cached_property
     def variance(self) -> Floats:
         """The variance of each cell."""
-        sums, chance = self.overlaps, self._chance
+        sums, probability = self.overlaps, self._probability
         a, b = self.sizes[:, None], self.sizes[None, :]
         squares = (
-            sums.same * chance(a, 1, b, 1)
-            + sums.forked * chance(a, 1, b, 2)
-            + sums.shared * chance(a, 2, b, 1)
-            + sums.apart * chance(a, 2, b, 2)
+            sums.same * probability(a, 1, b, 1)
+            + sums.forked * probability(a, 1, b, 2)
+            + sums.shared * probability(a, 2, b, 1)
+            + sums.apart * probability(a, 2, b, 2)
         )
         np.fill_diagonal(
             squares,
-            (sums.same + sums.reflexive) * chance(self.sizes, 2)
-            + (sums.forked + sums.shared + sums.chained) * chance(self.sizes, 3)
-            + sums.apart * chance(self.sizes, 4),
+            (sums.same + sums.reflexive) * probability(self.sizes, 2)
+            + (sums.forked + sums.shared + sums.chained) * probability(self.sizes, 3)
+            + sums.apart * probability(self.sizes, 4),
         )
-        return _less(squares, self.expected**2)
+        return _difference(squares, self.expected**2)
 
     def under(self, shuffled: Callable[[np.random.Generator], Pattern]) -> "NeighbourTable":
-        """Return the table with the moments of a shuffle that is not free."""
+        """Return the table with simulated moments, for a restricted permutation."""
         rng, total, squares = np.random.default_rng(0), *np.zeros((2, *self.expected.shape))
         for _ in runtime.cancellable(range(_PILOTS)):
             counts = self.counts(np.asarray(shuffled(rng).codes))
             total, squares = total + counts, squares + counts**2
         mean = total / _PILOTS
         return _RestrictedTable(
-            self.links, self.sizes, self, mean, _less(squares / _PILOTS, mean**2)
+            self.links, self.sizes, self, mean, _difference(squares / _PILOTS, mean**2)
         )
 
     def p_asymptotic(self, df: Ints | int, chi_square: Floats | float) -> Floats:
@@ -375,9 +337,13 @@ class NeighbourTable:
         """The number of ordered pairs of events in each cell."""
         return np.asarray(np.outer(self.sizes, self.sizes) - np.diag(self.sizes), dtype=float)
 
-    def _chance(self, a: Ints, of_a: int, b: Ints | int = 0, of_b: int = 0) -> Floats:
-        """Return the chance that given events fall in a type of size a, and others in one of b."""
-        return np.asarray(_falling(a, of_a) * _falling(b, of_b) / _falling(self._n, of_a + of_b))
+    def _probability(self, a: Ints, of_a: int, b: Ints | int = 0, of_b: int = 0) -> Floats:
+        """Return P(given events fall in a type of size a, and given others in one of size b)."""
+        return np.asarray(
+            _falling_factorial(a, of_a)
+            * _falling_factorial(b, of_b)
+            / _falling_factorial(self._n, of_a + of_b)
+        )
 
     @cached_property
     def _part_variances(self) -> Floats:
@@ -394,10 +360,10 @@ class NeighbourTable:
     def _foreign_variance(self) -> Floats:
         """The variance, among events of other types, of the weight received from each type."""
         sums, sizes, others = self.overlaps, self.sizes, (self._n - self.sizes).astype(np.int64)
-        squares = sums.same * self._chance(sizes, 1, others, 1)
-        squares += sums.shared * self._chance(sizes, 2, others, 1)
+        squares = sums.same * self._probability(sizes, 1, others, 1)
+        squares += sums.shared * self._probability(sizes, 2, others, 1)
         total_squared = np.diag(self.variance) + (sizes - np.diag(self.expected)) ** 2
-        return np.asarray(_less(squares, total_squared / others) / np.maximum(others - 1, 1))
+        return np.asarray(_difference(squares, total_squared / others) / np.maximum(others - 1, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -431,29 +397,94 @@ class _RestrictedTable(NeighbourTable):
         return np.full(np.shape(chi_square), np.nan)[()]
 
 
-def _falling(top: Ints | float, factors: int) -> Floats:
+def _falling_factorial(top: Ints | float, factors: int) -> Floats:
     """Return top · (top − 1) · ..., in floats, since whole numbers would overflow."""
     return np.asarray(np.prod([np.subtract(top, float(k)) for k in range(factors)], axis=0))
 
 
-def _less(whole: Floats, part: Floats) -> Floats:
+def _difference(whole: Floats, part: Floats) -> Floats:
     return np.where(whole - part > _CANCELLED * whole, whole - part, 0.0)
 
 
-@dataclass(frozen=True)
-class TableScores:
-    """The overall χ², the links within types, each type's χ², and the cells."""
-
-    table: NeighbourTable
-
-    def __call__(self, pattern: Pattern) -> Floats:
-        """Score one labelling."""
-        counts = self.table.counts(np.asarray(pattern.codes))
-        overall = [self.table.chi_square(counts), np.trace(counts)]
-        return np.concatenate([overall, self.table.type_chi_squares(counts), counts.ravel()])
+def _statistics(table: NeighbourTable, pattern: Pattern) -> Floats:
+    """Return, for one labelling, the overall χ², the trace, each type's χ², and the cells."""
+    counts = table.counts(np.asarray(pattern.codes))
+    overall = [table.chi_square(counts), np.trace(counts)]
+    return np.concatenate([overall, table.type_chi_squares(counts), counts.ravel()])
 
 
-def cell_columns(
+def _report(
+    pattern: Pattern,
+    neighbour: int,
+    null: RandomLabelling,
+    test: MonteCarlo,
+    unit: str,
+    computed: tuple[NeighbourTable, Trials],
+) -> ToolResult:
+    table, trials = computed
+    overall, of_types, of_cells = map(
+        Trials, *(np.split(v, [2, 2 + len(table.sizes)], -1) for v in trials)
+    )
+    chi_square, own = overall.observed
+    p_value = float(p_values(chi_square, overall.simulated[:, 0], "above"))
+    cells = _cell_columns(pattern, table, of_cells, test)
+    _note_ties_and_small_counts(table, neighbour)
+    shares = own / len(pattern), float(np.trace(table.expected)) / len(pattern)
+    own_departs = test.rejects(float(p_values(own, overall.simulated[:, 1])))
+    whom = _neighbour_name(neighbour)
+    verdict_text, finding = verdict(
+        p_value,
+        test,
+        null,
+        *_finding(*shares, own_departs, whom),
+        "Dixon's χ² test",
+        between_types=True,
+    )
+    tested = tested_against(test, null.description, "Dixon's χ² test")
+    plot = partial(
+        draw_neighbour_table,
+        labels=pattern.labels,
+        sizes=table.sizes,
+        cells=cells,
+        title=with_p("Dixon's table", p_value),
+    )
+    return ToolResult(
+        verdict=verdict_text,
+        method=(
+            f"Dixon's table of the {whom}'s type for {events_in(pattern, unit)}, of "
+            f"{count(len(table.sizes), 'type')}.{tested}"
+        ),
+        n=len(pattern),
+        area=pattern.region.area,
+        tables={
+            CELLS.name: Layer(cells),
+            SEGREGATION.name: Layer(_segregation_columns(pattern, table, of_types, test)),
+            LINKS.name: _link_layer(pattern, table.links),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
+        draw=partial(
+            map_beside_curve,
+            draw_map=partial(draw_pattern, pattern=pattern, unit=unit),
+            draw_plot=plot,
+            verdict=verdict_text,
+        ),
+        p_value=p_value,
+        finding=finding,
+        summary={
+            "chi_square": chi_square,
+            "df": table.df,
+            "p_asymptotic": table.p_asymptotic(table.df, chi_square),
+            "neighbour": neighbour,
+            "own_type_share": shares[0],
+            "own_type_share_expected": shares[1],
+            "reflexive_neighbours": table.overlaps.reflexive,
+            "shared_neighbours": table.overlaps.shared,
+            **setup_summary(test, null),
+        },
+    )
+
+
+def _cell_columns(
     pattern: Pattern, table: NeighbourTable, trials: Trials, test: MonteCarlo
 ) -> dict[str, Column]:
     """Make a row for each type of event and type of neighbour."""
@@ -477,7 +508,7 @@ def cell_columns(
     }
 
 
-def segregation_columns(
+def _segregation_columns(
     pattern: Pattern, table: NeighbourTable, trials: Trials, test: MonteCarlo
 ) -> dict[str, Column]:
     """Make a row for each type, with its index S and its χ² test."""
@@ -504,7 +535,7 @@ def segregation_columns(
     }
 
 
-def link_layer(pattern: Pattern, links: Pairs) -> Layer:
+def _link_layer(pattern: Pattern, links: Pairs) -> Layer:
     """Draw a line from each event to its neighbour."""
     labels, codes = np.array(pattern.labels, dtype=object), np.asarray(pattern.codes)
     first, second = codes[links.i], codes[links.j]
@@ -524,11 +555,11 @@ def link_layer(pattern: Pattern, links: Pairs) -> Layer:
     return Layer(columns, shapes=shape_array(map(line, ends)))
 
 
-def explain(table: NeighbourTable, neighbour: int) -> None:
+def _note_ties_and_small_counts(table: NeighbourTable, neighbour: int) -> None:
     """Say how ties and small counts bear on the table."""
     if tied := len(np.unique(table.links.i[table.links.weight < 1])):
         notice(
-            f"For {count(tied, 'event')}, several events tie as the {neighbour_name(neighbour)}. "
+            f"For {count(tied, 'event')}, several events tie as the {_neighbour_name(neighbour)}. "
             "Each gets an equal share of the count."
         )
     if small := int(np.sum((table.expected < 5) & (table.variance > 0))):
@@ -538,13 +569,13 @@ def explain(table: NeighbourTable, neighbour: int) -> None:
         )
 
 
-def neighbour_name(k: int) -> str:
+def _neighbour_name(k: int) -> str:
     """Name the k-th nearest neighbour."""
     ending = "th" if 10 < k % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(k % 10, "th")
     return "nearest neighbour" if k == 1 else f"{k}{ending} nearest neighbour"
 
 
-def finding_of(share: float, expected: float, departs: bool, whom: str) -> tuple[str, Finding]:
+def _finding(share: float, expected: float, departs: bool, whom: str) -> tuple[str, Finding]:
     """Say whether the types are segregated or intermingled."""
     summary = (
         f"the {whom} is of the same type for {share:.1%} of events, against {expected:.1%} by "
@@ -557,21 +588,3 @@ def finding_of(share: float, expected: float, departs: bool, whom: str) -> tuple
         found = Departure(side, way, f"the types are {way} among the mapped places")
     text = f"{sentence_case(found.clause)}{': ' if departs else '; overall, '}{summary}"
     return text, Finding(sought, [found])
-
-
-def _check_types(pattern: Pattern, attribute: str, test: MonteCarlo) -> None:
-    types = len(pattern.labels)
-    if types < 2:
-        raise GeoppError(
-            f"Dixon's test needs at least two types, but '{attribute}' holds only "
-            f"{listing(pattern.labels)} in the region. Choose another attribute or a wider filter."
-        )
-    if types == len(pattern):
-        raise GeoppError(
-            f"Every event has its own value of '{attribute}'. Choose an attribute that holds "
-            "types, such as the species."
-        )
-    limits.SIMULATED_VALUES.check(
-        types**2 * max(test.simulations, 50),
-        f"'{attribute}' has {types:,} types: merge the rare ones, or lower simulations.",
-    )

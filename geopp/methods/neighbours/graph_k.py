@@ -24,10 +24,11 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import Envelope, envelope_of, warn_of_untested
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
-from geopp.toolkit.messages import warn
+from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.options import UnivariateNull
 from geopp.toolkit.options import Option
-from geopp.toolkit.reporting.curves import CurveText, events_in, tested_curve
+from geopp.toolkit.plans import Plan, Steps
+from geopp.toolkit.reporting.curves import CurveText, Mapped, curve_report, events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.figures.curves import draw_curve, map_beside_curve
 from geopp.toolkit.reporting.figures.maps import dot_size, draw_points, draw_region
@@ -74,7 +75,7 @@ Neighbours = Annotated[
         when={"graph": ["k_nearest"]},
     ),
 ]
-Steps = Annotated[
+PathLength = Annotated[
     int, Option("Longest path", "The largest number of edges to follow from an event.", at_least=1)
 ]
 _EDGES = Output(
@@ -116,10 +117,10 @@ def graph_k(
     site: Site,
     graph: GraphKind = "delaunay",
     neighbours: Neighbours = None,
-    steps: Steps = 6,
+    steps: PathLength = 6,
     null: UnivariateNull,
     test: EnvelopeTest,
-) -> ToolResult:
+) -> Plan:
     """Test how many events can be reached from an event in a few steps between neighbours.
 
     Use it when what matters is who is next to whom and not how far apart they are, as in spread
@@ -143,63 +144,22 @@ def graph_k(
     [2.0, 3.0]
     """
     pattern = site.pattern()
-    estimator = GraphK(graph, _checked_neighbours(graph, neighbours, len(pattern)), steps)
-    _check_size(estimator, len(pattern), test.simulations)
-    joined, model = graph_of(pattern, graph, estimator.neighbours), null.model(pattern, site.unit)
-    trials = run_trials(estimator, model, pattern, test)
-    envelope = envelope_of(np.arange(1.0, steps + 1), trials, np.full(steps, np.nan), test)
-    warn_of_untested(envelope, "a simulated pattern has no events.")
-    name = {"delaunay": "Delaunay", "gabriel": "Gabriel"}.get(
-        graph, f"{estimator.neighbours}-nearest-neighbour"
-    )
-    less = f", less {count(joined.clipped, 'edge')} that left the region" if joined.clipped else ""
-    curve_text = CurveText(
-        f"K on the {name} graph",
-        "K(r): mean number of events within r edges",
-        f"The mean number of events within r edges of an event, on the {name} graph of "
-        f"{events_in(pattern, site.unit)}{less}.",
-        Wording(
-            "Events are linked to", "more others", "fewer others", "path lengths", cumulative=True
-        ),
-        x_name="Path length r",
-        scales=("path length", "path lengths"),
-        pooling=Pooling(len(pattern)),
-    )
-    draw_map = partial(draw_graph, graph=joined, region=pattern.region, unit=site.unit)
-    result = tested_curve(
-        envelope,
-        model,
-        curve_text,
-        "edges",
-        n=len(pattern),
-        area=pattern.region.area,
-        draw_map=draw_map,
-        tables={
-            _EDGES.name: edges_layer(joined),
-            STUDY_REGION.name: Layer.of_region(pattern.region),
-        },
-        summary={
-            "graph": graph,
-            "neighbours": estimator.neighbours or None,
-            "edges": len(joined.edges),
-            "edges_clipped": joined.clipped,
-            "mean_degree": 2 * len(joined.edges) / len(joined.nodes),
-            "components": connected_components(joined.adjacency())[0],
-        },
-    )
-    draw_plot = partial(
-        draw_path_counts,
-        envelope=envelope,
-        x_label="Path length r (edges)",
-        y_label=curve_text.y_label,
-        title=curve_text.title,
-    )
-    return replace(
-        result,
-        draw=partial(
-            map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=result.verdict
-        ),
-    )
+    n, k = len(pattern), (neighbours or _DEFAULT_NEIGHBOURS) if graph == "k_nearest" else 0
+    if k >= n:
+        raise GeoppError(
+            f"The region holds {count(n, 'event')}, so none has {k} neighbours. Lower neighbours."
+        )
+    limits.RADII.check(steps, "Lower steps.")
+    reached = min(max(k, 4) * steps**2, n)
+    limits.PAIRS.check(n * reached * (test.simulations + 1), "Lower steps or simulations.")
+    estimator, model = GraphK(graph, k, steps), null.model(pattern, site.unit)
+
+    def compute() -> tuple[Graph, Envelope]:
+        trials = run_trials(estimator, model, pattern, test)
+        envelope = envelope_of(np.arange(1.0, steps + 1), trials, np.full(steps, np.nan), test)
+        return graph_of(pattern, graph, k), envelope
+
+    return Steps(compute, partial(_report, pattern, estimator, model, site.unit), model.settings())
 
 
 class Graph(NamedTuple):
@@ -392,7 +352,54 @@ def _surroundings(adjacency: sparse.csr_matrix, sources: Ints, steps: int) -> In
     return np.flatnonzero(seen)
 
 
-def edges_layer(graph: Graph) -> Layer:
+def _report(
+    pattern: Pattern,
+    estimator: GraphK,
+    model: NullModel[Pattern],
+    unit: str,
+    computed: tuple[Graph, Envelope],
+) -> ToolResult:
+    graph, envelope = computed
+    warn_of_untested(envelope, "a simulated pattern has no events.")
+    name = {"delaunay": "Delaunay", "gabriel": "Gabriel"}.get(
+        estimator.kind, f"{estimator.neighbours}-nearest-neighbour"
+    )
+    less = f", less {count(graph.clipped, 'edge')} that left the region" if graph.clipped else ""
+    curve_text = CurveText(
+        f"K on the {name} graph",
+        "K(r): mean number of events within r edges",
+        f"The mean number of events within r edges of an event, on the {name} graph of "
+        f"{events_in(pattern, unit)}{less}.",
+        Wording(
+            "Events are linked to", "more others", "fewer others", "path lengths", cumulative=True
+        ),
+        x_name="Path length r",
+        scales=("path length", "path lengths"),
+        pooling=Pooling(len(pattern)),
+    )
+    draw_map = partial(_draw_graph, graph=graph, region=pattern.region, unit=unit)
+    tables = {_EDGES.name: _edges_layer(graph), STUDY_REGION.name: Layer.of_region(pattern.region)}
+    mapped = Mapped(len(pattern), pattern.region.area, "edges", draw_map, tables)
+    result = curve_report(envelope, model, curve_text, mapped)
+    draw_plot = partial(_draw_path_counts, envelope=envelope, text=curve_text)
+    return replace(
+        result,
+        draw=partial(
+            map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=result.verdict
+        ),
+        summary={
+            "graph": estimator.kind,
+            "neighbours": estimator.neighbours or None,
+            "edges": len(graph.edges),
+            "edges_clipped": graph.clipped,
+            "mean_degree": 2 * len(graph.edges) / len(graph.nodes),
+            "components": connected_components(graph.adjacency())[0],
+            **result.summary,
+        },
+    )
+
+
+def _edges_layer(graph: Graph) -> Layer:
     """Return each edge as a line, with its length."""
     ends, lines = graph.nodes[graph.edges], []
     for line in ends:
@@ -401,7 +408,7 @@ def edges_layer(graph: Graph) -> Layer:
     return Layer({"length": np.hypot(*(ends[:, 0] - ends[:, 1]).T)}, shapes=shape_array(lines))
 
 
-def draw_graph(axes: "Axes", graph: Graph, region: Region, unit: str) -> None:
+def _draw_graph(axes: "Axes", graph: Graph, region: Region, unit: str) -> None:
     """Map the events and the edges between them."""
     from matplotlib.collections import LineCollection
 
@@ -417,10 +424,9 @@ def draw_graph(axes: "Axes", graph: Graph, region: Region, unit: str) -> None:
     draw_points(axes, graph.nodes, s=0.6 * dot_size(n))
 
 
-def draw_path_counts(
-    axes: "Axes", envelope: Envelope, x_label: str, y_label: str, title: str
-) -> None:
+def _draw_path_counts(axes: "Axes", envelope: Envelope, text: CurveText) -> None:
     """Draw K as a difference from the simulations, whose band is too narrow to see on K itself."""
+    y_label = text.y_label
     if envelope.tested.any() and envelope.test.simulations:
         lines = {
             name: 100 * (ratio(getattr(envelope, name), envelope.expected) - 1)
@@ -428,24 +434,5 @@ def draw_path_counts(
         }
         envelope = replace(envelope, **lines)  # type: ignore[arg-type]
         y_label = "K(r), difference from the mean of simulations (%)"
-    draw_curve(axes, envelope, x_label, y_label, title)
+    draw_curve(axes, envelope, "Path length r (edges)", y_label, text.title)
     axes.locator_params(axis="x", integer=True)
-
-
-def _checked_neighbours(graph: str, neighbours: int | None, n: int) -> int:
-    if graph != "k_nearest":
-        if neighbours is not None:
-            warn(f"neighbours has no effect on the {graph} graph; it is for k_nearest.")
-        return 0
-    k = neighbours or _DEFAULT_NEIGHBOURS
-    if k >= n:
-        raise GeoppError(
-            f"The region holds {count(n, 'event')}, so none has {k} neighbours. Lower neighbours."
-        )
-    return k
-
-
-def _check_size(estimator: GraphK, n: int, simulations: int) -> None:
-    limits.RADII.check(estimator.steps, "Lower steps.")
-    reached = min(max(estimator.neighbours, 4) * estimator.steps**2, n)
-    limits.PAIRS.check(n * reached * (simulations + 1), "Lower steps or simulations.")

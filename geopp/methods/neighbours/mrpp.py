@@ -25,6 +25,7 @@ from geopp.toolkit.inputs.strata import StrataNames, strata_of
 from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.any_space import RandomLabelling
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import COUNT, DEPARTURE, P_VALUES, REASON, TYPE, Field
 from geopp.toolkit.reporting.figures.curves import map_beside_curve
@@ -33,7 +34,7 @@ from geopp.toolkit.reporting.figures.style import with_p, with_unit
 from geopp.toolkit.reporting.finding import Departure, Finding
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
-from geopp.toolkit.reporting.verdict import Verdict, setup_summary, tested_against, verdict
+from geopp.toolkit.reporting.verdict import setup_summary, tested_against, verdict
 from geopp.toolkit.significance import MonteCarlo, reasons, run_trials, tested_rows
 from geopp.toolkit.text import count, listing, number, quantity
 
@@ -93,7 +94,7 @@ def mrpp(
     max_distance: MaxDistance = None,
     test: MonteCarlo,
     strata: StrataNames = None,
-) -> ToolResult:
+) -> Plan:
     """Test whether events of the same type lie closer together than by chance.
 
     Use it on a map of two or more types, such as species. It takes the mean distance between the
@@ -115,71 +116,25 @@ def mrpp(
     >>> geopp.mrpp(stand, types="type", simulations=0).summary["delta"]
     2.0
     """
-    mapped, unit = in_map_order(site.pattern(types)), site.unit
-    sizes = np.bincount(np.asarray(mapped.codes))
-    pattern = without_lone_types(mapped, sizes, types)
+    mapped = in_map_order(site.pattern(types))
+    pattern = _without_singletons(mapped, types)
     statistic = GroupDistances(max_distance)
     null = RandomLabelling(strata_of(pattern, strata, pattern.codes, site.points))
     statistic.check_size(pattern, test.simulations)
-    trials = run_trials(statistic, null, pattern, test)
-    delta = float(trials.observed[-1])
-    # Every type expects the mean over all pairs, which the simulated δ estimates far more cheaply.
-    expected = (
-        float(trials.simulated[:, -1].mean())
-        if test.simulations
-        else mean_distance(pattern.xy, max_distance)
-    )
-    warn_of_limit(min(delta, expected), max_distance, sizes)
-    p_value = float(p_values(delta, trials.simulated[:, -1], "below"))
-    groups, level = group_columns(mapped, sizes, trials, expected, test)
-    limit = (
-        f", counting distances over {quantity(max_distance, unit)} as that" if max_distance else ""
-    )
-    verdict_text, finding = verdict_of((delta, expected), limit, p_value, test, null, unit)
-    tested = tested_against(test, null.description, "a one-sided test")
-    shown, note = commonest(sizes)
-    plot = partial(
-        draw_ranges,
-        names=[mapped.labels[code] for code in shown],
-        rows={name: values[shown] for name, values in groups.items()},
-        band_name=f"Central {100 * (1 - level):.4g}% of simulations",
-        labels=(
-            with_unit("Mean distance within the type", unit),
-            f"Type{note}",
-            with_p(f"MRPP, δ = {quantity(delta, unit)}", p_value),
-        ),
-    )
-    return ToolResult(
-        verdict=verdict_text,
-        method=(
-            f"MRPP's δ, the size-weighted mean distance within "
-            f"{count(len(pattern.labels), 'type')}, "
-            f"for {events_in(pattern, unit)}{limit}.{tested}"
-        ),
-        n=len(pattern),
-        area=pattern.region.area,
-        tables={GROUPS.name: Layer(groups), STUDY_REGION.name: Layer.of_region(pattern.region)},
-        draw=partial(
-            map_beside_curve,
-            draw_map=partial(draw_pattern, pattern=mapped, unit=unit),
-            draw_plot=plot,
-            verdict=verdict_text,
-        ),
-        p_value=p_value,
-        finding=finding,
-        summary={
-            "delta": delta,
-            "expected_delta": expected,
-            "agreement": 1 - float(ratio(delta, expected)),
-            "max_distance": max_distance,
-            **setup_summary(test, null),
-        },
-    )
+
+    def compute() -> tuple[Trials, float]:
+        trials = run_trials(statistic, null, pattern, test)
+        if not test.simulations:
+            return trials, mean_distance(pattern.xy, max_distance)
+        # Every type expects the mean over all pairs, which the simulated δ estimates more cheaply.
+        return trials, float(trials.simulated[:, -1].mean())
+
+    return Steps(compute, partial(_report, mapped, pattern, max_distance, null, test, site.unit))
 
 
-def without_lone_types(pattern: Pattern, sizes: Ints, attribute: str) -> Pattern:
+def _without_singletons(pattern: Pattern, attribute: str) -> Pattern:
     """Leave out the types of one event, which have no distance of their own."""
-    labels, kept = np.array(pattern.labels), sizes > 1
+    labels, kept = np.array(pattern.labels), np.bincount(np.asarray(pattern.codes)) > 1
     if np.count_nonzero(kept) < 2:
         raise GeoppError(
             f"MRPP needs at least two types with two events each, and '{attribute}' has "
@@ -207,7 +162,7 @@ class GroupDistances:
     cap: float | None = None
 
     def __call__(self, pattern: Pattern) -> Floats:
-        """Measure a pattern."""
+        """Return the means, in the shape (types + 1,)."""
         groups = _by_type(pattern)
         means = [mean_distance(xy, self.cap) for xy in groups]
         return np.append(means, np.average(means, weights=[len(xy) for xy in groups]))
@@ -249,7 +204,75 @@ def _by_type(pattern: Pattern) -> list[Floats]:
     return np.split(ordered, np.cumsum(np.bincount(codes))[:-1])
 
 
-def group_columns(
+def _report(
+    mapped: Pattern,
+    pattern: Pattern,
+    max_distance: float | None,
+    null: RandomLabelling,
+    test: MonteCarlo,
+    unit: str,
+    computed: tuple[Trials, float],
+) -> ToolResult:
+    """Report on all the ``mapped`` types, of which ``pattern`` holds those that were tested."""
+    trials, expected = computed
+    delta, sizes = float(trials.observed[-1]), np.bincount(np.asarray(mapped.codes))
+    _warn_of_limit(min(delta, expected), max_distance, sizes)
+    p_value = float(p_values(delta, trials.simulated[:, -1], "below"))
+    groups, level = _group_columns(mapped, sizes, trials, expected, test)
+    limit = (
+        f", counting distances over {quantity(max_distance, unit)} as that" if max_distance else ""
+    )
+    statement = (
+        "The types are segregated among the mapped places: events of one type lie "
+        f"{quantity(delta, unit)} apart on average, against {quantity(expected, unit)} by "
+        f"chance{limit}"
+    )
+    sought = Finding(_CLOSER, [Departure(1, "segregated", _CLOSER)])
+    verdict_text, finding = verdict(
+        p_value, test, null, statement, sought, "MRPP", between_types=True
+    )
+    tested = tested_against(test, null.description, "a one-sided test")
+    shown, note = commonest(sizes)
+    plot = partial(
+        draw_ranges,
+        names=[mapped.labels[code] for code in shown],
+        rows={name: values[shown] for name, values in groups.items()},
+        band_name=f"Central {100 * (1 - level):.4g}% of simulations",
+        labels=(
+            with_unit("Mean distance within the type", unit),
+            f"Type{note}",
+            with_p(f"MRPP, δ = {quantity(delta, unit)}", p_value),
+        ),
+    )
+    return ToolResult(
+        verdict=verdict_text,
+        method=(
+            f"MRPP's δ, the size-weighted mean distance within "
+            f"{count(len(pattern.labels), 'type')}, "
+            f"for {events_in(pattern, unit)}{limit}.{tested}"
+        ),
+        n=len(pattern),
+        area=pattern.region.area,
+        tables={GROUPS.name: Layer(groups), STUDY_REGION.name: Layer.of_region(pattern.region)},
+        draw=partial(
+            map_beside_curve,
+            draw_map=partial(draw_pattern, pattern=mapped, unit=unit),
+            draw_plot=plot,
+            verdict=verdict_text,
+        ),
+        p_value=p_value,
+        finding=finding,
+        summary={
+            "delta": delta,
+            "expected_delta": expected,
+            "agreement": 1 - float(ratio(delta, expected)),
+            "max_distance": max_distance,
+            **setup_summary(test, null),
+        },
+    )
+
+
+def _group_columns(
     mapped: Pattern, sizes: Ints, trials: Trials, expected: float, test: MonteCarlo
 ) -> tuple[dict[str, Column], float]:
     """Return a row for every type, those left out included, and the level of the band."""
@@ -274,25 +297,7 @@ def group_columns(
     }, level
 
 
-def verdict_of(
-    means: tuple[float, float],
-    limit: str,
-    p_value: float,
-    test: MonteCarlo,
-    null: RandomLabelling,
-    unit: str,
-) -> Verdict:
-    """Give the observed and the expected mean distance; ``limit`` says how they were capped."""
-    statement = (
-        "The types are segregated among the mapped places: events of one type lie "
-        f"{quantity(means[0], unit)} apart on average, against {quantity(means[1], unit)} by "
-        f"chance{limit}"
-    )
-    finding = Finding(_CLOSER, [Departure(1, "segregated", _CLOSER)])
-    return verdict(p_value, test, null, statement, finding, "MRPP", between_types=True)
-
-
-def warn_of_limit(mean: float, limit: float | None, sizes: Ints) -> None:
+def _warn_of_limit(mean: float, limit: float | None, sizes: Ints) -> None:
     """Warn if all pairs within types together fall short of the limit by less than two limits."""
     pairs = np.sum(sizes * (sizes - 1.0)) / 2
     if limit is not None and 1 - mean / limit < min(2 / pairs, 0.01):

@@ -15,22 +15,23 @@ from geopp.core.inference.replicates import Pooling
 from geopp.core.statistics.neighbours.empty_space import EmptySpace, default_reach, poisson_share
 from geopp.core.statistics.neighbours.nearest import j_function
 from geopp.toolkit.declare import tool
-from geopp.toolkit.envelopes import envelope_of, warn_of_untested
+from geopp.toolkit.envelopes import Envelope, envelope_of, warn_of_untested
 from geopp.toolkit.estimators import NearestCorrection, empty_space_phrase
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.nulls.options import UnivariateNull
 from geopp.toolkit.nulls.window import cap_radii
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii
-from geopp.toolkit.reporting.curves import CurveText, curve_result, events_in
+from geopp.toolkit.reporting.curves import CurveText, Mapped, curve_report, events_in
 from geopp.toolkit.reporting.fields import P_VALUES, REASON, VALUES, Field
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.wording import Wording, g_wording
 from geopp.toolkit.significance import EnvelopeTest, run_trials
 
-TEST_NAMES = {
+_TEST_NAMES = {
     "d_w": "Largest deviation of G",
     "d_u": "Largest deviation of F",
     "S_d": "Sum of F − G",
@@ -94,7 +95,7 @@ def nearest(
     correction: NearestCorrection = "border",
     null: UnivariateNull,
     test: EnvelopeTest,
-) -> ToolResult:
+) -> Plan:
     """Test the distances to the nearest event, from other events and from anywhere in the region.
 
     Use it for what happens between closest neighbours, such as crowding or a least spacing, and
@@ -117,59 +118,66 @@ def nearest(
     >>> result["curve"]["observed"].tolist()
     [0.0, 1.0]
     """
-    pattern = site.pattern()
-    radii = cap_radii(null.window(pattern, site.unit), radii)
+    pattern, unit = site.pattern(), site.unit
+    radii = cap_radii(null.window(pattern, unit), radii)
     r = radii.resolve(default_reach(pattern.region, len(pattern), statistic))
-    space = EmptySpace.of(pattern.region, len(pattern), r, correction)
-    model, random = null.model(pattern, site.unit), poisson_share(pattern.intensity, r)
-    both = run_trials(partial(_g_and_f, space), model, pattern, test)
-    theory = {"G": random, "F": random, "J": np.ones(len(r)), "F-G": np.zeros(len(r))}[statistic]
-    envelope = envelope_of(r, Trials(*(curve(statistic, part) for part in both)), theory, test)
-    cause = "no empty space is left, or " if statistic == "J" else ""
-    warn_of_untested(envelope, f"{cause}no centre is so far from the edge. Lower r_max.")
-    tests = deviation_tests(both, random if model.name == "csr" or not test.simulations else None)
-    higher = "there is less empty space" if statistic == "F" else "the pattern is more regular"
-    curve_text = CurveText(
-        _TITLES[statistic],
-        _LABELS[statistic],
-        f"{_TITLES[statistic]} of {events_in(pattern, site.unit)}, "
-        f"{empty_space_phrase(space, site.unit)}.",
-        g_wording(envelope)
-        if statistic == "G"
-        else Wording(above="more regular", below="more clumped", cumulative=True, higher=higher),
-        pooling=Pooling(pattern.region.area if statistic == "F" else len(pattern)),
+    space, model = (
+        EmptySpace.of(pattern.region, len(pattern), r, correction),
+        null.model(pattern, unit),
     )
-    summary = {"statistic": statistic, "correction": correction, "intensity": pattern.intensity}
-    summary |= space.summary()
-    for name, value, p in zip(TEST_NAMES, tests["observed"], tests["p_value"], strict=True):
-        summary |= {name: value, f"p_{name}": p}
-    found = curve_result(envelope, model, curve_text, pattern, site.unit, summary=summary)
-    return replace(found, tables={**found.tables, _TESTS.name: Layer(tests)})
+
+    def report(g_and_f: Trials) -> ToolResult:
+        poisson = poisson_share(pattern.intensity, r)
+        theory = {"J": np.ones(len(r)), "F-G": np.zeros(len(r))}.get(statistic, poisson)
+        envelope = envelope_of(
+            r, Trials(*(_curve(statistic, part) for part in g_and_f)), theory, test
+        )
+        cause = "no empty space is left, or " if statistic == "J" else ""
+        warn_of_untested(envelope, f"{cause}no centre is so far from the edge. Lower r_max.")
+        tests = _deviation_tests(
+            g_and_f, poisson if model.name == "csr" or not test.simulations else None
+        )
+        summary = {"statistic": statistic, "correction": correction, "intensity": pattern.intensity}
+        summary |= space.summary()
+        for name, value, p in zip(_TEST_NAMES, tests["observed"], tests["p_value"], strict=True):
+            summary |= {name: value, f"p_{name}": p}
+        text = _text(statistic, envelope, space, pattern, unit)
+        result = curve_report(envelope, model, text, Mapped.of(pattern, unit))
+        tables = {**result.tables, _TESTS.name: Layer(tests)}
+        return replace(result, tables=tables, summary={**summary, **result.summary})
+
+    compute = partial(run_trials, partial(_g_and_f, space), model, pattern, test)
+    return Steps(compute, report, {"r_max": float(r[-1]), **model.settings()})
 
 
-def curve(statistic: str, both: Floats) -> Floats:
-    """Make the chosen statistic from G and F."""
-    g, f = both[..., 0, :], both[..., 1, :]
+def _g_and_f(space: EmptySpace, pattern: Pattern) -> Floats:
+    """Return G and F, in the shape (2, radii)."""
+    return np.array([space.g(pattern), space.f(pattern.xy)])
+
+
+def _curve(statistic: str, g_and_f: Floats) -> Floats:
+    """Return G, F, J or F − G from an array of shape (..., 2, radii)."""
+    g, f = g_and_f[..., 0, :], g_and_f[..., 1, :]
     return {"G": g, "F": f, "J": j_function(g, f), "F-G": f - g}[statistic]
 
 
-def deviation_tests(both: Trials, reference: Floats | None) -> dict[str, np.ndarray]:
+def _deviation_tests(g_and_f: Trials, reference: Floats | None) -> dict[str, np.ndarray]:
     """Test d_w, d_u, S_d and S_a. Without a reference, deviations are from the mean curves."""
-    curves = np.concatenate([both.observed[None], both.simulated])
+    curves = np.concatenate([g_and_f.observed[None], g_and_f.simulated])
     defined = np.isfinite(curves).all(axis=(0, 1))
-    values = np.full((len(curves), len(TEST_NAMES)), np.nan)
+    values = np.full((len(curves), len(_TEST_NAMES)), np.nan)
     if defined.any():
         curves = curves[..., defined]
         deviations = curves - (curves.mean(axis=0) if reference is None else reference[defined])
-        gaps = curve("F-G", curves)
+        gaps = _curve("F-G", curves)
         sums = [gaps.sum(axis=1), np.abs(gaps).sum(axis=1)]
         values = np.column_stack([np.abs(deviations).max(axis=2), *sums])
-    signed = np.array(list(TEST_NAMES)) == "S_d"
+    signed = np.array(list(_TEST_NAMES)) == "S_d"
     p = np.where(signed, p_values(values[0], values[1:]), p_values(values[0], values[1:], "above"))
     reason = "" if defined.any() else "No centre is far enough from the edge."
     return {
-        "statistic": np.array(list(TEST_NAMES), dtype=object),
-        "meaning": np.array(list(TEST_NAMES.values()), dtype=object),
+        "statistic": np.array(list(_TEST_NAMES), dtype=object),
+        "meaning": np.array(list(_TEST_NAMES.values()), dtype=object),
         "observed": values[0],
         "expected": values[1:].mean(axis=0) if len(values) > 1 else np.full(len(p), np.nan),
         "p_value": p,
@@ -178,5 +186,16 @@ def deviation_tests(both: Trials, reference: Floats | None) -> dict[str, np.ndar
     }
 
 
-def _g_and_f(space: EmptySpace, pattern: Pattern) -> Floats:
-    return np.array([space.g(pattern), space.f(pattern.xy)])
+def _text(
+    statistic: str, envelope: Envelope, space: EmptySpace, pattern: Pattern, unit: str
+) -> CurveText:
+    higher = "there is less empty space" if statistic == "F" else "the pattern is more regular"
+    return CurveText(
+        _TITLES[statistic],
+        _LABELS[statistic],
+        f"{_TITLES[statistic]} of {events_in(pattern, unit)}, {empty_space_phrase(space, unit)}.",
+        g_wording(envelope)
+        if statistic == "G"
+        else Wording(above="more regular", below="more clumped", cumulative=True, higher=higher),
+        pooling=Pooling(pattern.region.area if statistic == "F" else len(pattern)),
+    )

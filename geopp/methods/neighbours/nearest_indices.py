@@ -21,6 +21,7 @@ from geopp.toolkit.inputs.site import Site
 from geopp.toolkit.messages import notice
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.options import UnivariateNull
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import ENVELOPE, P_VALUES, REASON, Field
 from geopp.toolkit.reporting.figures.curves import map_beside_curve
@@ -91,7 +92,7 @@ TABLE = Output(
         "mean_distance": "The mean distance from an event to its nearest neighbour.",
     },
 )
-def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> ToolResult:
+def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> Plan:
     """Describe one pattern by the classic nearest-neighbour indices, and test them.
 
     Use it on a complete map when you need a single number to report. It gives Clark and Evans' R,
@@ -114,58 +115,10 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
     """
     pattern = site.pattern()
     indices, model = NeighbourIndices.for_pattern(pattern), null.model(pattern, site.unit)
-    trials = run_trials(indices, model, pattern, test)
-    envelope = envelope_of(
-        np.arange(1.0, len(INDICES) + 1), trials, indices.under_randomness(pattern), test
-    )
-    if not test.simulations:
-        notice(
-            "Without simulations, the expected values are those of a plane without edges. Edges "
-            "lengthen the distances, so a random pattern looks somewhat regular beside them."
-        )
-    columns = index_columns(envelope, trials, len(pattern))
-    verdict_text, finding = verdict(
-        envelope.p_value,
-        test,
-        model,
-        *finding_of(envelope, model),
-        "global envelope test",
-        despite_doubt=leading_side(envelope) < 0,
-    )
-    tested = tested_against(test, model.description, subject="All together were")
-    plot = partial(
-        draw_ranges,
-        names=[NAMES[name].format(rank) for name, rank in INDICES],
-        rows=columns,
-        band_name=envelope.band_name,
-        labels=("Observed / expected", "", with_p("Nearest-neighbour indices", envelope.p_value)),
-        relative=True,
-    )
-    return ToolResult(
-        verdict=verdict_text,
-        method=(
-            f"Nearest-neighbour indices of {events_in(pattern, site.unit)}, Pollard's from "
-            f"{len(indices.test_points):,} random test points.{tested}"
-        ),
-        n=len(pattern),
-        area=pattern.region.area,
-        tables={TABLE.name: Layer(columns), STUDY_REGION.name: Layer.of_region(pattern.region)},
-        draw=partial(
-            map_beside_curve,
-            draw_map=partial(draw_pattern, pattern=pattern, unit=site.unit),
-            draw_plot=plot,
-            verdict=verdict_text,
-        ),
-        p_value=envelope.p_value,
-        finding=finding,
-        summary={
-            **dict(zip(INDEX[RANK == 1], envelope.observed[RANK == 1], strict=True)),
-            "clark_evans_corrected": columns["ratio"][0] if test.simulations else np.nan,
-            "intensity": pattern.intensity,
-            "test_points": len(indices.test_points),
-            **setup_summary(test, model),
-            "envelope": test.envelope,
-        },
+    return Steps(
+        partial(run_trials, indices, model, pattern, test),
+        partial(_report, pattern, indices, model, test, site.unit),
+        model.settings(),
     )
 
 
@@ -184,7 +137,7 @@ class NeighbourIndices:
         return cls(points[cKDTree(points).indices])
 
     def __call__(self, pattern: Pattern) -> Floats:
-        """Measure a pattern."""
+        """Return the indices, in the order of ``INDICES``."""
         if len(pattern) < 2:
             return np.full(len(INDICES), np.nan)
         tree = cKDTree(pattern.xy, balanced_tree=False)
@@ -218,18 +171,80 @@ def pollard(distances: Floats) -> Floats:
     return np.asarray(12 * j**2 * m * spread / ((6 * j * m + m + 1) * (m - 1)))
 
 
-def leading_side(envelope: Envelope) -> float:
+def _report(
+    pattern: Pattern,
+    indices: NeighbourIndices,
+    model: NullModel[Pattern],
+    test: EnvelopeTest,
+    unit: str,
+    trials: Trials,
+) -> ToolResult:
+    envelope = envelope_of(
+        np.arange(1.0, len(INDICES) + 1), trials, indices.under_randomness(pattern), test
+    )
+    if not test.simulations:
+        notice(
+            "Without simulations, the expected values are those of a plane without edges. Edges "
+            "lengthen the distances, so a random pattern looks somewhat regular beside them."
+        )
+    columns = _index_columns(envelope, trials, len(pattern))
+    verdict_text, finding = verdict(
+        envelope.p_value,
+        test,
+        model,
+        *_finding(envelope, model),
+        "global envelope test",
+        despite_doubt=_leading_side(envelope) < 0,
+    )
+    tested = tested_against(test, model.description, subject="All together were")
+    plot = partial(
+        draw_ranges,
+        names=[NAMES[name].format(rank) for name, rank in INDICES],
+        rows=columns,
+        band_name=envelope.band_name,
+        labels=("Observed / expected", "", with_p("Nearest-neighbour indices", envelope.p_value)),
+        relative=True,
+    )
+    return ToolResult(
+        verdict=verdict_text,
+        method=(
+            f"Nearest-neighbour indices of {events_in(pattern, unit)}, Pollard's from "
+            f"{len(indices.test_points):,} random test points.{tested}"
+        ),
+        n=len(pattern),
+        area=pattern.region.area,
+        tables={TABLE.name: Layer(columns), STUDY_REGION.name: Layer.of_region(pattern.region)},
+        draw=partial(
+            map_beside_curve,
+            draw_map=partial(draw_pattern, pattern=pattern, unit=unit),
+            draw_plot=plot,
+            verdict=verdict_text,
+        ),
+        p_value=envelope.p_value,
+        finding=finding,
+        summary={
+            **dict(zip(INDEX[RANK == 1], envelope.observed[RANK == 1], strict=True)),
+            "clark_evans_corrected": columns["ratio"][0] if test.simulations else np.nan,
+            "intensity": pattern.intensity,
+            "test_points": len(indices.test_points),
+            **setup_summary(test, model),
+            "envelope": test.envelope,
+        },
+    )
+
+
+def _leading_side(envelope: Envelope) -> float:
     """Return 1 if the first index that departs shows clumping, -1 if regularity, and 0 if none."""
     clumped = envelope.finding * _TOWARDS_CLUMPING
     return float(clumped[np.argmax(clumped != 0)])
 
 
-def finding_of(envelope: Envelope, null: NullModel[Pattern]) -> tuple[str, Finding]:
+def _finding(envelope: Envelope, null: NullModel[Pattern]) -> tuple[str, Finding]:
     """Let the first index that departs name the pattern, and only list those that disagree.
 
     One lone clump lowers Pollard's index, and a few strays raise Q; neither is regularity.
     """
-    clumped, side = envelope.finding * _TOWARDS_CLUMPING, leading_side(envelope)
+    clumped, side = envelope.finding * _TOWARDS_CLUMPING, _leading_side(envelope)
     wording = Wording().against(null)
     if not side:
         return "", Finding(wording.either_way)
@@ -257,7 +272,7 @@ def _listed(where: Bools) -> str:
     return and_list(parts)
 
 
-def index_columns(envelope: Envelope, trials: Trials, n: int) -> dict[str, Column]:
+def _index_columns(envelope: Envelope, trials: Trials, n: int) -> dict[str, Column]:
     """Make a row for each index."""
     curve = {name: values for name, values in envelope.columns().items() if name != "r"}
     p = p_values(*trials)

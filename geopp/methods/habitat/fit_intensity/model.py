@@ -105,7 +105,7 @@ class Regression:
 
 
 #: The error that is left after a step this small is far below the noise of a simulation.
-_MODEL_FINAL_STEP = 1e-4
+_REFIT_FINAL_STEP = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +136,7 @@ class Model:
         """Fit and look up. If a class is empty its coefficient runs away, but λ settles."""
         cells, values = self.regression.cells_of(xy), np.zeros(len(xy))
         if (known := cells >= 0).any():
-            fitted = self.regression.solve(cells[known], self.coefficients, _MODEL_FINAL_STEP)
+            fitted = self.regression.solve(cells[known], self.coefficients, _REFIT_FINAL_STEP)
             values[known] = self.regression.intensity(fitted.coefficients, cells[known])
         return values
 

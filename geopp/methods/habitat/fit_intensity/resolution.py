@@ -23,12 +23,12 @@ from .inputs import Predictor
 from .model import Regression
 
 #: In standard errors: the change that calls for finer cells, and the one that calls for a warning.
-_SETTLED, _UNSETTLED = 0.4, 1.0
+_NEGLIGIBLE, _BIASED = 0.4, 1.0
 #: Bounds on the memory of a finer grid: its cells, and its cells times the terms.
 _MOST_CELLS, _MOST_VALUES = 1_300_000, 6_000_000
 
 
-class Trial(NamedTuple):
+class GridFit(NamedTuple):
     """The fit on one grid, with the errors of independent events. No terms if it failed."""
 
     quadrature: Quadrature
@@ -37,7 +37,7 @@ class Trial(NamedTuple):
     errors: Floats
 
     @classmethod
-    def on(cls, quadrature: Quadrature, terms: Sequence[Predictor], xy: Floats) -> "Trial":
+    def on(cls, quadrature: Quadrature, terms: Sequence[Predictor], xy: Floats) -> "GridFit":
         """Fit quietly, since the final fit says whatever is wrong."""
         try:
             with muted():
@@ -50,43 +50,47 @@ class Trial(NamedTuple):
         variances = np.diag(poisson_covariance(design, regression.intensity(fitted)).matrix)
         return cls(quadrature, design.names, design.to_given @ fitted, np.sqrt(variances))
 
-    def agrees_with(self, other: "Trial") -> bool:
+    def agrees_with(self, other: "GridFit") -> bool:
         """Tell whether the effects are the same, for all practical purposes."""
         if self.names != other.names:
             return False
         return bool(
-            np.all((np.abs(self.estimates - other.estimates) <= _SETTLED * self.errors)[1:])
+            np.all((np.abs(self.estimates - other.estimates) <= _NEGLIGIBLE * self.errors)[1:])
         )
 
 
-def settled_cells(
-    terms: Sequence[Predictor], pattern: Pattern, cell_size: float | None, unit: str
-) -> tuple[Quadrature, Trial | None]:
+def refined_quadrature(
+    quadrature: Quadrature,
+    terms: Sequence[Predictor],
+    pattern: Pattern,
+    unit: str,
+    *,
+    is_given: bool,
+) -> tuple[Quadrature, GridFit | None]:
     """Halve the default cells until that changes nothing.
 
-    If that was not reached, or the size was given, return also the fit on a neighbouring grid.
+    If that was not reached, or the size ``is_given``, return also the fit on a neighbouring grid.
     """
     sources = [term.source for term in terms]
-    quadrature = Quadrature.for_covariates(sources, pattern.region, cell_size, unit)
     if quadrature.is_exact_for(sources):
         return quadrature, None
 
-    def tried(size: float) -> Trial:
+    def tried(size: float) -> GridFit:
         with muted():
             cells = Quadrature.for_covariates(sources, pattern.region, size, unit)
-        return Trial.on(cells, terms, pattern.xy)
+        return GridFit.on(cells, terms, pattern.xy)
 
-    trial, coarser = Trial.on(quadrature, terms, pattern.xy), None
+    trial, coarser = GridFit.on(quadrature, terms, pattern.xy), None
     while 4 * trial.quadrature.grid.mask.size <= min(
         _MOST_CELLS, _MOST_VALUES / max(len(trial.names), 1)
     ):
         finer = tried(trial.quadrature.size / 2)
         if (
             trial.agrees_with(finer)
-            and _worst_area(trial.quadrature, terms, pattern)[0] <= _SETTLED
+            and _worst_area(trial.quadrature, terms, pattern)[0] <= _NEGLIGIBLE
         ):
             return trial.quadrature, None
-        if cell_size is not None:
+        if is_given:
             return quadrature, finer
         trial, coarser = finer, trial
         if trial.quadrature.is_exact_for(sources):
@@ -116,22 +120,22 @@ def _worst_area(
     return worst
 
 
-def check_settled(
-    found: Coefficients, other: Trial | None, pattern: Pattern, unit: str, *, is_given: bool
+def check_discretisation(
+    found: Coefficients, other: GridFit | None, pattern: Pattern, unit: str, *, is_given: bool
 ) -> None:
     """Stop if the default cells bias an estimate. Of a size that ``is_given``, only warn."""
     if other is None:
         return
 
     def object_to(text: str, bias: float) -> None:
-        if bias > _UNSETTLED and not is_given:
+        if bias > _BIASED and not is_given:
             raise GeoppError(text)
         warn(text)
 
     design = found.design
     size = quantity(design.quadrature.size, unit)
     error, name = _worst_area(design.quadrature, [b.predictor for b in design.blocks], pattern)
-    if error > _UNSETTLED:
+    if error > _BIASED:
         object_to(
             f"Some polygons of '{name}' are too narrow for cells of {size}, which biases their "
             "effect. Lower cell_size, or use habitat, whose counts and areas are exact.",
@@ -140,7 +144,7 @@ def check_settled(
     if other.names != design.names:
         return
     changes = np.abs(found.estimates - other.estimates) / found.errors
-    if changes[term := 1 + int(changes[1:].argmax())] > _UNSETTLED:
+    if changes[term := 1 + int(changes[1:].argmax())] > _BIASED:
         object_to(
             f"The estimate for '{other.names[term]}' depends on the cells: it is "
             f"{number(found.estimates[term])} with those of {size} that were used, and "

@@ -2,20 +2,24 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
+from geopp.core.geometry.pattern import Pattern
 from geopp.core.statistics.density.intensity_maps import GridIntensity
 from geopp.core.statistics.second_order import SecondOrder
-from geopp.methods.habitat.inputs import MISSING_ENTRIES
+from geopp.methods.habitat.inputs import MISSING_ENTRIES, missing_share
 from geopp.methods.habitat.nulls import warn_of_poisson
 from geopp.toolkit.declare import tool
-from geopp.toolkit.envelopes import envelope_of
+from geopp.toolkit.envelopes import Envelope, envelope_of
 from geopp.toolkit.estimators import check_second_order
 from geopp.toolkit.inputs.layer import Layer
+from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.site import Site
+from geopp.toolkit.messages import muted
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.outputs import STUDY_REGION
@@ -23,9 +27,9 @@ from geopp.toolkit.reporting.results import ToolResult
 from geopp.toolkit.reporting.verdict import curve_summary
 from geopp.toolkit.significance import EnvelopeTest, run_trials
 
-from .design import design_of
+from .design import Quadrature, design_of
 from .inference import Coefficients, clumped_covariance, poisson_covariance
-from .inputs import Predictors
+from .inputs import Predictor, Predictors
 from .model import (
     FittedPoisson,
     Model,
@@ -46,7 +50,7 @@ from .report import (
     method_of,
     verdict_of,
 )
-from .resolution import check_settled, settled_cells
+from .resolution import check_discretisation, refined_quadrature
 
 
 @tool(
@@ -101,7 +105,7 @@ def fit_intensity(
     ] = None,
     radii: Radii,
     test: EnvelopeTest,
-) -> ToolResult:
+) -> Plan:
     """Fit the logarithm of density as a sum of covariates, and test the clumping that is left.
 
     Each coefficient is the effect of its covariate with the others held fixed. Its interval and
@@ -135,32 +139,70 @@ def fit_intensity(
     sources = [term.source for term in terms]
     for source in sources:
         source.check_events(pattern.xy)
-    quadrature, other_grid = settled_cells(terms, pattern, cell_size, unit)
-    quadrature.note_sampling(sources, unit)
-    design = design_of(terms, quadrature, quadrature.locate(pattern.xy))
-    regression = Regression(design)
-    cells = regression.cells_of(pattern.xy)
-    pattern, cells = pattern.subset(cells >= 0), cells[cells >= 0]
-    fitted = regression.fit(cells)
-    intensity = regression.intensity(fitted)
-    counts = np.bincount(cells, minlength=len(intensity)).astype(float)
-    if clumped:
-        covariance = clumped_covariance(design, intensity, counts)
-    else:
-        warn_of_poisson("errors='poisson'")
-        covariance = poisson_covariance(design, intensity)
-    found = Coefficients(design, design.to_given @ fitted, covariance, test.alpha)
-    check_settled(found, other_grid, pattern, unit, is_given=cell_size is not None)
-
-    model = Model(regression, fitted, cells)
-    area = pattern.region.area * (1 - design.missing["region_missing"])
-    surface = replace(fitted_surface(design, intensity), model=model)
-    bandwidth = bandwidth or default_bandwidth(area, len(pattern))
-    residuals = residual_surface(design, counts - intensity * design.areas, bandwidth)
-    r, null = radii.for_pattern(pattern), FittedPoisson(GridIntensity(surface, pattern.region))
+    quadrature = Quadrature.for_covariates(sources, pattern.region, cell_size, unit)
+    with muted():  # the fit repeats these, for the events that have values
+        r = radii.for_pattern(pattern)
+        if is_exact := quadrature.is_exact_for(sources):  # or finer cells might mend a fault
+            design_of(terms, quadrature, quadrature.locate(pattern.xy))
     check_second_order(SecondOrder("L", r), pattern, None, test.simulations)
-    envelope = envelope_of(r, run_trials(ResidualL(model, r), null, pattern, test), 0 * r, test)
+    if not clumped:
+        warn_of_poisson("errors='poisson'")
+    settled = {"cell_size": quadrature.size} if is_exact else {}
+    if not any(missing_share(t.covariate.distribution.area, pattern.region) for t in terms):
+        settled["r_max"] = float(r[-1])
+        settled["bandwidth"] = bandwidth or default_bandwidth(pattern.region.area, len(pattern))
 
+    def compute() -> _Fit:
+        is_given = cell_size is not None
+        cells, other = refined_quadrature(quadrature, terms, pattern, unit, is_given=is_given)
+        cells.note_sampling(sources, unit)
+        model, events = _fitted(terms, cells, pattern)
+        design, intensity = model.regression.design, model.regression.intensity(model.coefficients)
+        counts = np.bincount(model.cells, minlength=len(intensity)).astype(float)
+        covariance = (
+            clumped_covariance(design, intensity, counts)
+            if clumped
+            else poisson_covariance(design, intensity)
+        )
+        found = Coefficients(design, design.to_given @ model.coefficients, covariance, test.alpha)
+        check_discretisation(found, other, events, unit, is_given=is_given)
+        area = events.region.area * (1 - design.missing["region_missing"])
+        surface = replace(fitted_surface(design, intensity), model=model)
+        sigma = bandwidth or default_bandwidth(area, len(events))
+        residuals = residual_surface(design, counts - intensity * design.areas, sigma)
+        r, null = radii.for_pattern(events), FittedPoisson(GridIntensity(surface, events.region))
+        envelope = envelope_of(r, run_trials(ResidualL(model, r), null, events, test), 0 * r, test)
+        return _Fit(events, area, found, surface, residuals, sigma, null, envelope)
+
+    return Steps(compute, partial(_report, errors, unit), settled)
+
+
+class _Fit(NamedTuple):
+    """The fitted model and its diagnostics, for the events and the area that have values."""
+
+    pattern: Pattern
+    area: float
+    coefficients: Coefficients
+    surface: Raster
+    residuals: Raster
+    bandwidth: float
+    null: FittedPoisson
+    envelope: Envelope
+
+
+def _fitted(
+    terms: list[Predictor], quadrature: Quadrature, pattern: Pattern
+) -> tuple[Model, Pattern]:
+    """Return the maximum-likelihood fit, and the events that entered it."""
+    regression = Regression(design_of(terms, quadrature, quadrature.locate(pattern.xy)))
+    cells = regression.cells_of(pattern.xy)
+    used = cells >= 0
+    return Model(regression, regression.fit(cells[used]), cells[used]), pattern.subset(used)
+
+
+def _report(errors: str, unit: str, fit: _Fit) -> ToolResult:
+    pattern, area, found, surface, residuals, bandwidth, null, envelope = fit
+    clumped = errors == "clumped"
     verdict = verdict_of(found, envelope, unit, clumped=clumped)
     return ToolResult(
         verdict=verdict,
@@ -188,9 +230,9 @@ def fit_intensity(
         summary={
             "p_clumping": envelope.p_value,
             "errors": errors,
-            "cell_size": quadrature.size,
+            "cell_size": found.design.quadrature.size,
             "bandwidth": bandwidth,
-            **design.missing,
+            **found.design.missing,
             **curve_summary(envelope, null),
         },
     )

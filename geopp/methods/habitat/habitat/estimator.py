@@ -26,14 +26,6 @@ from geopp.methods.habitat.spectra import (
 )
 from geopp.toolkit import limits
 
-# The variance that toroidal shifts lose, because their seams cut clumps.
-#
-# A shift wraps clumps round the plot's sides and lays the pattern's own edge across the map. So the
-# shifts vary less than the data would, and a test on them is too ready to reject where clumps and
-# habitats are both large. With a the centred map of a class and C the covariance of the counts, the
-# data's variance is ΣΣ a(u) a(v) C(u − v). That of the shifts is the same on the torus, with C(h)
-# scaled by the share of the plot that overlaps itself at h.
-
 #: Twice the gain in log-likelihood that shows clumping; few random patterns reach it.
 _CLEAR_GAIN = 8.0
 #: A smaller share of the variance does not move the level, so the plain test stands.
@@ -41,7 +33,16 @@ _LEAST_LOSS = 0.04
 
 
 class Seams:
-    """For one map of classes, given as the share of each cell that each class covers."""
+    """The variance that toroidal shifts lose, because their seams cut clumps.
+
+    It takes one map of classes, as the share of each cell that each class covers.
+
+    A shift wraps clumps round the plot's sides and lays the pattern's own edge across the map. So
+    the shifts vary less than the data would, and a test on them is too ready to reject where clumps
+    and habitats are both large. With a the centred map of a class and C the covariance of the
+    counts, the data's variance is ΣΣ a(u) a(v) C(u − v). That of the shifts is the same on the
+    torus, with C(h) scaled by the share of the plot that overlaps itself at h.
+    """
 
     def __init__(self, shares: Floats) -> None:
         self._shares, (rows, columns) = shares.reshape(len(shares), -1), shares.shape[1:]
@@ -182,6 +183,14 @@ def binomial_p_values(counts: Ints, shares: Floats) -> Floats:
     return np.where(n > 0, np.minimum(2 * np.minimum(bdtr(counts, n, shares), at_least), 1), np.nan)
 
 
+def checked_grid(classes: Classes, step: float) -> tuple[Ints, int]:
+    """Return the shape of a grid of shifts and how many values it holds; refuse too many."""
+    shape = np.maximum(np.round(shape_of(classes.region).frame.sides / step), 1).astype(np.int64)
+    cost = math.prod(shape.tolist()) * max(len(_FLIPS) * len(classes.labels), _SAMPLES_A_SIDE**2)
+    limits.CELLS.check(cost, "Raise cell_size.")
+    return shape, cost
+
+
 class AllShifts:
     """Every toroidal shift and flip of a rectangle on a grid, each type by one cross-correlation.
 
@@ -191,11 +200,8 @@ class AllShifts:
 
     def __init__(self, classes: Classes, size: float, *, plain: bool) -> None:
         self._frame = frame = shape_of(classes.region).frame
-        self._shape = np.maximum(np.round(frame.sides / size), 1).astype(np.int64)
+        self._shape, self.cost = checked_grid(classes, size)
         cells = math.prod(self._shape.tolist())
-        #: The values that it holds at once.
-        self.cost = cells * max(len(_FLIPS) * len(classes.labels), _SAMPLES_A_SIDE**2)
-        limits.CELLS.check(self.cost, "Raise cell_size.")
         self.count, self.step = len(_FLIPS) * cells, math.sqrt(frame.sides.prod() / cells)
         fine = self._shape * _SAMPLES_A_SIDE
         places = (np.indices(fine.tolist()).reshape(2, -1).T + 0.5) / fine * frame.sides

@@ -1,7 +1,7 @@
 """The table of associations, with the test that suits the region."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -59,13 +59,31 @@ class Tests(NamedTuple):
         return np.asarray(is_near & (benjamini_hochberg(self.p_values) > alpha * (1 + 1e-9)))
 
 
-def tested(
+def shift_steps(
+    classes: Classes, null: str, cell_size: float | None, *, of_stems: bool
+) -> list[float]:
+    """Return the steps of the grids of shifts to try, coarsest first; none without a grid."""
+    if null == "csr":
+        warn_of_poisson("null='csr'")
+        return []
+    if shape_of(classes.region).is_rectangle:
+        if cell_size:
+            return [cell_size]
+        return list(default_steps(classes, as_forestgeo=of_stems and null == PLAIN))
+    if null == PLAIN:
+        raise GeoppError(f"null='{PLAIN}' needs a rectangular region. Leave null out.")
+    if cell_size is not None:
+        warn("cell_size has no effect, because the region is not a rectangle.")
+    return []
+
+
+def association_tests(
     pattern: Pattern,
     classes: Classes,
     counts: Ints,
     null: str,
     test: MonteCarlo,
-    cell_size: float | None,
+    steps: Sequence[float],
     unit: str,
     *,
     of_stems: bool,
@@ -74,19 +92,13 @@ def tested(
     if not test.simulations:
         return Tests(np.full(counts.shape, np.nan))
     if null == "csr":
-        warn_of_poisson("null='csr'")
         if of_stems:
             return Tests(hypergeometric_p_values(counts), "independent events (Fisher's test)")
         shares = classes.areas / classes.areas.sum()
         return Tests(binomial_p_values(counts, shares), "independent events (binomial test)")
-    if not shape_of(pattern.region).is_rectangle:
-        if null == PLAIN:
-            raise GeoppError(f"null='{PLAIN}' needs a rectangular region. Leave null out.")
-        if cell_size is not None:
-            warn("cell_size has no effect, because the region is not a rectangle.")
+    if not steps:
         return _by_random_shifts(pattern, classes, test, of_stems=of_stems)
-    steps = default_steps(classes, as_forestgeo=of_stems and null == PLAIN)
-    for step in [cell_size] if cell_size else steps:
+    for step in steps:
         grid = AllShifts(classes, step, plain=null == PLAIN)
         words = (
             f"all {grid.count:,} toroidal shifts and flips on a grid of {quantity(grid.step, unit)}"

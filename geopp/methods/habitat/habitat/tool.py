@@ -31,6 +31,7 @@ from geopp.toolkit.inputs.site import Site, Types
 from geopp.toolkit.messages import notice, warn
 from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import P_VALUES, TYPE, Field
 from geopp.toolkit.reporting.finding import Departure, Finding
@@ -40,9 +41,9 @@ from geopp.toolkit.reporting.verdict import NOT_TESTED, Verdict
 from geopp.toolkit.significance import MonteCarlo, departure_words
 from geopp.toolkit.text import count, listing, number, p_equals, sentence_case
 
-from .estimator import codes_of, counts_of
+from .estimator import checked_grid, codes_of, counts_of
 from .figure import draw_habitat
-from .inference import PLAIN, Associations, tested
+from .inference import PLAIN, Associations, association_tests, shift_steps
 
 _MOST_NAMED = 3
 _FORCED = (
@@ -208,7 +209,7 @@ def habitat(
         ),
     ] = None,
     test: MonteCarlo,
-) -> ToolResult:
+) -> Plan:
     """Test which types have more or fewer events in each habitat than its area would give them.
 
     Each type is shifted whole over the map of habitats, so that it keeps its clumps: one clump in
@@ -241,41 +242,53 @@ def habitat(
     of_stems = statistic == "share" if statistic else null == PLAIN and has_several
     if of_stems and not has_several:
         raise GeoppError("statistic='share' needs the stems of several types. Name them in types.")
-    tests = tested(pattern, classes, counts, null, test, cell_size, unit, of_stems=of_stems)
-    tests.p_values[counts.sum(axis=1) == 0] = np.nan
-    labels = tuple(pattern.labels) or ("all",)
-    found = Associations(labels, classes, counts, tests, test.alpha, of_stems)
-    warn_of_resolution(found)
-    verdict, finding = verdict_of(found, types is not None)
-    return ToolResult(
-        verdict=verdict,
-        method=method_of(found, events_in(pattern, unit), test),
-        n=int(counts.sum()),
-        area=pattern.region.area * (1 - missing["region_missing"]),
-        tables={
-            ASSOCIATIONS.name: Layer(found.columns()),
-            EVENTS.name: events_layer(site.points, pattern, habitats, found),
-            STUDY_REGION.name: Layer.of_region(pattern.region),
-        },
-        draw=partial(draw_habitat, found=found, pattern=pattern, unit=unit, verdict=verdict),
-        p_value=found.p_value,
-        finding=finding,
-        summary={
-            "preferences": int(np.sum(found.sides > 0)),
-            "avoidances": int(np.sum(found.sides < 0)),
-            "shifts": tests.shifts,
-            "cell_size": tests.cell_size,
-            **missing,
-            "statistic": "share" if of_stems else "count",
-            "null": null,
-            "question": CompleteRandomness.question if null == "csr" else QUESTION,
-            "simulations": tests.shifts or test.simulations,
-            "alpha": test.alpha,
-        },
-    )
+    steps = shift_steps(classes, null, cell_size, of_stems=of_stems) if test.simulations else []
+    if steps:
+        checked_grid(classes, steps[0])
+
+    def compute() -> Associations:
+        tests = association_tests(
+            pattern, classes, counts, null, test, steps, unit, of_stems=of_stems
+        )
+        tests.p_values[counts.sum(axis=1) == 0] = np.nan
+        labels = tuple(pattern.labels) or ("all",)
+        return Associations(labels, classes, counts, tests, test.alpha, of_stems)
+
+    def report(found: Associations) -> ToolResult:
+        _warn_of_resolution(found)
+        verdict, finding = _verdict(found, types is not None)
+        return ToolResult(
+            verdict=verdict,
+            method=_method(found, events_in(pattern, unit), test),
+            n=int(counts.sum()),
+            area=pattern.region.area * (1 - missing["region_missing"]),
+            tables={
+                ASSOCIATIONS.name: Layer(found.columns()),
+                EVENTS.name: _events_layer(site.points, pattern, habitats, found),
+                STUDY_REGION.name: Layer.of_region(pattern.region),
+            },
+            draw=partial(draw_habitat, found=found, pattern=pattern, unit=unit, verdict=verdict),
+            p_value=found.p_value,
+            finding=finding,
+            summary={
+                "preferences": int(np.sum(found.sides > 0)),
+                "avoidances": int(np.sum(found.sides < 0)),
+                "shifts": found.tests.shifts,
+                "cell_size": found.tests.cell_size,
+                **missing,
+                "statistic": "share" if of_stems else "count",
+                "null": null,
+                "question": CompleteRandomness.question if null == "csr" else QUESTION,
+                "simulations": found.tests.shifts or test.simulations,
+                "alpha": test.alpha,
+            },
+        )
+
+    # Of several steps, the p-values decide which is used.
+    return Steps(compute, report, {"cell_size": float(steps[0])} if len(steps) == 1 else {})
 
 
-def events_layer(
+def _events_layer(
     points: Layer, pattern: Pattern, habitats: np.ndarray, found: Associations
 ) -> Layer:
     """Give each event its habitat, and what was found of its type there."""
@@ -289,7 +302,7 @@ def events_layer(
     )
 
 
-def verdict_of(found: Associations, has_types: bool) -> Verdict:
+def _verdict(found: Associations, has_types: bool) -> Verdict:
     """Name the strongest associations."""
     tests, (rows, columns) = found.tests, np.nonzero(found.sides)
     order = np.lexsort((-found.ratios[rows, columns], tests.p_values[rows, columns]))
@@ -350,7 +363,7 @@ def _association(found: Associations, row: int, column: int, has_types: bool) ->
     return Departure(side, verb, f"'{kind}' {verb}s '{habitat}'", (kind, habitat))
 
 
-def method_of(found: Associations, events: str, test: MonteCarlo) -> str:
+def _method(found: Associations, events: str, test: MonteCarlo) -> str:
     """Say what was counted and how it was tested."""
     counted = (
         f"The {events} were counted in {len(found.classes.labels)} classes of "
@@ -384,7 +397,7 @@ def _cure(found: Associations) -> str:
     return f"Use {wanted - 1:,} simulations, or fewer types."
 
 
-def warn_of_resolution(found: Associations) -> None:
+def _warn_of_resolution(found: Associations) -> None:
     """Warn if more shifts might add to the findings, or their grid misses a class."""
     p_values, is_grid = found.tests.p_values, not math.isnan(found.tests.cell_size)
     if found.sides.any() and _lacks_shifts(found):

@@ -241,7 +241,7 @@ def _terms(plants: Plants, pairs: Pairs, tie: float, scale: float) -> Iterator[t
         yield "n_incomplete", is_incomplete
 
 
-def measured(
+def neighbourhood_measures(
     plants: Plants, second: Plants | None, region: Region, radius: float, k: int, scale: float
 ) -> tuple[dict[str, Column], Layer]:
     """Return the new columns of the plants, and the layer of cells."""

@@ -4,6 +4,7 @@ import math
 from functools import partial
 from typing import Annotated, Literal
 
+from geopp.core.arrays import Column
 from geopp.core.geometry.pattern import source_rows
 from geopp.core.geometry.surface import round_down
 from geopp.core.statistics.radii import default_r_max
@@ -11,13 +12,14 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite, Types, pattern_in
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import REASON, Field
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output, Style
 from geopp.toolkit.reporting.results import ToolResult
 
 from .inputs import diameter_scale, is_girth, plants_of, second_plants
-from .measures import measured, with_measures
+from .measures import neighbourhood_measures, with_measures
 from .report import draw_neighbourhoods, method_of, summary_of, verdict_of
 
 _ID = {"plant_id": Field("Plant", "Its value of ids, or else its row, counted from 1.")}
@@ -132,7 +134,7 @@ SizeKind = Annotated[
         "Kind of the sizes",
         "Girths are divided by π for basal area. By default a size is a girth if it is named so, "
         "as gbh and circ_cm are, and otherwise a diameter.",
-        choices={"diameter": "Diameters", "girth": "Girths, measured round the stem"},
+        choices={"diameter": "Diameters", "girth": "Girths, neighbourhood_measures round the stem"},
         when={"marks": True},
     ),
 ]
@@ -202,7 +204,7 @@ def neighbourhood(
     second_points: SecondPoints = None,
     ids: Ids = None,
     marks_kind: SizeKind = None,
-) -> ToolResult:
+) -> Plan:
     """Give each plant its crowding, its competitors and its growing space, as new attributes.
 
     Your layer comes back with the number of neighbours within r_max, the nearest neighbour, the
@@ -235,28 +237,35 @@ def neighbourhood(
     scale, area_unit = (
         diameter_scale(site.points, marks, marks_unit, girth=girth) if marks else (1.0, "")
     )
-    columns, cells = measured(plants, second, region, radius, neighbours, scale)
-    summary = {"r_max": radius, "neighbours": neighbours, **summary_of(columns)}
-    summary |= {"basal_area_unit": area_unit} if marks else {}
-    verdict = verdict_of(summary, len(pattern), radius, unit)
-    return ToolResult(
-        verdict=verdict,
-        method=method_of(events_in(pattern, unit), radius, neighbours, marks, unit, girth=girth),
-        n=len(pattern),
-        area=region.area,
-        tables={
-            EVENTS.name: with_measures(site.points.take(rows), columns, ids),
-            CELLS.name: cells,
-            STUDY_REGION.name: Layer.of_region(region),
-        },
-        draw=partial(
-            draw_neighbourhoods,
-            pattern=pattern,
-            columns=columns,
-            cells=cells,
-            radius=radius,
-            unit=unit,
+
+    def report(measures: tuple[dict[str, Column], Layer]) -> ToolResult:
+        columns, cells = measures
+        summary = {"r_max": radius, "neighbours": neighbours, **summary_of(columns)}
+        summary |= {"basal_area_unit": area_unit} if marks else {}
+        verdict = verdict_of(summary, len(pattern), radius, unit)
+        return ToolResult(
             verdict=verdict,
-        ),
-        summary=summary,
-    )
+            method=method_of(
+                events_in(pattern, unit), radius, neighbours, marks, unit, girth=girth
+            ),
+            n=len(pattern),
+            area=region.area,
+            tables={
+                EVENTS.name: with_measures(site.points.take(rows), columns, ids),
+                CELLS.name: cells,
+                STUDY_REGION.name: Layer.of_region(region),
+            },
+            draw=partial(
+                draw_neighbourhoods,
+                pattern=pattern,
+                columns=columns,
+                cells=cells,
+                radius=radius,
+                unit=unit,
+                verdict=verdict,
+            ),
+            summary=summary,
+        )
+
+    compute = partial(neighbourhood_measures, plants, second, region, radius, neighbours, scale)
+    return Steps(compute, report, {"r_max": float(radius)})
