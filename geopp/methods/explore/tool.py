@@ -1,27 +1,42 @@
 """Start here: a guided analysis that says what kind of pattern this is, with a report."""
 
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from geopp._version import __version__
+from geopp.core.arrays import Column
 from geopp.core.errors import GeoppError
+from geopp.core.geometry.pattern import Pattern
 from geopp.methods.habitat.fit_intensity.inputs import Predictors
+from geopp.methods.habitat.fit_intensity.tool import fit_intensity
 from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Marks, Site, Types
+from geopp.toolkit.messages import muted, warn
 from geopp.toolkit.radii import RMax
+from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import Field
+from geopp.toolkit.reporting.figures import style
+from geopp.toolkit.reporting.figures.groups import draw_curve_table
+from geopp.toolkit.reporting.figures.maps import draw_pattern
 from geopp.toolkit.reporting.outputs import STUDY_REGION, Output
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import GLOBAL_TEST, tested_against
 from geopp.toolkit.significance import MonteCarlo
+from geopp.toolkit.text import count, density, quantity
 
-from . import text as wording
-from .covariates import check_covariates, covariate_steps
-from .figure import draw_overview
+from .diagnosis import grain_of
 from .headline import finding_of
 from .protocol import Protocol, attribute_steps
-from .steps import Answer, Steps
+from .steps import Answer, Step, Steps
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 _STEPS = Output(
     "findings",
@@ -89,17 +104,17 @@ def explore(
         site.pattern(types, marks)
     check_covariates(predictors, pattern)
     steps = Steps({**vars(site), **vars(test), "r_max": r_max}, unit)
-    steps.say("The data", *wording.data_checks(pattern, unit))
+    steps.say("The data", *data_checks(pattern, unit))
     conclusion = Protocol(pattern, steps, test, r_max).follow()
     overall, rings = (step.result for step in steps.taken[:2])
     if overall is None or rings is None:
         raise GeoppError(steps.taken[0].reason or steps.taken[1].reason)
     further = [*covariate_steps(steps, predictors), *attribute_steps(steps, types, marks)]
     verdict = " ".join([*conclusion.sentences, *further])
-    method = wording.methods_paragraph(pattern, steps.taken, test, unit)
-    steps.say("Cautions", *wording.cautions(steps.taken, test))
+    method = methods_paragraph(pattern, steps.taken, test, unit)
+    steps.say("Cautions", *cautions(steps.taken, test))
     steps.say("Methods, for a paper", method)
-    steps.say("References", *wording.references(steps.taken))
+    steps.say("References", *references(steps.taken))
     columns = {
         name: np.array(values, dtype=float if name == "p_value" else object)
         for name, values in zip(Answer._fields, zip(*steps.findings, strict=True), strict=True)
@@ -134,3 +149,129 @@ def explore(
         summary=summary,
         sections=steps.sections,
     )
+
+
+_HOW_TO_READ = (
+    "An interval that does not cross 1 is an effect that clumping alone does not explain. The "
+    "residual map shows what the covariates miss, and the curve whether clumping is left once they "
+    "are allowed for. For the shape of one effect, use covariate; for each species, use habitat."
+)
+
+
+def covariate_steps(steps: Steps, predictors: Predictors) -> list[str]:
+    """Fit a model of the covariates, if any were given, and return what it finds."""
+    if not any(vars(predictors).values()):
+        return []
+    return [steps.take("Covariates", _HOW_TO_READ, fit_intensity, **vars(predictors)).verdict]
+
+
+def check_covariates(predictors: Predictors, pattern: Pattern) -> None:
+    """Refuse a wrong name or attribute before the work."""
+    if any(vars(predictors).values()):
+        with muted():
+            predictors.over(pattern.region)
+
+
+_FEW_EVENTS = 50
+_SOURCES = {
+    "ripley": [
+        "Ripley, B. D. (1977). Modelling spatial patterns. Journal of the Royal Statistical "
+        "Society B 39: 172–212.",
+        "Goreaud, F. and Pélissier, R. (1999). On explicit formulas of edge effect correction "
+        "for Ripley's K-function. Journal of Vegetation Science 10: 433–438.",
+        "Wiegand, T. and Moloney, K. A. (2004). Rings, circles, and null-models for point "
+        "pattern analysis in ecology. Oikos 104: 209–229.",
+        "Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global "
+        "envelope tests for spatial processes. Journal of the Royal Statistical Society B 79: "
+        "381–404.",
+    ],
+    "covariates": [
+        "Waagepetersen, R. P. (2007). An estimating function approach to inference for "
+        "inhomogeneous Neyman–Scott processes. Biometrics 63: 252–258."
+    ],
+    "attributes": [
+        "Dale, M. R. T. and Fortin, M.-J. (2014). Spatial Analysis: A Guide for Ecologists, 2nd "
+        "edition. Cambridge University Press."
+    ],
+}
+
+
+def data_checks(pattern: Pattern, unit: str) -> list[str]:
+    """Describe the data, and what limits the analysis."""
+    spacing = pattern.intensity**-0.5
+    lines = [
+        f"There are {events_in(pattern, unit)}: {density(pattern.intensity, unit)}, or one "
+        f"every {quantity(spacing, unit)}. The analysis assumes that every event in the region "
+        "was mapped."
+    ]
+    if len(pattern) < _FEW_EVENTS:
+        lines.append(f"With fewer than {_FEW_EVENTS} events, only a strong pattern can be found.")
+    grain = grain_of(pattern)
+    if grain > spacing / 10:
+        lines.append(
+            f"The coordinates seem to be rounded to {quantity(grain, unit)}, so do not trust what "
+            "is found at distances near that."
+        )
+        warn(lines[-1])
+    return lines
+
+
+def cautions(steps: Sequence[Step], test: MonteCarlo) -> list[str]:
+    """Say what an exploratory analysis cannot show."""
+    tests = 2 + sum(bool(np.isfinite(step.p_value)) for step in steps)
+    return [
+        f"This is exploratory. It ran {count(tests, 'test')} and chose the later ones by the "
+        f"earlier. α = {test.alpha:g} is split between the first tests (Bonferroni), so a random "
+        "pattern is seldom "
+        "misread, but each step's own p-value takes no account of the others. Treat what it "
+        "finds as hypotheses, and test them on other plots.",
+        "A pattern does not prove a process. Clusters from dispersal and patches of good habitat "
+        "can look exactly alike, and only knowledge of the site can tell them apart.",
+        "Finding no departure does not show that a pattern is random, only that these data "
+        "cannot tell it from one.",
+    ]
+
+
+def methods_paragraph(pattern: Pattern, steps: Sequence[Step], test: MonteCarlo, unit: str) -> str:
+    """Write what was done, for a paper."""
+    later = " ".join(step.result.method for step in steps[2:] if step.result)
+    reach = steps[0].result.summary["r_max"] if steps[0].result else np.nan
+    method = f"{GLOBAL_TEST} of Myllymäki et al. (2017)"
+    tested = tested_against(test, "complete spatial randomness", method, "Both were")
+    return (
+        f"We analysed {events_in(pattern, unit)} with geopp {__version__}, following the "
+        "exploratory steps of Wiegand and Moloney (2004). L(r) = √(K/π) − r (Ripley 1977) and "
+        f"the O-ring statistic were estimated up to {quantity(reach, unit)} with the isotropic "
+        f"edge correction (Goreaud and Pélissier 1999).{tested} "
+        "We looked for a hard core from the least distance between events, and for "
+        "large-scale heterogeneity with a log-polynomial trend, the largest empty circles and a "
+        f"scan for the sparsest disc. {later}"
+    ).strip()
+
+
+def references(steps: Sequence[Step]) -> list[str]:
+    """List the literature behind the steps taken."""
+    has_attributes = any(step.tool in ("multitype", "marks") for step in steps)
+    sources = _SOURCES["ripley"] + (_SOURCES["attributes"] if has_attributes else [])
+    if any(step.tool == "fit_intensity" for step in steps):
+        sources += _SOURCES["covariates"]
+    return sorted(sources)
+
+
+def draw_overview(
+    figure: "Figure",
+    pattern: Pattern,
+    unit: str,
+    curves: Mapping[tuple[str, str], Mapping[str, Column]],
+    verdict: str,
+) -> None:
+    """Draw the map beside the curve that tells most."""
+    first, *others = style.panels(figure, 1, 3, (12, 4.3))
+    draw_pattern(first, pattern, unit)
+    for axes, (labels, curve), title in zip(
+        others, curves.items(), ["L", "O-ring statistic"], strict=True
+    ):
+        draw_curve_table(axes, curve)
+        style.label(axes, *labels, f"{title} against randomness")
+        style.legend(axes)
+    style.caption(figure, verdict)

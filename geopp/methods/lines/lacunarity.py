@@ -13,7 +13,6 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry.cells import Cells
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
-from geopp.methods.lines.reporting import mapped_transect
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import Envelope
@@ -39,7 +38,7 @@ from geopp.toolkit.text import quantity
 
 from .geometry import LineEvents
 from .inputs import TransectSite
-from .reporting import TRANSECT_ENTRIES
+from .reporting import TRANSECT_ENTRIES, mapped_transect
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

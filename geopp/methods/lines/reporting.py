@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geopp.core.inference.replicates import Pooling
-from geopp.methods.lines.inputs import Transect
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.reporting.curves import CurveText, Mapped
 from geopp.toolkit.reporting.fields import Field
@@ -18,7 +17,7 @@ from geopp.toolkit.reporting.wording import Wording
 from geopp.toolkit.text import count
 
 from .geometry import LineEvents
-from .inputs import ChosenEvents
+from .inputs import ChosenEvents, Transect
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

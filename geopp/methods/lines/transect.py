@@ -9,8 +9,6 @@ import numpy as np
 from geopp.core import runtime
 from geopp.core.arrays import Floats, ratio
 from geopp.core.inference.monte_carlo import Trials
-from geopp.methods.lines.inputs import Transect
-from geopp.methods.lines.reporting import mapped_transect
 from geopp.toolkit import limits
 from geopp.toolkit.declare import tool
 from geopp.toolkit.envelopes import Envelope, envelope_of
@@ -27,7 +25,7 @@ from geopp.toolkit.significance import EnvelopeTest, run_trials, tested_rows
 from geopp.toolkit.text import quantity
 
 from .geometry import LineEvents
-from .inputs import TransectSite, TwoOnTransect
+from .inputs import Transect, TransectSite, TwoOnTransect
 from .nulls import TransectNull
 from .reporting import (
     LINE_SUMMARY,
@@ -35,6 +33,7 @@ from .reporting import (
     SNAPPED_EVENTS,
     TRANSECT_ENTRIES,
     line_text,
+    mapped_transect,
 )
 
 _COUNTS_AT_ONCE = 1 << 20

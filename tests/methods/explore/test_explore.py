@@ -9,8 +9,7 @@ import pytest
 import geopp
 from benchmarks.known_patterns import READINGS, known_pattern
 from geopp.core.geometry.fixed_points import scattered_points
-from geopp.methods.explore.diagnosis import Core
-from geopp.methods.explore.estimator import INTEGRATION_POINTS, Gaps, SparseDisc, Trend
+from geopp.methods.explore.diagnosis import INTEGRATION_POINTS, Core, Gaps, SparseDisc, Trend
 from tests.support import AWKWARD, SAMPLES, plausible_false_alarms, random_points
 
 SQUARE = (0, 0, 100, 100)
