@@ -34,6 +34,7 @@ from geopp.toolkit.mismatches import stop_unless_accepted
 from geopp.toolkit.nulls.any_space import RandomLabelling
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii, RingWidth, rings_phrase, warn_of_reach
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
@@ -55,281 +56,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plants_at_risk(pattern: Pattern, first: Sequence[str], second: Sequence[str] | None) -> Pattern:
-    """Return the plants with the fate, with code 0, and those that were spared."""
-    if not second:
-        plants = type_and_rest(pattern, first)
-        rest = [
-            label for label in pattern.labels if label not in known_types(first, pattern.labels)
-        ]
-        if len(rest) > 1:
-            raise GeoppError(
-                f"Besides the fate, the plants have the values {listing(rest)}. Plants that were "
-                "never at risk, such as those not yet recruited or not found, must not count as "
-                "spared. Name the values that do in second (--second); the others are left out."
-            )
-        return plants
-    plants = two_groups(pattern, first, second)
-    is_named = is_of_type(pattern, named_types([*first, *second], pattern.labels))
-    if others := [pattern.labels[code] for code in np.unique(np.asarray(pattern.codes)[~is_named])]:
-        notice(
-            f"Left out {count(len(pattern) - len(plants), 'plant')} of {listing(others)}, neither "
-            "with the fate nor spared. They do not count as neighbours either."
-        )
-    return plants
-
-
-def adults_in(layer: Layer, plants: Pattern) -> Pattern:
-    """Return the adults in the plants' region."""
-    try:
-        return pattern_in(plants.region, layer, least=1)
-    except GeoppError as error:
-        raise error.after("In `around`: ") from None
-
-
-def check_apart(plants: Pattern, adults: Pattern) -> None:
-    """Refuse adults that are among the plants, more often than rounding would put them there."""
-    distances = cKDTree(plants.xy).query(adults.xy)[0]
-    shared = int(np.count_nonzero(distances <= shape_of(plants.region).tie))
-    if shared > max(len(adults) / 2, 1) and not _fill_nodes(plants):
-        stop_unless_accepted(
-            "stacked",
-            f"{shared:,} of {count(len(adults), 'point')} of around stand where one of the plants "
-            "does. An adult that is among the plants is its own neighbour, and its fate is "
-            "shuffled with theirs.",
-            "Filter the adults out of the plants.",
-        )
-
-
-def _fill_nodes(plants: Pattern) -> bool:
-    """Tell whether positions are so coarse that most places hold a plant anyway."""
-    lattice = lattice_of(plants.xy)
-    nodes = np.inf if lattice is None else plants.region.area / lattice.step**2
-    return len(np.unique(plants.xy, axis=0)) > nodes / 4
-
-
-def habitat_of_each(layer: Layer, value: str | None, plants: Pattern) -> Ints:
-    """Give each plant the number of its habitat. Plants in no polygon make up one more."""
-    names = np.arange(len(layer)).astype(str) if value is None else layer.texts(value)
-    codes, habitats = encoded(names)[1], np.full(len(plants), -1)
-    in_several = np.zeros(len(plants), bool)
-    for row, shape in enumerate([] if layer.shapes is None else layer.shapes):
-        runtime.check_cancelled()
-        if shape is None or shape.is_empty or not shape.envelope.area or not names[row]:
-            continue
-        inside = _rows_in(Region(shape), plants, layer.plane.slack)
-        is_free = habitats[inside] < 0
-        in_several[inside[~is_free & (habitats[inside] != codes[row])]] = True
-        habitats[inside[is_free]] = codes[row]
-    _check_cover(habitats < 0, in_several)
-    return np.unique(habitats, return_inverse=True)[1]
-
-
-def _rows_in(polygon: Region, plants: Pattern, slack: float) -> Ints:
-    """Find the plants in a polygon or on its border. They are in map order, so sorted by x."""
-    (left, _, right, _), margin = polygon.bounds, slack + shape_of(polygon).tolerance
-    start, stop = np.searchsorted(plants.xy[:, 0], [left - 2 * margin, right + 2 * margin])
-    xy = plants.xy[start:stop]
-    inside = polygon.contains(xy)
-    if slack:
-        inside |= polygon.boundary_distance(xy, 2 * slack) <= slack
-    return start + np.flatnonzero(inside)
-
-
-def _check_cover(in_none: Bools, in_several: Bools) -> None:
-    if in_none.all():
-        raise GeoppError("No plant lies in a polygon of habitats. Check the CRS of both layers.")
-    if in_none.any():
-        notice(
-            f"No polygon of habitats holds {count(int(in_none.sum()), 'plant')}, which were taken "
-            "as one more habitat."
-        )
-    if in_several.any():
-        notice(
-            f"Habitats overlap or meet at {count(int(in_several.sum()), 'plant')}, which went to "
-            "the first of those polygons in the layer."
-        )
-
-
-#: The curves, in the order of their rows.
-_CURVE_NAMES = ("p11", "p12", "crowding", "around")
-
-
-class FateCurves:
-    """An estimator for plants that stay in place while their fates change. Code 0 is the fate.
-
-    With S_ab the edge-weighted pairs in a ring from a plant of a to one of b, and S all of them,
-    p11 = S_11/S and p12 = S_12/S. Crowding is g_1,1+2 − g_2,1+2 (Raventós et al. 2010).
-    Any marks stand in for the fates in crowding and around the adults: see ``FateShuffling``.
-
-    >>> from geopp import Region
-    >>> row = Pattern([(4, 5), (5, 5), (6, 5)], Region.box(0, 0, 10, 10), ["dead", "dead", "live"])
-    >>> FateCurves(row, None, Rings.around(np.ones(1), 1), "none")(row)[:2].tolist()
-    [[0.5], [0.25]]
-    """
-
-    def __init__(
-        self, plants: Pattern, adults: Pattern | None, rings: Rings, correction: str
-    ) -> None:
-        self._rings, self._n = rings, len(plants)
-        self._n_fate = int(np.count_nonzero(plants.codes == 0))
-        self._to_g = plants.region.area / (len(plants) - 1) / rings.areas
-        self._among = FixedPairs(plants, None, rings.edges, correction)
-        self._from_adults = (
-            None if adults is None else FixedPairs(adults, plants, rings.edges, correction)
-        )
-        self._n_adults = 0 if adults is None else len(adults)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The curves that it estimates."""
-        return _CURVE_NAMES if self._from_adults else _CURVE_NAMES[:-1]
-
-    @property
-    def batch_size(self) -> int:
-        """The most patterns that one pass over the pairs can serve."""
-        return self._among.cases_at_once(8)
-
-    def __call__(self, plants: Pattern) -> Floats:
-        """Estimate the curves, a row each; NaN for a ring that holds no pair."""
-        return np.asarray(self.many([plants])[0])
-
-    def many(self, cases: Sequence[Pattern]) -> Floats:
-        """Estimate the curves of many labellings, along a new first axis."""
-        # A last labelling in which every plant has the fate gives the sums over all pairs.
-        fates = np.array([*(case.codes == 0 for case in cases), np.ones(self._n)], dtype=float)
-        patchy = fates.copy()
-        for row, case in enumerate(cases):
-            if case.marks is not None:
-                patchy[row] = case.marks
-        both = self._rings.across(self._among.product_sums(fates, fates))
-        centres = np.vstack([fates[:-1], patchy[:-1]])
-        of_fate, of_patchy = np.split(
-            self._rings.across(self._among.product_sums(centres, np.ones_like(centres))), 2
-        )
-        both, total = both[:-1], both[-1]
-        crowding = of_patchy / self._n_fate - (total - of_patchy) / (self._n - self._n_fate)
-        curves = [ratio(both, total), ratio(of_fate - both, total), crowding * self._to_g]
-        curves[2][:, total == 0] = np.nan
-        if self._from_adults:
-            adults = np.ones((len(fates), self._n_adults))
-            near = self._rings.across(self._from_adults.product_sums(adults, patchy))
-            curves.append(ratio(near[:-1], near[-1]))
-        return np.stack(curves, axis=1)
-
-    def under_random_labelling(self) -> Floats:
-        """Return the level of each curve if every plant is as likely to meet it."""
-        n, n_fate = self._n, self._n_fate
-        share = n_fate / n
-        levels = [share * (n_fate - 1) / (n - 1), share * (n - n_fate) / (n - 1), 0, share]
-        return np.array(levels[: len(self.names)])
-
-
-class FateShuffling(RandomLabelling):
-    """The fates shuffled within habitats and strata, so that each keeps its own rate.
-
-    A draw holds two labellings: the types are shuffled singly, and the marks, 1 for the fate, come
-    in patches like those of the data.
-    """
-
-    question = "Given where the plants are, were their fates assigned at random?"
-
-    def __init__(
-        self,
-        plants: Pattern,
-        adults: Pattern | None,
-        strata: Strata | None,
-        habitats: Layer | None,
-        habitats_value: str | None,
-        r_max: float,
-    ) -> None:
-        self._settings = {} if strata is None else strata.summary()
-        if habitats is not None:
-            classes, words = habitat_of_each(habitats, habitats_value, plants), "habitats"
-            self._settings["n_habitats"] = int(classes.max()) + 1
-            if strata is not None:
-                classes, words = crossed(classes, strata.classes), f"habitats and {strata.words}"
-            cure = "Use larger habitats, or name the attribute that groups them in habitats_value."
-            check_freedom(classes, np.asarray(plants.codes), words, cure)
-            strata = Strata(classes, words)
-        elif habitats_value is not None:
-            raise GeoppError("habitats_value needs habitats. Give the layer of polygons too.")
-        super().__init__(strata)
-        self._fates = 1.0 * (np.asarray(plants.codes) == 0)
-        self._patchy = PatchyShuffle(
-            plants,
-            self._fates,
-            None if strata is None else strata.classes,
-            _neighbours(plants, adults, r_max),
-        )
-
-    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
-        """Draw once. The positions are the same array, so their pairs can be reused."""
-        return replace_unchecked(
-            super().__call__(data, rng), marks=self._fates[self._patchy.donors(rng)]
-        )
-
-    def settings(self) -> dict[str, Any]:
-        """Return the numbers of habitats and strata, and how patchy the fate is."""
-        return self._settings | {"patchiness": self._patchy.patchiness}
-
-
-def _neighbours(plants: Pattern, adults: Pattern | None, r_max: float) -> Floats:
-    """Count the plants and the adults within a few distances of each plant, a column each."""
-    counts = []
-    for others in [plants] if adults is None else [plants, adults]:
-        tree = cKDTree(others.xy)
-        for reach in runtime.cancellable(r_max / np.array([16, 8, 4, 2])):
-            counts.append(tree.query_ball_point(plants.xy, reach, return_length=True))
-    return np.transpose(counts).astype(float)
-
-
-# One joint test of the curves that also answers for each curve on its own.
-#
-# Laid end to end, the curves would share one band. Once any curve made that test significant, the
-# others would often leave the band by chance, and each would read as a finding. So each curve is
-# ranked alone, and its p is adjusted by the least p among the curves (Westfall and Young 1993).
-
-
-class JointTest(NamedTuple):
-    """Envelopes that hold for all curves at once, each with its adjusted p."""
-
-    envelopes: list[Envelope]
-    p_value: float = np.nan
-    #: The least p that so few simulations allow.
-    least_p: float = np.nan
-
-
-def joint_test(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) -> JointTest:
-    """Test curves, a row each."""
-    each = [Trials(row, trials.simulated[:, k]) for k, row in enumerate(trials.observed)]
-    shown = [
-        envelope_of(r, one, np.full(len(r), level), test)
-        for one, level in zip(each, theory, strict=True)
-    ]
-    shares = {
-        k: global_p_values(np.vstack(each[k])[:, envelope.tested])
-        for k, envelope in enumerate(shown)
-        if not np.isnan(envelope.p_value)
-    }
-    if not shares:
-        return JointTest(shown)
-    least = np.sort(np.min([*shares.values()], axis=0))
-    adjusted = np.searchsorted(least, least, side="right") / len(least)
-    # Each curve is tested at the highest level that keeps the chance of any false alarm within α.
-    own_level = least[adjusted <= test.alpha * (1 + 1e-9)].max(initial=0.5 / len(least))
-    strict = replace(test, alpha=float(own_level), envelope="global")
-    for k, share in shares.items():
-        joint = envelope_of(r, each[k], shown[k].expected, strict)
-        shown[k] = replace(
-            replace(joint, level=test.alpha, test=test) if test.envelope == "global" else shown[k],
-            finding=joint.finding,
-            p_value=float(np.mean(least <= share[0])),
-        )
-    p_value = min(shown[k].p_value for k in shares)
-    return JointTest(shown, p_value, min(len(shares) / len(least), float(adjusted[0])))
-
-
 class Question(NamedTuple):
     """How one curve is titled and how it reads; {adults} stands for the name of that layer."""
 
@@ -344,6 +70,7 @@ class Question(NamedTuple):
     asked: str
 
 
+#: The curves, in the order of their rows.
 QUESTIONS = {
     "p11": Question(
         "p_clumping",
@@ -378,103 +105,6 @@ QUESTIONS = {
         "related to the distance from {adults}",
     ),
 }
-_NO_CAUSE = (
-    "This names no cause: such plants may also be smaller, or of other species. Name those "
-    "attributes in strata to allow for them."
-)
-
-
-def verdict_of(
-    envelopes: Mapping[str, Envelope],
-    joint: JointTest,
-    null: NullModel[Any],
-    fate: str,
-    adults: str,
-    unit: str,
-) -> Verdict:
-    """Answer each question. All answers come from the one joint test."""
-    test, subject = next(iter(envelopes.values())).test, f"the fate '{fate}' is"
-    asked = {
-        name: QUESTIONS[name].asked.format(adults=adults)
-        for name, one in envelopes.items()
-        if QUESTIONS[name].asked and one.tested.any()
-    }
-    finding = Finding(f"{subject} {', or '.join(asked.values())}", least_rank=len(envelopes))
-    if joint.least_p > test.alpha * (1 + 1e-9):
-        return Verdict(
-            f"There were too few simulations to test {count(len(envelopes), 'curve')} at α = "
-            f"{test.alpha:g}. Use at least {math.ceil(len(envelopes) / test.alpha - 1 - 1e-9):,}.",
-            finding._replace(null=null.description).decided(
-                "too_few_simulations" if test.simulations else "untested", joint.p_value
-            ),
-        )
-    findings, found = defaultdict(list), []
-    for name, one in envelopes.items():
-        for side, where in departures(one.finding):
-            way = (QUESTIONS[name].above if side > 0 else QUESTIONS[name].below).format(
-                adults=adults
-            )
-            findings[name].append(f"{way} {Wording().place(one.r, where, unit)}")
-            span = Wording().span(one.r, where, unit)
-            found.append(Departure(side, way, f"{subject} {way}", (fate, name), span))
-    answers = ". It is ".join(", and ".join(parts) for parts in findings.values())
-    reach = up_to(envelopes.values(), unit)
-    text, finding = verdict(
-        joint.p_value,
-        test,
-        null,
-        f"{sentence_case(subject)} {answers}",
-        finding._replace(departures=found, least_rank=1),  # the joint test has its own least p
-        f"global envelope test over {count(len(envelopes), 'curve')}",
-        scope=f", at distances{reach}",
-        reach=reach,
-    )
-    if findings and (unanswered := [asked[name] for name in asked if name not in findings]):
-        text += f" Nothing shows that it is {', or '.join(unanswered)}."
-    said = Verdict(text, finding._replace(least_rank=len(envelopes)))
-    is_open = "n_strata" not in null.settings() and {"crowding", "around"} & set(findings)
-    return said.cautioned("no_cause", _NO_CAUSE) if is_open else said
-
-
-REST = "#9A9A9A"
-
-
-def draw_fates(
-    figure: "Figure",
-    plants: Pattern,
-    adults: Pattern | None,
-    adults_name: str,
-    envelopes: Mapping[str, Envelope],
-    unit: str,
-    verdict: str,
-) -> None:
-    """Draw the map beside the curves."""
-
-    def draw_map(axes: "Axes") -> None:
-        size = 1.5 * dot_size(len(plants))
-        draw_region(axes, plants.region, unit, count(len(plants), "plant"))
-        for code, colour in [(1, REST), (0, ABOVE)]:
-            draw_points(axes, plants.xy[plants.codes == code], s=size, color=colour)
-            axes.scatter([], [], s=18, color=colour, label=literal(plants.labels[code]))
-        if adults is not None:
-            look = {
-                "s": 2 * dot_size(len(adults)),
-                "linewidths": 0.7,
-                "label": literal(adults_name.strip("'")),
-            }
-            draw_points(axes, adults.xy, color="none", edgecolors=INK, **look)
-        legend(axes)
-
-    titled = {
-        QUESTIONS[name].title.format(adults=adults_name)
-        + ("" if math.isnan(one.p_value) else f" p\u00a0=\u00a0{number(one.p_value)}"): one
-        for name, one in envelopes.items()
-    }
-    x_label = with_unit("Distance r", unit)
-    draw_curve_grid(figure, titled, x_label, "", verdict, draw_map, columns=2, share_y=False)
-    figure.set_size_inches(11.5, 6.2)
-    for axes, name in zip(figure.axes[1:], envelopes, strict=True):
-        axes.set_ylabel(QUESTIONS[name].y_label, fontsize=FONT_SIZE - 1)
 
 
 Fates = Annotated[
@@ -594,7 +224,7 @@ def fate(
     test: EnvelopeTest,
     second: Spared = None,
     strata: StrataNames = None,
-) -> ToolResult:
+) -> Plan:
     """Test whether a fate, such as death, is clumped, follows crowding, or is common near adults.
 
     The plants stay in place and their fates are shuffled, so clumping of the plants themselves
@@ -620,22 +250,329 @@ def fate(
     >>> result["curves"]["observed"].round(2).tolist()
     [0.5, 0.25, 3.98]
     """
-    plants, unit = in_map_order(plants_at_risk(site.pattern(types), first, second)), site.unit
-    adults = None if around is None else adults_in(around, plants)
+    plants, unit = in_map_order(_plants_at_risk(site.pattern(types), first, second)), site.unit
+    adults = None if around is None else _adults_in(around, plants)
     if adults is not None:
-        check_apart(plants, adults)
+        _check_disjoint(plants, adults)
     classes = strata_of(plants, strata, plants.codes, site.points)
     r = radii.for_pattern(plants)
     rings = Rings.around(r, ring_width)
     warn_of_reach(plants, float(r[-1]), unit)
     for others in [None] if adults is None else [None, adults.xy]:
         check_pairs(search_between(plants.xy, others, rings.edges[-1]), test.simulations)
-    model = FateShuffling(plants, adults, classes, habitats, habitats_value, float(r[-1]))
+    classes, settings = _with_habitats(plants, classes, habitats, habitats_value)
     estimator = FateCurves(plants, adults, rings, correction)
-    trials = run_trials(estimator, model, plants, test)
-    # Within classes the expected curves are not flat, and only simulations can tell them.
-    theory = estimator.under_random_labelling() * (1 if model.strata is None else np.nan)
-    joint = joint_test(r, trials, theory, test)
+
+    def compute() -> tuple[JointTest, FateShuffling]:
+        model = FateShuffling(plants, adults, classes, settings, float(r[-1]))
+        trials = run_trials(estimator, model, plants, test)
+        # Within classes the expected curves are not flat, and only simulations can tell them.
+        theory = estimator.under_random_labelling() * (1 if classes is None else np.nan)
+        return joint_test(r, trials, theory, test), model
+
+    return Steps(
+        compute,
+        lambda tested: _report(*tested, estimator, _adults_name(around), unit),
+        {"r_max": float(r[-1]), "ring_width": rings.width},
+    )
+
+
+def _plants_at_risk(
+    pattern: Pattern, first: Sequence[str], second: Sequence[str] | None
+) -> Pattern:
+    """Return the plants with the fate, with code 0, and those that were spared."""
+    if not second:
+        plants = type_and_rest(pattern, first)
+        rest = [
+            label for label in pattern.labels if label not in known_types(first, pattern.labels)
+        ]
+        if len(rest) > 1:
+            raise GeoppError(
+                f"Besides the fate, the plants have the values {listing(rest)}. Plants that were "
+                "never at risk, such as those not yet recruited or not found, must not count as "
+                "spared. Name the values that do in second (--second); the others are left out."
+            )
+        return plants
+    plants = two_groups(pattern, first, second)
+    is_named = is_of_type(pattern, named_types([*first, *second], pattern.labels))
+    if others := [pattern.labels[code] for code in np.unique(np.asarray(pattern.codes)[~is_named])]:
+        notice(
+            f"Left out {count(len(pattern) - len(plants), 'plant')} of {listing(others)}, neither "
+            "with the fate nor spared. They do not count as neighbours either."
+        )
+    return plants
+
+
+def _adults_in(layer: Layer, plants: Pattern) -> Pattern:
+    """Return the adults in the plants' region."""
+    try:
+        return pattern_in(plants.region, layer, least=1)
+    except GeoppError as error:
+        raise error.after("In `around`: ") from None
+
+
+def _check_disjoint(plants: Pattern, adults: Pattern) -> None:
+    """Refuse adults that are among the plants, more often than rounding would put them there."""
+    distances = cKDTree(plants.xy).query(adults.xy)[0]
+    shared = int(np.count_nonzero(distances <= shape_of(plants.region).tie))
+    if shared > max(len(adults) / 2, 1) and not _fill_nodes(plants):
+        stop_unless_accepted(
+            "stacked",
+            f"{shared:,} of {count(len(adults), 'point')} of around stand where one of the plants "
+            "does. An adult that is among the plants is its own neighbour, and its fate is "
+            "shuffled with theirs.",
+            "Filter the adults out of the plants.",
+        )
+
+
+def _fill_nodes(plants: Pattern) -> bool:
+    """Tell whether positions are so coarse that most places hold a plant anyway."""
+    lattice = lattice_of(plants.xy)
+    nodes = np.inf if lattice is None else plants.region.area / lattice.step**2
+    return len(np.unique(plants.xy, axis=0)) > nodes / 4
+
+
+def _with_habitats(
+    plants: Pattern, strata: Strata | None, habitats: Layer | None, habitats_value: str | None
+) -> tuple[Strata | None, dict[str, Any]]:
+    """Return the strata crossed with the habitats, and their entries in the summary."""
+    settings = {} if strata is None else strata.summary()
+    if habitats is None:
+        if habitats_value is not None:
+            raise GeoppError("habitats_value needs habitats. Give the layer of polygons too.")
+        return strata, settings
+    classes, words = _habitat_codes(habitats, habitats_value, plants), "habitats"
+    settings["n_habitats"] = int(classes.max()) + 1
+    if strata is not None:
+        classes, words = crossed(classes, strata.classes), f"habitats and {strata.words}"
+    cure = "Use larger habitats, or name the attribute that groups them in habitats_value."
+    check_freedom(classes, np.asarray(plants.codes), words, cure)
+    return Strata(classes, words), settings
+
+
+def _habitat_codes(layer: Layer, value: str | None, plants: Pattern) -> Ints:
+    """Give each plant the number of its habitat. Plants in no polygon make up one more."""
+    names = np.arange(len(layer)).astype(str) if value is None else layer.texts(value)
+    codes, habitats = encoded(names)[1], np.full(len(plants), -1)
+    in_several = np.zeros(len(plants), bool)
+    for row, shape in enumerate([] if layer.shapes is None else layer.shapes):
+        runtime.check_cancelled()
+        if shape is None or shape.is_empty or not shape.envelope.area or not names[row]:
+            continue
+        inside = _rows_in(Region(shape), plants, layer.plane.slack)
+        is_free = habitats[inside] < 0
+        in_several[inside[~is_free & (habitats[inside] != codes[row])]] = True
+        habitats[inside[is_free]] = codes[row]
+    _check_cover(habitats < 0, in_several)
+    return np.unique(habitats, return_inverse=True)[1]
+
+
+def _rows_in(polygon: Region, plants: Pattern, slack: float) -> Ints:
+    """Find the plants in a polygon or on its border. They are in map order, so sorted by x."""
+    (left, _, right, _), margin = polygon.bounds, slack + shape_of(polygon).tolerance
+    start, stop = np.searchsorted(plants.xy[:, 0], [left - 2 * margin, right + 2 * margin])
+    xy = plants.xy[start:stop]
+    inside = polygon.contains(xy)
+    if slack:
+        inside |= polygon.boundary_distance(xy, 2 * slack) <= slack
+    return start + np.flatnonzero(inside)
+
+
+def _check_cover(in_none: Bools, in_several: Bools) -> None:
+    if in_none.all():
+        raise GeoppError("No plant lies in a polygon of habitats. Check the CRS of both layers.")
+    if in_none.any():
+        notice(
+            f"No polygon of habitats holds {count(int(in_none.sum()), 'plant')}, which were taken "
+            "as one more habitat."
+        )
+    if in_several.any():
+        notice(
+            f"Habitats overlap or meet at {count(int(in_several.sum()), 'plant')}, which went to "
+            "the first of those polygons in the layer."
+        )
+
+
+class FateCurves:
+    """An estimator for plants that stay in place while their fates change. Code 0 is the fate.
+
+    With S_ab the edge-weighted pairs in a ring from a plant of a to one of b, and S all of them,
+    p11 = S_11/S and p12 = S_12/S. Crowding is g_1,1+2 − g_2,1+2 (Raventós et al. 2010).
+    Any marks stand in for the fates in crowding and around the adults: see ``FateShuffling``.
+
+    >>> from geopp import Region
+    >>> row = Pattern([(4, 5), (5, 5), (6, 5)], Region.box(0, 0, 10, 10), ["dead", "dead", "live"])
+    >>> FateCurves(row, None, Rings.around(np.ones(1), 1), "none")(row)[:2].tolist()
+    [[0.5], [0.25]]
+    """
+
+    def __init__(
+        self, plants: Pattern, adults: Pattern | None, rings: Rings, correction: str
+    ) -> None:
+        self.plants, self.adults, self.rings, self.correction = plants, adults, rings, correction
+        self._n = len(plants)
+        self._n_fate = int(np.count_nonzero(plants.codes == 0))
+        self._to_g = plants.region.area / (len(plants) - 1) / rings.areas
+        self._among = FixedPairs(plants, None, rings.edges, correction)
+        self._from_adults = (
+            None if adults is None else FixedPairs(adults, plants, rings.edges, correction)
+        )
+        self._n_adults = 0 if adults is None else len(adults)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The curves that it estimates."""
+        return tuple(name for name in QUESTIONS if name != "around" or self._from_adults)
+
+    @property
+    def batch_size(self) -> int:
+        """The most patterns that one pass over the pairs can serve."""
+        return self._among.cases_at_once(8)
+
+    def __call__(self, plants: Pattern) -> Floats:
+        """Estimate the curves, a row each; NaN for a ring that holds no pair."""
+        return np.asarray(self.many([plants])[0])
+
+    def many(self, cases: Sequence[Pattern]) -> Floats:
+        """Estimate the curves of many labellings, along a new first axis."""
+        # A last labelling in which every plant has the fate gives the sums over all pairs.
+        fates = np.array([*(case.codes == 0 for case in cases), np.ones(self._n)], dtype=float)
+        patchy = fates.copy()
+        for row, case in enumerate(cases):
+            if case.marks is not None:
+                patchy[row] = case.marks
+        both = self.rings.across(self._among.product_sums(fates, fates))
+        centres = np.vstack([fates[:-1], patchy[:-1]])
+        of_fate, of_patchy = np.split(
+            self.rings.across(self._among.product_sums(centres, np.ones_like(centres))), 2
+        )
+        both, total = both[:-1], both[-1]
+        crowding = of_patchy / self._n_fate - (total - of_patchy) / (self._n - self._n_fate)
+        curves = [ratio(both, total), ratio(of_fate - both, total), crowding * self._to_g]
+        curves[2][:, total == 0] = np.nan
+        if self._from_adults:
+            adults = np.ones((len(fates), self._n_adults))
+            near = self.rings.across(self._from_adults.product_sums(adults, patchy))
+            curves.append(ratio(near[:-1], near[-1]))
+        return np.stack(curves, axis=1)
+
+    def under_random_labelling(self) -> Floats:
+        """Return the level of each curve if every plant is as likely to meet it."""
+        n, n_fate = self._n, self._n_fate
+        share = n_fate / n
+        levels = [share * (n_fate - 1) / (n - 1), share * (n - n_fate) / (n - 1), 0, share]
+        return np.array(levels[: len(self.names)])
+
+
+class FateShuffling(RandomLabelling):
+    """The fates shuffled within habitats and strata, so that each keeps its own rate.
+
+    A draw holds two labellings: the types are shuffled singly, and the marks, 1 for the fate, come
+    in patches like those of the data.
+    """
+
+    question = "Given where the plants are, were their fates assigned at random?"
+
+    def __init__(
+        self,
+        plants: Pattern,
+        adults: Pattern | None,
+        strata: Strata | None,
+        settings: dict[str, Any],
+        r_max: float,
+    ) -> None:
+        self._settings = settings
+        super().__init__(strata)
+        self._fates = 1.0 * (np.asarray(plants.codes) == 0)
+        self._patchy = PatchyShuffle(
+            plants,
+            self._fates,
+            None if strata is None else strata.classes,
+            _neighbour_counts(plants, adults, r_max),
+        )
+
+    def __call__(self, data: Pattern, rng: np.random.Generator) -> Pattern:
+        """Draw once. The positions are the same array, so their pairs can be reused."""
+        return replace_unchecked(
+            super().__call__(data, rng), marks=self._fates[self._patchy.donors(rng)]
+        )
+
+    def settings(self) -> dict[str, Any]:
+        """Return the numbers of habitats and strata, and how patchy the fate is."""
+        return self._settings | {"patchiness": self._patchy.patchiness}
+
+
+def _neighbour_counts(plants: Pattern, adults: Pattern | None, r_max: float) -> Floats:
+    """Count the plants and the adults within a few distances of each plant, a column each."""
+    counts = []
+    for others in [plants] if adults is None else [plants, adults]:
+        tree = cKDTree(others.xy)
+        for reach in runtime.cancellable(r_max / np.array([16, 8, 4, 2])):
+            counts.append(tree.query_ball_point(plants.xy, reach, return_length=True))
+    return np.transpose(counts).astype(float)
+
+
+class JointTest(NamedTuple):
+    """Envelopes that hold for all curves at once, each with its adjusted p."""
+
+    envelopes: list[Envelope]
+    p_value: float = np.nan
+    #: The least p that so few simulations allow.
+    least_p: float = np.nan
+
+
+def joint_test(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) -> JointTest:
+    """Test curves, a row each, jointly and so that each also has an answer of its own.
+
+    Laid end to end, the curves would share one band. Once any curve made that test significant, the
+    others would often leave the band by chance, and each would read as a finding. So each curve is
+    ranked alone, and its p is adjusted by the least p among the curves (Westfall and Young 1993).
+    """
+    each = [Trials(row, trials.simulated[:, k]) for k, row in enumerate(trials.observed)]
+    shown = [
+        envelope_of(r, one, np.full(len(r), level), test)
+        for one, level in zip(each, theory, strict=True)
+    ]
+    shares = {
+        k: global_p_values(np.vstack(each[k])[:, envelope.tested])
+        for k, envelope in enumerate(shown)
+        if not np.isnan(envelope.p_value)
+    }
+    if not shares:
+        return JointTest(shown)
+    least = np.sort(np.min([*shares.values()], axis=0))
+    adjusted = np.searchsorted(least, least, side="right") / len(least)
+    # Each curve is tested at the highest level that keeps the chance of any false alarm within α.
+    own_level = least[adjusted <= test.alpha * (1 + 1e-9)].max(initial=0.5 / len(least))
+    strict = replace(test, alpha=float(own_level), envelope="global")
+    for k, share in shares.items():
+        joint = envelope_of(r, each[k], shown[k].expected, strict)
+        shown[k] = replace(
+            replace(joint, level=test.alpha, test=test) if test.envelope == "global" else shown[k],
+            finding=joint.finding,
+            p_value=float(np.mean(least <= share[0])),
+        )
+    p_value = min(shown[k].p_value for k in shares)
+    return JointTest(shown, p_value, min(len(shares) / len(least), float(adjusted[0])))
+
+
+_NO_CAUSE = (
+    "This names no cause: such plants may also be smaller, or of other species. Name those "
+    "attributes in strata to allow for them."
+)
+
+
+def _adults_name(around: Layer | None) -> str:
+    if around is None or around.name in ("", "around"):
+        return "the adults"
+    return f"'{around.name.rpartition(': ')[2]}'"  # the layer, without its file
+
+
+def _report(
+    joint: JointTest, model: FateShuffling, estimator: FateCurves, adults_name: str, unit: str
+) -> ToolResult:
+    plants, adults, rings = estimator.plants, estimator.adults, estimator.rings
+    r, test, correction = joint.envelopes[0].r, joint.envelopes[0].test, estimator.correction
     envelopes = dict(zip(estimator.names, joint.envelopes, strict=True))
     if thin := [name for name, one in envelopes.items() if not one.tested.all()]:
         notice(
@@ -643,13 +580,10 @@ def fate(
             "Raise ring_width."
         )
     name, n_fate = plants.labels[0], int(np.count_nonzero(plants.codes == 0))
-    adults_name = "the adults"
-    if around is not None and around.name not in ("", "around"):
-        adults_name = f"'{around.name.rpartition(': ')[2]}'"  # the layer, without its file
-    verdict, finding = verdict_of(envelopes, joint, model, name, adults_name, unit)
+    said = _verdict(envelopes, joint, model, name, adults_name, unit)
     near = "" if adults is None else f", and its share around {count(len(adults), 'adult')},"
     return ToolResult(
-        verdict=verdict,
+        verdict=said.text,
         method=(
             f"Of {events_in(plants, unit)}, {n_fate:,} have the fate '{name}'. Its mark "
             f"connections p₁₁ and p₁₂ and the difference g₁,₁₊₂ − g₂,₁₊₂{near} were estimated in "
@@ -665,16 +599,16 @@ def fate(
             STUDY_REGION.name: Layer.of_region(plants.region),
         },
         draw=partial(
-            draw_fates,
+            _draw,
             plants=plants,
             adults=adults,
             adults_name=adults_name,
             envelopes=envelopes,
             unit=unit,
-            verdict=verdict,
+            verdict=said.text,
         ),
         p_value=joint.p_value,
-        finding=finding,
+        finding=said.finding,
         summary={
             "first": name,
             "n_first": n_fate,
@@ -688,3 +622,96 @@ def fate(
             "envelope": test.envelope,
         },
     )
+
+
+def _verdict(
+    envelopes: Mapping[str, Envelope],
+    joint: JointTest,
+    null: NullModel[Any],
+    fate: str,
+    adults: str,
+    unit: str,
+) -> Verdict:
+    """Answer each question. All answers come from the one joint test."""
+    test, subject = next(iter(envelopes.values())).test, f"the fate '{fate}' is"
+    asked = {
+        name: QUESTIONS[name].asked.format(adults=adults)
+        for name, one in envelopes.items()
+        if QUESTIONS[name].asked and one.tested.any()
+    }
+    finding = Finding(f"{subject} {', or '.join(asked.values())}", least_rank=len(envelopes))
+    if joint.least_p > test.alpha * (1 + 1e-9):
+        return Verdict(
+            f"There were too few simulations to test {count(len(envelopes), 'curve')} at α = "
+            f"{test.alpha:g}. Use at least {math.ceil(len(envelopes) / test.alpha - 1 - 1e-9):,}.",
+            finding._replace(null=null.description).decided(
+                "too_few_simulations" if test.simulations else "untested", joint.p_value
+            ),
+        )
+    findings, found = defaultdict(list), []
+    for name, one in envelopes.items():
+        for side, where in departures(one.finding):
+            way = (QUESTIONS[name].above if side > 0 else QUESTIONS[name].below).format(
+                adults=adults
+            )
+            findings[name].append(f"{way} {Wording().place(one.r, where, unit)}")
+            span = Wording().span(one.r, where, unit)
+            found.append(Departure(side, way, f"{subject} {way}", (fate, name), span))
+    answers = ". It is ".join(", and ".join(parts) for parts in findings.values())
+    reach = up_to(envelopes.values(), unit)
+    text, finding = verdict(
+        joint.p_value,
+        test,
+        null,
+        f"{sentence_case(subject)} {answers}",
+        finding._replace(departures=found, least_rank=1),  # the joint test has its own least p
+        f"global envelope test over {count(len(envelopes), 'curve')}",
+        scope=f", at distances{reach}",
+        reach=reach,
+    )
+    if findings and (unanswered := [asked[name] for name in asked if name not in findings]):
+        text += f" Nothing shows that it is {', or '.join(unanswered)}."
+    said = Verdict(text, finding._replace(least_rank=len(envelopes)))
+    is_open = "n_strata" not in null.settings() and {"crowding", "around"} & set(findings)
+    return said.cautioned("no_cause", _NO_CAUSE) if is_open else said
+
+
+_SPARED_COLOUR = "#9A9A9A"
+
+
+def _draw(
+    figure: "Figure",
+    plants: Pattern,
+    adults: Pattern | None,
+    adults_name: str,
+    envelopes: Mapping[str, Envelope],
+    unit: str,
+    verdict: str,
+) -> None:
+    """Draw the map beside the curves."""
+
+    def draw_map(axes: "Axes") -> None:
+        size = 1.5 * dot_size(len(plants))
+        draw_region(axes, plants.region, unit, count(len(plants), "plant"))
+        for code, colour in [(1, _SPARED_COLOUR), (0, ABOVE)]:
+            draw_points(axes, plants.xy[plants.codes == code], s=size, color=colour)
+            axes.scatter([], [], s=18, color=colour, label=literal(plants.labels[code]))
+        if adults is not None:
+            look = {
+                "s": 2 * dot_size(len(adults)),
+                "linewidths": 0.7,
+                "label": literal(adults_name.strip("'")),
+            }
+            draw_points(axes, adults.xy, color="none", edgecolors=INK, **look)
+        legend(axes)
+
+    titled = {
+        QUESTIONS[name].title.format(adults=adults_name)
+        + ("" if math.isnan(one.p_value) else f" p\u00a0=\u00a0{number(one.p_value)}"): one
+        for name, one in envelopes.items()
+    }
+    x_label = with_unit("Distance r", unit)
+    draw_curve_grid(figure, titled, x_label, "", verdict, draw_map, columns=2, share_y=False)
+    figure.set_size_inches(11.5, 6.2)
+    for axes, name in zip(figure.axes[1:], envelopes, strict=True):
+        axes.set_ylabel(QUESTIONS[name].y_label, fontsize=FONT_SIZE - 1)

@@ -18,17 +18,16 @@ from geopp.core.statistics.radii import Rings
 from geopp.core.statistics.search import search_between
 from geopp.core.statistics.second_order import curve_from_k
 from geopp.toolkit.declare import tool
-from geopp.toolkit.envelopes import envelope_of, warn_of_untested
+from geopp.toolkit.envelopes import Envelope, envelope_of, warn_of_untested
 from geopp.toolkit.estimators import PairCorrection, check_pairs, correction_phrase
-from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import FixedSite, Marks
 from geopp.toolkit.inputs.strata import Strata, StrataNames, strata_of
 from geopp.toolkit.inputs.two_types import TwoTypes
-from geopp.toolkit.messages import warn
 from geopp.toolkit.nulls.any_space import MarkShuffling
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii, RingWidth, rings_phrase
-from geopp.toolkit.reporting.curves import CurveText, events_in, tested_curve
+from geopp.toolkit.reporting.curves import CurveText, Mapped, curve_report, events_in
 from geopp.toolkit.reporting.figures.maps import dot_size, draw_points, draw_region
 from geopp.toolkit.reporting.figures.style import legend, literal, with_unit
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, INK, MUTED, PALETTE, STUDY_REGION
@@ -41,6 +40,114 @@ from .patches import PatchyShuffle
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+Statistic = Annotated[
+    Literal["correlation", "variogram", "K", "L", "r_mark", "moran"],
+    Option(
+        "Statistic",
+        "The correlation shows whether neighbours are large or small, the variogram whether they "
+        "are alike. K and L add up the products of marks within each distance. The r-mark "
+        "function is the mean mark of events that have a neighbour at each distance, and the "
+        "Moran-type I is the correlation between the two marks.",
+        choices={
+            "correlation": "Mark correlation: are neighbours large or small?",
+            "variogram": "Mark variogram: are neighbours alike?",
+            "K": "Mark-weighted K",
+            "L": "Mark-weighted L",
+            "r_mark": "r-mark function: are events with a neighbour large or small?",
+            "moran": "Moran-type I: are the marks of neighbours correlated?",
+        },
+    ),
+]
+MarkNull = Annotated[
+    Literal["random_labelling"],
+    Option(
+        "Null model",
+        "The positions stay fixed and the marks are shuffled; with two patterns, within each, "
+        "and in patches like its own.",
+        choices={"random_labelling": "Random labelling: places fixed, marks shuffled"},
+        advanced=True,
+    ),
+]
+
+
+@tool(
+    "Mark correlation, variogram, K and L",
+    "Marks",
+    [CURVE, STUDY_REGION],
+    tags=["diameter", "size", "height", "competition", "autocorrelation", "marked", "Moran"],
+    summary=CURVE_SUMMARY,
+    entries={
+        "mean_mark": "The mean of the marks of one pattern.",
+        "mark_variance": "Their variance.",
+        "mean_mark_first": "With two patterns, the mean mark of pattern 1.",
+        "mean_mark_second": "The mean mark of pattern 2.",
+    },
+)
+def marks(
+    *,
+    site: FixedSite,
+    marks: Marks,
+    statistic: Statistic = "correlation",
+    two_types: TwoTypes,
+    radii: Radii,
+    correction: PairCorrection = "isotropic",
+    ring_width: RingWidth = None,
+    null: MarkNull = "random_labelling",
+    test: EnvelopeTest,
+    strata: StrataNames = None,
+) -> Plan:
+    """Test whether a measurement, such as diameter, depends on where the other events are.
+
+    It looks at the marks of all pairs of events at each distance, and compares them with the same
+    marks shuffled among the same positions. So clumping of the events themselves does not count.
+    Give types, or a second layer, to use only the pairs between two patterns. If sizes differ
+    between species or soils, name those attributes as strata, and each class keeps its own.
+
+    The correlation is 1 by chance. Below the envelope, events at that distance are smaller than
+    usual, as under competition; above it they are larger. The variogram equals the variance of the
+    marks by chance, and is lower where neighbours are alike. Mark-weighted K and L also carry the
+    clumping of the events, so read them against the envelope and not against 0. The r-mark
+    function is 1 by chance, and 0.8 where events with a neighbour at that distance are 20% smaller
+    than the mean. The Moran-type I is about 0 by chance, and positive where neighbours are alike.
+
+    Sources: Penttinen, Stoyan and Henttonen (1992); Schlather, Ribeiro and Diggle (2004);
+    Dale and Fortin (2014).
+
+    Examples
+    --------
+    >>> import geopp
+    >>> pair = geopp.Pattern([(4, 5), (6, 5)], geopp.Region.box(0, 0, 10, 10), marks=[10, 30])
+    >>> result = geopp.marks(pair, marks="mark", statistic="variogram", radii=[2], simulations=0)
+    >>> result["curve"]["observed"].tolist()
+    [200.0]
+    """
+    pattern = in_map_order(
+        two_types.pattern(site, marks) if two_types.chosen else site.pattern(marks=marks)
+    )
+    r = radii.for_pattern(pattern)
+    estimator = MarkFunction(statistic, pattern, r, correction, ring_width)
+    _check_marks(estimator, marks, test)
+    classes = strata_of(pattern, strata, pattern.marks, site.points, two_types.second_points)
+    summary = {"statistic": statistic, "correction": correction, **_summary(estimator, pattern)}
+
+    # Fitting the null model's patches, and K's expected curve, are too costly for a CurveTest.
+    def compute() -> tuple[Envelope, MarkShuffling]:
+        model = PatchyMarks(pattern, classes) if two_types.chosen else MarkShuffling(classes)
+        trials = run_trials(estimator, model, pattern, test)
+        return envelope_of(r, trials, estimator.under_random_marks(pattern), test), model
+
+    def report(tested: tuple[Envelope, MarkShuffling]) -> ToolResult:
+        envelope, model = tested
+        warn_of_untested(envelope, "no pair of events lies in those rings. Raise ring_width.")
+        text = _curve_text(estimator, pattern, marks, correction, site.unit)
+        draw_map = partial(_draw_marks, pattern=pattern, unit=site.unit, name=marks)
+        mapped = replace(Mapped.of(pattern, site.unit), draw_map=draw_map)
+        result = curve_report(envelope, model, text, mapped)
+        return replace(result, summary=summary | dict(result.summary))
+
+    return Steps(compute, report, {"r_max": float(r[-1]), **summary})
 
 
 class MarkFunction:
@@ -160,7 +267,7 @@ def _marks_of(pattern: Pattern) -> tuple[Floats, Floats]:
     return marks[pattern.codes == 0], marks[pattern.codes == 1]
 
 
-def check_marks(estimator: MarkFunction, name: str, test: EnvelopeTest) -> None:
+def _check_marks(estimator: MarkFunction, name: str, test: EnvelopeTest) -> None:
     """Refuse marks that the statistic cannot use."""
     first, second = estimator.first, estimator.second
     sides = [np.asarray(side.marks) for side in (first, second) if side is not None]
@@ -185,7 +292,7 @@ def check_marks(estimator: MarkFunction, name: str, test: EnvelopeTest) -> None:
 
 
 class PatchyMarks(MarkShuffling):
-    """Each pattern's marks dealt out in patches like its own, regardless of the other pattern.
+    """Each pattern's marks permuted in patches like its own, regardless of the other pattern.
 
     If both have patches, some of these overlap by chance, which single shuffles would not show.
     """
@@ -220,10 +327,10 @@ _LABELS = {
 }
 
 
-def text_of(
+def _curve_text(
     estimator: MarkFunction, pattern: Pattern, name: str, correction: str, unit: str
 ) -> CurveText:
-    """Put words to the curve."""
+    """Return the titles, the methods text and the wording of the verdict."""
     title, symbol, power = _LABELS[estimator.statistic]
     between = " from {} to {}".format(*pattern.labels) if pattern.labels else ""
     rings = f" and {rings_phrase(estimator.rings, unit)}" if estimator.rings else ""
@@ -253,7 +360,7 @@ def _wording(statistic: str, labels: tuple[str, ...], name: str) -> Wording:
     return wording._replace(higher=wording.clause(wording.above).removesuffix(" than expected"))
 
 
-def draw_marks(axes: "Axes", pattern: Pattern, unit: str, name: str) -> None:
+def _draw_marks(axes: "Axes", pattern: Pattern, unit: str, name: str) -> None:
     """Map each event as a dot that widens with its mark, coloured by type if there are types."""
     marks = np.asarray(pattern.marks)
     low, high = float(marks.min()), float(marks.max())
@@ -272,115 +379,6 @@ def draw_marks(axes: "Axes", pattern: Pattern, unit: str, name: str) -> None:
     for value in np.unique(np.linspace(low, high, 3)):
         axes.scatter([], [], s=area(value), color=MUTED, linewidths=0, label=number(value, 4))
     legend(axes, 5 if sum(map(len, pattern.labels)) < 24 else 2)
-
-
-Statistic = Annotated[
-    Literal["correlation", "variogram", "K", "L", "r_mark", "moran"],
-    Option(
-        "Statistic",
-        "The correlation shows whether neighbours are large or small, the variogram whether they "
-        "are alike. K and L add up the products of marks within each distance. The r-mark "
-        "function is the mean mark of events that have a neighbour at each distance, and the "
-        "Moran-type I is the correlation between the two marks.",
-        choices={
-            "correlation": "Mark correlation: are neighbours large or small?",
-            "variogram": "Mark variogram: are neighbours alike?",
-            "K": "Mark-weighted K",
-            "L": "Mark-weighted L",
-            "r_mark": "r-mark function: are events with a neighbour large or small?",
-            "moran": "Moran-type I: are the marks of neighbours correlated?",
-        },
-    ),
-]
-MarkNull = Annotated[
-    Literal["random_labelling"],
-    Option(
-        "Null model",
-        "The positions stay fixed and the marks are shuffled; with two patterns, within each, "
-        "and in patches like its own.",
-        choices={"random_labelling": "Random labelling: places fixed, marks shuffled"},
-        advanced=True,
-    ),
-]
-
-
-@tool(
-    "Mark correlation, variogram, K and L",
-    "Marks",
-    [CURVE, STUDY_REGION],
-    tags=["diameter", "size", "height", "competition", "autocorrelation", "marked", "Moran"],
-    summary=CURVE_SUMMARY,
-    entries={
-        "mean_mark": "The mean of the marks of one pattern.",
-        "mark_variance": "Their variance.",
-        "mean_mark_first": "With two patterns, the mean mark of pattern 1.",
-        "mean_mark_second": "The mean mark of pattern 2.",
-    },
-)
-def marks(
-    *,
-    site: FixedSite,
-    marks: Marks,
-    statistic: Statistic = "correlation",
-    two_types: TwoTypes,
-    radii: Radii,
-    correction: PairCorrection = "isotropic",
-    ring_width: RingWidth = None,
-    null: MarkNull = "random_labelling",
-    test: EnvelopeTest,
-    strata: StrataNames = None,
-) -> ToolResult:
-    """Test whether a measurement, such as diameter, depends on where the other events are.
-
-    It looks at the marks of all pairs of events at each distance, and compares them with the same
-    marks shuffled among the same positions. So clumping of the events themselves does not count.
-    Give types, or a second layer, to use only the pairs between two patterns. If sizes differ
-    between species or soils, name those attributes as strata, and each class keeps its own.
-
-    The correlation is 1 by chance. Below the envelope, events at that distance are smaller than
-    usual, as under competition; above it they are larger. The variogram equals the variance of the
-    marks by chance, and is lower where neighbours are alike. Mark-weighted K and L also carry the
-    clumping of the events, so read them against the envelope and not against 0. The r-mark
-    function is 1 by chance, and 0.8 where events with a neighbour at that distance are 20% smaller
-    than the mean. The Moran-type I is about 0 by chance, and positive where neighbours are alike.
-
-    Sources: Penttinen, Stoyan and Henttonen (1992); Schlather, Ribeiro and Diggle (2004);
-    Dale and Fortin (2014).
-
-    Examples
-    --------
-    >>> import geopp
-    >>> pair = geopp.Pattern([(4, 5), (6, 5)], geopp.Region.box(0, 0, 10, 10), marks=[10, 30])
-    >>> result = geopp.marks(pair, marks="mark", statistic="variogram", radii=[2], simulations=0)
-    >>> result["curve"]["observed"].tolist()
-    [200.0]
-    """
-    pattern = in_map_order(
-        two_types.pattern(site, marks) if two_types.chosen else site.pattern(marks=marks)
-    )
-    r = radii.for_pattern(pattern)
-    estimator = MarkFunction(statistic, pattern, r, correction, ring_width)
-    check_marks(estimator, marks, test)
-    if ring_width is not None and estimator.rings is None:
-        warn(f"ring_width has no effect on {statistic}; it is for the statistics in rings.")
-    classes = strata_of(pattern, strata, pattern.marks, site.points, two_types.second_points)
-    model = PatchyMarks(pattern, classes) if two_types.chosen else MarkShuffling(classes)
-    envelope = envelope_of(
-        r, run_trials(estimator, model, pattern, test), estimator.under_random_marks(pattern), test
-    )
-    warn_of_untested(envelope, "no pair of events lies in those rings. Raise ring_width.")
-    result = tested_curve(
-        envelope,
-        model,
-        text_of(estimator, pattern, marks, correction, site.unit),
-        site.unit,
-        n=len(pattern),
-        area=pattern.region.area,
-        draw_map=partial(draw_marks, pattern=pattern, unit=site.unit, name=marks),
-        tables={STUDY_REGION.name: Layer.of_region(pattern.region)},
-        summary={"statistic": statistic, "correction": correction, **_summary(estimator, pattern)},
-    )
-    return replace(result, pattern=pattern)
 
 
 def _summary(estimator: MarkFunction, pattern: Pattern) -> dict[str, Any]:

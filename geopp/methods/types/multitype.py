@@ -35,6 +35,7 @@ from geopp.toolkit.nulls.settings import ModelSettings
 from geopp.toolkit.nulls.window import cap_radii, default_ring_width
 from geopp.toolkit.options import Option, in_order
 from geopp.toolkit.partition import run_partition
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii, RingWidth
 from geopp.toolkit.reporting.curves import events_in, how_tested
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, P_VALUES, PAIR_FIELDS, PART, REASON
@@ -58,71 +59,6 @@ PAIRS = Output(
 TESTS = Output(
     "tests", "Envelope test of each curve", optional=True, columns=PART | P_VALUES | REASON
 )
-
-
-def result_of(
-    analysis: PartitionAnalysis,
-    statistic: str,
-    how: str,
-    scales: list[str],
-    unit: str,
-    summary: dict[str, Any],
-) -> ToolResult:
-    """Gather the tables, the verdict and the figure."""
-    pattern, test, model, tested = analysis.pattern, analysis.test, analysis.model, analysis.tested
-    name, whole = {"omega": "Ω"}.get(statistic, statistic), tested.envelopes[0]
-    method = (
-        f"{name} of {count(len(pattern.labels), 'type')}, {events_in(pattern, unit)}, {how}. "
-        f"{how_tested(whole, model, unit)}"
-    )
-    tables = {CURVES.name: Layer(analysis.curves())}
-    draw_beside = partial(draw_pattern, pattern=pattern, unit=unit)
-    if statistic == "I":
-        wording = Wording(
-            "The types are", "more mixed", "more segregated", cumulative=True, between_types=True
-        )
-        (verdict, finding), p_value = curve_verdict(whole, model, unit, wording), whole.p_value
-    else:
-        (verdict, finding), p_value = analysis.verdict(unit), analysis.p_value
-        tables[PAIRS.name] = Layer(analysis.pairs())
-        method += (
-            f" The verdict compares each {'type' if statistic == 'omega' else 'pair of types'}, "
-            f"within {and_list(scales)} {unit}, with the largest standardised deviation in each "
-            "simulation (Westfall and Young 1993)."
-            if test.simulations > 0
-            else ""
-        )
-    if test.simulations:
-        tables[TESTS.name] = Layer(analysis.tests())
-        if bare := len(tested.observed) - len(tested.envelopes):
-            notice(
-                f"{count(bare, 'curve')} of pairs of the less common types have no envelope. They "
-                "are tested in the table of pairs; use cross for the envelope of one."
-            )
-    if np.isnan(tested.observed).any():
-        warn("Some curves have no value at some or all radii; the column 'reason' says why.")
-    draw = partial(
-        draw_curve_grid,
-        envelopes=analysis.panels(),
-        x_label=with_unit("Distance r", unit),
-        y_label=with_unit(f"{name}(r)", unit, DIMENSIONS.get(statistic, 0)),
-        verdict=verdict,
-        draw_beside=draw_beside if statistic in ("omega", "I") else analysis.map_of_pairs(),
-        share_y=False,
-    )
-    tables[STUDY_REGION.name] = Layer.of_region(pattern.region)
-    return ToolResult(
-        verdict=verdict,
-        method=method,
-        n=len(pattern),
-        pattern=pattern,
-        area=pattern.region.area,
-        tables=tables,
-        draw=draw,
-        p_value=p_value,
-        finding=finding,
-        summary=summary,
-    )
 
 
 Statistic = Annotated[
@@ -215,7 +151,7 @@ def multitype(
     ring_width: RingWidth = None,
     test: EnvelopeTest,
     strata: StrataNames = None,
-) -> ToolResult:
+) -> Plan:
     """Split a pattern by its types, and find the types that attract or repel each other.
 
     Use it on a map of several or hundreds of species. It gives a curve for all events, for all
@@ -258,13 +194,9 @@ def multitype(
             f"The null model {null} keeps each type as it is, so it cannot test Ω. Use csr or "
             "random_labelling."
         )
-    if test.simulations and null == "csr" and statistic != "omega" and len(pattern.labels) > 2:
-        doubt_if_any_clumped(model, pattern, unit, "Set null to independence.")
-    if ring_width is not None and statistic not in ("g", "omega"):
-        warn(f"ring_width has no effect on {statistic}; it is for g and omega.")
     estimator: NearestPartition | PairPartition
     if statistic in NEAREST_STATISTICS:
-        estimator = _nearest(statistic, pattern, abundant, radii, edges, test)
+        estimator = _nearest_partition(statistic, pattern, abundant, radii, edges, test)
         how, settings = empty_space_phrase(estimator.space, unit), estimator.space.summary()
     else:
         r = radii.for_pattern(pattern)
@@ -273,14 +205,8 @@ def multitype(
         check_second_order(base, pattern, None, test.simulations)
         is_fixed = null == "random_labelling" and test.simulations > 0
         estimator = PairPartition(statistic, base, pattern if is_fixed else None)
-        how, settings = (
-            second_order_phrase(base, unit),
-            {"ring_width": base.rings.width} if base.rings else {},
-        )
-    tested = run_partition(estimator, pattern, abundant, model, test)
-    analysis = PartitionAnalysis(
-        tested, pattern, estimator.radii, estimator.under_randomness(), model, test
-    )
+        how = second_order_phrase(base, unit)
+        settings = {"ring_width": base.rings.width} if base.rings else {}
     summary = {
         "statistic": statistic,
         "correction": edges,
@@ -291,10 +217,22 @@ def multitype(
         **setup_summary(test, model),
         "envelope": test.envelope,
     }
-    return result_of(analysis, statistic, how, [number(r) for r in estimator.scales], unit, summary)
+
+    def compute() -> PartitionAnalysis:
+        if test.simulations and null == "csr" and statistic != "omega" and len(pattern.labels) > 2:
+            doubt_if_any_clumped(model, pattern, unit, "Set null to independence.")
+        tested = run_partition(estimator, pattern, abundant, model, test)
+        theory = estimator.under_randomness()
+        return PartitionAnalysis(tested, pattern, estimator.radii, theory, model, test)
+
+    scales = [number(r) for r in estimator.scales]
+    report = partial(
+        _report, statistic=statistic, how=how, scales=scales, unit=unit, summary=summary
+    )
+    return Steps(compute, report, summary)
 
 
-def _nearest(
+def _nearest_partition(
     statistic: str,
     pattern: Pattern,
     abundant: Bools,
@@ -314,3 +252,68 @@ def _nearest(
         searches * (test.simulations + 1.0), "Lower simulations, or use L or g."
     )
     return NearestPartition(statistic, space, abundant)
+
+
+def _report(
+    analysis: PartitionAnalysis,
+    statistic: str,
+    how: str,
+    scales: list[str],
+    unit: str,
+    summary: dict[str, Any],
+) -> ToolResult:
+    """Gather the tables, the verdict and the figure."""
+    pattern, test, model, tested = analysis.pattern, analysis.test, analysis.model, analysis.tested
+    name, whole = {"omega": "Ω"}.get(statistic, statistic), tested.envelopes[0]
+    method = (
+        f"{name} of {count(len(pattern.labels), 'type')}, {events_in(pattern, unit)}, {how}. "
+        f"{how_tested(whole, model, unit)}"
+    )
+    tables = {CURVES.name: Layer(analysis.curves())}
+    draw_beside = partial(draw_pattern, pattern=pattern, unit=unit)
+    if statistic == "I":
+        wording = Wording(
+            "The types are", "more mixed", "more segregated", cumulative=True, between_types=True
+        )
+        (verdict, finding), p_value = curve_verdict(whole, model, unit, wording), whole.p_value
+    else:
+        (verdict, finding), p_value = analysis.verdict(unit), analysis.p_value
+        tables[PAIRS.name] = Layer(analysis.pairs())
+        method += (
+            f" The verdict compares each {'type' if statistic == 'omega' else 'pair of types'}, "
+            f"within {and_list(scales)} {unit}, with the largest standardised deviation in each "
+            "simulation (Westfall and Young 1993)."
+            if test.simulations > 0
+            else ""
+        )
+    if test.simulations:
+        tables[TESTS.name] = Layer(analysis.tests())
+        if bare := len(tested.observed) - len(tested.envelopes):
+            notice(
+                f"{count(bare, 'curve')} of pairs of the less common types have no envelope. They "
+                "are tested in the table of pairs; use cross for the envelope of one."
+            )
+    if np.isnan(tested.observed).any():
+        warn("Some curves have no value at some or all radii; the column 'reason' says why.")
+    draw = partial(
+        draw_curve_grid,
+        envelopes=analysis.panels(),
+        x_label=with_unit("Distance r", unit),
+        y_label=with_unit(f"{name}(r)", unit, DIMENSIONS.get(statistic, 0)),
+        verdict=verdict,
+        draw_beside=draw_beside if statistic in ("omega", "I") else analysis.map_of_pairs(),
+        share_y=False,
+    )
+    tables[STUDY_REGION.name] = Layer.of_region(pattern.region)
+    return ToolResult(
+        verdict=verdict,
+        method=method,
+        n=len(pattern),
+        pattern=pattern,
+        area=pattern.region.area,
+        tables=tables,
+        draw=draw,
+        p_value=p_value,
+        finding=finding,
+        summary=summary,
+    )

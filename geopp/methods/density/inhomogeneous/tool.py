@@ -1,6 +1,6 @@
 """Inhomogeneous K, L and g, and regional C and L: is there clumping beyond a gradient?"""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Literal, cast
@@ -10,11 +10,12 @@ import numpy as np
 from geopp.core.arrays import Bools, Floats
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.inference.monte_carlo import Trials
-from geopp.core.statistics.second_order import SecondOrder
+from geopp.core.inference.replicates import Pooling
+from geopp.core.statistics.second_order import COUNT_POWERS, SecondOrder
 from geopp.toolkit.declare import tool
 from geopp.toolkit.density import KERNEL_NAMES, Kernel
 from geopp.toolkit.envelopes import Envelope, curves_columns, envelope_of, joint_envelopes
-from geopp.toolkit.estimators import PairCorrection, warn_of_oddities
+from geopp.toolkit.estimators import PairCorrection
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Marks, Site
 from geopp.toolkit.inputs.strata import StrataNames
@@ -24,28 +25,28 @@ from geopp.toolkit.nulls.choosing import ANY_NAMES, MODEL_NAMES, SUITED, AnyName
 from geopp.toolkit.nulls.model import NullModel
 from geopp.toolkit.nulls.options import AnyModel
 from geopp.toolkit.options import Option, in_order
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import Radii, RingWidth
-from geopp.toolkit.reporting.curves import CurveText, curve_result
+from geopp.toolkit.reporting.curves import CurveText, Mapped, curve_report, events_in
 from geopp.toolkit.reporting.fields import CURVE_FIELDS, Field
 from geopp.toolkit.reporting.figures.curve_grid import draw_curve_grid
-from geopp.toolkit.reporting.figures.maps import draw_pattern
 from geopp.toolkit.reporting.figures.style import with_unit
 from geopp.toolkit.reporting.outputs import CURVE, CURVE_SUMMARY, STUDY_REGION
 from geopp.toolkit.reporting.results import ToolResult
+from geopp.toolkit.reporting.verdict import Verdict, curve_verdict, joint_verdict
+from geopp.toolkit.reporting.wording import Wording, product_wording, spans
 from geopp.toolkit.significance import EnvelopeTest, run_trials
 from geopp.toolkit.text import quantity
 
-from .estimator import REGIONAL, Regional
-from .inference import drawn_null, regional_setup, warn_of_pair_settings, weighted_setup
-from .text import text_of, verdict_of, without_artefacts
+from .estimators import REGIONAL, Regional, sides_of
+from .setup import StatisticSetup, null_or_default, regional_setup, weighted_setup
 
 Statistic = Annotated[
     Literal["L", "K", "g", "regional_C", "regional_L"],
     Option(
         "Statistic",
         "K, L and g weigh pairs by one over what the intensity leads one to expect. The regional "
-        "statistics "
-        "compare each event's neighbours with the density in a larger circle around it.",
+        "statistics compare each event's neighbours with the density in a larger circle around it.",
         choices={
             "L": "L, weighted by intensity",
             "K": "K, weighted by intensity",
@@ -126,6 +127,7 @@ _CURVE = replace(
     tags=["gradient", "trend", "heterogeneous", "non-stationary", "Kinhom", "habitat", "Dale"],
     summary={**CURVE_SUMMARY, "bandwidth": "Bandwidth used"},
     when={
+        "correction": {"statistic": ["L", "K", "g"]},
         "heterogeneous_method": {},
         "intensity": {},
         "intensity_value": {},
@@ -153,7 +155,7 @@ def inhomogeneous(
     weights: Weights = None,
     test: EnvelopeTest,
     strata: StrataNames = None,
-) -> ToolResult:
+) -> Plan:
     """Test for clumping or regularity in a pattern whose density varies over the region.
 
     Use it where a gradient or a gap would make ripley report clumping at every distance. It works
@@ -178,9 +180,8 @@ def inhomogeneous(
     ['below']
     """
     pattern = two.pattern(site, marks) if two.chosen else site.pattern(marks=marks)
-    asked = drawn_null(null, pattern)
+    asked = null_or_default(null, pattern)
     if statistic in REGIONAL:
-        warn_of_pair_settings(statistic, correction, ring_width, weights)
         setup = regional_setup(statistic, pattern, radii, bandwidth, asked, model, site.unit)
     else:
         plain = SecondOrder(statistic, radii.for_pattern(pattern), correction, ring_width)
@@ -188,54 +189,133 @@ def inhomogeneous(
     theory: Floats = np.zeros(len(setup.radii))
     if not isinstance(setup.statistic, Regional):
         theory = setup.statistic.plain.under_randomness(pattern)
-        warn_of_oddities(setup.statistic.plain, theory)
     setup.check_size(pattern, test.simulations)
     drawn = setup.null_model(null, pattern, site.unit, test.simulations)
     drawn = within_strata(drawn, pattern, strata, site.points, two.second_points)
-    trials = run_trials(setup.statistic, drawn, pattern, test)
-    curve_text = text_of(statistic, setup, pattern, marks, site.unit)
-    if len(trials.observed) > 1 and isinstance(setup.statistic, Regional):
-        envelopes = joint_envelopes(setup.radii, trials, theory, test)
-        doubts = [setup.artefacts(one, drawn) for one in envelopes]
-        envelopes = without_artefacts(envelopes, doubts)
-        series = dict(zip(setup.statistic.regional_radii.tolist(), envelopes, strict=True))
-        result = _series(series, np.any(doubts, axis=0), drawn, curve_text, pattern, site.unit)
-    else:
+
+    def compute() -> list[Envelope]:
+        trials = run_trials(setup.statistic, drawn, pattern, test)
+        if len(trials.observed) > 1 and isinstance(setup.statistic, Regional):
+            return joint_envelopes(setup.radii, trials, theory, test)
         flat = Trials(trials.observed.ravel(), trials.simulated.reshape(-1, len(theory)))
-        envelope = envelope_of(setup.radii, flat, theory, test)
-        doubted = setup.artefacts(envelope, drawn)
-        (envelope,) = without_artefacts([envelope], [doubted])
-        result = curve_result(envelope, drawn, curve_text, pattern, site.unit)
-        verdict, finding = verdict_of({"": envelope}, doubted, drawn, curve_text.wording, site.unit)
-        draw = partial(cast("Callable[..., None]", result.draw), verdict=verdict)
-        result = replace(result, verdict=verdict, finding=finding, draw=draw)
-    named = dict(zip(("first", "second"), pattern.labels, strict=False))
-    summary = {"statistic": statistic, **named, **result.summary, **setup.summary}
-    return replace(result, summary=summary)
+        return [envelope_of(setup.radii, flat, theory, test)]
+
+    def report(envelopes: list[Envelope]) -> ToolResult:
+        text = _curve_text(statistic, setup, pattern, marks, site.unit)
+        result = _report(envelopes, setup, drawn, text, Mapped.of(pattern, site.unit))
+        named = dict(zip(("first", "second"), pattern.labels, strict=False))
+        summary = {"statistic": statistic, **named, **result.summary, **setup.summary}
+        return replace(result, summary=summary)
+
+    settled = {"r_max": float(setup.radii[-1]), **drawn.settings(), **setup.summary}
+    return Steps(compute, report, settled)
 
 
-def _series(
-    series: dict[float, Envelope],
-    doubted: Bools,
+def _report(
+    envelopes: list[Envelope],
+    setup: StatisticSetup,
     null: NullModel[Pattern],
-    curve_text: CurveText,
-    pattern: Pattern,
-    unit: str,
+    text: CurveText,
+    mapped: Mapped,
 ) -> ToolResult:
-    """Give the curves of several regional radii one table, one verdict and one figure."""
-    envelopes = list(series.values())
-    named = {quantity(radius, unit): envelope for radius, envelope in series.items()}
+    """Give one curve, or those of several regional radii, one table, verdict and figure."""
+    doubts, unit = [setup.artefacts(one, null) for one in envelopes], mapped.unit
+    envelopes, doubted = _without_artefacts(envelopes, doubts), np.any(doubts, axis=0)
+    result = curve_report(envelopes[0], null, text, mapped)
+    if len(envelopes) == 1:
+        verdict, finding = _verdict({"": envelopes[0]}, doubted, null, text.wording, unit)
+        draw = partial(cast("Callable[..., None]", result.draw), verdict=verdict)
+        return replace(result, verdict=verdict, finding=finding, draw=draw)
+    radii = cast("Regional", setup.statistic).regional_radii.tolist()
+    named = {quantity(radius, unit): one for radius, one in zip(radii, envelopes, strict=True)}
     phrased = {f"with the regional radius {name}": one for name, one in named.items()}
-    verdict, finding = verdict_of(phrased, doubted, null, curve_text.wording, unit)
-    result = curve_result(envelopes[0], null, curve_text, pattern, unit)
+    verdict, finding = _verdict(phrased, doubted, null, text.wording, unit)
     draw = partial(
         draw_curve_grid,
         envelopes={f"Regional radius {name}": one for name, one in named.items()},
-        x_label=with_unit(curve_text.x_name, unit),
-        y_label=curve_text.y_label,
+        x_label=with_unit(text.x_name, unit),
+        y_label=text.y_label,
         verdict=verdict,
-        draw_beside=partial(draw_pattern, pattern=pattern, unit=unit),
+        draw_beside=mapped.draw_map,
     )
-    table = Layer(curves_columns(envelopes, bandwidth=list(series)))
-    tables = {**result.tables, CURVE.name: table}
+    tables = {**result.tables, CURVE.name: Layer(curves_columns(envelopes, bandwidth=radii))}
     return replace(result, verdict=verdict, finding=finding, tables=tables, draw=draw)
+
+
+#: For each statistic: its title, its axis and the power of its unit.
+_NAMES = {
+    "K": ("Inhomogeneous K", "K(r)", 2),
+    "L": ("Inhomogeneous L", "L(r) = √(K/π) − r", 1),
+    "g": ("Inhomogeneous g", "g(r)", 0),
+    "regional_C": ("Regional C", "C(r)", 2),
+    "regional_L": ("Regional L", "L(r)", 1),
+}
+
+
+def _curve_text(
+    statistic: str, setup: StatisticSetup, pattern: Pattern, marks: str | None, unit: str
+) -> CurveText:
+    """Return the titles, the methods text and the wording of the verdict."""
+    title, axis, power = _NAMES[statistic]
+    first, second = sides_of(pattern)
+    subject, wording = "", Wording("The pattern, allowing for its density, is")
+    if second is not None:
+        subject = f" from '{pattern.labels[0]}' to '{pattern.labels[1]}'"
+        one, two = (f"'{label}'" for label in pattern.labels)
+        wording = Wording(
+            f"Around {one}, allowing for the densities, there are",
+            f"more events of {two}",
+            f"fewer events of {two}",
+        )
+    if marks is not None:
+        subject += f", weighted by '{marks}',"
+        wording = product_wording(marks)
+    wording = wording._replace(
+        cumulative=statistic != "g",
+        count_power=COUNT_POWERS.get(statistic, 0),
+        between_types=second is not None and marks is None,
+    )
+    pairs = len(first) * (len(first) - 1 if second is None else len(second))
+    return CurveText(
+        title,
+        with_unit(axis, unit, power) + ("" if marks is None else f" × {marks}²"),
+        f"{title}{subject} for {events_in(pattern, unit)}, {setup.how}.",
+        wording,
+        pooling=Pooling(pairs, 2 if statistic == "L" else 0),
+    )
+
+
+def _without_artefacts(envelopes: Sequence[Envelope], artefacts: Sequence[Bools]) -> list[Envelope]:
+    """Withdraw the test where its departures are artefacts, and its p if there are no others."""
+    sound = [one.withheld(doubted) for one, doubted in zip(envelopes, artefacts, strict=True)]
+    if np.any(artefacts) and not any(one.finding.any() for one in sound):
+        return [one.inconclusive() for one in sound]
+    return sound
+
+
+def _verdict(
+    sound: Mapping[str, Envelope],
+    doubted: Bools,
+    null: NullModel[Pattern],
+    wording: Wording,
+    unit: str,
+) -> Verdict:
+    """State the outcome, but not as a finding where estimating the intensity can cause it."""
+    first = next(iter(sound.values()))
+    said = (
+        joint_verdict(sound, null, unit, wording)
+        if len(sound) > 1
+        else curve_verdict(first, null, unit, wording)
+    )
+    if not doubted.any():
+        return said
+    dip = f"below the simulations at distances of {spans(first.r, doubted)} {unit}"
+    cause = "which estimating the intensity from the same events is enough to cause"
+    if any(one.finding.any() for one in sound.values()):
+        return said.cautioned("estimated_intensity", f"The curve also falls {dip}, {cause}.")
+    text = (
+        f"The test against {null.description} is inconclusive, and has no p-value: the "
+        f"curve departs only {dip}, {cause}. Use the conditional heterogeneous model, "
+        "study shorter distances, or give an intensity map."
+    )
+    return Verdict(text, said.finding._replace(caveats=()).decided("undefined"))

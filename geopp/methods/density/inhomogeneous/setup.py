@@ -26,7 +26,6 @@ from geopp.toolkit.envelopes import Envelope
 from geopp.toolkit.estimators import (
     check_pairs,
     check_second_order,
-    correction_phrase,
     second_order_phrase,
 )
 from geopp.toolkit.messages import notice, warn
@@ -39,8 +38,7 @@ from geopp.toolkit.nulls.window import cap_radii, default_radius, default_ring_w
 from geopp.toolkit.radii import Radii
 from geopp.toolkit.text import number
 
-from .estimator import Regional, Weighted, sides_of
-from .global_weights import GloballyWeighted
+from .estimators import GloballyWeighted, Regional, Weighted, sides_of
 
 _MOST_REGIONAL_RADII = 16
 #: The null models whose patterns keep to a given intensity, or to the observed places.
@@ -76,8 +74,10 @@ class StatisticSetup:
             return MarkShuffling()
         if null is None and not simulations:
             return CompleteRandomness()
-        made = self.model.model(drawn_null(null, pattern), pattern, unit, simulations, self.reads)
-        drawn_by = _drawn_by(made)
+        made = self.model.model(
+            null_or_default(null, pattern), pattern, unit, simulations, self.reads
+        )
+        drawn_by = _model_name(made)
         is_given = "intensity" in self.reads and self.model.settings.intensity is not None
         if simulations and is_given and drawn_by not in _KEEPING_INTENSITY:
             raise GeoppError(
@@ -92,7 +92,7 @@ class StatisticSetup:
         Clumps raise the estimate around themselves, which lowers the curve at longer distances.
         """
         below = envelope.finding < 0
-        if self.reach is None or _drawn_by(null) not in _WITHOUT_CLUMPS:
+        if self.reach is None or _model_name(null) not in _WITHOUT_CLUMPS:
             return np.zeros_like(below)
         past_clumps = np.cumsum(envelope.finding > 0) > 0
         return below & (self.is_low | past_clumps | (envelope.r > self.reach * (1 + 1e-9)))
@@ -109,7 +109,7 @@ class StatisticSetup:
         check_pairs(search, simulations, "Lower bandwidth or simulations.")
 
 
-def drawn_null(null: Any, pattern: Pattern) -> Any:
+def null_or_default(null: Any, pattern: Pattern) -> Any:
     """Return the null model that was chosen, or the default for one pattern without marks."""
     is_bare = pattern.codes is None and pattern.marks is None
     return "heterogeneous" if null is None and is_bare else null
@@ -130,8 +130,8 @@ def regional_setup(
     settings = replace(model.settings, bandwidth=None)
     is_plain = settings.heterogeneous_method == PLAIN
     if bandwidths is None and is_plain:
-        least = 2 * _asked(radii) or default_r_max(pattern)
-        bandwidths = [_chosen(pattern, MOVING_WINDOW, least, unit, joint=True)]
+        least = 2 * _given_r_max(radii) or default_r_max(pattern)
+        bandwidths = [_cross_validated_bandwidth(pattern, MOVING_WINDOW, least, unit, joint=True)]
     if bandwidths is not None and settings.intensity is None:
         radius = max(bandwidths) if is_plain else min(bandwidths)
         width = radius / WINDOW_RADII[settings.kernel or MOVING_WINDOW]
@@ -139,7 +139,9 @@ def regional_setup(
     model = replace(model, settings=settings)
     window = model.window(null, pattern, unit)
     if bandwidths is None:
-        bandwidths = [max(window.radius if window else default_radius(pattern), 2 * _asked(radii))]
+        bandwidths = [
+            max(window.radius if window else default_radius(pattern), 2 * _given_r_max(radii))
+        ]
     r = cap_radii(window, radii).resolve(min(default_r_max(pattern), min(bandwidths) / 2))
     regional = np.unique(bandwidths)
     if regional[0] <= r[-1]:
@@ -183,15 +185,13 @@ def weighted_setup(
     settings.check_one_intensity()
     model = replace(model, settings=settings)
     if settings.intensity is None:
-        return _on_estimate(plain, pattern, radii, weights or "global", null, model, unit)
-    if weights == "global":
-        warn("weights has no effect with an intensity map, whose weights are local.")
+        return _kernel_setup(plain, pattern, radii, weights or "global", null, model, unit)
     null_intensity = NullIntensity.given(pattern, settings.intensity, settings.intensity_value)
     statistic, summary = Weighted(plain, null_intensity.intensity), dict(null_intensity.summary)
-    return _checked(statistic, pattern, model, null_intensity.origin, summary, unit)
+    return _checked_setup(statistic, pattern, model, null_intensity.origin, summary, unit)
 
 
-def _on_estimate(
+def _kernel_setup(
     plain: SecondOrder,
     pattern: Pattern,
     radii: Radii,
@@ -206,7 +206,9 @@ def _on_estimate(
     is_plain = settings.heterogeneous_method == PLAIN
     # Local weights need more neighbours than the default window holds.
     if width is None and (is_plain or weights == "local"):
-        width = _chosen(pattern, kernel, 2 * _asked(radii) or plain.radii[-1], unit, joint=joint)
+        width = _cross_validated_bandwidth(
+            pattern, kernel, 2 * _given_r_max(radii) or plain.radii[-1], unit, joint=joint
+        )
     settings = replace(settings, kernel=kernel, bandwidth=width if is_plain else settings.bandwidth)
     model = replace(model, settings=settings)
     window = model.window(null, pattern, unit)
@@ -222,11 +224,11 @@ def _on_estimate(
     statistic = (GloballyWeighted if weights == "global" else Weighted)(plain, smoothing, joint)
     origin = f"{smoother_phrase(smoothing, unit)}, leaving the event out, in every simulation anew"
     summary = {"kernel": kernel, "bandwidth": width}
-    setup = _checked(statistic, pattern, model, origin, summary, unit)
+    setup = _checked_setup(statistic, pattern, model, origin, summary, unit)
     return replace(setup, reads=(*setup.reads, "joint_intensity"), reach=None if window else reach)
 
 
-def _checked(
+def _checked_setup(
     statistic: Weighted | GloballyWeighted,
     pattern: Pattern,
     model: AnyModel,
@@ -257,31 +259,18 @@ def _checked(
     )
 
 
-def warn_of_pair_settings(
-    name: str, correction: str, ring_width: float | None, weights: str | None
-) -> None:
-    """Say that the regional statistics have neither edge weights nor rings."""
-    if correction != "isotropic":
-        warn(
-            f"{name} allows for the edge with exact areas, so {correction_phrase(correction)} has "
-            "no effect."
-        )
-    if ring_width is not None:
-        warn(f"ring_width has no effect on {name}; it is for g.")
-    if weights is not None:
-        warn(f"weights has no effect on {name}; it is for K, L and g.")
-
-
-def _asked(radii: Radii) -> float:
+def _given_r_max(radii: Radii) -> float:
     """Return the largest radius that the user chose, or 0."""
     return radii.radii[-1] if radii.radii else radii.r_max or 0.0
 
 
-def _drawn_by(null: NullModel[Pattern]) -> str:
+def _model_name(null: NullModel[Pattern]) -> str:
     return str(null.settings().get("second_null", null.name))
 
 
-def _chosen(pattern: Pattern, kernel: str, least_radius: float, unit: str, *, joint: bool) -> float:
+def _cross_validated_bandwidth(
+    pattern: Pattern, kernel: str, least_radius: float, unit: str, *, joint: bool
+) -> float:
     """Cross-validate among bandwidths too wide to absorb what the curve is to show."""
     sides = [pattern] if joint or pattern.codes is None else apart(pattern)
     scores = [cross_validate(side, kernel, least_radius) for side in sides]
