@@ -15,7 +15,7 @@ from .covariates import Covariate, Distribution, RasterCovariate
 from .inputs import missing_share
 
 MOST_CLASSES = 50
-UNCOVERED_CURE = " To make that ground a class, give its name as uncovered (--uncovered other)."
+UNCOVERED_CURE = " To make that ground a class, give its name as `uncovered (--uncovered other)`."
 #: Whole numbers may be codes if they are so few, or scattered; and each fills so many cells.
 _FEW, _REPEATS = 12, 8
 
@@ -61,7 +61,7 @@ class Classes(Covariate):
         if uncovered and (share := missing_share(source.distribution.area, self.region)):
             if uncovered in self.labels:
                 raise GeoppError(
-                    f"'{self.name}' has a class '{uncovered}'. Give uncovered another name."
+                    f"'{self.name}' has a class '{uncovered}'. Give `uncovered` another name."
                 )
             self._rest, self.labels = len(self.labels), (*self.labels, uncovered)
             self.areas = np.append(self.areas, share * self.region.geometry.area)

@@ -149,26 +149,26 @@ class OneCovariate:
             )
         if found is None:
             raise GeoppError(
-                "Give either covariate (a raster or polygons) or distance_to (any layer). For "
-                "several at once, use fit_intensity."
+                "Give either `covariate` (a raster or polygons) or `distance_to` (any layer). For "
+                "several at once, use `tool:fit_intensity`."
             )
         if found.labels:
             raise GeoppError(
                 f"'{found.name}' holds names, such as '{found.labels[0]}', and a covariate must "
-                "hold numbers. For classes, use the tool habitat."
+                "hold numbers. For classes, use the tool `tool:habitat`."
             )
         require_values(found)
         if self.circular and self.linear:
-            raise GeoppError("The covariate cannot be both circular and linear. Choose one.")
+            raise GeoppError("The covariate cannot be both `circular` and `linear`. Choose one.")
         if self.linear:
             return found
-        if self.circular or is_direction(found, "Set circular if it is one, and else linear."):
+        if self.circular or is_direction(found, "Set `circular` if it is one, and else `linear`."):
             return Directions(found)
         if are_declared(found):
             names = f", such as '{next(iter(found.classes.values()))}'" if found.classes else ""
             raise GeoppError(
                 f"'{found.name}' holds classes{names}, by what its file declares. For classes, use "
-                "the tool habitat. If its numbers are a quantity, set linear."
+                "the tool `tool:habitat`. If its numbers are a quantity, set `linear`."
             )
         return found
 
@@ -225,8 +225,8 @@ def covariate(
     A clump that happens to lie on a ridge is one piece of evidence, however many plants it has.
     So the pattern is compared with itself, shifted whole to other places in the region.
 
-    For classes such as soil types, use habitat. For several covariates at once, or the size of
-    an effect, use fit_intensity.
+    For classes such as soil types, use `tool:habitat`. For several covariates at once, or the size
+    of an effect, use `tool:fit_intensity`.
 
     Source: Baddeley, Chang, Song and Turner (2012).
 

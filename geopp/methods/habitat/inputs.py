@@ -104,7 +104,7 @@ def only_attribute(layer: Layer, name: str, option: str) -> str:
     """Return the one attribute of a layer, or ask which to use."""
     if len(layer.columns) != 1:
         raise GeoppError(
-            f"Name the attribute of the polygons '{name}' that holds their value, with {option}. "
+            f"Name the attribute of the polygons '{name}' that holds their value, with `{option}`. "
             f"The attributes are: {listing(layer.columns)}."
         )
     return next(iter(layer.columns))

@@ -72,6 +72,6 @@ class _Scatter:
 def warn_of_poisson(setting: str) -> None:
     """Say what it costs to take the events as independent."""
     warn(
-        f"{setting} takes the events as independent. If they are clumped, as plants mostly are, "
+        f"`{setting}` takes the events as independent. If they are clumped, as plants mostly are, "
         "the p-values are far too small."
     )

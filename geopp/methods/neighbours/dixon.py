@@ -141,7 +141,7 @@ def dixon(
     Use it on a complete map of two or more types, such as species. It counts how often each type
     has each type as its nearest neighbour, and compares the table with those that result when the
     types are shuffled among the same positions. It uses no distances, so it needs no edge
-    correction and says nothing of scale; for that, use multitype.
+    correction and says nothing of scale; for that, use `tool:multitype`.
 
     A positive z means that a pair of types are neighbours more often than by chance. S is above 0
     for a type that keeps to itself, and below 0 for one that mixes. Neighbours at the same distance
@@ -189,7 +189,7 @@ def _check_types(pattern: Pattern, attribute: str, test: MonteCarlo) -> None:
         )
     limits.SIMULATED_VALUES.check(
         types**2 * max(test.simulations, 50),
-        f"'{attribute}' has {types:,} types: merge the rare ones, or lower simulations.",
+        f"'{attribute}' has {types:,} types: merge the rare ones, or lower `simulations`.",
     )
 
 
@@ -564,8 +564,8 @@ def _note_ties_and_small_counts(table: NeighbourTable, neighbour: int) -> None:
         )
     if small := int(np.sum((table.expected < 5) & (table.variance > 0))):
         notice(
-            f"Fewer than 5 events are expected in {count(small, 'cell')}, so p_asymptotic is "
-            "rough. The p-values from simulation do not depend on that."
+            f"Fewer than 5 events are expected in {count(small, 'cell')}, so "
+            "`column:p_asymptotic` is rough. The p-values from simulation do not depend on that."
         )
 
 

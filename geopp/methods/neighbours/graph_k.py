@@ -131,7 +131,7 @@ def graph_k(
     Above the envelope, the events are better connected than the null model gives; below it,
     worse. That is not the same as clumped and regular: tight clumps cut a k-nearest graph into
     pieces and so lower the curve, and a regular pattern raises the curve of a Gabriel graph. Use
-    ripley to tell those apart.
+    `tool:ripley` to tell those apart.
 
     Sources: Dale and Fortin (2014), section 4.1.3; Myllymäki et al. (2017).
 
@@ -147,11 +147,11 @@ def graph_k(
     n, k = len(pattern), (neighbours or _DEFAULT_NEIGHBOURS) if graph == "k_nearest" else 0
     if k >= n:
         raise GeoppError(
-            f"The region holds {count(n, 'event')}, so none has {k} neighbours. Lower neighbours."
+            f"The region holds {count(n, 'event')}, so none has {k} neighbours. Lower `neighbours`."
         )
-    limits.RADII.check(steps, "Lower steps.")
+    limits.RADII.check(steps, "Lower `steps`.")
     reached = min(max(k, 4) * steps**2, n)
-    limits.PAIRS.check(n * reached * (test.simulations + 1), "Lower steps or simulations.")
+    limits.PAIRS.check(n * reached * (test.simulations + 1), "Lower `steps` or `simulations`.")
     estimator, model = GraphK(graph, k, steps), null.model(pattern, site.unit)
 
     def compute() -> tuple[Graph, Envelope]:

@@ -103,7 +103,7 @@ def mrpp(
 
     A small δ means that types keep to their own parts of the plot, and the test looks for that
     alone. The agreement A = 1 − δ / expected δ is 0 by chance and 1 at most. Long distances
-    dominate the mean, so a type that forms many small patches shows only with max_distance. Types
+    dominate the mean, so a type that forms many small patches shows only with `max_distance`. Types
     with one event are left out.
 
     Sources: Mielke and Berry (2001); Reich et al. (1997); Dale and Fortin (2014).
@@ -169,7 +169,7 @@ class GroupDistances:
 
     def check_size(self, pattern: Pattern, simulations: int) -> None:
         """Refuse a job with too many pairs. Without simulations, all pairs give the expectation."""
-        cure = "Lower simulations, or set a small max_distance."
+        cure = "Lower `simulations`, or set a small `max_distance`."
         for xy in _by_type(pattern) if simulations else [pattern.xy]:
             if self.cap is None:
                 limits.PAIRS.check(len(xy) ** 2 * (simulations + 1), cure)
@@ -303,5 +303,5 @@ def _warn_of_limit(mean: float, limit: float | None, sizes: Ints) -> None:
     if limit is not None and 1 - mean / limit < min(2 / pairs, 0.01):
         warn(
             f"Hardly any events lie within {number(limit)} of each other, so nearly every distance "
-            "counts the same and little can be found. Raise max_distance."
+            "counts the same and little can be found. Raise `max_distance`."
         )

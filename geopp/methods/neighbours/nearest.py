@@ -99,7 +99,7 @@ def nearest(
     """Test the distances to the nearest event, from other events and from anywhere in the region.
 
     Use it for what happens between closest neighbours, such as crowding or a least spacing, and
-    for gaps. It sees no further than the nearest event: for longer distances use ripley.
+    for gaps. It sees no further than the nearest event: for longer distances use `tool:ripley`.
 
     G(r) is the share of events with a neighbour within r, and F(r) the share of the region within r
     of an event. Clumping lifts G above its envelope, and pushes F, J and F − G below theirs;
@@ -133,7 +133,7 @@ def nearest(
             r, Trials(*(_curve(statistic, part) for part in g_and_f)), theory, test
         )
         cause = "no empty space is left, or " if statistic == "J" else ""
-        warn_of_untested(envelope, f"{cause}no centre is so far from the edge. Lower r_max.")
+        warn_of_untested(envelope, f"{cause}no centre is so far from the edge. Lower `r_max`.")
         tests = _deviation_tests(
             g_and_f, poisson if model.name == "csr" or not test.simulations else None
         )

@@ -97,12 +97,13 @@ def nearest_indices(*, site: Site, null: UnivariateNull, test: EnvelopeTest) -> 
 
     Use it on a complete map when you need a single number to report. It gives Clark and Evans' R,
     Pielou's Q, Pollard's p(j) for the first five neighbours, and the mean distance to each of the
-    first ten. To see at what scale something happens, use ripley or nearest.
+    first ten. To see at what scale something happens, use `tool:ripley` or `tool:nearest`.
 
     R, Q and the distances are low when events are clumped; Pollard's index is high. The textbook
     value of 1 holds only in a plane without edges, and the textbook tests only for a sparse sample.
-    So every index is compared with patterns simulated in your own region: read the column ratio,
-    which is observed over expected. The verdict comes from one global test of all the indices.
+    So every index is compared with patterns simulated in your own region: read the column
+    `column:ratio`, which is observed over expected. The verdict comes from one global test of all
+    the indices.
 
     Sources: Clark and Evans (1954); Pielou (1959); Pollard (1971); Dale and Fortin (2014).
 

@@ -14,6 +14,7 @@ from tests.grounds import PLOT, clumps, following, raster, waves, zones
 from tests.support import (
     AWKWARD,
     column,
+    found,
     layer,
     messages,
     plausible_false_alarms,
@@ -114,15 +115,15 @@ def test_a_direction_wraps_round():
 def test_a_plain_gradient_and_an_optimum_are_found():
     rng = np.random.default_rng(2)
     rising = following(rng, lambda x, y: np.exp(x / 30), 2000)
-    found = run(
+    result = run(
         "covariate", rising, PLOT, covariate=raster(lambda x, y: x), simulations=399, seed=1
     )
-    assert found.summary["p_value"] <= 0.05
-    assert "lie at higher values" in found.summary["verdict"]
+    assert result.summary["p_value"] <= 0.05
+    assert found(result) == ["at higher values"]
     peaked = following(rng, lambda x, y: np.exp(-4 * waves(x, y) ** 2), 2000)
-    found = run("covariate", peaked, PLOT, covariate=raster(waves), seed=1)
-    assert found.summary["p_value"] <= 0.05 < found.summary["p_auc"]
-    assert np.abs(column(found, "value")[column(found, "departure") == "above"]).max() < 0.5
+    result = run("covariate", peaked, PLOT, covariate=raster(waves), seed=1)
+    assert result.summary["p_value"] <= 0.05 < result.summary["p_auc"]
+    assert np.abs(column(result, "value")[column(result, "departure") == "above"]).max() < 0.5
 
 
 def test_clumps_raise_false_alarms_only_if_they_are_ignored():

@@ -11,7 +11,7 @@ from geopp.methods.habitat.habitat.estimator import Seams
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from tests.grounds import PLOT, clumps, following, raster, waves, zones
-from tests.support import column, layer, messages, plausible_false_alarms, run
+from tests.support import caveats, column, finding, layer, messages, plausible_false_alarms, run
 
 POLYGON = Polygon([(0, 0), (100, 10), (90, 60), (55, 50), (60, 100), (5, 90)])
 
@@ -79,8 +79,12 @@ def test_a_specialist_is_told_from_a_clumped_generalist(plot):
     settings = {"breaks": [0.2], "types": "sp", "simulations": 199, "seed": 1}
     result = run("habitat", trees, plot, habitats=raster(waves), **settings)
     assert column(result, "departure").tolist() == ["below", "above", "", ""]
-    assert "'alder' prefers '0.2 and above'" in result.summary["verdict"]
-    assert "forces an avoidance" in result.summary["verdict"]
+    assert ("alder", "0.2 and above") in preferences(result)
+    assert "balance" in caveats(result)
+
+
+def preferences(result):
+    return [one.about for one in finding(result).departures if one.way == "prefer"]
 
 
 def test_false_alarms_of_clumped_species():
@@ -124,7 +128,7 @@ def test_the_lost_variance_is_that_of_simulated_clumps():
 def test_too_few_shifts_are_no_evidence_either_way():
     settings = {"habitats": raster(waves), "breaks": [0], "simulations": 19}
     result = run("habitat", clumps(np.random.default_rng(1)), POLYGON, **settings)
-    assert "too few shifts" in result.summary["verdict"]
+    assert finding(result).outcome == "too_few_simulations"
     assert "Use 79 simulations" in result.summary["verdict"]
 
 
@@ -136,10 +140,10 @@ def test_one_specialist_is_found_in_a_table_too_large_for_the_first_shifts(plot)
     xy = np.vstack([wet, rng.uniform(20, 50, (5 * others, 2))])
     trees = layer(xy, sp=["alder"] * 60 + [f"sp{k}" for k in range(others)] * 5)
     settings = {"habitats": ground, "types": "sp", "simulations": 39, "seed": 1}
-    assert "'alder' prefers '1'" in run("habitat", trees, plot, **settings).summary["verdict"]
+    assert ("alder", "1") in preferences(run("habitat", trees, plot, **settings))
     if plot == PLOT:
         coarse = run("habitat", trees, plot, cell_size=10, **settings)
-        assert "too few shifts" in coarse.summary["verdict"]
+        assert finding(coarse).outcome == "too_few_simulations"
 
 
 def crowded_swamp(rng):
@@ -168,7 +172,7 @@ def test_the_plain_shift_of_several_types_is_forestgeos_test():
     np.testing.assert_allclose(
         np.c_[column(result, "expected"), column(result, "p_value")], expected
     )
-    assert "no evidence" in result.summary["verdict"]
+    assert finding(result).outcome == "no_evidence"
     counted = run("habitat", layer(xy, sp=species), PLOT, statistic="count", **settings)
     assert counted.summary["preferences"] == 3
 

@@ -14,6 +14,7 @@ from tests.support import (
     AWKWARD,
     column,
     distances,
+    found,
     messages,
     random_points,
     run,
@@ -113,10 +114,10 @@ def test_planted_structure_is_found():
     rng = np.random.default_rng(2)
     clumps = np.repeat(rng.uniform(1, 9, (15, 2)), 8, axis=0) + rng.normal(0, 0.05, (120, 2))
     outcome = run("graph_k", clumps, SQUARE, graph="k_nearest", simulations=99, seed=1)
-    assert "fewer others" in outcome.summary["verdict"]
+    assert found(outcome) == ["fewer others"]
     orchard = [(x + y % 2 / 2 + 0.2, y * 0.866 + 0.5) for x in range(10) for y in range(11)]
     outcome = run("graph_k", orchard, SQUARE, graph="gabriel", simulations=99, seed=1)
-    assert "more others" in outcome.summary["verdict"]
+    assert found(outcome) == ["more others"]
 
 
 def test_settings_that_cannot_work_are_named():

@@ -14,6 +14,7 @@ from tests.support import (
     AWKWARD,
     column,
     distances,
+    found,
     layer,
     messages,
     random_points,
@@ -116,10 +117,10 @@ def test_dixon_tells_segregated_from_intermingled():
     outcome = run("dixon", *sample("lansing"), types="species", seed=1)
     cell = (column(outcome, "first") == "maple") & (column(outcome, "second") == "hickory")
     assert column(outcome, "departure")[cell].tolist() == ["below"]
-    assert "are segregated" in outcome.summary["verdict"]
+    assert found(outcome) == ["segregated"]
     board = np.array(list(itertools.product(range(6), repeat=2)))
     outcome = run("dixon", layer(board, kind=board.sum(axis=1) % 2), BOX, types="kind", seed=1)
-    assert "are intermingled" in outcome.summary["verdict"]
+    assert found(outcome) == ["intermingled"]
     assert "tie as the nearest" in messages(outcome)
     assert all("infinitely low" in reason for reason in column(outcome, "reason", "segregation"))
 
@@ -163,7 +164,7 @@ def test_mrpp_needs_a_limit_to_see_small_patches():
         run("mrpp", patches, BOX, types="kind", max_distance=limit, seed=1) for limit in (None, 1)
     )
     assert near.summary["p_value"] == 0.005
-    assert "segregated" in near.summary["verdict"]
+    assert found(near) == ["segregated"]
     assert far.summary["p_value"] > 0.05
 
 

@@ -12,6 +12,7 @@ from tests.support import (
     AWKWARD,
     column,
     distances,
+    found,
     messages,
     random_points,
     run,
@@ -32,8 +33,8 @@ def curve(points, region, **settings):
 def test_spatstat_agrees(name, statistic, correction, r, values):
     # F and J rest on other test points there, and its Kaplan–Meier estimate on bins.
     tolerance = {"G": 1e-12 if correction == "border" else 1e-4, "F": 0.006, "J": 0.03}[statistic]
-    found = curve(*sample(name), statistic=statistic, correction=correction, radii=r)
-    np.testing.assert_allclose(found, values, rtol=0, atol=tolerance)
+    estimate = curve(*sample(name), statistic=statistic, correction=correction, radii=r)
+    np.testing.assert_allclose(estimate, values, rtol=0, atol=tolerance)
 
 
 def test_g_on_an_awkward_region_by_direct_count():
@@ -50,19 +51,20 @@ def test_g_on_an_awkward_region_by_direct_count():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_kaplan_meier_with_ties_is_the_product_over_distinct_distances(seed):
-    found, clear = np.random.default_rng(seed).integers(0, 8, (2, 40)).astype(float)
-    found[0] = clear[0] = 9
-    r, ends = np.arange(8.0), np.minimum(found, clear)
-    hazards = [np.sum((found == t) & (clear >= t)) / np.sum(ends >= t) for t in r]
+    distance, clear = np.random.default_rng(seed).integers(0, 8, (2, 40)).astype(float)
+    distance[0] = clear[0] = 9
+    r, ends = np.arange(8.0), np.minimum(distance, clear)
+    hazards = [np.sum((distance == t) & (clear >= t)) / np.sum(ends >= t) for t in r]
     np.testing.assert_allclose(
-        distribution(found, clear, r, 1e-15, "kaplan_meier"), 1 - np.cumprod(1 - np.array(hazards))
+        distribution(distance, clear, r, 1e-15, "kaplan_meier"),
+        1 - np.cumprod(1 - np.array(hazards)),
     )
 
 
 def test_f_of_a_plantation_is_the_area_of_its_discs():
     r = np.array([0.1, 0.25, 0.4, 0.5])
-    found = curve(ORCHARD, (0, 0, 20, 20), statistic="F", correction="none", radii=r)
-    np.testing.assert_allclose(found, np.pi * r**2, atol=0.005)
+    estimate = curve(ORCHARD, (0, 0, 20, 20), statistic="F", correction="none", radii=r)
+    np.testing.assert_allclose(estimate, np.pi * r**2, atol=0.005)
 
 
 @pytest.mark.parametrize(
@@ -113,8 +115,8 @@ def test_every_statistic_names_the_right_direction(statistic):
     settings = {"statistic": statistic, "simulations": 19, "seed": 1}
     clumped = run("nearest", clumps(np.random.default_rng(2), 15), UNIT, **settings)
     regular = run("nearest", ORCHARD, (0, 0, 20, 20), r_max=0.65, **settings)
-    assert clumped.summary["verdict"].startswith("The pattern is more clumped")
-    assert "more regular" in regular.summary["verdict"]
+    assert found(clumped)[0].endswith("more clumped")
+    assert found(regular)[0].endswith("more regular")
 
 
 def test_the_tail_of_g_tells_of_isolated_events():

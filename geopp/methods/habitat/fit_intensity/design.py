@@ -49,13 +49,15 @@ class Quadrature:
             if _is_whole(max(size, lattice.size) / step):
                 left -= (left - lattice.left + 1e-9 * step) % step - 1e-9 * step
                 bottom -= (bottom - lattice.bottom + 1e-9 * step) % step - 1e-9 * step
-        cells = cells_covering((left, bottom, right, top), size, "Raise cell_size.")
-        limits.CELLS.check(4 * cells.rows * cells.columns, "Raise cell_size.")  # padded for the FFT
+        cells = cells_covering((left, bottom, right, top), size, "Raise `cell_size`.")
+        limits.CELLS.check(
+            4 * cells.rows * cells.columns, "Raise `cell_size`."
+        )  # padded for the FFT
         grid = SurfaceGrid(cells, cells.coverage(shape_of(region).rings))
         if (inside := int(grid.mask.sum())) < _TOO_FEW:
             fault = (
                 f"The region has only {count(inside, 'cell')} of {quantity(size, unit)}, too few "
-                "to show its clumps. Lower cell_size, or take distant parts one by one with by."
+                "to show its clumps. Lower `cell_size`, or take distant parts one by one with `by`."
             )
             if inside < 4 or cell_size is None:
                 raise GeoppError(fault)
@@ -72,7 +74,7 @@ class Quadrature:
             if isinstance(source, RasterCovariate) and self.size > 1.5 * source.cell_size:
                 notice(
                     f"'{source.name}' has cells of {quantity(source.cell_size, unit)}, and was "
-                    f"sampled every {quantity(self.size, unit)}. Lower cell_size to use all its "
+                    f"sampled every {quantity(self.size, unit)}. Lower `cell_size` to use all its "
                     "detail."
                 )
 
@@ -247,7 +249,8 @@ def design_of(predictors: Sequence[Predictor], quadrature: Quadrature, cells: In
         conversions.append(terms.to_given)
     if not blocks:
         raise GeoppError(
-            "All events lie in one class, so its effect has no finite size. Test it with habitat."
+            "All events lie in one class, so its effect has no finite size. Test it with "
+            "`tool:habitat`."
         )
     to_given = np.eye(len(columns))
     for block, conversion in zip(blocks, conversions, strict=True):
@@ -298,7 +301,7 @@ def _empty_classes(predictor: Predictor, codes: Floats, known: Bools, counts: In
     if unseen := [labels[k] for k in np.flatnonzero(cells == 0)]:
         warn(
             f"These classes of '{predictor.name}' have no cell in the model, and were left out: "
-            f"{listing(unseen)}. If they are smaller than a cell, lower cell_size."
+            f"{listing(unseen)}. If they are smaller than a cell, lower `cell_size`."
         )
     return [int(k) for k in np.flatnonzero((cells > 0) & (events == 0))]
 

@@ -87,7 +87,7 @@ class _Frequencies:
         self.size = self.shape[0] * self.shape[1]
         limits.CELLS.check(
             self.size / 2 * len(design.names),
-            "Raise cell_size, or use fewer covariates or classes.",
+            "Raise `cell_size`, or use fewer covariates or classes.",
         )
         self.squares, self.copies = half_plane(self.shape)
         #: The standard deviation of each Gaussian in g − 1, in cells, and its transform.

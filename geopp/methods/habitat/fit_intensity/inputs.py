@@ -142,7 +142,7 @@ class Predictors:
         """Return the covariates in order, the distances last."""
         sources = by_name((source.name, source) for source in self._sources(region))
         if not sources:
-            raise GeoppError("Give covariates (rasters or polygons), distances_to, or both.")
+            raise GeoppError("Give `covariates` (rasters or polygons), `distances_to`, or both.")
         forms, found = self._forms(list(sources)), []
         for name, source in sources.items():
             source.name = name
@@ -150,7 +150,7 @@ class Predictors:
                 raise no_values(source)
             form = forms.get(name) or _form_of(source)
             if source.labels and form != "categorical":
-                raise GeoppError(f"'{name}' holds names of classes, so it cannot be {form}.")
+                raise GeoppError(f"'{name}' holds names of classes, so it cannot be `{form}`.")
             covariate = source
             if form == "categorical":
                 rest = (
@@ -159,7 +159,7 @@ class Predictors:
                     else None
                 )
                 covariate = Classes(
-                    source, None, "Take it out of categorical, or merge classes.", rest
+                    source, None, "Take it out of `categorical`, or merge classes.", rest
                 )
             require_cover(covariate, UNCOVERED_CURE if source.labels else "")
             found.append(
@@ -198,7 +198,7 @@ class Predictors:
                 yield covariate_of(layer, attribute, term, region, "", as_classes=False)
         if absent := [attribute for attribute in wanted if attribute not in used]:
             raise GeoppError(
-                f"No layer in covariates has an attribute or band '{absent[0]}'."
+                f"No layer in `covariates` has an attribute or band '{absent[0]}'."
                 f"{suggestion(absent[0], known)} They have: {listing(known)}."
             )
         for name, layer in (self.distances_to or {}).items():
@@ -211,12 +211,12 @@ class Predictors:
             for name in known_types(getattr(self, form) or (), names):
                 if name not in names:
                     raise GeoppError(
-                        f"{form} names '{name}', which is no covariate.{suggestion(name, names)} "
+                        f"`{form}` names '{name}', which is no covariate.{suggestion(name, names)} "
                         f"The covariates are {listing(names)}."
                     )
                 if forms.setdefault(name, form) != form:
                     raise GeoppError(
-                        f"'{name}' cannot be both {forms[name]} and {form}. Choose one."
+                        f"'{name}' cannot be both `{forms[name]}` and `{form}`. Choose one."
                     )
         return forms
 
@@ -240,20 +240,20 @@ def _form_of(source: Covariate) -> Form:
     if 0 < 2 * len(words) < len(names):
         raise GeoppError(
             f"'{name}' holds mostly numbers, but also {listing(words, 3)}. If it is a quantity, "
-            "leave such entries empty. If they are all classes, name it in categorical."
+            "leave such entries empty. If they are all classes, name it in `categorical`."
         )
     if source.labels:
         return "categorical"
     if are_declared(source):
         notice(f"'{name}' was taken as classes, as its file declares.")
         return "categorical"
-    if is_direction(source, "Name it in circular if it is one, and else in linear."):
+    if is_direction(source, "Name it in `circular` if it is one, and else in `linear`."):
         return "circular"
     if not isinstance(source, DistanceCovariate) and may_be_codes(source):
         values = source.distribution.values
         raise GeoppError(
             f"'{name}' has only {len(values)} values, all whole, from {values[0]:.0f} to "
-            f"{values[-1]:.0f}. If they are codes of classes, name it in categorical; if they "
-            "are a quantity, in linear."
+            f"{values[-1]:.0f}. If they are codes of classes, name it in `categorical`; if they "
+            "are a quantity, in `linear`."
         )
     return "linear"

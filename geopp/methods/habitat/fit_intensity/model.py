@@ -64,7 +64,7 @@ class Regression:
                 "The fit did not converge: the effect of "
                 f"{listing(names[k] for k in np.flatnonzero(size >= size.max() / 4))} grows "
                 "without end, as it does when all events lie at one extreme of a covariate. Leave "
-                "it out, merge classes, or test it with covariate or habitat."
+                "it out, merge classes, or test it with `tool:covariate` or `tool:habitat`."
             )
         return coefficients
 

@@ -134,7 +134,8 @@ def verdict_of(found: Coefficients, envelope: Envelope, unit: str, *, clumped: b
         sentences.append(f"For all covariates together, {p_equals(found.overall_p_value)}.")
     sentences += [
         f"No event lies in {listing(labels, 5)} of '{name}': the fitted density is 0 there, and "
-        "the p-values leave that ground out. Whether it is avoided can be tested with habitat."
+        "the p-values leave that ground out. Whether it is avoided can be tested with "
+        "`tool:habitat`."
         for name, labels in found.design.empty.items()
     ]
     return " ".join([*sentences, _what_is_left(envelope, unit)])

@@ -138,7 +138,7 @@ def check_discretisation(
     if error > _BIASED:
         object_to(
             f"Some polygons of '{name}' are too narrow for cells of {size}, which biases their "
-            "effect. Lower cell_size, or use habitat, whose counts and areas are exact.",
+            "effect. Lower `cell_size`, or use `tool:habitat`, whose counts and areas are exact.",
             error,
         )
     if other.names != design.names:
@@ -149,6 +149,6 @@ def check_discretisation(
             f"The estimate for '{other.names[term]}' depends on the cells: it is "
             f"{number(found.estimates[term])} with those of {size} that were used, and "
             f"{number(other.estimates[term])} with {quantity(other.quadrature.size, unit)}. Cells "
-            "that are too large weaken an effect. Lower cell_size, or take a smaller region.",
+            "that are too large weaken an effect. Lower `cell_size`, or take a smaller region.",
             changes[term] / 3,  # halving the cells takes away three quarters of their bias
         )

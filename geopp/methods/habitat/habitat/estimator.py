@@ -187,7 +187,7 @@ def checked_grid(classes: Classes, step: float) -> tuple[Ints, int]:
     """Return the shape of a grid of shifts and how many values it holds; refuse too many."""
     shape = np.maximum(np.round(shape_of(classes.region).frame.sides / step), 1).astype(np.int64)
     cost = math.prod(shape.tolist()) * max(len(_FLIPS) * len(classes.labels), _SAMPLES_A_SIDE**2)
-    limits.CELLS.check(cost, "Raise cell_size.")
+    limits.CELLS.check(cost, "Raise `cell_size`.")
     return shape, cost
 
 

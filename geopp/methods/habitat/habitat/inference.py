@@ -71,9 +71,9 @@ def shift_steps(
             return [cell_size]
         return list(default_steps(classes, as_forestgeo=of_stems and null == PLAIN))
     if null == PLAIN:
-        raise GeoppError(f"null='{PLAIN}' needs a rectangular region. Leave null out.")
+        raise GeoppError(f"`null='{PLAIN}'` needs a rectangular region. Leave `null` out.")
     if cell_size is not None:
-        warn("cell_size has no effect, because the region is not a rectangle.")
+        warn("`cell_size` has no effect, because the region is not a rectangle.")
     return []
 
 

@@ -132,7 +132,7 @@ class HabitatMap:
             as_classes=self.breaks is None,
         )
         if self.breaks is not None and (source.labels or _is_text(self.habitats)):
-            raise GeoppError(f"'{name}' holds names, which cannot be cut. Leave breaks out.")
+            raise GeoppError(f"'{name}' holds names, which cannot be cut. Leave `breaks` out.")
         if not len(values := source.distribution.values):
             raise no_values(source)
         breaks = self.breaks
@@ -141,7 +141,7 @@ class HabitatMap:
             breaks = [0, *breaks]
         span = f"Its values there run from {values[0]:.6g} to {values[-1]:.6g}"
         rest = rest_of(source, self.uncovered)
-        classes = Classes(source, breaks, f"{span}; cut them into classes with breaks.", rest)
+        classes = Classes(source, breaks, f"{span}; cut them into classes with `breaks`.", rest)
         require_cover(classes, UNCOVERED_CURE)
         if len(classes.labels) < 2:
             cure = f"{span}; put the breaks between." if self.breaks else "Use a finer map."
@@ -241,7 +241,9 @@ def habitat(
     has_several = bool(np.count_nonzero(counts.any(axis=1)) > 1)
     of_stems = statistic == "share" if statistic else null == PLAIN and has_several
     if of_stems and not has_several:
-        raise GeoppError("statistic='share' needs the stems of several types. Name them in types.")
+        raise GeoppError(
+            "`statistic='share'` needs the stems of several types. Name them in `types`."
+        )
     steps = shift_steps(classes, null, cell_size, of_stems=of_stems) if test.simulations else []
     if steps:
         checked_grid(classes, steps[0])
@@ -392,7 +394,7 @@ def _lacks_shifts(found: Associations) -> bool:
 
 def _cure(found: Associations) -> str:
     if not math.isnan(found.tests.cell_size):
-        return "Lower cell_size, or test fewer types."
+        return "Lower `cell_size`, or test fewer types."
     wanted = math.ceil(2 * np.isfinite(found.tests.p_values).sum() / found.alpha)
     return f"Use {wanted - 1:,} simulations, or fewer types."
 
@@ -407,7 +409,7 @@ def _warn_of_resolution(found: Associations) -> None:
     if is_grid and (unseen := np.flatnonzero(np.isnan(p_values).all(axis=0) & has_stems)).size:
         warn(
             "These habitats are too small for the grid of shifts, and were not tested: "
-            f"{listing(found.classes.labels[k] for k in unseen)}. Lower cell_size."
+            f"{listing(found.classes.labels[k] for k in unseen)}. Lower `cell_size`."
         )
 
 

@@ -65,19 +65,20 @@ def second_plants(layer: Layer, region: Region, ids: str | None, types: str | No
     rows = np.flatnonzero(np.isfinite(xy).all(axis=1))
     if not len(rows):
         raise GeoppError(
-            "second_points has no usable points. Check the layer and any filter or selection on it."
+            "`second_points` has no usable points. Check the layer and any filter or selection "
+            "on it."
         )
     if lost := len(xy) - len(rows):
-        warn(f"Left out {count(lost, 'point')} of second_points with no geometry.")
+        warn(f"Left out {count(lost, 'point')} of `second_points` with no geometry.")
     outside = int(np.count_nonzero(~region.contains(xy[rows])))
     if outside == len(rows):
         stop_unless_accepted(
-            "extent", "No point of second_points lies in the region.", "Check the CRS of both."
+            "extent", "No point of `second_points` lies in the region.", "Check the CRS of both."
         )
     elif outside:
-        notice(f"Also used {count(outside, 'point')} of second_points outside the region.")
+        notice(f"Also used {count(outside, 'point')} of `second_points` outside the region.")
     if ids and not layer.find(ids):
-        notice(f"second_points has no attribute '{ids}', so its rows were numbered from 1.")
+        notice(f"`second_points` has no attribute '{ids}', so its rows were numbered from 1.")
     ids, types = (name and layer.find(name) for name in (ids, types))
     return plants_of(layer, rows, xy[rows], ids, types, None)
 
@@ -91,8 +92,8 @@ def is_girth(marks: str, kind: str | None) -> bool:
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", marks).lower().replace("í", "i").replace("é", "e")
     if kind is None and _EITHER.search(words):
         raise GeoppError(
-            f"'{marks}' may be a girth or not, and basal area depends on it. Give marks_kind "
-            "(--marks-kind girth, or diameter)."
+            f"'{marks}' may be a girth or not, and basal area depends on it. Give `marks_kind "
+            "(--marks-kind girth, or diameter)`."
         )
     return kind == "girth" if kind else bool(_GIRTH.search(words))
 
@@ -105,16 +106,17 @@ def diameter_scale(
     own = given or stated
     scale, kind = (1 / np.pi, "girth") if girth else (1.0, "diameter")
     if given and stated in METRES and stated != given:
-        warn(f"'{marks}' is in {stated} by its heading, but marks_unit says {given}.")
+        warn(f"'{marks}' is in {stated} by its heading, but `marks_unit` says {given}.")
     if own not in METRES:
         notice(
-            f"'{marks}' was taken as a {kind} (marks_kind). Its unit is not known, so basal area "
-            "is in the square of that unit. To have it converted, give marks_unit."
+            f"'{marks}' was taken as a {kind} (`marks_kind`). Its unit is not known, so basal area "
+            "is in the square of that unit. To have it converted, give `marks_unit`."
         )
         return scale, f"(unit of {marks})²"
     area_unit = unit_power(unit or str(own), 2)
     notice(
-        f"'{marks}' was taken as a {kind} (marks_kind) in {own}, and basal area is in {area_unit}."
+        f"'{marks}' was taken as a {kind} (`marks_kind`) in {own}, and basal area is in "
+        f"{area_unit}."
     )
     return scale * METRES[str(own)] / METRES[unit or str(own)], area_unit
 
@@ -131,10 +133,10 @@ def _ids(layer: Layer, rows: Ints, name: str) -> Column:
 
 def _sizes(sizes: Floats, name: str) -> Floats:
     if np.isnan(sizes).all():
-        raise GeoppError(f"No plant has a value of '{name}'. Choose another attribute for marks.")
+        raise GeoppError(f"No plant has a value of '{name}'. Choose another attribute for `marks`.")
     if np.nanmin(sizes) < 0:
         raise GeoppError(
-            f"marks must be a size, such as diameter, but '{name}' goes down to "
+            f"`marks` must be a size, such as diameter, but '{name}' goes down to "
             f"{number(np.nanmin(sizes))}. If that stands for a missing value, leave it empty."
         )
     _warn_of_missing(int(np.isnan(sizes).sum()), name)
@@ -145,6 +147,6 @@ def _warn_of_missing(missing: int, name: str) -> None:
     if missing:
         warn(
             f"There is no value of '{name}' for {count(missing, 'plant')}. They count as "
-            "neighbours, but are left out of the measures that need it; the column n_incomplete "
-            "shows whose neighbours they are."
+            "neighbours, but are left out of the measures that need it; the column "
+            "`column:n_incomplete` shows whose neighbours they are."
         )

@@ -183,7 +183,7 @@ def competition(plants: Plants, radius: float, tie: float, scale: float) -> dict
         }
 
     search = search_between(plants.xy, None, radius + tie)
-    check_pairs(search, 0, "Lower r_max.")
+    check_pairs(search, 0, "Lower `r_max`.")
     nobody = Pairs(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), np.empty(0))
     sums: dict[str, Floats] = {
         name: np.zeros(len(plants.xy)) for name, _ in _terms(plants, nobody, tie, scale)
@@ -208,7 +208,7 @@ def competition(plants: Plants, radius: float, tie: float, scale: float) -> dict
 def counts_from(xy: Floats, others: Floats, reach: float) -> Ints:
     """Count the points of another layer within reach of each plant."""
     search, counts = search_between(xy, others, reach), np.zeros(len(xy), np.int64)
-    check_pairs(search, 0, "Lower r_max.")
+    check_pairs(search, 0, "Lower `r_max`.")
     for centres, found in search.map_pairs(lambda pairs: np.unique(pairs.i, return_counts=True)):
         counts[centres] = found
     return counts
@@ -318,7 +318,7 @@ def _structure(
     if k >= tree.n:
         warn(
             f"There are only {count(tree.n, 'plant')}, so none has {k} neighbours and the indices "
-            "of structure are empty. Lower neighbours."
+            "of structure are empty. Lower `neighbours`."
         )
         found = {name: np.full(tree.n, np.nan) for name in found} | {
             "reach": found["reach"] + np.inf
@@ -331,7 +331,7 @@ def _from_second(xy: Floats, second: Plants, radius: float, tie: float) -> dict[
     columns = _named(among_nearest(measure, cKDTree(second.xy), 1, tie, xy), second, "second")
     if shared := int(np.count_nonzero(columns["second_distance"] <= tie)):
         warn(
-            f"The position of {count(shared, 'plant')} is also in second_points. A plant that is "
+            f"The position of {count(shared, 'plant')} is also in `second_points`. A plant that is "
             "in both layers is its own nearest neighbour there, at a distance of 0."
         )
     return columns | {"n_second": counts_from(xy, second.xy, radius + tie)}

@@ -1,4 +1,4 @@
-"""The summary, the verdict and the method of ``neighbourhood``."""
+"""The summary, verdict, method and figure of ``neighbourhood``."""
 
 import math
 from collections.abc import Mapping
@@ -40,7 +40,7 @@ def verdict_of(summary: Mapping[str, Any], n: int, radius: float, unit: str) -> 
     if at_edge == n:
         return (
             f"All {count(n, 'plant')} are less than {within} from the edge, so each may have "
-            "neighbours that were not mapped. Lower r_max."
+            "neighbours that were not mapped. Lower `r_max`."
         )
     hegyi = summary.get("mean_hegyi", math.nan)
     index = "" if math.isnan(hegyi) else f", and a Hegyi index of {quantity(hegyi, unit, -1)}"
@@ -49,8 +49,8 @@ def verdict_of(summary: Mapping[str, Any], n: int, radius: float, unit: str) -> 
         return f"The {count(n, 'plant')} have {means} No plant is that near the edge."
     return (
         f"Plants away from the edge have {means} For {at_edge:,} of the {count(n, 'plant')} the "
-        "neighbourhood crosses the edge, so their sums may be too low; the column disc_at_edge "
-        "flags them."
+        "neighbourhood crosses the edge, so their sums may be too low; the column "
+        "`column:disc_at_edge` flags them."
     )
 
 

@@ -134,7 +134,7 @@ SizeKind = Annotated[
         "Kind of the sizes",
         "Girths are divided by π for basal area. By default a size is a girth if it is named so, "
         "as gbh and circ_cm are, and otherwise a diameter.",
-        choices={"diameter": "Diameters", "girth": "Girths, neighbourhood_measures round the stem"},
+        choices={"diameter": "Diameters", "girth": "Girths, measured round the stem"},
         when={"marks": True},
     ),
 ]
@@ -207,7 +207,7 @@ def neighbourhood(
 ) -> Plan:
     """Give each plant its crowding, its competitors and its growing space, as new attributes.
 
-    Your layer comes back with the number of neighbours within r_max, the nearest neighbour, the
+    Your layer comes back with the number of neighbours within `r_max`, the nearest neighbour, the
     uniform angle index and the area of the plant's Voronoi cell. With sizes it also has basal area,
     Hegyi's index, dominance and differentiation; with types, conspecific neighbours and mingling.
 
