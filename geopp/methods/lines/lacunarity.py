@@ -54,238 +54,6 @@ _CURE = "Raise cell_size."
 _ON_A_LINE = ("start", "end", "tolerance")
 
 
-@dataclass(frozen=True, eq=False)
-class GlidingBox:
-    """The second moment of the counts in a box, over the square of the first."""
-
-    cells: Cells
-    #: The sides of the boxes, in cells.
-    sides: Ints
-    #: For each cell, the largest side of a box that has its corner there and lies inside.
-    room: Ints
-    #: The number of positions of each box.
-    positions: Ints
-    dimensions: int
-    #: An event this close to the start of a cell is in it.
-    tie: float
-
-    @classmethod
-    def over(cls, region: Region, size: float, sides: Ints) -> "GlidingBox":
-        """Lay cells over a region from the lower left corner of its bounds."""
-        cells = cells_covering(region.bounds, size, _CURE)
-        return cls._on(
-            cells, cells.coverage(shape_of(region).rings) >= _WHOLE, sides, 2, shape_of(region).tie
-        )
-
-    @classmethod
-    def along(cls, start: float, end: float, tie: float, size: float, sides: Ints) -> "GlidingBox":
-        """Lay cells along a transect from its start."""
-        cells = cells_covering((start, 0, end, size), size, _CURE)
-        inside = (end - start) / size - np.arange(cells.columns) >= _WHOLE
-        return cls._on(cells, inside[None], sides, 1, tie)
-
-    @classmethod
-    def _on(
-        cls, cells: Cells, inside: Bools, sides: Ints, dimensions: int, tie: float
-    ) -> "GlidingBox":
-        table, room, positions = _summed(inside), np.zeros(cells.shape, np.int32), []
-        for side in sides.tolist():
-            runtime.check_cancelled()
-            fits = _in_boxes(table, side, dimensions) == side**dimensions
-            room[: fits.shape[0], : fits.shape[1]][fits] = side
-            positions.append(np.count_nonzero(fits))
-        return cls(cells, sides, room, np.array(positions), dimensions, tie)
-
-    @property
-    def radii(self) -> Floats:
-        """The sides of the boxes as lengths."""
-        return self.sides * self.cells.size
-
-    def __call__(self, data: Pattern | LineEvents) -> Floats:
-        """Estimate the curve. It is NaN where no box fits, or none holds an event."""
-        xy = data.xy if isinstance(data, Pattern) else np.outer(data.offsets, [1.0, 0.0])
-        row, column = self.cells.locate(xy + self.tie)
-        counts = np.bincount(row * self.cells.columns + column, minlength=self.room.size)
-        table = _summed(counts.reshape(self.cells.shape))
-        moments = np.zeros((2, len(self.sides)))
-        for k, side in enumerate(self.sides.tolist()):
-            runtime.check_cancelled()
-            boxes = _in_boxes(table, side, self.dimensions)
-            if self.positions[k] < boxes.size:
-                boxes *= self.room[: boxes.shape[0], : boxes.shape[1]] >= side
-            flat = boxes.ravel().astype(float)
-            moments[:, k] = flat.sum(), np.einsum("i,i", flat, flat)
-        return ratio(self.positions * moments[1], moments[0] ** 2)
-
-    def under_randomness(self, n: int, measure: float) -> Floats:
-        """Return the lacunarity of binomial counts, given the length or area that they fill."""
-        return np.where(self.positions, 1 + (measure / self.radii**self.dimensions - 1) / n, np.nan)
-
-
-def box_sides(
-    radii: Floats, cell_size: float | None, extent: float, dimensions: int, unit: str
-) -> tuple[float, Ints]:
-    """Choose the cell size, and turn the radii into whole numbers of cells.
-
-    ``extent`` is the length or area that the cells must cover.
-
-    >>> size, sides = box_sides(np.array([2.0, 5.0]), 0.5, 100, 1, "m")
-    >>> size, sides.tolist()
-    (0.5, [4, 10])
-    """
-    if radii[0] <= 0:
-        raise GeoppError("A box must have a size above 0. Remove 0 from the radii.")
-    size = cell_size or _default_cell(radii, (extent / _MOST_DEFAULT_CELLS) ** (1 / dimensions))
-    if size > radii[-1] * (1 + 1e-9):
-        raise GeoppError(
-            f"cell_size is {quantity(size, unit)}, which is more than the largest box, "
-            f"{quantity(radii[-1], unit)}. Lower cell_size or raise r_max."
-        )
-    sides = np.unique(np.clip(np.floor(radii / size + 0.5 + 1e-6), 1, 2**31 - 1)).astype(np.intp)
-    if not _are_whole(radii / size):
-        notice(
-            f"The sizes of the box were rounded to whole cells of {quantity(size, unit)}, which "
-            f"leaves {len(sides):,} of {len(radii):,}."
-        )
-    return size, sides
-
-
-def _default_cell(radii: Floats, finest: float) -> float:
-    """Prefer a cell that divides every box, and moves the largest by a fiftieth or less."""
-    sizes = radii[0] / np.arange(1, 101)
-    exact = [size for size in sizes[sizes >= finest] if _are_whole(radii / size)]
-    smooth = [size for size in exact if size <= radii[-1] / 50 * (1 + 1e-9)]
-    if exact:
-        return float(smooth[0] if smooth else exact[-1])
-    return float(radii[-1] / np.clip(np.floor(radii[-1] / finest), 1, 100))
-
-
-def _are_whole(values: Floats) -> bool:
-    return bool(np.all(np.abs(values - np.round(values)) <= 1e-9 * values))
-
-
-def _summed(counts: Ints | Bools) -> Ints:
-    """Return the totals below and to the left of each corner of the cells."""
-    table = np.zeros((counts.shape[0] + 1, counts.shape[1] + 1), np.int32)
-    np.cumsum(np.cumsum(counts, axis=1, dtype=np.int32), axis=0, out=table[1:, 1:])
-    return table
-
-
-def _in_boxes(table: Ints, side: int, dimensions: int) -> Ints:
-    """Return the total in the box at each position on the grid."""
-    height = side if dimensions == 2 else 1
-    strips = table[height:] - table[:-height]
-    return strips[:, side:] - strips[:, :-side]
-
-
-class _Setting(NamedTuple):
-    """What differs between a region and a transect."""
-
-    data: Any
-    box: GlidingBox
-    model: NullModel[Any]
-    #: The area or the length.
-    measure: float
-    described: str
-    mapped: Mapped
-    summary: dict[str, Any]
-
-
-def chosen_space(
-    site: TransectSite, region: Layer | None, exclude: Layer | None, asked: str | None
-) -> str:
-    """Tell from the inputs where the box glides, and name those that play no part."""
-    given = {
-        "region": {"region": region, "exclude": exclude},
-        "transect": {name: getattr(site, name) for name in ("lines", "position", *_ON_A_LINE)},
-    }
-    names = {key: [k for k, v in values.items() if v is not None] for key, values in given.items()}
-    if site.points.points is None and asked == "region":
-        raise GeoppError("The points have no coordinates, so the space can only be a transect.")
-    if site.points.points is None or site.position is not None:
-        asked = asked or "transect"
-    if asked is None and all(names.values()):
-        raise GeoppError(
-            f"There is both a region and a transect ({', '.join(names['transect'])}). Set space "
-            "to region or transect."
-        )
-    space = asked or ("transect" if names["transect"] else "region")
-    idle = names["region" if space == "transect" else "transect"]
-    if ignored := [f"`{name}`" for name in idle if name not in _ON_A_LINE]:
-        warn(f"The box glides in the {space}, so this was ignored: {', '.join(ignored)}.")
-    return space
-
-
-def over_region(site: Site, radii: Radii, cell_size: float | None) -> _Setting:
-    """Set up square boxes that glide over a region."""
-    pattern, region = site.pattern(), site.study_region
-    xmin, ymin, xmax, ymax = region.bounds
-    r = radii.resolve(float(shape_of(region).frame.sides.min()) / 4)
-    box = GlidingBox.over(
-        region, *box_sides(r, cell_size, (xmax - xmin) * (ymax - ymin), 2, site.unit)
-    )
-    return _Setting(
-        pattern,
-        box,
-        CompleteRandomness(),
-        region.area,
-        events_in(pattern, site.unit),
-        replace(Mapped.of(pattern, site.unit), pattern=None),  # r is no distance between events
-        {"space": "region"},
-    )
-
-
-def along_transect(site: TransectSite, radii: Radii, cell_size: float | None) -> _Setting:
-    """Set up intervals that glide along a transect."""
-    line, unit = site.transect(TwoTypes()), site.unit
-    events, ends = line.chosen.events, (line.start, line.end)
-    sizes = box_sides(radii.resolve(line.length / 4), cell_size, line.length, 1, unit)
-    return _Setting(
-        events,
-        GlidingBox.along(*ends, line.tie, *sizes),
-        CompleteRandomness(line.lines, "along the transect"),
-        line.length,
-        f"{line.chosen.described()} along {quantity(line.length, unit)}",
-        mapped_transect(line, unit, {}),
-        {"space": "transect", **line.summary},
-    )
-
-
-def draw_lacunarity(
-    figure: "Figure",
-    draw_map: Callable[["Axes"], None],
-    envelope: Envelope,
-    labels: tuple[str, str],
-    verdict: str,
-) -> None:
-    """Draw the map, the log-log curve, and its ratio to the expected, which opens up the band."""
-    left, middle, right = panels(figure, 1, 3, (13, 4.6))
-    draw_map(left)
-    if np.isfinite(envelope.observed).any():
-        middle.set(xscale="log", yscale="log")
-        right.set(xscale="log")
-    draw_curve(middle, envelope, *labels, "Lacunarity")
-    names = ("observed", "expected", "lower", "upper")
-    ratios: dict[str, Any] = {name: getattr(envelope, name) / envelope.expected for name in names}
-    draw_envelope(right, replace(envelope, **ratios))
-    label(right, labels[0], "Λ(r) / expected", "Relative to randomness")
-    for axis in (middle.xaxis, middle.yaxis, right.xaxis):
-        if axis.get_scale() == "log":
-            _plain_ticks(axis)
-    caption(figure, verdict)
-
-
-def _plain_ticks(axis: "Axis") -> None:
-    """Label a logarithmic axis with ordinary numbers, however little it spans."""
-    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
-
-    low, high = axis.get_view_interval()
-    marks = (1.0,) if high > 1000 * low else (1.0, 2.0, 5.0)
-    axis.set_major_locator(LogLocator(subs=marks) if high > 10 * low else MaxNLocator(6))
-    axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-    axis.set_minor_formatter(NullFormatter())
-
-
 Space = Annotated[
     Literal["region", "transect"] | None,
     Option(
@@ -426,3 +194,235 @@ def lacunarity(
         summary={"cell_size": box.cells.size, **setting.summary},
         finish=finish,
     )
+
+
+def chosen_space(
+    site: TransectSite, region: Layer | None, exclude: Layer | None, asked: str | None
+) -> str:
+    """Tell from the inputs where the box glides, and name those that play no part."""
+    given = {
+        "region": {"region": region, "exclude": exclude},
+        "transect": {name: getattr(site, name) for name in ("lines", "position", *_ON_A_LINE)},
+    }
+    names = {key: [k for k, v in values.items() if v is not None] for key, values in given.items()}
+    if site.points.points is None and asked == "region":
+        raise GeoppError("The points have no coordinates, so the space can only be a transect.")
+    if site.points.points is None or site.position is not None:
+        asked = asked or "transect"
+    if asked is None and all(names.values()):
+        raise GeoppError(
+            f"There is both a region and a transect ({', '.join(names['transect'])}). Set space "
+            "to region or transect."
+        )
+    space = asked or ("transect" if names["transect"] else "region")
+    idle = names["region" if space == "transect" else "transect"]
+    if ignored := [f"`{name}`" for name in idle if name not in _ON_A_LINE]:
+        warn(f"The box glides in the {space}, so this was ignored: {', '.join(ignored)}.")
+    return space
+
+
+@dataclass(frozen=True, eq=False)
+class GlidingBox:
+    """The second moment of the counts in a box, over the square of the first."""
+
+    cells: Cells
+    #: The sides of the boxes, in cells.
+    sides: Ints
+    #: For each cell, the largest side of a box that has its corner there and lies inside.
+    room: Ints
+    #: The number of positions of each box.
+    positions: Ints
+    dimensions: int
+    #: An event this close to the start of a cell is in it.
+    tie: float
+
+    @classmethod
+    def over(cls, region: Region, size: float, sides: Ints) -> "GlidingBox":
+        """Lay cells over a region from the lower left corner of its bounds."""
+        cells = cells_covering(region.bounds, size, _CURE)
+        return cls._on(
+            cells, cells.coverage(shape_of(region).rings) >= _WHOLE, sides, 2, shape_of(region).tie
+        )
+
+    @classmethod
+    def along(cls, start: float, end: float, tie: float, size: float, sides: Ints) -> "GlidingBox":
+        """Lay cells along a transect from its start."""
+        cells = cells_covering((start, 0, end, size), size, _CURE)
+        inside = (end - start) / size - np.arange(cells.columns) >= _WHOLE
+        return cls._on(cells, inside[None], sides, 1, tie)
+
+    @classmethod
+    def _on(
+        cls, cells: Cells, inside: Bools, sides: Ints, dimensions: int, tie: float
+    ) -> "GlidingBox":
+        table, room, positions = _summed(inside), np.zeros(cells.shape, np.int32), []
+        for side in sides.tolist():
+            runtime.check_cancelled()
+            fits = _in_boxes(table, side, dimensions) == side**dimensions
+            room[: fits.shape[0], : fits.shape[1]][fits] = side
+            positions.append(np.count_nonzero(fits))
+        return cls(cells, sides, room, np.array(positions), dimensions, tie)
+
+    @property
+    def radii(self) -> Floats:
+        """The sides of the boxes as lengths."""
+        return self.sides * self.cells.size
+
+    def __call__(self, data: Pattern | LineEvents) -> Floats:
+        """Estimate the curve. It is NaN where no box fits, or none holds an event."""
+        xy = data.xy if isinstance(data, Pattern) else np.outer(data.offsets, [1.0, 0.0])
+        row, column = self.cells.locate(xy + self.tie)
+        counts = np.bincount(row * self.cells.columns + column, minlength=self.room.size)
+        table = _summed(counts.reshape(self.cells.shape))
+        moments = np.zeros((2, len(self.sides)))
+        for k, side in enumerate(self.sides.tolist()):
+            runtime.check_cancelled()
+            boxes = _in_boxes(table, side, self.dimensions)
+            if self.positions[k] < boxes.size:
+                boxes *= self.room[: boxes.shape[0], : boxes.shape[1]] >= side
+            flat = boxes.ravel().astype(float)
+            moments[:, k] = flat.sum(), np.einsum("i,i", flat, flat)
+        return ratio(self.positions * moments[1], moments[0] ** 2)
+
+    def under_randomness(self, n: int, measure: float) -> Floats:
+        """Return the lacunarity of binomial counts, given the length or area that they fill."""
+        return np.where(self.positions, 1 + (measure / self.radii**self.dimensions - 1) / n, np.nan)
+
+
+class _Setting(NamedTuple):
+    """What differs between a region and a transect."""
+
+    data: Any
+    box: GlidingBox
+    model: NullModel[Any]
+    #: The area or the length.
+    measure: float
+    described: str
+    mapped: Mapped
+    summary: dict[str, Any]
+
+
+def over_region(site: Site, radii: Radii, cell_size: float | None) -> _Setting:
+    """Set up square boxes that glide over a region."""
+    pattern, region = site.pattern(), site.study_region
+    xmin, ymin, xmax, ymax = region.bounds
+    r = radii.resolve(float(shape_of(region).frame.sides.min()) / 4)
+    box = GlidingBox.over(
+        region, *box_sides(r, cell_size, (xmax - xmin) * (ymax - ymin), 2, site.unit)
+    )
+    return _Setting(
+        pattern,
+        box,
+        CompleteRandomness(),
+        region.area,
+        events_in(pattern, site.unit),
+        replace(Mapped.of(pattern, site.unit), pattern=None),  # r is no distance between events
+        {"space": "region"},
+    )
+
+
+def along_transect(site: TransectSite, radii: Radii, cell_size: float | None) -> _Setting:
+    """Set up intervals that glide along a transect."""
+    line, unit = site.transect(TwoTypes()), site.unit
+    events, ends = line.chosen.events, (line.start, line.end)
+    sizes = box_sides(radii.resolve(line.length / 4), cell_size, line.length, 1, unit)
+    return _Setting(
+        events,
+        GlidingBox.along(*ends, line.tie, *sizes),
+        CompleteRandomness(line.lines, "along the transect"),
+        line.length,
+        f"{line.chosen.described()} along {quantity(line.length, unit)}",
+        mapped_transect(line, unit, {}),
+        {"space": "transect", **line.summary},
+    )
+
+
+def box_sides(
+    radii: Floats, cell_size: float | None, extent: float, dimensions: int, unit: str
+) -> tuple[float, Ints]:
+    """Choose the cell size, and turn the radii into whole numbers of cells.
+
+    ``extent`` is the length or area that the cells must cover.
+
+    >>> size, sides = box_sides(np.array([2.0, 5.0]), 0.5, 100, 1, "m")
+    >>> size, sides.tolist()
+    (0.5, [4, 10])
+    """
+    if radii[0] <= 0:
+        raise GeoppError("A box must have a size above 0. Remove 0 from the radii.")
+    size = cell_size or _default_cell(radii, (extent / _MOST_DEFAULT_CELLS) ** (1 / dimensions))
+    if size > radii[-1] * (1 + 1e-9):
+        raise GeoppError(
+            f"cell_size is {quantity(size, unit)}, which is more than the largest box, "
+            f"{quantity(radii[-1], unit)}. Lower cell_size or raise r_max."
+        )
+    sides = np.unique(np.clip(np.floor(radii / size + 0.5 + 1e-6), 1, 2**31 - 1)).astype(np.intp)
+    if not _are_whole(radii / size):
+        notice(
+            f"The sizes of the box were rounded to whole cells of {quantity(size, unit)}, which "
+            f"leaves {len(sides):,} of {len(radii):,}."
+        )
+    return size, sides
+
+
+def _default_cell(radii: Floats, finest: float) -> float:
+    """Prefer a cell that divides every box, and moves the largest by a fiftieth or less."""
+    sizes = radii[0] / np.arange(1, 101)
+    exact = [size for size in sizes[sizes >= finest] if _are_whole(radii / size)]
+    smooth = [size for size in exact if size <= radii[-1] / 50 * (1 + 1e-9)]
+    if exact:
+        return float(smooth[0] if smooth else exact[-1])
+    return float(radii[-1] / np.clip(np.floor(radii[-1] / finest), 1, 100))
+
+
+def _are_whole(values: Floats) -> bool:
+    return bool(np.all(np.abs(values - np.round(values)) <= 1e-9 * values))
+
+
+def _summed(counts: Ints | Bools) -> Ints:
+    """Return the totals below and to the left of each corner of the cells."""
+    table = np.zeros((counts.shape[0] + 1, counts.shape[1] + 1), np.int32)
+    np.cumsum(np.cumsum(counts, axis=1, dtype=np.int32), axis=0, out=table[1:, 1:])
+    return table
+
+
+def _in_boxes(table: Ints, side: int, dimensions: int) -> Ints:
+    """Return the total in the box at each position on the grid."""
+    height = side if dimensions == 2 else 1
+    strips = table[height:] - table[:-height]
+    return strips[:, side:] - strips[:, :-side]
+
+
+def draw_lacunarity(
+    figure: "Figure",
+    draw_map: Callable[["Axes"], None],
+    envelope: Envelope,
+    labels: tuple[str, str],
+    verdict: str,
+) -> None:
+    """Draw the map, the log-log curve, and its ratio to the expected, which opens up the band."""
+    left, middle, right = panels(figure, 1, 3, (13, 4.6))
+    draw_map(left)
+    if np.isfinite(envelope.observed).any():
+        middle.set(xscale="log", yscale="log")
+        right.set(xscale="log")
+    draw_curve(middle, envelope, *labels, "Lacunarity")
+    names = ("observed", "expected", "lower", "upper")
+    ratios: dict[str, Any] = {name: getattr(envelope, name) / envelope.expected for name in names}
+    draw_envelope(right, replace(envelope, **ratios))
+    label(right, labels[0], "Λ(r) / expected", "Relative to randomness")
+    for axis in (middle.xaxis, middle.yaxis, right.xaxis):
+        if axis.get_scale() == "log":
+            _plain_ticks(axis)
+    caption(figure, verdict)
+
+
+def _plain_ticks(axis: "Axis") -> None:
+    """Label a logarithmic axis with ordinary numbers, however little it spans."""
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+
+    low, high = axis.get_view_interval()
+    marks = (1.0,) if high > 1000 * low else (1.0, 2.0, 5.0)
+    axis.set_major_locator(LogLocator(subs=marks) if high > 10 * low else MaxNLocator(6))
+    axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    axis.set_minor_formatter(NullFormatter())

@@ -55,6 +55,48 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+#: Centres times nodes, edges and targets: the most distances that a block can hold.
+_BLOCK_COST = 1 << 22
+_MOST_CENTRES = 128
+#: In a large network, so many centres share the part around them, if it is a small share of all.
+_PATCH, _LARGEST_PART = 512, 0.01
+#: The seconds that NumPy needs for each node or event within reach of a centre.
+_A_VISIT = 2.5e-7
+_MOST_KEPT_PAIRS = 10_000_000
+_MOST_LABELS = 1 << 24
+_DEFAULT_NEIGHBOURS = 100
+
+
+PARTS = Output(
+    "parts",
+    "Connected parts of the network",
+    "line",
+    Style("categories", "part"),
+    columns={
+        "part": Field("Part", "The number of the connected part, the longest first."),
+        "length": Field("Length", "The length of its lines.", "length"),
+        **COUNT,
+    },
+)
+Statistic = Annotated[
+    Literal["K", "L"],
+    Option(
+        "Statistic",
+        "L shows small departures more clearly, and needs Ang's correction.",
+        choices={"K": "K: neighbours within r, as a length", "L": "L = K − r: zero if random"},
+    ),
+]
+Correction = Annotated[
+    Literal["ang", "none"],
+    Option(
+        "Correction",
+        "Ang's correction allows for branches and dead ends, so that curves from different "
+        "networks can be compared. The test is valid with either.",
+        choices={"ang": "Ang: for the shape of the network", "none": "None (Okabe and Yamada)"},
+    ),
+]
+
+
 @dataclass(frozen=True)
 class NetworkSite:
     """The parameters that say what was mapped, and along which lines."""
@@ -158,18 +200,136 @@ class NetworkSite:
         return links
 
 
-Value = TypeVar("Value")
+@tool(
+    "K on a network",
+    "Other spaces",
+    [CURVE, SNAPPED_EVENTS, PARTS],
+    tags=["road", "stream", "river", "linear network", "shortest path", "roadkill"],
+    summary=LINE_SUMMARY | {"n_parts": "Number of connected parts"},
+    reworded={
+        "r_max": (
+            "Largest distance",
+            "The longest path along the lines between two events that count as neighbours. By "
+            "default it follows the size of the network and the density of events.",
+        ),
+    },
+    entries={
+        "length": "The total length of the lines.",
+        "intensity": "The mean density: events per unit of length.",
+        "n_parts": "The number of parts of the network that no line connects.",
+        **SNAP_ENTRIES,
+    },
+)
+def network(
+    *,
+    site: NetworkSite,
+    two: TwoTypes,
+    statistic: Statistic = "K",
+    radii: Radii,
+    correction: Correction = "ang",
+    null: NetworkNull = None,
+    test: EnvelopeTest,
+    strata: StrataNames = None,
+) -> Plan:
+    """Test whether events along roads or streams are clumped, or whether two kinds go together.
 
-#: Centres times nodes, edges and targets: the most distances that a block can hold.
-_BLOCK_COST = 1 << 22
-_MOST_CENTRES = 128
-#: In a large network, so many centres share the part around them, if it is a small share of all.
-_PATCH, _LARGEST_PART = 512, 0.01
-#: The seconds that NumPy needs for each node or event within reach of a centre.
-_A_VISIT = 2.5e-7
-_MOST_KEPT_PAIRS = 10_000_000
-_MOST_LABELS = 1 << 24
-_DEFAULT_NEIGHBOURS = 100
+    Use it when events can lie only on lines, as roadkill, redds or roadside trees do. In the plane
+    they would look clumped merely because the lines are. Each event is moved to the nearest line,
+    distance is the shortest path along the lines, and simulated events lie on the lines too.
+
+    Where the curve lies above the envelope, events have more neighbours than the null model
+    gives; below it they have fewer. With Ang's correction K is r for a random pattern. Name the
+    types to count pattern 2 around pattern 1. Check the layer of parts: a small gap in the lines
+    cuts the network in two.
+
+    Sources: Okabe and Yamada (2001); Ang, Baddeley and Nair (2012).
+
+    Examples
+    --------
+    >>> import geopp
+    >>> from shapely.geometry import LineString
+    >>> road = LineString([(0, 0), (4, 0), (4, 1), (0, 1)])  # the ends are 9 apart by road
+    >>> result = geopp.network(
+    ...     [(0, 0), (0, 1)], road, radii=[2, 9], correction="none", simulations=0
+    ... )
+    >>> result["curve"]["observed"].tolist()
+    [0.0, 9.0]
+    """
+    if statistic == "L" and correction != "ang":
+        raise GeoppError(
+            "L = K − r is zero for a random pattern only with Ang's correction. Use the statistic "
+            "K, or the correction ang."
+        )
+    lines, chosen = site.network, choose_events(site.points, two, site.place, strata)
+    events, rows, unit = chosen.events, chosen.rows, site.unit
+    layers = [layer for layer in (site.points, two.second_points) if layer is not None]
+    rounders = tuple(OnNetwork.of(layer, lines, site.rounding) for layer in layers)
+    model = Lines(
+        "network", lines.graph.lengths, rounders=rounders, merged=site.points.merges
+    ).model(null, events, test.simulations, chosen.strata)
+    r = radii.resolve(default_r_max(lines, len(events)))
+    estimator = NetworkK(lines, r, statistic, correction)
+    estimator.check_size(events, test.simulations)
+    how = (
+        f"along {quantity(lines.length, unit)} of line, by shortest paths, with "
+        f"{'the Ang' if correction == 'ang' else 'no'} correction"
+    )
+    y_name = "L(r) = K − r" if statistic == "L" else "K(r)"
+    draw_map = partial(draw_network, network=lines, events=events, labels=chosen.labels, unit=unit)
+
+    def finish(result: ToolResult, envelope: Envelope) -> ToolResult:
+        if np.isnan(envelope.expected).any():
+            notice(
+                "Where `column:expected` is empty it depends on the shape of the network; "
+                "simulations give it."
+            )
+        added = {SNAP_DISTANCE: rows.moves, "part": lines.edge_parts[rows.edges] + 1}
+        tables = {
+            SNAPPED_EVENTS.name: rows.layer.with_columns(added),
+            PARTS.name: site.parts_layer(events),
+        }
+        return replace(result, tables={**result.tables, **tables})
+
+    plan = CurveTest(
+        data=events,
+        r=r,
+        statistic=estimator,
+        theory=estimator.under_randomness(),
+        null=model,
+        test=test,
+        mapped=Mapped(len(events), math.nan, unit, draw_map),
+        text=line_text(chosen, "Network", statistic, y_name, how, unit),
+        summary={
+            "statistic": statistic,
+            "correction": correction,
+            "length": lines.length,
+            "intensity": len(events) / lines.length,
+            "n_parts": len(lines.part_lengths),
+            **site.snapper.reported(rows.moves),
+            **chosen.summary(),
+        },
+        finish=finish,
+    )
+    if null != "random_labelling" or test.simulations <= 1:
+        return plan
+
+    def compute() -> Envelope:
+        """Search for the pairs once, as the events never move."""
+        return replace(plan, statistic=estimator.for_fixed_places(events)).compute()
+
+    return Steps(compute, plan.report, plan.settled)
+
+
+def default_r_max(network: Network, n: int) -> float:
+    """Return a quarter of the longest shortest path, or the reach of 100 neighbours if less."""
+    length = _DEFAULT_NEIGHBOURS * network.length / n
+    reach = min(
+        float(network.part_spans.max()) / 4, length / 2, math.sqrt(length / 2 / _density(network))
+    )
+    return float(f"{reach * (1 + 1e-6):.2g}")
+
+
+Value = TypeVar("Value")
 
 
 class PathPairs(NamedTuple):
@@ -338,15 +498,6 @@ class _Relabelled:
         return np.array([estimator.curve_of(*case) for case in zip(sums, cases, strict=True)])
 
 
-def default_r_max(network: Network, n: int) -> float:
-    """Return a quarter of the longest shortest path, or the reach of 100 neighbours if less."""
-    length = _DEFAULT_NEIGHBOURS * network.length / n
-    reach = min(
-        float(network.part_spans.max()) / 4, length / 2, math.sqrt(length / 2 / _density(network))
-    )
-    return float(f"{reach * (1 + 1e-6):.2g}")
-
-
 def _density(network: Network) -> float:
     """Return the length of line per unit of area; a grid has 2 × density × r² within r."""
     xmin, ymin, xmax, ymax = network.bounds
@@ -393,153 +544,3 @@ def draw_network(
     else:
         draw_points(axes, xy)
         legend(axes)
-
-
-PARTS = Output(
-    "parts",
-    "Connected parts of the network",
-    "line",
-    Style("categories", "part"),
-    columns={
-        "part": Field("Part", "The number of the connected part, the longest first."),
-        "length": Field("Length", "The length of its lines.", "length"),
-        **COUNT,
-    },
-)
-Statistic = Annotated[
-    Literal["K", "L"],
-    Option(
-        "Statistic",
-        "L shows small departures more clearly, and needs Ang's correction.",
-        choices={"K": "K: neighbours within r, as a length", "L": "L = K − r: zero if random"},
-    ),
-]
-Correction = Annotated[
-    Literal["ang", "none"],
-    Option(
-        "Correction",
-        "Ang's correction allows for branches and dead ends, so that curves from different "
-        "networks can be compared. The test is valid with either.",
-        choices={"ang": "Ang: for the shape of the network", "none": "None (Okabe and Yamada)"},
-    ),
-]
-
-
-@tool(
-    "K on a network",
-    "Other spaces",
-    [CURVE, SNAPPED_EVENTS, PARTS],
-    tags=["road", "stream", "river", "linear network", "shortest path", "roadkill"],
-    summary=LINE_SUMMARY | {"n_parts": "Number of connected parts"},
-    reworded={
-        "r_max": (
-            "Largest distance",
-            "The longest path along the lines between two events that count as neighbours. By "
-            "default it follows the size of the network and the density of events.",
-        ),
-    },
-    entries={
-        "length": "The total length of the lines.",
-        "intensity": "The mean density: events per unit of length.",
-        "n_parts": "The number of parts of the network that no line connects.",
-        **SNAP_ENTRIES,
-    },
-)
-def network(
-    *,
-    site: NetworkSite,
-    two: TwoTypes,
-    statistic: Statistic = "K",
-    radii: Radii,
-    correction: Correction = "ang",
-    null: NetworkNull = None,
-    test: EnvelopeTest,
-    strata: StrataNames = None,
-) -> Plan:
-    """Test whether events along roads or streams are clumped, or whether two kinds go together.
-
-    Use it when events can lie only on lines, as roadkill, redds or roadside trees do. In the plane
-    they would look clumped merely because the lines are. Each event is moved to the nearest line,
-    distance is the shortest path along the lines, and simulated events lie on the lines too.
-
-    Where the curve lies above the envelope, events have more neighbours than the null model
-    gives; below it they have fewer. With Ang's correction K is r for a random pattern. Name the
-    types to count pattern 2 around pattern 1. Check the layer of parts: a small gap in the lines
-    cuts the network in two.
-
-    Sources: Okabe and Yamada (2001); Ang, Baddeley and Nair (2012).
-
-    Examples
-    --------
-    >>> import geopp
-    >>> from shapely.geometry import LineString
-    >>> road = LineString([(0, 0), (4, 0), (4, 1), (0, 1)])  # the ends are 9 apart by road
-    >>> result = geopp.network(
-    ...     [(0, 0), (0, 1)], road, radii=[2, 9], correction="none", simulations=0
-    ... )
-    >>> result["curve"]["observed"].tolist()
-    [0.0, 9.0]
-    """
-    if statistic == "L" and correction != "ang":
-        raise GeoppError(
-            "L = K − r is zero for a random pattern only with Ang's correction. Use the statistic "
-            "K, or the correction ang."
-        )
-    lines, chosen = site.network, choose_events(site.points, two, site.place, strata)
-    events, rows, unit = chosen.events, chosen.rows, site.unit
-    layers = [layer for layer in (site.points, two.second_points) if layer is not None]
-    rounders = tuple(OnNetwork.of(layer, lines, site.rounding) for layer in layers)
-    model = Lines(
-        "network", lines.graph.lengths, rounders=rounders, merged=site.points.merges
-    ).model(null, events, test.simulations, chosen.strata)
-    r = radii.resolve(default_r_max(lines, len(events)))
-    estimator = NetworkK(lines, r, statistic, correction)
-    estimator.check_size(events, test.simulations)
-    how = (
-        f"along {quantity(lines.length, unit)} of line, by shortest paths, with "
-        f"{'the Ang' if correction == 'ang' else 'no'} correction"
-    )
-    y_name = "L(r) = K − r" if statistic == "L" else "K(r)"
-    draw_map = partial(draw_network, network=lines, events=events, labels=chosen.labels, unit=unit)
-
-    def finish(result: ToolResult, envelope: Envelope) -> ToolResult:
-        if np.isnan(envelope.expected).any():
-            notice(
-                "Where `column:expected` is empty it depends on the shape of the network; "
-                "simulations give it."
-            )
-        added = {SNAP_DISTANCE: rows.moves, "part": lines.edge_parts[rows.edges] + 1}
-        tables = {
-            SNAPPED_EVENTS.name: rows.layer.with_columns(added),
-            PARTS.name: site.parts_layer(events),
-        }
-        return replace(result, tables={**result.tables, **tables})
-
-    plan = CurveTest(
-        data=events,
-        r=r,
-        statistic=estimator,
-        theory=estimator.under_randomness(),
-        null=model,
-        test=test,
-        mapped=Mapped(len(events), math.nan, unit, draw_map),
-        text=line_text(chosen, "Network", statistic, y_name, how, unit),
-        summary={
-            "statistic": statistic,
-            "correction": correction,
-            "length": lines.length,
-            "intensity": len(events) / lines.length,
-            "n_parts": len(lines.part_lengths),
-            **site.snapper.reported(rows.moves),
-            **chosen.summary(),
-        },
-        finish=finish,
-    )
-    if null != "random_labelling" or test.simulations <= 1:
-        return plan
-
-    def compute() -> Envelope:
-        """Search for the pairs once, as the events never move."""
-        return replace(plan, statistic=estimator.for_fixed_places(events)).compute()
-
-    return Steps(compute, plan.report, plan.settled)

@@ -47,6 +47,111 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+_DISTANCES_AT_ONCE = 1 << 20
+
+
+#: How many places one disc may try, and how often a map is begun again when one finds none.
+_MOST_TRIES, _MOST_STARTS = 20_000, 5
+
+Place = tuple[float, float, float]
+
+
+TABLE = Output(
+    "indices",
+    "Nearest-neighbour indices of the discs",
+    columns={
+        "index": Field("Index", "The name of the index."),
+        **ENVELOPE,
+        "ratio": Field("Ratio", "Observed over expected."),
+        **P_VALUES,
+    },
+)
+SIMULATED = Output(
+    "simulated",
+    "One simulated map",
+    "point",
+    optional=True,
+    columns={"radius": Field("Radius", "The radius of the disc.", "length")},
+    is_shown=False,
+)
+
+Radius = Annotated[
+    str,
+    Option(
+        "Radius attribute",
+        "The attribute that holds each disc's radius, in the unit of the analysis. A disc without "
+        "one is a point.",
+        attribute_of="points",
+        numeric=True,
+    ),
+]
+Edges = Annotated[
+    Literal["inside", "overhang"] | None,
+    Option(
+        "Edge rule",
+        "Whether a simulated disc may cross the boundary. By default it may if a mapped one does.",
+        choices={
+            "inside": "Inside: the whole disc stays in the region",
+            "overhang": "Overhang: only its centre must be in the region",
+        },
+        advanced=True,
+    ),
+]
+
+
+@tool(
+    "Discs: Simberloff's test",
+    "Finite size",
+    [TABLE, SIMULATED, STUDY_REGION],
+    tags=["Simberloff", "circles", "crowns", "nests", "radius", "Clark-Evans", "regular"],
+    summary={
+        "ratio": "Mean distance over its mean among random discs",
+        "mean_distance": "Mean distance to the nearest centre",
+        "p_value_centres": "p-value with the discs as points",
+    },
+    entries={
+        "mean_distance": "The mean distance from a centre to the nearest other.",
+        "ratio": (
+            "That over its mean among random discs: above 1 if regular, and below 1 if clumped."
+        ),
+        "p_value_centres": "The p-value that the same discs give as points.",
+        "mean_radius": "The mean radius of the discs.",
+        "cover": "The total area of the discs over that of the region.",
+        "edges": "Whether simulated discs stayed inside the region or could overhang.",
+    },
+)
+def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCarlo) -> Plan:
+    """Test whether round objects are clumped or regular, beyond what their size forces on them.
+
+    Use it for things that are about circular and cannot overlap, such as cushion plants, ant
+    mounds or antlion pits. Their centres are at least two radii apart, so a test for points calls
+    them regular even when they lie at random. This test compares the mean distance to the nearest
+    centre with that among discs of the same radii, placed at random without overlap. If the
+    mapped discs do overlap, so do the simulated ones.
+
+    A ratio above 1 means regular, and below 1 clumped. The table also gives the mean gap between
+    nearest edges, and the test that you would have got with the discs as points. For irregular
+    shapes, two types, or the scale of a pattern, use objects.
+
+    Sources: Simberloff (1979); Clark and Evans (1954).
+
+    Examples
+    --------
+    >>> import geopp
+    >>> pits = [(x + 0.5, y + 0.5) for x in range(5) for y in range(5)]
+    >>> result = geopp.discs(pits, (0, 0, 5, 5), radius=0.2, simulations=39, seed=1)
+    >>> result["indices"]["departure"][0]
+    'above'
+    """
+    pattern = disc_pattern(site, radius)
+    model = DiscPlacement(stays_inside(pattern, edges), thickets_of(pattern))
+    warn_of_few_simulations(test)
+    return Steps(
+        partial(_tested_indices, pattern, model, test),
+        partial(_report, pattern, model, test, site.unit),
+    )
+
+
 def disc_pattern(site: Site, radius: str) -> Pattern:
     """Return the discs whose centres are in the region, with their radii as marks."""
     layer = site.points.with_columns({radius: radii_in(site.points, radius)})
@@ -104,45 +209,13 @@ def stays_inside(pattern: Pattern, edges: str | None) -> bool:
     return edges == "inside" if edges else not crossing
 
 
-_DISTANCES_AT_ONCE = 1 << 20
-
-
-def nearest_distances(discs: Pattern) -> Floats:
-    """Return each disc's distance to the nearest centre, and its gap to the nearest edge.
-
-    A gap is negative where discs overlap.
-
-    >>> from geopp import Region
-    >>> row = Pattern([(1, 5), (3, 5), (7, 5)], Region.box(0, 0, 12, 9), marks=[0, 0, 3])
-    >>> nearest_distances(row).tolist()
-    [[2.0, 2.0, 4.0], [2.0, 1.0, 1.0]]
-    """
-    xy, radii, tree = discs.xy, np.asarray(discs.marks), cKDTree(discs.xy)
-    nearest, unsure, k = np.empty((2, len(xy))), np.arange(len(xy)), 8
-    while len(unsure):
-        k, left = min(k, len(xy)), []
-        for rows in np.array_split(
-            unsure, min(len(unsure) * k // _DISTANCES_AT_ONCE + 1, len(unsure))
-        ):
-            runtime.check_cancelled()
-            distance, other = tree.query(xy[rows], k)
-            to_edge = np.where(other == rows[:, None], np.inf, distance - radii[other]).min(axis=1)
-            nearest[:, rows] = distance[:, 1], to_edge - radii[rows]
-            # A large disc beyond the k nearest centres may still have the nearest edge.
-            left.append(rows[(distance[:, -1] - radii.max() < to_edge) & (k < len(xy))])
-        unsure, k = np.concatenate(left), 4 * k
-    return nearest
-
-
-def mean_spacing(discs: Pattern) -> Floats:
-    """Return the mean of each kind of nearest distance."""
-    return np.asarray(nearest_distances(discs).mean(axis=1))
-
-
-#: How many places one disc may try, and how often a map is begun again when one finds none.
-_MOST_TRIES, _MOST_STARTS = 20_000, 5
-
-Place = tuple[float, float, float]
+def warn_of_few_simulations(test: MonteCarlo) -> None:
+    """Warn if a two-sided test cannot be significant."""
+    if test.can_reject and not test.rejects(2 / (test.simulations + 1)):
+        warn(
+            f"With {count(test.simulations, 'simulation')} a two-sided test cannot be significant "
+            f"at α = {test.alpha:g}. Use at least {math.ceil(2 / test.alpha - 1 - 1e-9):,}."
+        )
 
 
 @dataclass
@@ -230,6 +303,68 @@ class DiscPlacement(NullModel[Pattern]):
             yield from zip(*xy.T.tolist(), room.tolist(), strict=True)
 
 
+class _Indices(NamedTuple):
+    """The tests of the distance between centres, the gap between edges, and the discs as points."""
+
+    trials: list[Trials]
+    rows: list[Envelope]
+    #: The first simulation, if there is any.
+    simulated: Pattern | None
+
+
+def _tested_indices(pattern: Pattern, model: DiscPlacement, test: MonteCarlo) -> _Indices:
+    """Test each mean distance from both sides, against the same simulations."""
+    radii = np.asarray(pattern.marks)
+    as_discs = run_trials(mean_spacing, model, pattern, test)
+    as_points = run_trials(
+        mean_spacing, CompleteRandomness(), replace_unchecked(pattern, marks=0 * radii), test
+    )
+    trials = [_only(as_discs, 0), _only(as_discs, 1), _only(as_points, 0)]
+    theory = [math.nan, math.nan, 0.5 / math.sqrt(pattern.intensity)]
+    two_sided = EnvelopeTest(test.simulations, test.alpha, test.seed)
+    rows = [
+        envelope_of(np.ones(1), values, np.array([expected]), two_sided)
+        for values, expected in zip(trials, theory, strict=True)
+    ]
+    return _Indices(trials, rows, model(pattern, test.generator(0)) if test.simulations else None)
+
+
+def _only(trials: Trials, k: int) -> Trials:
+    return Trials(trials.observed[[k]], trials.simulated[:, [k]])
+
+
+def nearest_distances(discs: Pattern) -> Floats:
+    """Return each disc's distance to the nearest centre, and its gap to the nearest edge.
+
+    A gap is negative where discs overlap.
+
+    >>> from geopp import Region
+    >>> row = Pattern([(1, 5), (3, 5), (7, 5)], Region.box(0, 0, 12, 9), marks=[0, 0, 3])
+    >>> nearest_distances(row).tolist()
+    [[2.0, 2.0, 4.0], [2.0, 1.0, 1.0]]
+    """
+    xy, radii, tree = discs.xy, np.asarray(discs.marks), cKDTree(discs.xy)
+    nearest, unsure, k = np.empty((2, len(xy))), np.arange(len(xy)), 8
+    while len(unsure):
+        k, left = min(k, len(xy)), []
+        for rows in np.array_split(
+            unsure, min(len(unsure) * k // _DISTANCES_AT_ONCE + 1, len(unsure))
+        ):
+            runtime.check_cancelled()
+            distance, other = tree.query(xy[rows], k)
+            to_edge = np.where(other == rows[:, None], np.inf, distance - radii[other]).min(axis=1)
+            nearest[:, rows] = distance[:, 1], to_edge - radii[rows]
+            # A large disc beyond the k nearest centres may still have the nearest edge.
+            left.append(rows[(distance[:, -1] - radii.max() < to_edge) & (k < len(xy))])
+        unsure, k = np.concatenate(left), 4 * k
+    return nearest
+
+
+def mean_spacing(discs: Pattern) -> Floats:
+    """Return the mean of each kind of nearest distance."""
+    return np.asarray(nearest_distances(discs).mean(axis=1))
+
+
 def _placed(bodies: Iterable[Iterator[list[Place]]], cell_size: float, *, solid: bool) -> Floats:
     """Put each body on the first of its spots that is free, up to the first body that has none."""
     # Each disc is listed in the cells that its box covers. Unlike a KD-tree, a grid can grow.
@@ -261,6 +396,55 @@ def _cells(centre: float, radius: float, size: float) -> range:
     return range(int((centre - radius) // size), int((centre + radius) // size) + 1)
 
 
+def _report(
+    pattern: Pattern, model: DiscPlacement, test: MonteCarlo, unit: str, indices: _Indices
+) -> ToolResult:
+    trials, rows, drawn = indices
+    radii, region = np.asarray(pattern.marks), pattern.region
+    columns = index_columns(rows)
+    spacing = columns["ratio"][0]
+    verdict_text, finding = verdict_of(spacing, rows[0].p_value, test, model)
+    tables = {TABLE.name: Layer(columns)}
+    a_map = partial(draw_discs, region=region, unit=unit)
+    title = f"Mapped: {count(len(pattern), 'disc')}"
+    maps = [partial(a_map, xy=pattern.xy, radii=radii, title=title)]
+    if drawn is not None:
+        tables[SIMULATED.name] = Layer({"radius": np.asarray(drawn.marks)}, points=drawn.xy)
+        title = "One simulation of the null model"
+        maps.append(partial(a_map, xy=drawn.xy, radii=np.asarray(drawn.marks), title=title))
+    else:
+        maps.append(partial(a_map, xy=pattern.xy, radii=0 * radii, title="Their centres"))
+    plots = [
+        partial(
+            draw_among_simulations,
+            trials=trials[k],
+            p_value=rows[k].p_value,
+            unit=unit,
+            title=title,
+        )
+        for k, title in [(0, "As discs"), (2, "As points")]
+    ]
+    return ToolResult(
+        verdict=verdict_text,
+        method=method_of(pattern, model, test, unit),
+        n=len(pattern),
+        area=region.area,
+        tables={**tables, STUDY_REGION.name: Layer.of_region(region)},
+        draw=partial(maps_over_plots, region=region, maps=maps, plots=plots, verdict=verdict_text),
+        p_value=rows[0].p_value,
+        finding=finding,
+        summary={
+            "mean_distance": columns["observed"][0],
+            "ratio": spacing,
+            "p_value_centres": rows[2].p_value,
+            "mean_radius": radii.mean(),
+            "cover": np.pi * np.sum(radii**2) / region.area,
+            "edges": "inside" if model.inside else "overhang",
+            **setup_summary(test, model),
+        },
+    )
+
+
 def index_columns(rows: list[Envelope]) -> dict[str, Column]:
     """Make a row for each index."""
     values = {
@@ -275,15 +459,6 @@ def index_columns(rows: list[Envelope]) -> dict[str, Column]:
         "p_value": p,
         "p_adjusted": benjamini_hochberg(p),
     }
-
-
-def warn_of_few_simulations(test: MonteCarlo) -> None:
-    """Warn if a two-sided test cannot be significant."""
-    if test.can_reject and not test.rejects(2 / (test.simulations + 1)):
-        warn(
-            f"With {count(test.simulations, 'simulation')} a two-sided test cannot be significant "
-            f"at α = {test.alpha:g}. Use at least {math.ceil(2 / test.alpha - 1 - 1e-9):,}."
-        )
 
 
 def verdict_of(ratio: float, p_value: float, test: MonteCarlo, model: DiscPlacement) -> Verdict:
@@ -339,178 +514,3 @@ def draw_among_simulations(
     x_label = with_unit("Mean distance to the nearest centre", unit)
     label(axes, x_label, "Simulations", with_p(title, p_value))
     legend(axes)
-
-
-TABLE = Output(
-    "indices",
-    "Nearest-neighbour indices of the discs",
-    columns={
-        "index": Field("Index", "The name of the index."),
-        **ENVELOPE,
-        "ratio": Field("Ratio", "Observed over expected."),
-        **P_VALUES,
-    },
-)
-SIMULATED = Output(
-    "simulated",
-    "One simulated map",
-    "point",
-    optional=True,
-    columns={"radius": Field("Radius", "The radius of the disc.", "length")},
-    is_shown=False,
-)
-
-Radius = Annotated[
-    str,
-    Option(
-        "Radius attribute",
-        "The attribute that holds each disc's radius, in the unit of the analysis. A disc without "
-        "one is a point.",
-        attribute_of="points",
-        numeric=True,
-    ),
-]
-Edges = Annotated[
-    Literal["inside", "overhang"] | None,
-    Option(
-        "Edge rule",
-        "Whether a simulated disc may cross the boundary. By default it may if a mapped one does.",
-        choices={
-            "inside": "Inside: the whole disc stays in the region",
-            "overhang": "Overhang: only its centre must be in the region",
-        },
-        advanced=True,
-    ),
-]
-
-
-class _Indices(NamedTuple):
-    """The tests of the distance between centres, the gap between edges, and the discs as points."""
-
-    trials: list[Trials]
-    rows: list[Envelope]
-    #: The first simulation, if there is any.
-    simulated: Pattern | None
-
-
-@tool(
-    "Discs: Simberloff's test",
-    "Finite size",
-    [TABLE, SIMULATED, STUDY_REGION],
-    tags=["Simberloff", "circles", "crowns", "nests", "radius", "Clark-Evans", "regular"],
-    summary={
-        "ratio": "Mean distance over its mean among random discs",
-        "mean_distance": "Mean distance to the nearest centre",
-        "p_value_centres": "p-value with the discs as points",
-    },
-    entries={
-        "mean_distance": "The mean distance from a centre to the nearest other.",
-        "ratio": (
-            "That over its mean among random discs: above 1 if regular, and below 1 if clumped."
-        ),
-        "p_value_centres": "The p-value that the same discs give as points.",
-        "mean_radius": "The mean radius of the discs.",
-        "cover": "The total area of the discs over that of the region.",
-        "edges": "Whether simulated discs stayed inside the region or could overhang.",
-    },
-)
-def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCarlo) -> Plan:
-    """Test whether round objects are clumped or regular, beyond what their size forces on them.
-
-    Use it for things that are about circular and cannot overlap, such as cushion plants, ant
-    mounds or antlion pits. Their centres are at least two radii apart, so a test for points calls
-    them regular even when they lie at random. This test compares the mean distance to the nearest
-    centre with that among discs of the same radii, placed at random without overlap. If the
-    mapped discs do overlap, so do the simulated ones.
-
-    A ratio above 1 means regular, and below 1 clumped. The table also gives the mean gap between
-    nearest edges, and the test that you would have got with the discs as points. For irregular
-    shapes, two types, or the scale of a pattern, use objects.
-
-    Sources: Simberloff (1979); Clark and Evans (1954).
-
-    Examples
-    --------
-    >>> import geopp
-    >>> pits = [(x + 0.5, y + 0.5) for x in range(5) for y in range(5)]
-    >>> result = geopp.discs(pits, (0, 0, 5, 5), radius=0.2, simulations=39, seed=1)
-    >>> result["indices"]["departure"][0]
-    'above'
-    """
-    pattern = disc_pattern(site, radius)
-    model = DiscPlacement(stays_inside(pattern, edges), thickets_of(pattern))
-    warn_of_few_simulations(test)
-    return Steps(
-        partial(_tested_indices, pattern, model, test),
-        partial(_report, pattern, model, test, site.unit),
-    )
-
-
-def _tested_indices(pattern: Pattern, model: DiscPlacement, test: MonteCarlo) -> _Indices:
-    """Test each mean distance from both sides, against the same simulations."""
-    radii = np.asarray(pattern.marks)
-    as_discs = run_trials(mean_spacing, model, pattern, test)
-    as_points = run_trials(
-        mean_spacing, CompleteRandomness(), replace_unchecked(pattern, marks=0 * radii), test
-    )
-    trials = [_only(as_discs, 0), _only(as_discs, 1), _only(as_points, 0)]
-    theory = [math.nan, math.nan, 0.5 / math.sqrt(pattern.intensity)]
-    two_sided = EnvelopeTest(test.simulations, test.alpha, test.seed)
-    rows = [
-        envelope_of(np.ones(1), values, np.array([expected]), two_sided)
-        for values, expected in zip(trials, theory, strict=True)
-    ]
-    return _Indices(trials, rows, model(pattern, test.generator(0)) if test.simulations else None)
-
-
-def _report(
-    pattern: Pattern, model: DiscPlacement, test: MonteCarlo, unit: str, indices: _Indices
-) -> ToolResult:
-    trials, rows, drawn = indices
-    radii, region = np.asarray(pattern.marks), pattern.region
-    columns = index_columns(rows)
-    spacing = columns["ratio"][0]
-    verdict_text, finding = verdict_of(spacing, rows[0].p_value, test, model)
-    tables = {TABLE.name: Layer(columns)}
-    a_map = partial(draw_discs, region=region, unit=unit)
-    title = f"Mapped: {count(len(pattern), 'disc')}"
-    maps = [partial(a_map, xy=pattern.xy, radii=radii, title=title)]
-    if drawn is not None:
-        tables[SIMULATED.name] = Layer({"radius": np.asarray(drawn.marks)}, points=drawn.xy)
-        title = "One simulation of the null model"
-        maps.append(partial(a_map, xy=drawn.xy, radii=np.asarray(drawn.marks), title=title))
-    else:
-        maps.append(partial(a_map, xy=pattern.xy, radii=0 * radii, title="Their centres"))
-    plots = [
-        partial(
-            draw_among_simulations,
-            trials=trials[k],
-            p_value=rows[k].p_value,
-            unit=unit,
-            title=title,
-        )
-        for k, title in [(0, "As discs"), (2, "As points")]
-    ]
-    return ToolResult(
-        verdict=verdict_text,
-        method=method_of(pattern, model, test, unit),
-        n=len(pattern),
-        area=region.area,
-        tables={**tables, STUDY_REGION.name: Layer.of_region(region)},
-        draw=partial(maps_over_plots, region=region, maps=maps, plots=plots, verdict=verdict_text),
-        p_value=rows[0].p_value,
-        finding=finding,
-        summary={
-            "mean_distance": columns["observed"][0],
-            "ratio": spacing,
-            "p_value_centres": rows[2].p_value,
-            "mean_radius": radii.mean(),
-            "cover": np.pi * np.sum(radii**2) / region.area,
-            "edges": "inside" if model.inside else "overhang",
-            **setup_summary(test, model),
-        },
-    )
-
-
-def _only(trials: Trials, k: int) -> Trials:
-    return Trials(trials.observed[[k]], trials.simulated[:, [k]])

@@ -47,6 +47,25 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+#: Near pairs in excess must be missing further out, so the verdict passes over a departure the
+#: other way that is less than this share of the main one.
+_SLIGHT = 0.25
+
+
+_CURVE = replace(
+    CURVE,
+    title="K by distance and lag",
+    columns={
+        **CURVE_FIELDS,
+        "t": Field("Lag", "The difference in time.", "time"),
+        "k_space": Field("K(r)", "K in space alone.", "area"),
+        "k_time": Field("K(t)", "K in time alone.", "time"),
+        "excess": Field("Excess", "K(r, t) − K(r)·K(t).", "statistic"),
+        "relative_excess": Field("Relative excess", "The excess over K(r)·K(t)."),
+    },
+)
+
+
 @dataclass(frozen=True)
 class Lags:
     """The parameters that choose the lags."""
@@ -104,6 +123,79 @@ class Lags:
         ):
             return interval * np.arange(int((largest + period.tie) / interval) + 1)
         return np.arange(1, self.time_steps + 1) * largest / self.time_steps
+
+
+@tool(
+    "Space-time K",
+    "Other spaces",
+    [_CURVE, STUDY_REGION],
+    tags=["time", "date", "spread", "contagion", "epidemic", "outbreak", "Knox", "interaction"],
+    summary={**CURVE_SUMMARY, "t_max": "Largest lag", "duration": "Length of the study period"},
+    defaults={"steps": 10},
+    entries={
+        "start": "The beginning of the study period.",
+        "end": "Its end.",
+        "duration": "Its length, in time_unit.",
+        "t_max": "The largest lag, in time_unit.",
+        "time_unit": "The unit of the lags.",
+    },
+)
+def space_time(
+    *,
+    site: FixedSite,
+    when: Times,
+    radii: Radii,
+    time_lags: Lags,
+    correction: PairCorrection = "isotropic",
+    test: EnvelopeTest,
+    strata: StrataNames = None,
+) -> Plan:
+    """Test whether events that are close in space are also close in time.
+
+    Use it on events with a time or date: cases of a disease, nests, fires or deaths. K(r, t)
+    counts the pairs within a distance r and a lag t. If place and time are independent, it equals
+    K(r)·K(t), however clumped the places and however seasonal the times. The test shuffles the
+    times among the places.
+
+    The heat map shows the excess over K(r)·K(t): +100% means twice the expected pairs. An excess
+    at short distances and lags suggests spread from event to event. Surveying the region a part
+    at a time gives the same signal, so rule that out first.
+
+    Sources: Diggle et al. (1995); Wiegand and Moloney (2004); Myllymäki et al. (2017).
+
+    Examples
+    --------
+    >>> import geopp
+    >>> front = [(x + 0.5, y + 0.5) for x in range(10) for y in range(5)]
+    >>> days = [x for x, _ in front]
+    >>> geopp.space_time(front, (0, 0, 10, 5), times=days, seed=1).summary["p_value"] < 0.05
+    True
+    """
+    pattern, period = when.events(site)
+    r = radii.for_pattern(pattern)
+    lags = time_lags.resolve(np.asarray(pattern.marks), period, len(r))
+    if lags[-1] > period.length / 2 + period.tie:
+        warn(
+            f"The lags pass half the study period ({number(period.length / 2)} {period.unit}). "
+            "The test holds, but K is too low there: lower t_max."
+        )
+    check_pairs(search_between(pattern.xy, None, r[-1]), test.simulations)
+    estimator = SpaceTimeK(pattern, period, r, lags, correction)
+    model = TimeShuffling(strata_of(pattern, strata, pattern.marks, site.points))
+
+    def compute() -> _Surface:
+        trials = run_trials(estimator, model, pattern, test)
+        in_time, in_space = estimator.in_time(pattern), estimator.in_space()
+        k_time, k_space = np.meshgrid(in_time, in_space, indexing="ij")
+        product = k_space * k_time
+        excess = trials.observed - product
+        envelopes = joint_envelopes(r, trials, product, test)
+        return _Surface(envelopes, k_space, k_time, excess, ratio(excess, product))
+
+    def report(surface: _Surface) -> ToolResult:
+        return _report(surface, pattern, period, lags, model, correction, site.unit)
+
+    return Steps(compute, report, {"r_max": float(r[-1]), "t_max": float(lags[-1])})
 
 
 class SpaceTimeK:
@@ -189,9 +281,78 @@ class TimeShuffling(MarkShuffling):
     )
 
 
-#: Near pairs in excess must be missing further out, so the verdict passes over a departure the
-#: other way that is less than this share of the main one.
-_SLIGHT = 0.25
+class _Surface(NamedTuple):
+    """K(r, t) and its parts. Each array has shape (lags, radii)."""
+
+    #: The tested curve of each lag.
+    envelopes: Sequence[Envelope]
+    k_space: Floats
+    k_time: Floats
+    excess: Floats
+    relative_excess: Floats
+
+
+def _report(
+    surface: _Surface,
+    pattern: Pattern,
+    period: Period,
+    lags: Floats,
+    model: TimeShuffling,
+    correction: str,
+    unit: str,
+) -> ToolResult:
+    envelopes, relative = surface.envelopes, surface.relative_excess
+    r, test = envelopes[0].r, envelopes[0].test
+    if empty := int(np.count_nonzero(surface.k_space * surface.k_time == 0)):
+        warn(
+            f"The relative excess is undefined in {empty} of {relative.size} cells, because no "
+            "two events are so close in space, or so close in time."
+        )
+    parts = {name: getattr(surface, name).ravel() for name in surface._fields[1:]}
+    columns = curves_columns(envelopes, t=lags) | parts
+    how = "shuffled times" + (f" within {model.strata.words}" if model.strata else "")
+    reach = within(r[-1], lags[-1], unit, period)
+    text, finding = verdict_of(envelopes, lags, relative, model, unit, period)
+    return ToolResult(
+        verdict=text,
+        method=(
+            f"The space-time K of {events_in(pattern, unit)}, from {period.start} to "
+            f"{period.end}, with {correction_phrase(correction)}. It was estimated at "
+            f"{count(len(r), 'radius', 'radii')} and {count(len(lags), 'lag')}, for pairs {reach}"
+            f".{tested_against(test, how)}"
+        ),
+        n=len(pattern),
+        axis_labels=(
+            with_unit("Distance r", unit),
+            with_unit("K(r, t)", f"{unit}² × {period.unit}"),
+        ),
+        area=pattern.region.area,
+        tables={
+            CURVE.name: Layer({"r": columns["r"], **columns}),
+            STUDY_REGION.name: Layer.of_region(pattern.region),
+        },
+        draw=partial(
+            draw_space_time,
+            pattern=pattern,
+            period=period,
+            unit=unit,
+            lags=lags,
+            envelopes=envelopes,
+            relative_excess=relative,
+            verdict=text,
+        ),
+        p_value=envelopes[0].p_value,
+        finding=finding,
+        summary={
+            "correction": correction,
+            "start": period.start,
+            "end": period.end,
+            "duration": period.length,
+            "time_unit": period.unit,
+            "t_max": float(lags[-1]),
+            **curve_summary(envelopes[0], model),
+        },
+    )
 
 
 def within(r: float, lag: float, unit: str, period: Period) -> str:
@@ -286,164 +447,3 @@ def _mark_departures(axes: "Axes", lags: Floats, envelopes: Sequence[Envelope]) 
         if len(row):
             text = f"{name} the {envelopes[0].band_name}"
             axes.scatter(r[column], lags[row], size, INK, marker=shape, linewidths=0, label=text)
-
-
-_CURVE = replace(
-    CURVE,
-    title="K by distance and lag",
-    columns={
-        **CURVE_FIELDS,
-        "t": Field("Lag", "The difference in time.", "time"),
-        "k_space": Field("K(r)", "K in space alone.", "area"),
-        "k_time": Field("K(t)", "K in time alone.", "time"),
-        "excess": Field("Excess", "K(r, t) − K(r)·K(t).", "statistic"),
-        "relative_excess": Field("Relative excess", "The excess over K(r)·K(t)."),
-    },
-)
-
-
-class _Surface(NamedTuple):
-    """K(r, t) and its parts. Each array has shape (lags, radii)."""
-
-    #: The tested curve of each lag.
-    envelopes: Sequence[Envelope]
-    k_space: Floats
-    k_time: Floats
-    excess: Floats
-    relative_excess: Floats
-
-
-@tool(
-    "Space-time K",
-    "Other spaces",
-    [_CURVE, STUDY_REGION],
-    tags=["time", "date", "spread", "contagion", "epidemic", "outbreak", "Knox", "interaction"],
-    summary={**CURVE_SUMMARY, "t_max": "Largest lag", "duration": "Length of the study period"},
-    defaults={"steps": 10},
-    entries={
-        "start": "The beginning of the study period.",
-        "end": "Its end.",
-        "duration": "Its length, in time_unit.",
-        "t_max": "The largest lag, in time_unit.",
-        "time_unit": "The unit of the lags.",
-    },
-)
-def space_time(
-    *,
-    site: FixedSite,
-    when: Times,
-    radii: Radii,
-    time_lags: Lags,
-    correction: PairCorrection = "isotropic",
-    test: EnvelopeTest,
-    strata: StrataNames = None,
-) -> Plan:
-    """Test whether events that are close in space are also close in time.
-
-    Use it on events with a time or date: cases of a disease, nests, fires or deaths. K(r, t)
-    counts the pairs within a distance r and a lag t. If place and time are independent, it equals
-    K(r)·K(t), however clumped the places and however seasonal the times. The test shuffles the
-    times among the places.
-
-    The heat map shows the excess over K(r)·K(t): +100% means twice the expected pairs. An excess
-    at short distances and lags suggests spread from event to event. Surveying the region a part
-    at a time gives the same signal, so rule that out first.
-
-    Sources: Diggle et al. (1995); Wiegand and Moloney (2004); Myllymäki et al. (2017).
-
-    Examples
-    --------
-    >>> import geopp
-    >>> front = [(x + 0.5, y + 0.5) for x in range(10) for y in range(5)]
-    >>> days = [x for x, _ in front]
-    >>> geopp.space_time(front, (0, 0, 10, 5), times=days, seed=1).summary["p_value"] < 0.05
-    True
-    """
-    pattern, period = when.events(site)
-    r = radii.for_pattern(pattern)
-    lags = time_lags.resolve(np.asarray(pattern.marks), period, len(r))
-    if lags[-1] > period.length / 2 + period.tie:
-        warn(
-            f"The lags pass half the study period ({number(period.length / 2)} {period.unit}). "
-            "The test holds, but K is too low there: lower t_max."
-        )
-    check_pairs(search_between(pattern.xy, None, r[-1]), test.simulations)
-    estimator = SpaceTimeK(pattern, period, r, lags, correction)
-    model = TimeShuffling(strata_of(pattern, strata, pattern.marks, site.points))
-
-    def compute() -> _Surface:
-        trials = run_trials(estimator, model, pattern, test)
-        in_time, in_space = estimator.in_time(pattern), estimator.in_space()
-        k_time, k_space = np.meshgrid(in_time, in_space, indexing="ij")
-        product = k_space * k_time
-        excess = trials.observed - product
-        envelopes = joint_envelopes(r, trials, product, test)
-        return _Surface(envelopes, k_space, k_time, excess, ratio(excess, product))
-
-    def report(surface: _Surface) -> ToolResult:
-        return _report(surface, pattern, period, lags, model, correction, site.unit)
-
-    return Steps(compute, report, {"r_max": float(r[-1]), "t_max": float(lags[-1])})
-
-
-def _report(
-    surface: _Surface,
-    pattern: Pattern,
-    period: Period,
-    lags: Floats,
-    model: TimeShuffling,
-    correction: str,
-    unit: str,
-) -> ToolResult:
-    envelopes, relative = surface.envelopes, surface.relative_excess
-    r, test = envelopes[0].r, envelopes[0].test
-    if empty := int(np.count_nonzero(surface.k_space * surface.k_time == 0)):
-        warn(
-            f"The relative excess is undefined in {empty} of {relative.size} cells, because no "
-            "two events are so close in space, or so close in time."
-        )
-    parts = {name: getattr(surface, name).ravel() for name in surface._fields[1:]}
-    columns = curves_columns(envelopes, t=lags) | parts
-    how = "shuffled times" + (f" within {model.strata.words}" if model.strata else "")
-    reach = within(r[-1], lags[-1], unit, period)
-    text, finding = verdict_of(envelopes, lags, relative, model, unit, period)
-    return ToolResult(
-        verdict=text,
-        method=(
-            f"The space-time K of {events_in(pattern, unit)}, from {period.start} to "
-            f"{period.end}, with {correction_phrase(correction)}. It was estimated at "
-            f"{count(len(r), 'radius', 'radii')} and {count(len(lags), 'lag')}, for pairs {reach}"
-            f".{tested_against(test, how)}"
-        ),
-        n=len(pattern),
-        axis_labels=(
-            with_unit("Distance r", unit),
-            with_unit("K(r, t)", f"{unit}² × {period.unit}"),
-        ),
-        area=pattern.region.area,
-        tables={
-            CURVE.name: Layer({"r": columns["r"], **columns}),
-            STUDY_REGION.name: Layer.of_region(pattern.region),
-        },
-        draw=partial(
-            draw_space_time,
-            pattern=pattern,
-            period=period,
-            unit=unit,
-            lags=lags,
-            envelopes=envelopes,
-            relative_excess=relative,
-            verdict=text,
-        ),
-        p_value=envelopes[0].p_value,
-        finding=finding,
-        summary={
-            "correction": correction,
-            "start": period.start,
-            "end": period.end,
-            "duration": period.length,
-            "time_unit": period.unit,
-            "t_max": float(lags[-1]),
-            **curve_summary(envelopes[0], model),
-        },
-    )

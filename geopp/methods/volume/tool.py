@@ -75,6 +75,133 @@ _LABELS = {"L": ("L(r) = ∛(3K/4π) − r", 1), "K": ("K(r)", 3), "G": ("G(r)",
 _CORRECTIONS = {"none": "no", "volume": "the sphere-volume", "kaplan_meier": "the Kaplan–Meier"}
 
 
+Statistic = Annotated[
+    Literal["L", "K", "G", "F"],
+    Option(
+        "Statistic",
+        "K and L count all neighbours within each distance. G and F look only at the nearest.",
+        choices={
+            "L": "L: neighbours within r, as a difference from randomness",
+            "K": "K: neighbours within r",
+            "G": "G: from an event to its nearest neighbour",
+            "F": "F: from any place to the nearest event",
+        },
+    ),
+]
+_FOR_PAIRS = {
+    "translation": "Translation",
+    "volume": "Volume (Dale): share of each sphere",
+    "none": "None",
+}
+Correction = Annotated[
+    Literal["translation", "volume", "border", "kaplan_meier", "none"] | None,
+    Option(
+        "Edge correction",
+        "How to allow for neighbours that lie outside the volume. For K and L, translation (the "
+        "default) or volume; for G and F, border (the default) or Kaplan–Meier.",
+        choices=in_order(
+            _FOR_PAIRS | NEAREST_CORRECTION_NAMES, "translation volume border kaplan_meier"
+        ),
+        advanced=True,
+    ),
+]
+LeastAbundance = Annotated[
+    int | None,
+    Option(
+        "Least abundance for pairs",
+        "With many types, one with fewer events is in no pair. By default 50 if there are more "
+        "than 20 types, and otherwise 1.",
+        at_least=1,
+        advanced=True,
+        when={"case": ["many types"]},
+    ),
+]
+
+
+@tool(
+    "Three dimensions: K, L, G and F",
+    "Other spaces",
+    [CURVE, *MANY_TYPES, STUDY_REGION],
+    tags=["3D", "height", "depth", "canopy", "soil", "water column", "sphere", "K3est"],
+    summary=CURVE_SUMMARY | {"volume": "Volume searched"},
+    entries={
+        "volume": "The volume that was searched.",
+        "z_min": "The height of its floor, in the unit of x and y.",
+        "z_max": "The height of its ceiling, likewise.",
+        "intensity": "The mean density: events per unit of volume.",
+        "z_rounding": "The step to which simulated heights were rounded.",
+    },
+)
+def volume(
+    *,
+    site: Site,
+    heights: Heights,
+    statistic: Statistic = "L",
+    patterns: TwoTypes,
+    marks: Marks | None = None,
+    null: VolumeNull,
+    least_abundance: LeastAbundance = None,
+    radii: Radii,
+    correction: Correction = None,
+    test: EnvelopeTest,
+    strata: StrataNames = None,
+) -> Plan:
+    """Test whether events in three dimensions are clumped or regular, and at which distances.
+
+    Use it on events with a height or depth, such as fruit in a canopy or animals in a soil core.
+    The volume is the region between z_min and z_max. L = ∛(3K/4π) − r is 0 for a random pattern.
+    Clumping lifts K, L and G above the envelope and pushes F below it. Layers also look like
+    clumping: if the side view shows them, choose the layered null model.
+
+    With two types, or first and second, it counts pattern 2 around pattern 1. With more types it
+    splits K or L by type as multitype does. With marks, each pair counts by the product of its
+    marks, so a curve above the envelope means that large events lie together.
+
+    Sources: Dale and Fortin (2014), section 4.4.3; Myllymäki et al. (2017).
+
+    Examples
+    --------
+    >>> import geopp, itertools
+    >>> lattice = list(itertools.product([0.5, 1.5, 2.5, 3.5, 4.5], repeat=3))
+    >>> result = geopp.volume(lattice, (0, 0, 5, 5), z_min=0, z_max=5, radii=[0.9], seed=1)
+    >>> result["curve"]["departure"].tolist()
+    ['below']
+    """
+    corrected = _correction_for(statistic, correction)
+    pattern = heights.in_unit_of(site.points).pattern(site, patterns, marks)
+    check_types(pattern, statistic)
+    if marks is not None:
+        check_marks(pattern, statistic, marks)
+    model = null.model(pattern, site.unit, test.simulations)
+    if strata:
+        with muted():
+            layers = [heights.solid(one) for one in (site.points, patterns.second_points) if one]
+        model = within_strata(model, pattern, strata, *layers)
+    analysis = VolumeAnalysis(pattern, statistic, corrected, marks, model, site.unit)
+    if statistic in ("G", "F"):
+        return _nearest(analysis, radii, test)
+    r = radii.resolve(default_reach(pattern))
+    estimator = VolumeK(statistic, r, SphereSums(pattern, r, corrected, test.simulations))
+    if len(pattern.labels) <= 2:
+        return analysis.curve_test(r, estimator.curve, estimator.under_randomness(), test)
+    abundant = abundant_types(pattern, least_abundance, statistic)[1]
+    return Steps(
+        partial(run_partition, estimator, pattern, abundant, model, test),
+        partial(analysis.report_partition, estimator, test),
+        {"r_max": float(r[-1]), "z_min": pattern.prism.bottom, "z_max": pattern.prism.top},
+    )
+
+
+def _correction_for(statistic: str, chosen: str | None) -> str:
+    known = NEAREST_CORRECTION_NAMES if statistic in ("G", "F") else _FOR_PAIRS
+    if chosen is not None and chosen not in known:
+        raise GeoppError(
+            f"The {chosen} correction does not apply to {statistic}. Leave correction out, or "
+            f"choose from {listing(known)}."
+        )
+    return chosen or next(iter(known))
+
+
 @dataclass(frozen=True, eq=False)
 class VolumeAnalysis:
     """An analysis of events in a volume, with what is needed to put it in words."""
@@ -257,6 +384,16 @@ class VolumeAnalysis:
         return with_unit(name, self.unit, power)
 
 
+def _nearest(analysis: VolumeAnalysis, radii: Radii, test: EnvelopeTest) -> Plan:
+    pattern = analysis.pattern
+    targets = len(pattern) if pattern.codes is None else int(np.count_nonzero(pattern.codes))
+    r = radii.resolve(default_nearest_reach(pattern.prism, targets))
+    estimator = NearestInVolume(pattern, analysis.statistic, r, analysis.correction)
+    poisson = -np.expm1(-targets / pattern.prism.volume * ball_volume(r))
+    plan = analysis.curve_test(r, estimator, poisson, test, len(estimator.test_points))
+    return replace(plan, why_undefined="no centre is so far from the edge. Lower r_max.")
+
+
 def draw_volume(
     figure: "Figure",
     pattern: Pattern3D,
@@ -306,140 +443,3 @@ def _draw_events(axes: "Axes", pattern: Pattern3D, columns: list[int]) -> None:
         )
     else:
         draw_points(axes, seen, s=0.7 * dot_size(len(pattern)))
-
-
-Statistic = Annotated[
-    Literal["L", "K", "G", "F"],
-    Option(
-        "Statistic",
-        "K and L count all neighbours within each distance. G and F look only at the nearest.",
-        choices={
-            "L": "L: neighbours within r, as a difference from randomness",
-            "K": "K: neighbours within r",
-            "G": "G: from an event to its nearest neighbour",
-            "F": "F: from any place to the nearest event",
-        },
-    ),
-]
-_FOR_PAIRS = {
-    "translation": "Translation",
-    "volume": "Volume (Dale): share of each sphere",
-    "none": "None",
-}
-Correction = Annotated[
-    Literal["translation", "volume", "border", "kaplan_meier", "none"] | None,
-    Option(
-        "Edge correction",
-        "How to allow for neighbours that lie outside the volume. For K and L, translation (the "
-        "default) or volume; for G and F, border (the default) or Kaplan–Meier.",
-        choices=in_order(
-            _FOR_PAIRS | NEAREST_CORRECTION_NAMES, "translation volume border kaplan_meier"
-        ),
-        advanced=True,
-    ),
-]
-LeastAbundance = Annotated[
-    int | None,
-    Option(
-        "Least abundance for pairs",
-        "With many types, one with fewer events is in no pair. By default 50 if there are more "
-        "than 20 types, and otherwise 1.",
-        at_least=1,
-        advanced=True,
-        when={"case": ["many types"]},
-    ),
-]
-
-
-@tool(
-    "Three dimensions: K, L, G and F",
-    "Other spaces",
-    [CURVE, *MANY_TYPES, STUDY_REGION],
-    tags=["3D", "height", "depth", "canopy", "soil", "water column", "sphere", "K3est"],
-    summary=CURVE_SUMMARY | {"volume": "Volume searched"},
-    entries={
-        "volume": "The volume that was searched.",
-        "z_min": "The height of its floor, in the unit of x and y.",
-        "z_max": "The height of its ceiling, likewise.",
-        "intensity": "The mean density: events per unit of volume.",
-        "z_rounding": "The step to which simulated heights were rounded.",
-    },
-)
-def volume(
-    *,
-    site: Site,
-    heights: Heights,
-    statistic: Statistic = "L",
-    patterns: TwoTypes,
-    marks: Marks | None = None,
-    null: VolumeNull,
-    least_abundance: LeastAbundance = None,
-    radii: Radii,
-    correction: Correction = None,
-    test: EnvelopeTest,
-    strata: StrataNames = None,
-) -> Plan:
-    """Test whether events in three dimensions are clumped or regular, and at which distances.
-
-    Use it on events with a height or depth, such as fruit in a canopy or animals in a soil core.
-    The volume is the region between z_min and z_max. L = ∛(3K/4π) − r is 0 for a random pattern.
-    Clumping lifts K, L and G above the envelope and pushes F below it. Layers also look like
-    clumping: if the side view shows them, choose the layered null model.
-
-    With two types, or first and second, it counts pattern 2 around pattern 1. With more types it
-    splits K or L by type as multitype does. With marks, each pair counts by the product of its
-    marks, so a curve above the envelope means that large events lie together.
-
-    Sources: Dale and Fortin (2014), section 4.4.3; Myllymäki et al. (2017).
-
-    Examples
-    --------
-    >>> import geopp, itertools
-    >>> lattice = list(itertools.product([0.5, 1.5, 2.5, 3.5, 4.5], repeat=3))
-    >>> result = geopp.volume(lattice, (0, 0, 5, 5), z_min=0, z_max=5, radii=[0.9], seed=1)
-    >>> result["curve"]["departure"].tolist()
-    ['below']
-    """
-    corrected = _correction_for(statistic, correction)
-    pattern = heights.in_unit_of(site.points).pattern(site, patterns, marks)
-    check_types(pattern, statistic)
-    if marks is not None:
-        check_marks(pattern, statistic, marks)
-    model = null.model(pattern, site.unit, test.simulations)
-    if strata:
-        with muted():
-            layers = [heights.solid(one) for one in (site.points, patterns.second_points) if one]
-        model = within_strata(model, pattern, strata, *layers)
-    analysis = VolumeAnalysis(pattern, statistic, corrected, marks, model, site.unit)
-    if statistic in ("G", "F"):
-        return _nearest(analysis, radii, test)
-    r = radii.resolve(default_reach(pattern))
-    estimator = VolumeK(statistic, r, SphereSums(pattern, r, corrected, test.simulations))
-    if len(pattern.labels) <= 2:
-        return analysis.curve_test(r, estimator.curve, estimator.under_randomness(), test)
-    abundant = abundant_types(pattern, least_abundance, statistic)[1]
-    return Steps(
-        partial(run_partition, estimator, pattern, abundant, model, test),
-        partial(analysis.report_partition, estimator, test),
-        {"r_max": float(r[-1]), "z_min": pattern.prism.bottom, "z_max": pattern.prism.top},
-    )
-
-
-def _nearest(analysis: VolumeAnalysis, radii: Radii, test: EnvelopeTest) -> Plan:
-    pattern = analysis.pattern
-    targets = len(pattern) if pattern.codes is None else int(np.count_nonzero(pattern.codes))
-    r = radii.resolve(default_nearest_reach(pattern.prism, targets))
-    estimator = NearestInVolume(pattern, analysis.statistic, r, analysis.correction)
-    poisson = -np.expm1(-targets / pattern.prism.volume * ball_volume(r))
-    plan = analysis.curve_test(r, estimator, poisson, test, len(estimator.test_points))
-    return replace(plan, why_undefined="no centre is so far from the edge. Lower r_max.")
-
-
-def _correction_for(statistic: str, chosen: str | None) -> str:
-    known = NEAREST_CORRECTION_NAMES if statistic in ("G", "F") else _FOR_PAIRS
-    if chosen is not None and chosen not in known:
-        raise GeoppError(
-            f"The {chosen} correction does not apply to {statistic}. Leave correction out, or "
-            f"choose from {listing(known)}."
-        )
-    return chosen or next(iter(known))
