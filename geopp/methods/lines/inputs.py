@@ -158,13 +158,13 @@ class Snapper:
             raise GeoppError(
                 f"No point lies within {limit} of a line. The points span "
                 f"{extent([*xy[rows].min(axis=0), *xy[rows].max(axis=0)])}; the lines span "
-                f"{extent(self._bounds)}. Check the CRS of both, or raise tolerance."
+                f"{extent(self._bounds)}. Check the CRS of both, or raise `tolerance`."
             )
         if not near.all():
             warn(
                 f"Left out {count(int(np.sum(~near)), 'point')} more than {limit} from any "
                 f"line, the farthest by {quantity(projections.distances.max(), self._unit)}. Raise "
-                "tolerance to include them."
+                "`tolerance` to include them."
             )
         return replace(layer.take(rows[near]), points=projections.xy[near]), projections.take(near)
 
@@ -372,7 +372,7 @@ class TransectSite:
         elif self.lines is not None and None in (self.start, self.end):
             notice(
                 f"Going by the line, the positions were taken to run from {start:.6g} to {end:.6g} "
-                f"{self.unit}. Give start and end if they were measured otherwise."
+                f"{self.unit}. Give `start` and `end` if they were measured otherwise."
             )
         ends = {"start": start, "end": end, "length": end - start}
         events = chosen.events
@@ -404,7 +404,7 @@ class TransectSite:
         end = high if self.end is None else self.end
         if self.is_projected and (start < 0 or end > high + self._snapper.slack):
             raise GeoppError(
-                f"start and end must lie on the line, between 0 and {high:.10g} {self.unit}. "
+                f"`start` and `end` must lie on the line, between 0 and {high:.10g} {self.unit}. "
                 "Leave them out to use the whole line."
             )
         return start, end
@@ -412,9 +412,9 @@ class TransectSite:
     def _place(self, layer: Layer) -> PlacedRows:
         if self.is_projected and layer.points is None:
             raise GeoppError(
-                "The points are measured along the line, but second_points has no coordinates. "
+                "The points are measured along the line, but `second_points` has no coordinates. "
                 "Give it coordinates, or name the attribute that holds the positions in both "
-                "(position)."
+                "(`position`)."
             )
         if self.is_projected:
             layer, positions, moves = self._projected(layer)
@@ -426,8 +426,8 @@ class TransectSite:
         if not inside.any():
             raise GeoppError(
                 f"No event lies on the transect, which runs from {start:.10g} to {end:.10g}; the "
-                f"positions run from {positions.min():.10g} to {positions.max():.10g}. Check start "
-                "and end, and their unit."
+                f"positions run from {positions.min():.10g} to {positions.max():.10g}. Check "
+                "`start` and `end`, and their unit."
             )
         placed = PlacedRows(
             layer, np.zeros(len(layer), np.intp), np.clip(positions, start, end), moves
@@ -452,7 +452,7 @@ class TransectSite:
             line = "" if layer.points is None else ", or give the transect as lines"
             raise GeoppError(
                 "Say where the events lie along the transect: name the attribute that holds their "
-                f"distances (position){line}. The attributes are: {listing(layer.columns)}."
+                f"distances (`position`){line}. The attributes are: {listing(layer.columns)}."
             )
         positions = lengths_in(layer, name) if self._is_on_map else layer.numbers(name)
         if self.position is None:
@@ -473,7 +473,7 @@ def _one_path(paths: list[Floats]) -> Floats:
         raise GeoppError(
             f"A transect is one line, but the lines branch or have gaps, and make {len(joined):,} "
             "pieces. Select one of them; or give the points and the lines an attribute that names "
-            "each transect, and use by; or use the tool network."
+            "each transect, and use `by`; or use the tool network."
         )
     path = shapes.coordinates(joined[0])
     starts, stops = segments_of(paths[:1])
@@ -487,7 +487,7 @@ def _estimated_ends(positions: Floats, start: float, end: float) -> tuple[float,
     low = float(positions.min()) if np.isinf(start) else start
     high = float(positions.max()) if np.isinf(end) else end
     if not low < high:
-        raise GeoppError("All events have the same position. Check it, or give start and end.")
+        raise GeoppError("All events have the same position. Check it, or give `start` and `end`.")
     gap = (high - low) / (len(positions) + 1 - len(unknown))
     start, end = max(start, low - gap), min(end, high + gap)
     warn(

@@ -153,7 +153,7 @@ def lacunarity(
     box, unit, n = setting.box, site.unit, len(setting.data)
     limits.BOX_POSITIONS.check(
         box.room.size * len(box.sides) * (test.simulations + 1),
-        "Raise cell_size, or lower steps or simulations.",
+        "Raise `cell_size`, or lower `steps` or `simulations`.",
     )
     text = CurveText(
         "Lacunarity",
@@ -190,7 +190,7 @@ def lacunarity(
         test=test,
         mapped=setting.mapped,
         text=text,
-        why_undefined="no box of that size fits inside and holds an event. Lower r_max.",
+        why_undefined="no box of that size fits inside and holds an event. Lower `r_max`.",
         summary={"cell_size": box.cells.size, **setting.summary},
         finish=finish,
     )
@@ -211,7 +211,7 @@ def chosen_space(
         asked = asked or "transect"
     if asked is None and all(names.values()):
         raise GeoppError(
-            f"There is both a region and a transect ({', '.join(names['transect'])}). Set space "
+            f"There is both a region and a transect ({', '.join(names['transect'])}). Set `space` "
             "to region or transect."
         )
     space = asked or ("transect" if names["transect"] else "region")
@@ -353,8 +353,8 @@ def box_sides(
     size = cell_size or _default_cell(radii, (extent / _MOST_DEFAULT_CELLS) ** (1 / dimensions))
     if size > radii[-1] * (1 + 1e-9):
         raise GeoppError(
-            f"cell_size is {quantity(size, unit)}, which is more than the largest box, "
-            f"{quantity(radii[-1], unit)}. Lower cell_size or raise r_max."
+            f"`cell_size` is {quantity(size, unit)}, which is more than the largest box, "
+            f"{quantity(radii[-1], unit)}. Lower `cell_size` or raise `r_max`."
         )
     sides = np.unique(np.clip(np.floor(radii / size + 0.5 + 1e-6), 1, 2**31 - 1)).astype(np.intp)
     if not _are_whole(radii / size):

@@ -142,7 +142,7 @@ class NetworkSite:
                 f"The network has {parts:,} disconnected parts; the longest holds "
                 f"{network.part_lengths[0] / network.length:.1%} of its length. Events in "
                 "different parts are never neighbours. If the parts should be joined, look for "
-                "gaps between them in the layer 'parts'."
+                "gaps between them in the layer `table:parts`."
             )
         return network
 
@@ -190,7 +190,7 @@ class NetworkSite:
             notice(f"Lines were joined at {places} where they cross or touch.")
             return links.split_at(cuts, rounding)
         fault = f"Lines cross or touch without sharing a vertex at {places}, and were not joined."
-        cure = "Set join_crossings if they should be."
+        cure = "Set `join_crossings` if they should be."
         # A bridge leaves a network in one piece. Missing junctions break it up.
         parts = len(Network(links).part_lengths)
         if parts > 1 and len(Network(links.split_at(cuts, rounding)).part_lengths) < parts:
@@ -383,7 +383,8 @@ class NetworkK:
         """Refuse a job that would visit too many nodes and events."""
         visits = self._visits(len(events.of_pattern(1)))
         limits.NETWORK_STEPS.check(
-            visits * len(events.of_pattern(0)) * (simulations + 1), "Lower r_max or simulations."
+            visits * len(events.of_pattern(0)) * (simulations + 1),
+            "Lower `r_max` or `simulations`.",
         )
 
     @cached_property

@@ -125,7 +125,7 @@ def transect(
     model = line.lines.model(null, events, test.simulations, chosen.strata)
     r = radii.resolve(default_r_max(line.length, len(events)))
     limits.TRANSECT_COUNTS.check(
-        len(events) * len(r) * (test.simulations + 1), "Lower steps or simulations."
+        len(events) * len(r) * (test.simulations + 1), "Lower `steps` or `simulations`."
     )
     estimator = TransectK(line.start, line.end, line.tie, r, statistic, correction)
     summary = {

@@ -131,7 +131,7 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
 
     A ratio above 1 means regular, and below 1 clumped. The table also gives the mean gap between
     nearest edges, and the test that you would have got with the discs as points. For irregular
-    shapes, two types, or the scale of a pattern, use objects.
+    shapes, two types, or the scale of a pattern, use `tool:objects`.
 
     Sources: Simberloff (1979); Clark and Evans (1954).
 
@@ -204,7 +204,7 @@ def stays_inside(pattern: Pattern, edges: str | None) -> bool:
     if crossing and edges == "inside":
         warn(
             f"The boundary cuts {count(crossing, 'mapped disc')} but no simulated one, which "
-            "biases the test towards regularity. Set edges to overhang."
+            "biases the test towards regularity. Set `edges` to overhang."
         )
     return edges == "inside" if edges else not crossing
 

@@ -149,7 +149,7 @@ class ObjectGrid:
         """Lay cells over a region; along its sides if it is a rectangle, so that it can wrap."""
         frame = frame_of(region)
         columns, rows = np.maximum(np.ceil(frame.sides / size - 0.5 - _NUDGE), 1)
-        limits.CELLS.check(rows * columns, "Raise cell_size, or analyse the site in parts.")
+        limits.CELLS.check(rows * columns, "Raise `cell_size`, or analyse the site in parts.")
         grid = cls(frame, size, np.full((int(rows), int(columns)), WHOLE))
         return grid if shape_of(region).is_rectangle else grid.within(region)
 

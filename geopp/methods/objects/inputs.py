@@ -74,7 +74,8 @@ class _LayerObjects(MappedObjects):
         refuse_larger_than(self.region, areas, self.unit)
         grid = ObjectGrid.over(self.region, cell_size or self._default_size(areas))
         limits.CELLS.check(
-            float(areas.sum()) / grid.size**2, "Raise cell_size, or check the sizes of the objects."
+            float(areas.sum()) / grid.size**2,
+            "Raise `cell_size`, or check the sizes of the objects.",
         )
         blocks = [rows[part] for part in split_by_cost(areas / grid.size**2 + 50, _CELLS_AT_ONCE)]
         parts = list(
@@ -88,7 +89,7 @@ class _LayerObjects(MappedObjects):
             notice(
                 f"{count(small, 'object')} covered the centre of no cell of "
                 f"{quantity(grid.size, self.unit)}, so each was given the cell that it lies in. "
-                "Lower cell_size to keep their sizes and shapes."
+                "Lower `cell_size` to keep their sizes and shapes."
             )
         # A speck has lost its shape, so it takes up nothing but the centre of its cell.
         parts = [part.take(~np.isin(part.owner, specks)) for part in parts]
@@ -103,7 +104,7 @@ class _LayerObjects(MappedObjects):
         """Give the smallest objects four cells or more, leaving aside a few slivers."""
         if not areas.any():
             raise GeoppError(
-                "Every radius is 0. Give cell_size, or analyse the points with ripley."
+                "Every radius is 0. Give `cell_size`, or analyse the points with `tool:ripley`."
             )
         small = float(np.quantile(areas[areas > 0], 0.05, method="lower"))
         wanted = _round_size(math.sqrt(small) / 2 / (1 if areas.all() else _FINER_FOR_POINTS))
@@ -115,7 +116,7 @@ class _LayerObjects(MappedObjects):
             else f"to keep the grid within {_MOST_DEFAULT_CELLS:,} cells, though the smallest "
             f"objects call for {quantity(wanted, self.unit)}"
         )
-        notice(f"cell_size was set to {quantity(size, self.unit)}, {reason}.")
+        notice(f"`cell_size` was set to {quantity(size, self.unit)}, {reason}.")
         return size
 
 
@@ -150,7 +151,7 @@ def objects_of_layer(
     if layer.points is not None:
         return _discs(layer, region, types, radius)
     if radius is not None and "point" not in layer.kinds:
-        warn("radius has no effect on polygons; it is for points.")
+        warn("`radius` has no effect on polygons; it is for points.")
         radius = None
     return _crowns(layer, region, types, radius)
 
@@ -186,8 +187,8 @@ def refuse_larger_than(region: Region, areas: Floats, unit: str) -> None:
 def _discs(layer: Layer, region: Region, types: str | None, radius: str | None) -> MappedObjects:
     if radius is None:
         raise GeoppError(
-            "Points have no size, so name the attribute that holds each one's radius (radius). The "
-            f"attributes are: {listing(layer.columns)}."
+            "Points have no size, so name the attribute that holds each one's radius (`radius`). "
+            f"The attributes are: {listing(layer.columns)}."
         )
     layer = _keep(layer, np.isfinite(_positions(layer).sum(axis=1)), "no geometry")
     xy, radii = _positions(layer), radii_in(layer, radius)

@@ -116,7 +116,7 @@ class Times:
         if np.ptp(np.asarray(pattern.marks)) <= tie:
             raise GeoppError(
                 f"All events have the same time in '{self.times}', so time cannot be related to "
-                "space. Choose another attribute, or use ripley."
+                "space. Choose another attribute, or use `tool:ripley`."
             )
         return in_map_order(pattern), Period(values[end] - values[start], unit, start, end, tie)
 
@@ -128,13 +128,13 @@ class Times:
         if not any(values[start] <= values[text] <= values[end] for text in present):
             raise GeoppError(
                 f"No event lies in the study period from {start} to {end}; the times run from "
-                f"{present[0]} to {present[-1]}. Correct start and end."
+                f"{present[0]} to {present[-1]}. Correct `start` and `end`."
             )
         return start, end
 
     def _values(self, texts: set[str]) -> tuple[dict[str, float], str]:
         """Return each text as a number, and the name of the unit."""
-        source = f"'{self.times}'" + (" (with start and end)" if self.start or self.end else "")
+        source = f"'{self.times}'" + (" (with `start` and `end`)" if self.start or self.end else "")
         numbers = [text for text in texts if _NUMBER.fullmatch(text)]
         counted = next((text for text in numbers if not is_compact_date(text)), None)
         if counted is not None and len(numbers) == len(texts):
@@ -152,7 +152,7 @@ class Times:
 
     def _warn_of_numbers(self, numbers: list[str]) -> None:
         if self.date_order is not None:
-            warn(f"date_order has no effect, because '{self.times}' holds numbers.")
+            warn(f"`date_order` has no effect, because '{self.times}' holds numbers.")
         plain = [text for text in numbers if not is_compact_date(text)]
         if len(plain) < len(numbers) / 2:
             raise GeoppError(
@@ -165,14 +165,14 @@ class Times:
         ):
             raise GeoppError(
                 f"Values such as {min(numbers)} in '{self.times}' may spell dates. If so, write "
-                "them as 2024-01-31 or 2024-01; if they are plain numbers, name their time_unit."
+                "them as 2024-01-31 or 2024-01; if they are plain numbers, name their `time_unit`."
             )
 
     def _elapsed(self, dates: Mapping[str, datetime], source: str) -> tuple[dict[str, float], str]:
         unit = (self.time_unit or "day").lower().removesuffix("s")
         if unit not in _DAYS_IN:
             raise GeoppError(
-                f"With dates, time_unit cannot be '{self.time_unit}'. Choose from "
+                f"With dates, `time_unit` cannot be '{self.time_unit}'. Choose from "
                 f"{listing(name + 's' for name in _DAYS_IN)}."
             )
         local = [text for text, date in dates.items() if date.tzinfo is None]

@@ -104,11 +104,11 @@ class Lags:
     def resolve(self, times: Floats, period: Period, radii: int) -> Floats:
         """Return the lags. Times from a few censuses get the multiples of their interval."""
         limits.SPACE_TIME_CELLS.check(
-            radii * (len(self.lags or ()) or self.time_steps), "Lower steps or time_steps."
+            radii * (len(self.lags or ()) or self.time_steps), "Lower `steps` or `time_steps`."
         )
         if self.lags is not None:
             if self.t_max is not None:
-                raise GeoppError("Both lags and t_max were given. Give one of them.")
+                raise GeoppError("Both `lags` and `t_max` were given. Give one of them.")
             if np.any(np.diff(self.lags) <= 0):
                 raise GeoppError(
                     f"The lags must increase, as in 1,7,30; they are {list(self.lags)}."
@@ -177,7 +177,7 @@ def space_time(
     if lags[-1] > period.length / 2 + period.tie:
         warn(
             f"The lags pass half the study period ({number(period.length / 2)} {period.unit}). "
-            "The test holds, but K is too low there: lower t_max."
+            "The test holds, but K is too low there: lower `t_max`."
         )
     check_pairs(search_between(pattern.xy, None, r[-1]), test.simulations)
     estimator = SpaceTimeK(pattern, period, r, lags, correction)

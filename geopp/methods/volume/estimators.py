@@ -104,7 +104,7 @@ def check_pairs(xyz: Floats, reach: float, simulations: int) -> None:
             .query_ball_point(some, reach, return_length=True)
             .mean()
         )
-        limits.PAIRS.check(each * len(xyz) * (simulations + 1), "Lower r_max or simulations.")
+        limits.PAIRS.check(each * len(xyz) * (simulations + 1), "Lower `r_max` or `simulations`.")
 
 
 def _leaf_starts(tree: cKDTree) -> Ints:
@@ -164,7 +164,7 @@ class SphereSums:
         check_pairs(observed.xyz, radii[-1], simulations)
         if correction == "volume":
             limits.SPHERES.check(
-                len(observed) * len(radii), "Lower steps, or use the translation correction."
+                len(observed) * len(radii), "Lower `steps`, or use the translation correction."
             )
         self._prism, self._radii, self._correction = observed.prism, radii, correction
         self._bins = bins_for(radii, observed.prism.tie)

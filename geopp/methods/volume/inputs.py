@@ -72,7 +72,7 @@ class Heights:
     def pattern(self, site: Site, patterns: TwoTypes, marks: str | None) -> Pattern3D:
         """Return the events in the volume: of no type, of two patterns, or of every type."""
         if self.z_min is not None and self.z_max is not None and self.z_min >= self.z_max:
-            raise GeoppError(f"z_min ({self.z_min:g}) must be below z_max ({self.z_max:g}).")
+            raise GeoppError(f"`z_min` ({self.z_min:g}) must be below `z_max` ({self.z_max:g}).")
         site = replace(site, points=self.solid(site.points))
         layers = [site.points]
         if patterns.second_points is not None:
@@ -115,7 +115,7 @@ class Heights:
         missing = ~np.isfinite(z) & np.isfinite(layer.points[:, :2]).all(axis=1)
         known = z[np.isfinite(z)]
         if not len(known):
-            raise GeoppError(f"No point of {where} has a height. Name another attribute with z.")
+            raise GeoppError(f"No point of {where} has a height. Name another attribute with `z`.")
         slack = tie_tolerance(known)
         low, high = (
             edge if given is None else given
@@ -124,12 +124,12 @@ class Heights:
         outside = np.isfinite(z) & ((z < low - slack) | (z > high + slack))
         if np.count_nonzero(outside) == len(known):
             raise GeoppError(
-                f"No point of {where} lies between z_min and z_max; the heights run from "
+                f"No point of {where} lies between `z_min` and `z_max`; the heights run from "
                 f"{known.min():g} to {known.max():g}. Give both in the unit of the heights."
             )
         for left_out, fault in [
             (missing, "no height"),
-            (outside, "a height outside z_min and z_max"),
+            (outside, "a height outside `z_min` and `z_max`"),
         ]:
             if left_out.any():
                 warn(f"Left out {count(int(left_out.sum()), 'point')} with {fault}.")
@@ -152,7 +152,7 @@ class Heights:
         if len(named) != 1:
             raise GeoppError(
                 f"The geometry of '{layer.name or 'points'}' has no Z. Name the attribute that "
-                f"holds the heights with z. The attributes are: {listing(layer.columns)}."
+                f"holds the heights with `z`. The attributes are: {listing(layer.columns)}."
             )
         notice(f"The heights came from the attribute '{named[0]}'.")
         heights = replace(self, z=named[0]).read_from(layer)
@@ -164,29 +164,30 @@ class Heights:
             return
         if unit != PLAIN_UNIT:
             raise GeoppError(
-                f"By its name, '{name}' is in {named[1]}, but x and y are in {unit}. Give z_scale: "
-                f"the length of 1 {named[1]} in {unit}."
+                f"By its name, '{name}' is in {named[1]}, but x and y are in {unit}. Give "
+                f"`z_scale`: the length of 1 {named[1]} in {unit}."
             )
         if named[1] in ("mm", "cm"):  # in which few plots are mapped
             raise GeoppError(
                 f"By its name, '{name}' is in {named[1]}, but the unit of x and y is not known. "
-                f"Give z_scale: the length of 1 {named[1]} in that unit."
+                f"Give `z_scale`: the length of 1 {named[1]} in that unit."
             )
-        notice(f"By its name, '{name}' is in {named[1]}. If x and y are not, give z_scale.")
+        notice(f"By its name, '{name}' is in {named[1]}. If x and y are not, give `z_scale`.")
 
     def _range(self, z: Floats) -> tuple[float, float]:
         """Return the bottom and top. An end not given lies one mean gap past the events."""
         if (span := float(np.ptp(z))) == 0:
             raise GeoppError(
                 f"All events have the height {z[0]:g}. Name the attribute that holds the heights "
-                "with z, or use ripley."
+                "with `z`, or use `tool:ripley`."
             )
         bottom = float(z.min()) - span / (len(z) - 1) if self.z_min is None else self.z_min
         top = float(z.max()) + span / (len(z) - 1) if self.z_max is None else self.z_max
         if self.z_min is None or self.z_max is None:
             warn(
                 f"The range of heights was estimated from the events, as {number(bottom, 5)} to "
-                f"{number(top, 5)}. The range that was searched is better: give z_min and z_max."
+                f"{number(top, 5)}. The range that was searched is better: give `z_min` and "
+                "`z_max`."
             )
         return bottom, top
 
@@ -196,7 +197,7 @@ class Heights:
             return
         assumed, cure = (
             "Heights were taken to be in the unit of x and y",
-            "If they are not, give z_scale.",
+            "If they are not, give `z_scale`.",
         )
         tall = prism.height / float(shape_of(prism.region).frame.sides.max())
         if tall > _SUSPICIOUSLY_TALL:
@@ -219,22 +220,22 @@ def _heights_of(pattern: Pattern, layers: list[Layer]) -> Floats:
 def check_types(pattern: Pattern3D, statistic: str) -> None:
     """Refuse types that the statistic cannot use."""
     if len(pattern.labels) == 1:
-        raise GeoppError(f"There is only one type, {listing(pattern.labels)}. Leave types out.")
+        raise GeoppError(f"There is only one type, {listing(pattern.labels)}. Leave `types` out.")
     if pattern.labels and statistic == "F":
         raise GeoppError(
-            "F describes one pattern. Leave types out, and filter the points to one type."
+            "F describes one pattern. Leave `types` out, and filter the points to one type."
         )
     if len(pattern.labels) > 2 and (statistic == "G" or pattern.marks is not None):
         raise GeoppError(
-            f"{'G takes' if statistic == 'G' else 'Marks take'} one pattern or two. Choose first "
-            f"and second from {listing(pattern.labels)}, or leave types out."
+            f"{'G takes' if statistic == 'G' else 'Marks take'} one pattern or two. Choose `first` "
+            f"and `second` from {listing(pattern.labels)}, or leave `types` out."
         )
 
 
 def check_marks(pattern: Pattern3D, statistic: str, name: str) -> None:
     """Refuse marks that the statistic cannot use."""
     if statistic in ("G", "F"):
-        raise GeoppError(f"{statistic} takes no marks. Choose K or L, or leave marks out.")
+        raise GeoppError(f"{statistic} takes no marks. Choose K or L, or leave `marks` out.")
     marks = np.asarray(pattern.marks)
     totals = marks.sum() if pattern.codes is None else np.bincount(pattern.codes, marks)
     if marks.min() < 0 or np.any(totals == 0):

@@ -89,8 +89,11 @@ class VolumeNull:
         | None,
         Option(
             "Null model",
-            "By default csr for one pattern, random_labelling for marks, and independence for many "
-            "types. " + how_to_choose(_SUITED["two patterns"]),
+            (
+                "By default `null:csr` for one pattern, `null:random_labelling` for marks, and "
+                "independence for many types. "
+            )
+            + how_to_choose(_SUITED["two patterns"]),
             choices=in_order(
                 {
                     **{
@@ -129,5 +132,5 @@ class VolumeNull:
                 ),
             )
         if simulations and len(pattern.labels) > 1:  # clumps in space are clumps on the ground too
-            doubt_if_any_clumped(model, pattern, unit, "Set null to independence.")
+            doubt_if_any_clumped(model, pattern, unit, "Set `null` to independence.")
         return model

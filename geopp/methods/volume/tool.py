@@ -149,12 +149,12 @@ def volume(
     """Test whether events in three dimensions are clumped or regular, and at which distances.
 
     Use it on events with a height or depth, such as fruit in a canopy or animals in a soil core.
-    The volume is the region between z_min and z_max. L = ∛(3K/4π) − r is 0 for a random pattern.
-    Clumping lifts K, L and G above the envelope and pushes F below it. Layers also look like
-    clumping: if the side view shows them, choose the layered null model.
+    The volume is the region between `z_min` and `z_max`. L = ∛(3K/4π) − r is 0 for a random
+    pattern. Clumping lifts K, L and G above the envelope and pushes F below it. Layers also look
+    like clumping: if the side view shows them, choose the layered null model.
 
-    With two types, or first and second, it counts pattern 2 around pattern 1. With more types it
-    splits K or L by type as multitype does. With marks, each pair counts by the product of its
+    With two types, or `first` and `second`, it counts pattern 2 around pattern 1. With more types
+    it splits K or L by type as multitype does. With marks, each pair counts by the product of its
     marks, so a curve above the envelope means that large events lie together.
 
     Sources: Dale and Fortin (2014), section 4.4.3; Myllymäki et al. (2017).
@@ -196,7 +196,7 @@ def _correction_for(statistic: str, chosen: str | None) -> str:
     known = NEAREST_CORRECTION_NAMES if statistic in ("G", "F") else _FOR_PAIRS
     if chosen is not None and chosen not in known:
         raise GeoppError(
-            f"The {chosen} correction does not apply to {statistic}. Leave correction out, or "
+            f"The {chosen} correction does not apply to {statistic}. Leave `correction` out, or "
             f"choose from {listing(known)}."
         )
     return chosen or next(iter(known))
@@ -224,7 +224,7 @@ class VolumeAnalysis:
         """Plan the test of one pattern or two, given the number of test points of F."""
         pattern, summary = self.pattern, self._summary()
         title = f"{'Mark-weighted ' if self.marks else ''}{self.statistic} in three dimensions"
-        subject = title + (f" (marks '{self.marks}')" if self.marks else "")
+        subject = title + (f" (`marks` '{self.marks}')" if self.marks else "")
         if pattern.codes is not None:
             subject += f", from '{pattern.labels[0]}' to '{pattern.labels[1]}',"
             sizes = np.bincount(pattern.codes)
@@ -391,7 +391,7 @@ def _nearest(analysis: VolumeAnalysis, radii: Radii, test: EnvelopeTest) -> Plan
     estimator = NearestInVolume(pattern, analysis.statistic, r, analysis.correction)
     poisson = -np.expm1(-targets / pattern.prism.volume * ball_volume(r))
     plan = analysis.curve_test(r, estimator, poisson, test, len(estimator.test_points))
-    return replace(plan, why_undefined="no centre is so far from the edge. Lower r_max.")
+    return replace(plan, why_undefined="no centre is so far from the edge. Lower `r_max`.")
 
 
 def draw_volume(

@@ -43,7 +43,7 @@ def grid_radii(
     if r[-1] < size * (1 - _TIE):
         raise GeoppError(
             f"The largest distance, {quantity(r[-1], unit)}, is less than one cell of "
-            f"{quantity(size, unit)}. Raise it, or lower cell_size."
+            f"{quantity(size, unit)}. Raise it, or lower `cell_size`."
         )
     return r
 
@@ -56,7 +56,7 @@ class PairCounter:
         reach = [min(math.floor(distances[-1] + _TIE), side - 1) for side in shape]
         # Padding by the reach keeps any pair from wrapping round.
         self._shape = [fft.next_fast_len(n + k, True) for n, k in zip(shape, reach, strict=True)]
-        limits.CELLS.check(math.prod(self._shape) / 2, "Lower r_max or raise cell_size.")
+        limits.CELLS.check(math.prod(self._shape) / 2, "Lower `r_max` or raise `cell_size`.")
         self._lags = np.ix_(*(np.arange(-k, k + 1) for k in reach))
         self._classes = np.searchsorted(distances + _TIE, np.hypot(*self._lags)).ravel()
         self._count = len(distances)

@@ -122,8 +122,8 @@ class Roles:
             if twice := sorted(set(mapped.names[chosen & (roles != UNUSED)].tolist())):
                 raise GeoppError(
                     f"Objects{f' of {listing(twice)}' if any(twice) else ''} would have two roles. "
-                    "Name each type in only one of first, second and mask, or tell the two "
-                    "patterns apart with first_size and second_size."
+                    "Name each type in only one of `first`, `second` and `mask`, or tell the two "
+                    "patterns apart with `first_size` and `second_size`."
                 )
             roles[chosen] = role
         return RoleAssignment(roles, tuple(_name(types, size) for types, size in patterns))
@@ -132,12 +132,12 @@ class Roles:
         classed = self.first_size != "all" or self.second_size != "all"
         if classed and self.size_limit is None:
             raise GeoppError(
-                "Give size_limit, the area that divides small objects from large ones."
+                "Give `size_limit`, the area that divides small objects from large ones."
             )
 
     def _chosen(self, mapped: MappedObjects, types: list[str], size: str, role: int) -> Bools:
         if not types:
-            raise GeoppError("Every type is in second or mask, so none is left for pattern 1.")
+            raise GeoppError("Every type is in `second` or `mask`, so none is left for pattern 1.")
         chosen = np.isin(mapped.names, types)
         if size == "all" or self.size_limit is None:
             return chosen
@@ -148,7 +148,7 @@ class Roles:
             raise GeoppError(
                 f"No object of {ROLE_NAMES[role]} is {size}: their areas run from "
                 f"{quantity(areas.min(), mapped.unit, 2)} to "
-                f"{quantity(areas.max(), mapped.unit, 2)}. Change size_limit, which is an area."
+                f"{quantity(areas.max(), mapped.unit, 2)}. Change `size_limit`, which is an area."
             )
         return np.asarray(in_class)
 
@@ -156,8 +156,8 @@ class Roles:
 def _known(names: Sequence[str] | None, labels: tuple[str, ...]) -> list[str]:
     if names and not any(labels):
         raise GeoppError(
-            "first, second and mask choose among types, and the objects have none. Name the "
-            "attribute that holds them (types)."
+            "`first`, `second` and `mask` choose among types, and the objects have none. Name the "
+            "attribute that holds them (`types`)."
         )
     types = known_types(names or (), labels)
     for name in types:
@@ -227,7 +227,7 @@ def _between(first: ObjectMap, second: ObjectMap) -> bool:
         return True
     notice(
         f"{found}, no more than slips in the outlines would give, so the simulations keep them "
-        "apart. If one can grow under the other, set overlap."
+        "apart. If one can grow under the other, set `overlap`."
     )
     return False
 
@@ -240,8 +240,8 @@ class _RasterObjects(MappedObjects):
         grid, traces = self.whole
         if cell_size is not None and abs(cell_size / grid.size - 1) > 1e-3:
             raise GeoppError(
-                f"cell_size is {quantity(cell_size, self.unit)}, but the raster has cells of "
-                f"{quantity(grid.size, self.unit)} and is not resampled. Leave cell_size out."
+                f"`cell_size` is {quantity(cell_size, self.unit)}, but the raster has cells of "
+                f"{quantity(grid.size, self.unit)} and is not resampled. Leave `cell_size` out."
             )
         return Drawn(grid, traces.take(chosen[traces.owner]))
 
@@ -375,7 +375,7 @@ def _by_id(kinds: Floats, ids: Floats) -> Ints:
     if missing := int(np.count_nonzero(ids == 0)):
         raise GeoppError(
             f"The ids are 0 or empty at {count(missing, 'covered cell')}. Give every object an id "
-            "above 0, or leave ids out to join touching cells of one type."
+            "above 0, or leave `ids` out to join touching cells of one type."
         )
     return np.asarray(np.unique(kinds + 1j * ids, return_inverse=True)[1])
 
@@ -454,7 +454,7 @@ class ObjectSite:
                 warn(f"`{name}` has no effect on a vector layer, where each row is one object.")
             return objects_of_layer(source, self._region(), self.types, self.radius)
         if self.types is not None or self.radius is not None:
-            warn("types and radius have no effect on a raster, whose values are its types.")
+            warn("`types` and `radius` have no effect on a raster, whose values are its types.")
         return objects_of_raster(
             source, self.ids, self._region(), named, corners=self.connectivity == "corners"
         )
@@ -528,7 +528,7 @@ def _check_extents(objects: ObjectMap, mapped: MappedObjects) -> None:
         raise GeoppError(
             f"An object{f' of type {str(name)!r}' if name else ''} is as long and as wide as the "
             "region, or larger, so it has nowhere to move. If it is the background, leave it out "
-            "of first and second; if plants have merged, keep them apart with ids or polygons. "
+            "of `first` and `second`; if plants have merged, keep them apart with ids or polygons. "
             "Use smaller cells if the region has only a few."
         )
     if long := int(spans.any(axis=0).sum()):

@@ -100,7 +100,9 @@ class ObjectClusters:
             return Thomas(self.rho, self.sigma)
         centres = centres_of(movers, region)
         if len(centres) < 3:
-            raise GeoppError("There are too few objects to fit clusters to. Give rho and sigma.")
+            raise GeoppError(
+                "There are too few objects to fit clusters to. Give `rho` and `sigma`."
+            )
         # Objects cannot overlap, which is inhibition up to about their diameter.
         diameter = 2 * math.sqrt(float(movers.sizes.mean()) / math.pi) * movers.grid.size
         reach = max(default_fit_reach(centres), min(8 * diameter, default_r_max(centres)))
@@ -128,10 +130,10 @@ class ClusterWeights:
         self._sigma, self._shape = model.sigma / grid.size, grid.shape
         self._sides = np.add(grid.shape, 2 * _MARGIN * self._sigma)
         self._parents = model.rho * grid.size**2 * float(self._sides.prod())
-        limits.POINTS.check(self._parents, "Lower rho or sigma.")
+        limits.POINTS.check(self._parents, "Lower `rho` or `sigma`.")
         if model.rho * grid.size**2 * np.count_nonzero(grid.inside) < 0.1:
             raise GeoppError(
-                "With so low a rho the region would nearly always hold no cluster. Raise rho: it "
+                "With so low a rho the region would nearly always hold no cluster. Raise `rho`: it "
                 "is the number of clusters per unit of area."
             )
 
@@ -404,7 +406,7 @@ class ObjectNull:
         def made(objects: ObjectMap) -> NullModel[ObjectMap]:
             model = RandomPlacement(objects, moving, rule, null_intensity)
             if simulations and whole.paired and null_intensity is None:
-                cure = "Set null to antecedent, and leave second_null out."
+                cure = "Set `null` to antecedent, and leave `second_null` out."
                 for code in np.unique(whole.codes[moving]).tolist():
                     centres = centres_of(whole.take(whole.codes == code), region)
                     doubt_if_clumped(model, centres, f"Pattern {code + 1}", unit, cure)
@@ -418,7 +420,7 @@ class ObjectNull:
         centres = typed_centres(whole, region)
         shift: NullModel[Pattern]
         if self.null == "toroidal_shift":
-            instead = "Set null to antecedent, which shifts pattern 2 in a region of any shape."
+            instead = "Set `null` to antecedent, which shifts pattern 2 in a region of any shape."
             require_whole_grid(whole, "The toroidal shift", instead)
             shift = shifts_in_region("toroidal_shift", centres)
         elif window := self.window(whole, region, unit):

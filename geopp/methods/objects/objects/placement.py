@@ -99,9 +99,9 @@ class Edges:
         crossing = cut or self.guard_width is not None or null == "toroidal_shift"
         name = self.edges or ("guard" if crossing else "inside")
         if null == "toroidal_shift" and name == "inside":
-            raise GeoppError("The toroidal shift wraps objects. Set edges to torus or guard.")
+            raise GeoppError("The toroidal shift wraps objects. Set `edges` to torus or guard.")
         if name == "torus":
-            require_whole_grid(movers, "The torus rule", "Set edges to inside or guard.")
+            require_whole_grid(movers, "The torus rule", "Set `edges` to inside or guard.")
         if name == "guard":
             rule, is_enough = self._guard(movers)
             if is_enough or as_one or self.edges or cut == len(movers):
@@ -263,8 +263,8 @@ class Placer:
         raise GeoppError(
             f"The cover is too dense to place at random: the objects need {self._cover:.0%} of the "
             f"free ground, and in {starts} attempts one of them always found no room{where}. "
-            "Mask less, move fewer types, or set overlap. For a closed "
-            "canopy, test two patterns by random_labelling."
+            "Mask less, move fewer types, or set `overlap`. For a closed "
+            "canopy, test two patterns by `null:random_labelling`."
         )
 
     def following(self, weights: Floats) -> "Placer":

@@ -134,8 +134,8 @@ def objects(
     def report(numbers: tuple[Analysis, Analysis, ObjectMap | None]) -> ToolResult:
         warn_of_untested(
             numbers[0].envelope,
-            "no counted cell lies at that distance from pattern 1. Widen ring_width or lower "
-            "r_max.",
+            "no counted cell lies at that distance from pattern 1. Widen `ring_width` or lower "
+            "`r_max`.",
         )
         return ObjectReport(mapped_objects, cast, rule, *numbers).result()
 
@@ -159,6 +159,6 @@ def _require_cover(mapped: ObjectMap, rule: EdgeRule, cast: RoleAssignment) -> N
     for code in range(len(cast.names)):
         if not np.any(mapped.cover(code) & rule.window):
             raise GeoppError(
-                f"All of {ROLE_NAMES[code]} lies in the guard zone. Lower guard_width, or set "
-                "edges to inside."
+                f"All of {ROLE_NAMES[code]} lies in the guard zone. Lower `guard_width`, or set "
+                "`edges` to inside."
             )
