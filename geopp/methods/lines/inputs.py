@@ -473,7 +473,7 @@ def _one_path(paths: list[Floats]) -> Floats:
         raise GeoppError(
             f"A transect is one line, but the lines branch or have gaps, and make {len(joined):,} "
             "pieces. Select one of them; or give the points and the lines an attribute that names "
-            "each transect, and use `by`; or use the tool network."
+            "each transect, and use `by`; or use the tool `tool:network`."
         )
     path = shapes.coordinates(joined[0])
     starts, stops = segments_of(paths[:1])
@@ -493,6 +493,6 @@ def _estimated_ends(positions: Floats, start: float, end: float) -> tuple[float,
     warn(
         f"No {' or '.join(unknown)} was given, so the transect was taken to run from {start:.6g} "
         f"to {end:.6g}, one mean gap beyond the outermost events. The real ends are better: give "
-        f"{' and '.join(unknown)}."
+        f"{' and '.join(f'`{name}`' for name in unknown)}."
     )
     return start, end

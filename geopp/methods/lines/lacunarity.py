@@ -49,7 +49,7 @@ if TYPE_CHECKING:
 #: A default grid has no more cells than this.
 _MOST_DEFAULT_CELLS = 250_000
 _WHOLE = 1 - 1e-6
-_CURE = "Raise cell_size."
+_CURE = "Raise `cell_size`."
 #: Parameters of a transect whose own declarations say when they are idle.
 _ON_A_LINE = ("start", "end", "tolerance")
 
@@ -91,6 +91,10 @@ _CURVE = replace(
     [_CURVE, replace(STUDY_REGION, optional=True)],
     tags=["gliding box", "gaps", "texture", "transect", "moving window"],
     summary=CURVE_SUMMARY,
+    when={
+        name: {"region": False, "lines": True, "position": True, "space": ["transect"]}
+        for name in ("start", "end")
+    },
     reworded={
         "r_max": (
             "Largest box",
@@ -145,20 +149,20 @@ def lacunarity(
     [2.0, 1.111]
     """
     if chosen_space(site, region, exclude, space) == "region":
-        setting = over_region(
+        domain = over_region(
             Site(site.points, region, exclude, rounding=site.rounding), radii, cell_size
         )
     else:
-        setting = along_transect(site, radii, cell_size)
-    box, unit, n = setting.box, site.unit, len(setting.data)
+        domain = along_transect(site, radii, cell_size)
+    box, unit, n = domain.box, site.unit, len(domain.data)
     limits.BOX_POSITIONS.check(
-        box.room.size * len(box.sides) * (test.simulations + 1),
+        box.largest_side.size * len(box.sides) * (test.simulations + 1),
         "Raise `cell_size`, or lower `steps` or `simulations`.",
     )
     text = CurveText(
         "Lacunarity",
         "Lacunarity Λ(r)",
-        f"Lacunarity of {setting.described}, by a gliding box that moves in steps of "
+        f"Lacunarity of {domain.described}, by a gliding box that moves in steps of "
         f"{quantity(box.cells.size, unit)}.",
         Wording(
             above="more gappy (clumped)",
@@ -174,7 +178,7 @@ def lacunarity(
         curve = Layer(envelope.columns() | {"boxes": box.positions})
         draw = partial(
             draw_lacunarity,
-            draw_map=setting.mapped.draw_map,
+            draw_map=domain.mapped.draw_map,
             envelope=envelope,
             labels=(with_unit(text.x_name, unit), text.y_label),
             verdict=result.verdict,
@@ -182,16 +186,16 @@ def lacunarity(
         return replace(result, tables={**result.tables, CURVE.name: curve}, draw=draw)
 
     return CurveTest(
-        data=setting.data,
+        data=domain.data,
         r=box.radii,
         statistic=box,
-        theory=box.under_randomness(n, setting.measure),
-        null=setting.model,
+        theory=box.under_randomness(n, domain.measure),
+        null=domain.model,
         test=test,
-        mapped=setting.mapped,
+        mapped=domain.mapped,
         text=text,
         why_undefined="no box of that size fits inside and holds an event. Lower `r_max`.",
-        summary={"cell_size": box.cells.size, **setting.summary},
+        summary={"cell_size": box.cells.size, **domain.summary},
         finish=finish,
     )
 
@@ -212,7 +216,7 @@ def chosen_space(
     if asked is None and all(names.values()):
         raise GeoppError(
             f"There is both a region and a transect ({', '.join(names['transect'])}). Set `space` "
-            "to region or transect."
+            "to `space:region` or `space:transect`."
         )
     space = asked or ("transect" if names["transect"] else "region")
     idle = names["region" if space == "transect" else "transect"]
@@ -229,7 +233,7 @@ class GlidingBox:
     #: The sides of the boxes, in cells.
     sides: Ints
     #: For each cell, the largest side of a box that has its corner there and lies inside.
-    room: Ints
+    largest_side: Ints
     #: The number of positions of each box.
     positions: Ints
     dimensions: int
@@ -255,13 +259,17 @@ class GlidingBox:
     def _on(
         cls, cells: Cells, inside: Bools, sides: Ints, dimensions: int, tie: float
     ) -> "GlidingBox":
-        table, room, positions = _summed(inside), np.zeros(cells.shape, np.int32), []
+        table, largest_side, positions = (
+            _summed_area_table(inside),
+            np.zeros(cells.shape, np.int32),
+            [],
+        )
         for side in sides.tolist():
             runtime.check_cancelled()
             fits = _in_boxes(table, side, dimensions) == side**dimensions
-            room[: fits.shape[0], : fits.shape[1]][fits] = side
+            largest_side[: fits.shape[0], : fits.shape[1]][fits] = side
             positions.append(np.count_nonzero(fits))
-        return cls(cells, sides, room, np.array(positions), dimensions, tie)
+        return cls(cells, sides, largest_side, np.array(positions), dimensions, tie)
 
     @property
     def radii(self) -> Floats:
@@ -272,14 +280,14 @@ class GlidingBox:
         """Estimate the curve. It is NaN where no box fits, or none holds an event."""
         xy = data.xy if isinstance(data, Pattern) else np.outer(data.offsets, [1.0, 0.0])
         row, column = self.cells.locate(xy + self.tie)
-        counts = np.bincount(row * self.cells.columns + column, minlength=self.room.size)
-        table = _summed(counts.reshape(self.cells.shape))
+        counts = np.bincount(row * self.cells.columns + column, minlength=self.largest_side.size)
+        table = _summed_area_table(counts.reshape(self.cells.shape))
         moments = np.zeros((2, len(self.sides)))
         for k, side in enumerate(self.sides.tolist()):
             runtime.check_cancelled()
             boxes = _in_boxes(table, side, self.dimensions)
             if self.positions[k] < boxes.size:
-                boxes *= self.room[: boxes.shape[0], : boxes.shape[1]] >= side
+                boxes *= self.largest_side[: boxes.shape[0], : boxes.shape[1]] >= side
             flat = boxes.ravel().astype(float)
             moments[:, k] = flat.sum(), np.einsum("i,i", flat, flat)
         return ratio(self.positions * moments[1], moments[0] ** 2)
@@ -289,7 +297,7 @@ class GlidingBox:
         return np.where(self.positions, 1 + (measure / self.radii**self.dimensions - 1) / n, np.nan)
 
 
-class _Setting(NamedTuple):
+class _Domain(NamedTuple):
     """What differs between a region and a transect."""
 
     data: Any
@@ -302,7 +310,7 @@ class _Setting(NamedTuple):
     summary: dict[str, Any]
 
 
-def over_region(site: Site, radii: Radii, cell_size: float | None) -> _Setting:
+def over_region(site: Site, radii: Radii, cell_size: float | None) -> _Domain:
     """Set up square boxes that glide over a region."""
     pattern, region = site.pattern(), site.study_region
     xmin, ymin, xmax, ymax = region.bounds
@@ -310,7 +318,7 @@ def over_region(site: Site, radii: Radii, cell_size: float | None) -> _Setting:
     box = GlidingBox.over(
         region, *box_sides(r, cell_size, (xmax - xmin) * (ymax - ymin), 2, site.unit)
     )
-    return _Setting(
+    return _Domain(
         pattern,
         box,
         CompleteRandomness(),
@@ -321,12 +329,12 @@ def over_region(site: Site, radii: Radii, cell_size: float | None) -> _Setting:
     )
 
 
-def along_transect(site: TransectSite, radii: Radii, cell_size: float | None) -> _Setting:
+def along_transect(site: TransectSite, radii: Radii, cell_size: float | None) -> _Domain:
     """Set up intervals that glide along a transect."""
     line, unit = site.transect(TwoTypes()), site.unit
     events, ends = line.chosen.events, (line.start, line.end)
     sizes = box_sides(radii.resolve(line.length / 4), cell_size, line.length, 1, unit)
-    return _Setting(
+    return _Domain(
         events,
         GlidingBox.along(*ends, line.tie, *sizes),
         CompleteRandomness(line.lines, "along the transect"),
@@ -379,7 +387,7 @@ def _are_whole(values: Floats) -> bool:
     return bool(np.all(np.abs(values - np.round(values)) <= 1e-9 * values))
 
 
-def _summed(counts: Ints | Bools) -> Ints:
+def _summed_area_table(counts: Ints | Bools) -> Ints:
     """Return the totals below and to the left of each corner of the cells."""
     table = np.zeros((counts.shape[0] + 1, counts.shape[1] + 1), np.int32)
     np.cumsum(np.cumsum(counts, axis=1, dtype=np.int32), axis=0, out=table[1:, 1:])

@@ -258,7 +258,7 @@ def network(
     if statistic == "L" and correction != "ang":
         raise GeoppError(
             "L = K − r is zero for a random pattern only with Ang's correction. Use the statistic "
-            "K, or the correction ang."
+            "K, or the correction `correction:ang`."
         )
     lines, chosen = site.network, choose_events(site.points, two, site.place, strata)
     events, rows, unit = chosen.events, chosen.rows, site.unit

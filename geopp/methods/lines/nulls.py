@@ -90,7 +90,7 @@ _HELP = (
 _CLUMPS_ON_A_NETWORK = (
     "Pattern 2 is itself clumped, and on a network the antecedent model can only scatter it, "
     "which would often call independent patterns attracted or segregated. Use "
-    "`null:random_labelling`, or analyse one route with transect, which keeps the clumps."
+    "`null:random_labelling`, or analyse one route with `tool:transect`, which keeps the clumps."
 )
 _NO_CURE = "No model on a network keeps clumps, so trust only a very strong departure."
 NetworkNull = Annotated[
@@ -195,7 +195,7 @@ class Lines:
                 draw=partial(self.scattered, fixed=1)
             )
         if simulations and events.codes is not None:
-            cure = "Set `null` to independence." if self.noun == "transect" else _NO_CURE
+            cure = "Set `null` to `null:independence`." if self.noun == "transect" else _NO_CURE
             for code in (0, 1):
                 if self._is_clumped(events, events.of_pattern(code)):
                     doubt_clumped(model, f"Pattern {code + 1} is itself clumped", cure)

@@ -40,7 +40,7 @@ from geopp.toolkit.significance import EnvelopeTest, MonteCarlo, run_trials
 from geopp.toolkit.text import count, number, quantity, sentence_case
 
 from .figure import maps_over_plots
-from .geometry import is_common, thickets
+from .geometry import overlap_groups, overlap_is_free
 from .inputs import radii_in, refuse_larger_than
 
 if TYPE_CHECKING:
@@ -144,7 +144,7 @@ def discs(*, site: FixedSite, radius: Radius, edges: Edges = None, test: MonteCa
     'above'
     """
     pattern = disc_pattern(site, radius)
-    model = DiscPlacement(stays_inside(pattern, edges), thickets_of(pattern))
+    model = DiscPlacement(stays_inside(pattern, edges), overlap_groups_of(pattern))
     warn_of_few_simulations(test)
     return Steps(
         partial(_tested_indices, pattern, model, test),
@@ -166,7 +166,7 @@ def disc_pattern(site: Site, radius: str) -> Pattern:
     return pattern
 
 
-def thickets_of(pattern: Pattern) -> Ints | None:
+def overlap_groups_of(pattern: Pattern) -> Ints | None:
     """Number the groups of overlapping discs, which move as one; None if discs overlap freely."""
     xy, radii, n = pattern.xy, np.asarray(pattern.marks), len(pattern)
     near = cKDTree(xy).query_ball_point(xy, 2 * radii)
@@ -174,26 +174,24 @@ def thickets_of(pattern: Pattern) -> Ints | None:
     rank = np.argsort(np.argsort(-radii, kind="stable"))
     depth = radii[large] + radii[small] - np.hypot(*(xy[large] - xy[small]).T)
     pairs = (rank[large] < rank[small]) & (depth > shape_of(pattern.region).tolerance)
-    thicket = thickets(n, np.array([large[pairs], small[pairs]]))
+    group = overlap_groups(n, np.array([large[pairs], small[pairs]]))
     if not pairs.any():
-        return thicket
-    found = (
-        f"{count(int(np.sum(np.bincount(thicket)[thicket] > 1)), 'disc')} of {n:,} overlap another"
-    )
+        return group
+    found = f"{count(int(np.sum(np.bincount(group)[group] > 1)), 'disc')} of {n:,} overlap another"
     check = "If they cannot, check that the radii are not diameters."
     # The centres that lie in a larger disc, and how many would by chance.
     under = np.count_nonzero(depth[pairs] > radii[small[pairs]])
     by_chance = np.sum(np.pi * radii**2 * (n - 1 - rank)) / pattern.region.area
-    largest = xy[thicket == np.bincount(thicket).argmax()]
+    largest = xy[group == np.bincount(group).argmax()]
     is_closed = np.ptp(largest, axis=0).max() > shape_of(pattern.region).frame.sides.min() / 2
-    if is_closed or is_common(int(under), by_chance):
+    if is_closed or overlap_is_free(int(under), by_chance):
         notice(f"{found}, so simulated ones may overlap too. {check}")
         return None
     notice(
         f"{found}, far less than by chance. So those move together in the simulations, and make "
         f"no new overlaps. {check}"
     )
-    return thicket
+    return group
 
 
 def stays_inside(pattern: Pattern, edges: str | None) -> bool:
@@ -204,7 +202,7 @@ def stays_inside(pattern: Pattern, edges: str | None) -> bool:
     if crossing and edges == "inside":
         warn(
             f"The boundary cuts {count(crossing, 'mapped disc')} but no simulated one, which "
-            "biases the test towards regularity. Set `edges` to overhang."
+            "biases the test towards regularity. Set `edges` to `edges:overhang`."
         )
     return edges == "inside" if edges else not crossing
 
@@ -225,16 +223,16 @@ class DiscPlacement(NullModel[Pattern]):
     #: Whether the whole of each disc stays in the region, or only its centre.
     inside: bool
     #: The number of each disc's group, which moves as one body; None if discs overlap freely.
-    thickets: Ints | None
+    overlap_groups: Ints | None
     name = "csr"
     question = "Given their sizes, do the discs lie at random?"
 
     def __post_init__(self) -> None:
         how = "that may overlap"
-        if self.thickets is not None:
+        if self.overlap_groups is not None:
             how = (
                 "without overlap"
-                if np.bincount(self.thickets).max() == 1
+                if np.bincount(self.overlap_groups).max() == 1
                 else "with no new overlap"
             )
         self.description = f"random placement of discs {how}"
@@ -247,7 +245,9 @@ class DiscPlacement(NullModel[Pattern]):
         cell_size = math.sqrt(max(data.region.area / len(radii), 4 * np.mean(radii**2)))
         for _ in range(_MOST_STARTS):
             spots = (self._spots(body, places, data.region, rng) for body in bodies)
-            if len(xy := _placed(spots, cell_size, solid=self.thickets is not None)) == len(radii):
+            if len(xy := _placed(spots, cell_size, solid=self.overlap_groups is not None)) == len(
+                radii
+            ):
                 return replace_unchecked(data.moved_to(xy), marks=radii)
         cover = np.pi * np.sum(radii**2) / data.region.area
         raise GeoppError(
@@ -261,12 +261,12 @@ class DiscPlacement(NullModel[Pattern]):
         """List the discs that move together, the largest first, whatever the order of the rows."""
         xy, radii = data.xy, np.asarray(data.marks)
         order = np.lexsort([*xy.T, -radii])
-        numbers = order if self.thickets is None else self.thickets[order]
+        numbers = order if self.overlap_groups is None else self.overlap_groups[order]
         bodies = defaultdict(list)
-        for thicket, x, y, radius in zip(
+        for group, x, y, radius in zip(
             numbers.tolist(), *xy[order].T.tolist(), radii[order].tolist(), strict=True
         ):
-            bodies[thicket].append((x, y, radius))
+            bodies[group].append((x, y, radius))
         return sorted(bodies.values(), key=lambda body: -sum(disc[2] ** 2 for disc in body))
 
     def _spots(

@@ -262,15 +262,15 @@ def frame_of(region: Region) -> Rectangle:
 _FREE_SHARE = 0.5
 
 
-def is_common(overlap: float, by_chance: float) -> bool:
+def overlap_is_free(overlap: float, by_chance: float) -> bool:
     """Tell whether there is so much overlap that simulated objects may overlap freely."""
     return bool(overlap > 0 and overlap >= _FREE_SHARE * by_chance)
 
 
-def thickets(count: int, pairs: Ints) -> Ints:
+def overlap_groups(count: int, pairs: Ints) -> Ints:
     """Number the groups of objects that overlapping pairs, given as two rows, join together.
 
-    >>> thickets(4, np.array([[0], [2]])).tolist()
+    >>> overlap_groups(4, np.array([[0], [2]])).tolist()
     [0, 1, 0, 2]
     """
     graph = sparse.coo_matrix((np.ones(pairs.shape[1], bool), tuple(pairs)), (count, count))

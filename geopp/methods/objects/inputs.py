@@ -36,7 +36,7 @@ _FINER_FOR_POINTS = 3
 _ROUND_SIZES = np.array([1, 2, 2.5, 5, 10])
 
 
-class Drawn(NamedTuple):
+class Rasterised(NamedTuple):
     """The parts of objects that lie in the region, on a grid."""
 
     grid: ObjectGrid
@@ -57,7 +57,7 @@ class MappedObjects(ABC):
     at_edge: Bools
 
     @abstractmethod
-    def drawn(self, chosen: Bools, cell_size: float | None) -> Drawn:
+    def drawn(self, chosen: Bools, cell_size: float | None) -> Rasterised:
         """Draw some of the objects on a grid."""
 
 
@@ -69,7 +69,7 @@ class _LayerObjects(MappedObjects):
     @abstractmethod
     def _traced(self, grid: ObjectGrid, rows: Ints) -> Iterator[Traces]: ...
 
-    def drawn(self, chosen: Bools, cell_size: float | None) -> Drawn:
+    def drawn(self, chosen: Bools, cell_size: float | None) -> Rasterised:
         rows, areas = np.flatnonzero(chosen), self.areas[chosen]
         refuse_larger_than(self.region, areas, self.unit)
         grid = ObjectGrid.over(self.region, cell_size or self._default_size(areas))
@@ -93,7 +93,9 @@ class _LayerObjects(MappedObjects):
             )
         # A speck has lost its shape, so it takes up nothing but the centre of its cell.
         parts = [part.take(~np.isin(part.owner, specks)) for part in parts]
-        return Drawn(grid, Traces.joined([*parts, spots.take(grid.inside.ravel()[spots.cell])]))
+        return Rasterised(
+            grid, Traces.joined([*parts, spots.take(grid.inside.ravel()[spots.cell])])
+        )
 
     def _in_region(self, grid: ObjectGrid, rows: Ints) -> Traces:
         owner, cell, bits = Traces.joined(self._traced(grid, rows))

@@ -311,7 +311,7 @@ def _report(
     parts = {name: getattr(surface, name).ravel() for name in surface._fields[1:]}
     columns = curves_columns(envelopes, t=lags) | parts
     how = "shuffled times" + (f" within {model.strata.words}" if model.strata else "")
-    reach = within(r[-1], lags[-1], unit, period)
+    reach = _scale_phrase(r[-1], lags[-1], unit, period)
     text, finding = verdict_of(envelopes, lags, relative, model, unit, period)
     return ToolResult(
         verdict=text,
@@ -355,7 +355,7 @@ def _report(
     )
 
 
-def within(r: float, lag: float, unit: str, period: Period) -> str:
+def _scale_phrase(r: float, lag: float, unit: str, period: Period) -> str:
     """Name a distance and a lag."""
     lag_unit = period.unit.removesuffix("s") if lag == 1 and len(period.unit) > 3 else period.unit
     when = f"{number(lag)} {lag_unit}" if lag else "at the same time"
@@ -375,7 +375,7 @@ def verdict_of(
     for side, way in [(1, "more"), (-1, "fewer")]:
         sizes = np.where(sides == side, np.abs(np.nan_to_num(relative)), -1)
         row, column = np.unravel_index(sizes.argmax(), sizes.shape)
-        place = within(envelopes[0].r[column], lags[row], unit, period)
+        place = _scale_phrase(envelopes[0].r[column], lags[row], unit, period)
         peaks.append((sizes.max(), way, side, f"{number(100 * sizes.max(), 2)}% {way} {place}"))
     (lesser, *_, other), (greater, way, side, main) = sorted(peaks)
     clause = "there are {} pairs close in both space and time than expected"
@@ -384,7 +384,7 @@ def verdict_of(
     radii = first.r[(sides == side).any(axis=0)]
     span = Span(radii.min(), radii.max(), unit) if len(radii) else None
     found = Departure(side, way, clause.format(way), distances=span)
-    reach = f" {within(first.r[-1], lags[-1], unit, period)}"
+    reach = f" {_scale_phrase(first.r[-1], lags[-1], unit, period)}"
     return verdict(
         first.p_value,
         first.test,

@@ -136,7 +136,7 @@ def radius_of(volume: Floats | float) -> Floats:
 _A_PAIR = 5e-9
 
 
-class _Placed(NamedTuple):
+class _SearchAndWeights(NamedTuple):
     """What follows from the positions alone."""
 
     search: SphereSearch
@@ -144,7 +144,7 @@ class _Placed(NamedTuple):
     weights: Floats | None
 
 
-class _Carried(NamedTuple):
+class _TypesAndMarks(NamedTuple):
     """What the events carry, in the order of the search."""
 
     codes: Ints
@@ -171,31 +171,31 @@ class SphereSums:
         self._pattern = observed
 
     @cached_property
-    def _observed(self) -> _Placed:
-        return self._placed(self._pattern)
+    def _observed(self) -> _SearchAndWeights:
+        return self._search_and_weights(self._pattern)
 
     def __call__(self, pattern: Pattern3D) -> Floats:
         """Return the sums by the centre's type, the neighbour's type and the radius."""
         # Shuffling types or marks leaves the positions as the same arrays.
         is_in_place = pattern.xy is self._pattern.xy and pattern.z is self._pattern.z
-        search, weights = self._observed if is_in_place else self._placed(pattern)
-        carried = _carried(pattern, search.order)
-        shape = (carried.types, carried.types, self._bins.size + 1)
+        search, weights = self._observed if is_in_place else self._search_and_weights(pattern)
+        attributes = _types_and_marks(pattern, search.order)
+        shape = (attributes.types, attributes.types, self._bins.size + 1)
         if weights is not None:
-            return search.sums(self._by_centre(search.points, carried, weights), shape, once=False)[
-                ..., :-1
-            ]
+            return search.sums(
+                self._by_centre(search.points, attributes, weights), shape, once=False
+            )[..., :-1]
         is_plain = self._correction == "none" or shape_of(self._prism.region).fills_bounds
         if is_plain and is_undecided("spheres"):
             expect_work("spheres", search.size * _A_PAIR)
         add = self._in_box if is_plain else self._over_polygon
-        half = search.sums(add(search.points, carried), shape, once=True)[..., :-1]
+        half = search.sums(add(search.points, attributes), shape, once=True)[..., :-1]
         return np.cumsum(half + half.transpose(1, 0, 2), axis=2)
 
-    def _placed(self, pattern: Pattern3D) -> _Placed:
+    def _search_and_weights(self, pattern: Pattern3D) -> _SearchAndWeights:
         search = SphereSearch(pattern.xyz, self._bins.reach)
         if self._correction != "volume":
-            return _Placed(search, None)
+            return _SearchAndWeights(search, None)
         radii = np.maximum(
             self._radii, 1e3 * shape_of(pattern.region).tolerance
         )  # the limit as r falls to 0
@@ -204,23 +204,27 @@ class SphereSums:
             return capped_weights(ball_volume(radii), self._prism.ball_volumes(xyz, radii))
 
         blocks = np.array_split(search.points, len(pattern) // 2048 + 1)
-        return _Placed(
+        return _SearchAndWeights(
             search, np.concatenate(list(runtime.parallel_map(block, blocks, "Measuring spheres")))
         )
 
-    def _in_box(self, points: Floats, carried: _Carried) -> Callable[[Tile, Floats], None]:
+    def _in_box(self, points: Floats, attributes: _TypesAndMarks) -> Callable[[Tile, Floats], None]:
         xmin, ymin, xmax, ymax = self._prism.region.bounds
         sides = np.array([xmax - xmin, ymax - ymin, self._prism.height])
         inverse, add_pairs = (self._correction != "none") / sides, sphere_kernels.add_box_pairs
 
         def add(tile: Tile, sums: Floats) -> None:
-            if add_pairs(points, tile, inverse, self._bins, carried.codes, carried.values, sums):
+            if add_pairs(
+                points, tile, inverse, self._bins, attributes.codes, attributes.values, sums
+            ):
                 flag_cap()
 
         return add
 
-    def _over_polygon(self, points: Floats, carried: _Carried) -> Callable[[Tile, Floats], None]:
-        prism, bins, (codes, types, values) = self._prism, self._bins, carried
+    def _over_polygon(
+        self, points: Floats, attributes: _TypesAndMarks
+    ) -> Callable[[Tile, Floats], None]:
+        prism, bins, (codes, types, values) = self._prism, self._bins, attributes
         overlap = overlap_of(prism.region, bins.reach)
 
         def add(tile: Tile, sums: Floats) -> None:
@@ -238,9 +242,9 @@ class SphereSums:
         return add
 
     def _by_centre(
-        self, points: Floats, carried: _Carried, weights: Floats
+        self, points: Floats, attributes: _TypesAndMarks, weights: Floats
     ) -> Callable[[Tile, Floats], None]:
-        bins, (codes, types, values) = self._bins, carried
+        bins, (codes, types, values) = self._bins, attributes
 
         def add(tile: Tile, sums: Floats) -> None:
             i, j, squares = close_pairs(points, tile, bins.reach, once=False)
@@ -260,7 +264,7 @@ class SphereSums:
         return add
 
 
-def _carried(pattern: Pattern3D, order: Ints) -> _Carried:
+def _types_and_marks(pattern: Pattern3D, order: Ints) -> _TypesAndMarks:
     codes = (
         np.zeros(len(pattern), np.intp)
         if pattern.codes is None
@@ -270,7 +274,7 @@ def _carried(pattern: Pattern3D, order: Ints) -> _Carried:
     if pattern.marks is not None:
         values = pattern.marks[order]
         values = values / (np.bincount(codes, values) / np.bincount(codes))[codes]
-    return _Carried(codes, max(len(pattern.labels), 1), values)
+    return _TypesAndMarks(codes, max(len(pattern.labels), 1), values)
 
 
 def ordered_pairs(pattern: Pattern3D) -> Ints:

@@ -132,5 +132,5 @@ class VolumeNull:
                 ),
             )
         if simulations and len(pattern.labels) > 1:  # clumps in space are clumps on the ground too
-            doubt_if_any_clumped(model, pattern, unit, "Set `null` to independence.")
+            doubt_if_any_clumped(model, pattern, unit, "Set `null` to `null:independence`.")
         return model

@@ -151,11 +151,11 @@ def volume(
     Use it on events with a height or depth, such as fruit in a canopy or animals in a soil core.
     The volume is the region between `z_min` and `z_max`. L = ∛(3K/4π) − r is 0 for a random
     pattern. Clumping lifts K, L and G above the envelope and pushes F below it. Layers also look
-    like clumping: if the side view shows them, choose the layered null model.
+    like clumping: if the side view shows them, choose the `null:layered` null model.
 
     With two types, or `first` and `second`, it counts pattern 2 around pattern 1. With more types
-    it splits K or L by type as multitype does. With marks, each pair counts by the product of its
-    marks, so a curve above the envelope means that large events lie together.
+    it splits K or L by type as `tool:multitype` does. With marks, each pair counts by the product
+    of its marks, so a curve above the envelope means that large events lie together.
 
     Sources: Dale and Fortin (2014), section 4.4.3; Myllymäki et al. (2017).
 
@@ -224,7 +224,7 @@ class VolumeAnalysis:
         """Plan the test of one pattern or two, given the number of test points of F."""
         pattern, summary = self.pattern, self._summary()
         title = f"{'Mark-weighted ' if self.marks else ''}{self.statistic} in three dimensions"
-        subject = title + (f" (`marks` '{self.marks}')" if self.marks else "")
+        subject = title + (f" (marks '{self.marks}')" if self.marks else "")
         if pattern.codes is not None:
             subject += f", from '{pattern.labels[0]}' to '{pattern.labels[1]}',"
             sizes = np.bincount(pattern.codes)

@@ -17,7 +17,17 @@ from geopp.methods.lines.network import NetworkSite
 from geopp.methods.lines.nulls import Lines
 from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
-from tests.support import DATA, column, layer, messages, plausible_false_alarms, run, sample_layer
+from tests.support import (
+    DATA,
+    column,
+    finding,
+    found,
+    layer,
+    messages,
+    plausible_false_alarms,
+    run,
+    sample_layer,
+)
 
 TEE = MultiLineString([[(0, 0), (4, 0), (10, 0)], [(4, 0), (4, 6)]])
 STREAMS = sample_layer("simulated_streams", "nests"), sample_layer("simulated_streams", "streams")
@@ -232,9 +242,10 @@ def test_planted_clumps_are_found_and_so_are_types_that_keep_apart():
     nests, streams = STREAMS
     settings = {"lines": streams, "simulations": 39, "seed": 1, "r_max": 200}
     trout = run("network", nests.take(nests.columns["species"] == "trout"), **settings)
-    assert "more clumped" in trout.summary["verdict"]
+    assert "more clumped" in found(trout)
     mixed = run("network", nests, types="species", null="random_labelling", **settings)
-    assert "Around 'salmon' there are fewer events of 'trout'" in mixed.summary["verdict"]
+    first = finding(mixed).departures[0]
+    assert first.way == "fewer events of 'trout'" and "'salmon'" in first.about[0]
 
 
 @pytest.mark.parametrize("settings", [{}, {"types": "kind", "null": "random_labelling"}])

@@ -12,6 +12,8 @@ from geopp.toolkit.inputs.layer import Layer
 from tests.support import (
     AWKWARD,
     column,
+    finding,
+    found,
     layer,
     messages,
     plausible_false_alarms,
@@ -110,17 +112,18 @@ def test_planted_structure_is_found():
     settings = {"position": "distance", "start": 0, "end": 1000, "simulations": 199, "seed": 1}
     shrubs = RECORDS.take(RECORDS.columns["kind"] == "shrub")
     clumped = run("transect", shrubs, **settings)
-    assert "more clumped" in clumped.summary["verdict"]
+    assert "more clumped" in found(clumped)
     assert column(clumped, "departure", "indices")[0] == "above"
-    assert "more gappy" in run("lacunarity", shrubs, **settings).summary["verdict"]
+    assert "more gappy (clumped)" in found(run("lacunarity", shrubs, **settings))
     two = run("transect", RECORDS, types="kind", null="antecedent", r_max=20, **settings)
-    assert "Around 'burrow' there are more events of 'shrub'" in two.summary["verdict"]
+    first = finding(two).departures[0]
+    assert first.way == "more events of 'shrub'" and "'burrow'" in first.about[0]
     # Gaps that grow steadily are less unequal than random ones, but like lies next to like.
     graded = run("transect", np.arange(1, 100) ** 2, start=0, end=10_000, seed=1)
     assert column(graded, "departure", "indices").tolist() == ["below", "above"]
     orchard = [(x + 0.5, y + 0.5) for x in range(12) for y in range(12)]
     even = run("lacunarity", orchard, (0, 0, 12, 12), steps=6, simulations=39, seed=1)
-    assert "more even" in even.summary["verdict"]
+    assert "more even" in found(even)
 
 
 @pytest.mark.parametrize(
@@ -207,12 +210,24 @@ def test_mistakes_are_explained(tool, settings, words):
         run(tool, **{"points": layer([(1, 0), (4, 0)], at=[1, 4])} | settings)
 
 
+def test_rounding_does_not_make_a_region_a_transect():
+    outcome = run("lacunarity", [(1, 2), (4, 7), (8, 3)], (0, 0, 9, 9), rounding=0, simulations=0)
+    assert outcome.summary["space"] == "region" and "ignored" not in messages(outcome)
+
+
+def test_the_ends_of_a_transect_are_called_idle_only_if_they_are():
+    given = {"start": 0, "end": 10, "simulations": 0}
+    assert "no effect" not in messages(run("lacunarity", [1, 4], **given))
+    outcome = run("lacunarity", [(1, 2), (4, 7), (8, 3)], (0, 0, 9, 9), space="region", **given)
+    assert "start has no effect" in messages(outcome) and "ignored" not in messages(outcome)
+
+
 def test_settings_that_play_no_part_are_named():
     events = layer([(1, 0), (4, 0)], at=[1, 4])
     outcome = run("lacunarity", events, (0, 0, 9, 9), lines=BEND, space="transect", simulations=0)
     assert "ignored: region" in messages(outcome) and outcome.summary["length"] == 10
     outcome = run("transect", events, position="at", tolerance=1, simulations=0)
-    assert "tolerance was ignored" in messages(outcome)
+    assert "tolerance has no effect" in messages(outcome)
 
 
 def test_pattern_2_may_be_a_list_of_positions():

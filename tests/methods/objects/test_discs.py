@@ -10,7 +10,16 @@ from shapely.geometry import Point
 from geopp import GeoppError, Pattern, Region
 from geopp.methods.objects.discs import DiscPlacement, mean_spacing, nearest_distances
 from tests.methods.objects.random_discs import random_discs
-from tests.support import AWKWARD, column, distances, layer, messages, plausible_false_alarms, run
+from tests.support import (
+    AWKWARD,
+    column,
+    distances,
+    found,
+    layer,
+    messages,
+    plausible_false_alarms,
+    run,
+)
 
 PLOT = (0, 0, 10, 10)
 
@@ -72,11 +81,11 @@ def test_random_discs_look_regular_as_points_and_random_as_discs():
     assert np.sum(departures[:, 2] == "above") > 90
 
 
-@pytest.mark.parametrize(("spacing", "finding"), [(2, "regular"), (0.7, "clumped")])
-def test_planted_patterns_are_found(spacing, finding):
+@pytest.mark.parametrize(("spacing", "way"), [(2, "regular"), (0.7, "clumped")])
+def test_planted_patterns_are_found(spacing, way):
     xy = 1 + spacing * np.indices((5, 5)).reshape(2, -1).T
     outcome = run("discs", xy, PLOT, radius=0.3, simulations=39, seed=1, accept="extent")
-    assert f"more {finding}" in outcome.summary["verdict"]
+    assert f"more {way}" in found(outcome)
     np.testing.assert_allclose(column(outcome), [spacing, spacing - 0.6, spacing])
 
 

@@ -20,7 +20,7 @@ from geopp.toolkit.context import ToolRun
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from tests.methods.objects.random_discs import random_discs
-from tests.support import column, layer, messages, plausible_false_alarms, run
+from tests.support import column, found, layer, messages, plausible_false_alarms, run
 
 
 def mapped(source, region=None, cell_size=None, overlap=False, site=None, **roles):
@@ -191,7 +191,7 @@ def test_random_labelling_shuffles_whole_objects_and_finds_segregation_in_a_mosa
     source = Layer.of_shapes(tiles, {"type": np.repeat(["live", "dead"], [60, 40])})
     given = {"types": "type", "second": "dead", "null": "random_labelling", "simulations": 39}
     outcome = run("objects", source, (0, 0, 10, 10), seed=1, **given)
-    assert "less cover of 'dead'" in outcome.summary["verdict"]
+    assert "less cover of 'dead'" in found(outcome)
     assert Counter(column(outcome, "role", "simulated"))["pattern 2"] == 40
     assert column(outcome, "type", "simulated").tolist().count("dead") == 40
     simulated = outcome.tables["simulated"]
@@ -233,7 +233,7 @@ def test_a_gradient_is_clumping_only_until_the_model_allows_for_it():
     given = {"radius": "radius", "cell_size": 0.2, "simulations": 39, "seed": 1, "statistic": "L"}
     halves = Layer.of_shapes([box(0, 0, 5, 10), box(5, 0, 10, 10)], {"value": np.array([6, 1])})
     habitat = {"null": "heterogeneous", "intensity": halves, "intensity_value": "value"}
-    assert "more clumped" in run("objects", discs, (0, 0, 10, 10), **given).summary["verdict"]
+    assert "more clumped" in found(run("objects", discs, (0, 0, 10, 10), **given))
     assert run("objects", discs, (0, 0, 10, 10), **given, **habitat).summary["p_value"] > 0.05
 
 

@@ -17,6 +17,7 @@ from tests.support import (
     AWKWARD,
     column,
     distances,
+    found,
     layer,
     messages,
     plausible_false_alarms,
@@ -236,7 +237,7 @@ def test_planted_facilitation_is_found_where_points_show_repulsion():
     assert (outcome.summary["columns"], outcome.summary["rows"]) == (274, 130)
     assert (outcome.summary["n_first"], outcome.summary["n_second"]) == (357, 4114)
     assert column(outcome, "departure")[:3].tolist() == ["above"] * 3
-    assert "more cover of 'grass'" in outcome.summary["verdict"]
+    assert "more cover of 'grass'" in found(outcome)
     assert column(outcome, "departure", "centre_curve")[0] == "below"
 
 
@@ -270,7 +271,7 @@ def test_seedlings_under_crowns_are_all_kept_and_show_facilitation(radius, as_po
     outcome = run("objects", nursery(radius, as_polygons), region, **given)
     assert (outcome.summary["n_second"], outcome.summary["overlap"]) == (200, True)
     assert len(outcome.tables["simulated"]) == 230
-    assert "more cover of 'b'" in outcome.summary["verdict"]
+    assert "more cover of 'b'" in found(outcome)
 
 
 @pytest.mark.parametrize("paired", [False, True])
@@ -299,7 +300,7 @@ def test_leaving_out_a_needed_mask_invents_repulsion():
     given = {"first": "shrub_c", "second": "grass", "null": "antecedent", "ring_width": 0.3}
     masked = steppe(mask=["shrub_a", "shrub_b", "dead"], **given)
     assert set(column(masked, "departure")) == {"above", ""}
-    assert "less cover of 'grass'" in steppe(**given).summary["verdict"]
+    assert "less cover of 'grass'" in found(steppe(**given))
 
 
 def test_size_classes_split_one_type_into_two_patterns():

@@ -13,6 +13,7 @@ from tests.support import (
     AWKWARD,
     column,
     distances,
+    found,
     layer,
     messages,
     plausible_false_alarms,
@@ -82,7 +83,7 @@ def test_outbreaks_are_found_whatever_the_row_order():
         analysed(rows[:, :2], rows[:, 2], simulations=99, seed=1) for rows in (events, events[::-1])
     )
     assert one.summary["p_value"] == 0.01
-    assert one.summary["verdict"].startswith("There are more pairs")
+    assert found(one) == ["more"]
     assert column(one, "departure")[0] == "above"
     np.testing.assert_array_equal(column(one, "upper"), column(other, "upper"))
 
@@ -98,8 +99,8 @@ def test_the_verdict_gives_the_largest_excess_and_passes_over_a_slight_deficit()
 
 def test_the_verdict_of_two_censuses_speaks_of_the_same_time():
     xy = np.random.default_rng(1).random((60, 2)) * 10
-    verdict = analysed(xy, 2000 + 5 * (xy[:, 0] > 5), simulations=19, seed=1).summary["verdict"]
-    assert "more pairs" in verdict and "and at the same time" in verdict
+    outcome = analysed(xy, 2000 + 5 * (xy[:, 0] > 5), simulations=19, seed=1)
+    assert found(outcome) == ["more"] and "and at the same time" in outcome.summary["verdict"]
 
 
 def test_clumps_and_seasons_alone_raise_no_false_alarm():

@@ -21,6 +21,7 @@ from tests.support import (
     AWKWARD,
     DATA,
     column,
+    finding,
     layer,
     messages,
     plausible_false_alarms,
@@ -221,7 +222,7 @@ def test_null_models_keep_what_they_should():
         ({"statistic": "F"}, "more clumped"),
         ({"null": "layered", "correction": "volume", "steps": 5}, "more clumped"),
         ({"marks": "mass"}, "smaller"),
-        ({"types": "kind"}, "more often together than expected: 'moss' and 'orchid'"),
+        ({"types": "kind"}, "more often together"),
         (
             {"types": "kind", "first": "orchid", "second": "moss", "null": "toroidal_shift"},
             "more events of 'moss'",
@@ -234,7 +235,9 @@ def test_planted_structure_is_found_whatever_the_row_order(settings, words):
         run("volume", rows, (0, 0, 30, 20), z_min=0, z_max=15, simulations=19, seed=1, **settings)
         for rows in (plants, plants.take(np.arange(len(plants))[::-1]))
     )
-    assert words in one.summary["verdict"]
+    assert any(words in departure.clause for departure in finding(one).departures)
+    if settings == {"types": "kind"}:  # only the verdict names the pair
+        assert "together than expected: 'moss' and 'orchid'" in one.summary["verdict"]
     np.testing.assert_array_equal(column(one, "upper"), column(other, "upper"))
 
 
@@ -315,8 +318,8 @@ def test_strays_among_clumps_are_not_called_regular():
     plants, plot = (sample_layer("simulated_canopy", name) for name in ("plants", "plot"))
     outcome = run("volume", plants, plot, statistic="G", simulations=19, seed=1)
     assert {"above", "below"} <= set(column(outcome, "departure"))
-    assert "more isolated" in outcome.summary["verdict"]
-    assert "regular" not in outcome.summary["verdict"]
+    ways = [departure.way for departure in finding(outcome).departures]
+    assert "has more isolated events" in ways and "is more regular" not in ways
 
 
 def test_a_function_can_be_the_null_model():

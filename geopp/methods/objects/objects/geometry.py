@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geopp.core.arrays import Bools, Ints, ranges
-from geopp.methods.objects.geometry import CENTRE, ObjectGrid, Traces, clashes, thickets
+from geopp.methods.objects.geometry import CENTRE, ObjectGrid, Traces, clashes, overlap_groups
 
 
 class Overlap(NamedTuple):
@@ -96,9 +96,9 @@ class ObjectMap:
         cells = self.cells[np.repeat(self.codes == code, self.sizes)]
         return np.bincount(cells, minlength=self.grid.ground.size).reshape(self.grid.shape)
 
-    def thickets(self) -> Ints:
+    def overlap_groups(self) -> Ints:
         """Number the groups of objects that overlap as mapped, the largest group first."""
-        group = thickets(len(self), clashes(*self.bodies(), beyond_touching=True))
+        group = overlap_groups(len(self), clashes(*self.bodies(), beyond_touching=True))
         return np.argsort(np.argsort(-np.bincount(group, self.sizes), kind="stable"))[group]
 
     def moved(self, chosen: Bools, cells: Ints) -> "ObjectMap":

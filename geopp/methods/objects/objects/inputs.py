@@ -13,8 +13,15 @@ from geopp.core.errors import GeoppError
 from geopp.core.geometry.outline import Rectangle
 from geopp.core.geometry.pattern import encoded
 from geopp.core.geometry.region import Region
-from geopp.methods.objects.geometry import CENTRE, WHOLE, ObjectGrid, Traces, is_common, thickets
-from geopp.methods.objects.inputs import Drawn, MappedObjects, objects_of_layer
+from geopp.methods.objects.geometry import (
+    CENTRE,
+    WHOLE,
+    ObjectGrid,
+    Traces,
+    overlap_groups,
+    overlap_is_free,
+)
+from geopp.methods.objects.inputs import MappedObjects, Rasterised, objects_of_layer
 from geopp.toolkit import limits
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
@@ -190,16 +197,16 @@ def overlap_in(objects: ObjectMap, *, allowed: bool) -> Overlap:
 
 
 def _within(objects: ObjectMap, name: str) -> bool:
-    thicket, grid = objects.thickets(), objects.grid
-    joined = np.bincount(thicket)[thicket] > 1
+    group, grid = objects.overlap_groups(), objects.grid
+    joined = np.bincount(group)[group] > 1
     if not joined.any():
         return False
     depth, sizes = np.bincount(objects.cells), objects.sizes.astype(float)
     by_chance = (sizes.sum() ** 2 - np.sum(sizes**2)) / np.count_nonzero(objects.open_ground)
     found = f"In {name}, {count(int(joined.sum()), 'object')} overlap another"
-    # A thicket that reaches across half of the region has nowhere to move.
-    is_closed = np.any(np.array(grid.shape) / 2 < objects.extents(thicket)[:, thicket[joined]].T)
-    if is_closed or is_common(float(np.sum(depth * (depth - 1))), by_chance):
+    # A group that reaches across half of the region has nowhere to move.
+    is_closed = np.any(np.array(grid.shape) / 2 < objects.extents(group)[:, group[joined]].T)
+    if is_closed or overlap_is_free(float(np.sum(depth * (depth - 1))), by_chance):
         notice(f"{found}, so simulated ones may overlap too.")
         return True
     notice(
@@ -222,7 +229,7 @@ def _between(first: ObjectMap, second: ObjectMap) -> bool:
         expected += len(lower) * np.count_nonzero(whole) / ground
     found = f"The patterns share {count(shared, 'cell')}"
     by_chance = len(first.cells) * len(second.cells) / ground
-    if under > _STRAY_SHARE * expected or is_common(shared, by_chance):
+    if under > _STRAY_SHARE * expected or overlap_is_free(shared, by_chance):
         notice(f"{found}, so they may overlap in the simulations too.")
         return True
     notice(
@@ -234,16 +241,16 @@ def _between(first: ObjectMap, second: ObjectMap) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class _RasterObjects(MappedObjects):
-    whole: Drawn
+    whole: Rasterised
 
-    def drawn(self, chosen: Bools, cell_size: float | None) -> Drawn:
+    def drawn(self, chosen: Bools, cell_size: float | None) -> Rasterised:
         grid, traces = self.whole
         if cell_size is not None and abs(cell_size / grid.size - 1) > 1e-3:
             raise GeoppError(
                 f"`cell_size` is {quantity(cell_size, self.unit)}, but the raster has cells of "
                 f"{quantity(grid.size, self.unit)} and is not resampled. Leave `cell_size` out."
             )
-        return Drawn(grid, traces.take(chosen[traces.owner]))
+        return Rasterised(grid, traces.take(chosen[traces.owner]))
 
 
 def objects_of_raster(
@@ -276,7 +283,7 @@ def objects_of_raster(
         kinds.astype(str) if is_typed else np.full(len(kinds), ""),
         np.bincount(owner) * grid.size**2,
         np.bincount(owner, rim.ravel()[cell]) > 0,
-        Drawn(grid, Traces(owner, cell, np.full(len(cell), CENTRE))),
+        Rasterised(grid, Traces(owner, cell, np.full(len(cell), CENTRE))),
     )
 
 
@@ -358,7 +365,7 @@ def _connected(values: Floats, corners: bool) -> Ints:
     alike = [np.flatnonzero(framed[cell + step] == framed[cell]) for step in steps]
     ends = [np.searchsorted(cell, cell[k] + step) for k, step in zip(alike, steps, strict=True)]
     links = np.concatenate(alike), np.concatenate(ends)
-    return thickets(len(cell), np.array(links))
+    return overlap_groups(len(cell), np.array(links))
 
 
 def _ids_on(raster: Raster, ids: Raster) -> Floats:

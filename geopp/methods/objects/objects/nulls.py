@@ -406,7 +406,7 @@ class ObjectNull:
         def made(objects: ObjectMap) -> NullModel[ObjectMap]:
             model = RandomPlacement(objects, moving, rule, null_intensity)
             if simulations and whole.paired and null_intensity is None:
-                cure = "Set `null` to antecedent, and leave `second_null` out."
+                cure = "Set `null` to `null:antecedent`, and leave `second_null` out."
                 for code in np.unique(whole.codes[moving]).tolist():
                     centres = centres_of(whole.take(whole.codes == code), region)
                     doubt_if_clumped(model, centres, f"Pattern {code + 1}", unit, cure)
@@ -420,7 +420,9 @@ class ObjectNull:
         centres = typed_centres(whole, region)
         shift: NullModel[Pattern]
         if self.null == "toroidal_shift":
-            instead = "Set `null` to antecedent, which shifts pattern 2 in a region of any shape."
+            instead = (
+                "Set `null` to `null:antecedent`, which shifts pattern 2 in a region of any shape."
+            )
             require_whole_grid(whole, "The toroidal shift", instead)
             shift = shifts_in_region("toroidal_shift", centres)
         elif window := self.window(whole, region, unit):

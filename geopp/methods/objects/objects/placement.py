@@ -99,9 +99,13 @@ class Edges:
         crossing = cut or self.guard_width is not None or null == "toroidal_shift"
         name = self.edges or ("guard" if crossing else "inside")
         if null == "toroidal_shift" and name == "inside":
-            raise GeoppError("The toroidal shift wraps objects. Set `edges` to torus or guard.")
+            raise GeoppError(
+                "The toroidal shift wraps objects. Set `edges` to `edges:torus` or `edges:guard`."
+            )
         if name == "torus":
-            require_whole_grid(movers, "The torus rule", "Set `edges` to inside or guard.")
+            require_whole_grid(
+                movers, "The torus rule", "Set `edges` to `edges:inside` or `edges:guard`."
+            )
         if name == "guard":
             rule, is_enough = self._guard(movers)
             if is_enough or as_one or self.edges or cut == len(movers):
@@ -167,7 +171,7 @@ def blocked_for(objects: ObjectMap, moving: Bools, edges: str) -> Ints:
 class Placer:
     """Draws new cells for some objects, keeping the size and shape of each.
 
-    Unless they may overlap freely, those that overlap on the map move as one body, a thicket.
+    Unless they may overlap freely, those that overlap on the map move as one body.
     """
 
     def __init__(
@@ -177,7 +181,7 @@ class Placer:
         weights: Floats | None,
         *,
         wraps: bool,
-        in_thickets: bool = True,
+        in_groups: bool = True,
     ) -> None:
         """Keep objects off the blocked samples, with their centres in the region and by weight."""
         rows, columns = objects.grid.shape
@@ -185,7 +189,7 @@ class Placer:
         self._solid = len(codes) > 1 or not objects.overlap.within[codes[0]]
         self._inside = objects.grid.inside.ravel()
         self._is_apart = self._solid and np.bincount(objects.cells).max() == 1
-        body = objects.thickets() if self._solid and in_thickets else np.arange(len(objects))
+        body = objects.overlap_groups() if self._solid and in_groups else np.arange(len(objects))
         owner, cell, bits = objects.bodies()
         order = np.argsort(body[owner], kind="stable")
         #: Where the covered cells of each object in turn lie among those of the bodies.
@@ -454,7 +458,7 @@ class ShiftedObjects(NullModel[ObjectMap]):
         self._centres, self._shift, moving = centres, shift, objects.codes == 1
         self._fixed, self._moving = np.flatnonzero(~moving), np.flatnonzero(moving)
         movers, blocked = objects.take(moving), blocked_for(objects, moving, edges)
-        self._placer = Placer(movers, blocked, None, wraps=edges != "inside", in_thickets=False)
+        self._placer = Placer(movers, blocked, None, wraps=edges != "inside", in_groups=False)
         xy, self._shape = centres.xy[moving] / objects.grid.size, objects.grid.shape
         second_nearest = cKDTree(xy).query(xy, [min(3, len(xy))])[0]
         self._spread = 2 * max(round(float(np.median(second_nearest))), 1) + 1

@@ -160,5 +160,5 @@ def _require_cover(mapped: ObjectMap, rule: EdgeRule, cast: RoleAssignment) -> N
         if not np.any(mapped.cover(code) & rule.window):
             raise GeoppError(
                 f"All of {ROLE_NAMES[code]} lies in the guard zone. Lower `guard_width`, or set "
-                "`edges` to inside."
+                "`edges` to `edges:inside`."
             )
