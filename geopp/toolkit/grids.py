@@ -29,10 +29,9 @@ def with_grids(tool: Tool, given: Mapping[str, Any]) -> dict[str, Any]:
             value = raster_of_table(value)
         if not (isinstance(value, RasterFile) and value.is_table and not value.is_anchored):
             return value
-        stated = tool.parameters.get("grid_points")
-        return anchored(
-            value, _site(tool, given), stated.checked(given.get(stated.name)) if stated else None
-        )
+        option = tool.parameters.get("grid_points")
+        stated = option.checked(given.get(option.name)) if option else None
+        return anchored(value, _site(tool, given), stated, can_state=option is not None)
 
     for source in tool.sources:
         if not source.takes_raster or (value := given.get(source.name)) is None:

@@ -89,7 +89,8 @@ def intensity(
     a window of twice the radius.
 
     The map is a description, and even a random pattern has hills and hollows. To allow for the
-    variation, use inhomogeneous or the heterogeneous null model; to cut it out, use subregions.
+    variation, use `tool:inhomogeneous` or the heterogeneous null model; to cut it out, use
+    `tool:subregions`.
 
     Sources: Diggle (1985); Wiegand and Moloney (2004), equation 15.
 

@@ -129,9 +129,9 @@ def relative_risk(
 ) -> Plan:
     """Map the share of one type, or the mean of a mark, and find where it is high or low.
 
-    Give types and first to map a share, such as that of dead trees; or give marks to map a mean,
-    such as diameter. Each place gets the mean of the events around it, the nearest weighing most.
-    Places with too few events stay empty.
+    Give `types` and `first` to map a share, such as that of dead trees; or give `marks` to map a
+    mean, such as diameter. Each place gets the mean of the events around it, the nearest weighing
+    most. Places with too few events stay empty.
 
     Even shuffled labels give a map with hills and hollows. The zones are where the map goes beyond
     what shuffling gives anywhere in the region, so with random labels the chance of any zone is the
@@ -156,7 +156,7 @@ def relative_risk(
     grid = surface_grid(pattern.region, cell_size, at_most=sigma / 2)
     limits.SMOOTHED_VALUES.check(
         (len(pattern) + grid.coverage.size) * test.simulations,
-        "Lower simulations or raise cell_size.",
+        "Lower `simulations` or raise `cell_size`.",
     )
     _check_cells(grid.cells.size, sigma)
     check_gaussian(grid.cells.bounds, sigma / 2**0.5)  # the kernel's square is summed too
@@ -234,8 +234,8 @@ def _marked_pattern(
         return pattern
     if marks is not None or types is None:
         raise GeoppError(
-            "Say what to map: either types and first, for the share of a type, or marks, for a "
-            f"mean. The attributes are: {listing(site.points.columns)}."
+            "Say what to map: either `types` and `first`, for the share of a type, or `marks`, "
+            f"for a mean. The attributes are: {listing(site.points.columns)}."
         )
     pattern = type_and_rest(site.pattern(types), first)
     return replace_unchecked(pattern, marks=np.where(pattern.codes == 0, 1.0, 0.0))
@@ -277,7 +277,7 @@ class LocalMeans:
         if not self.known.any():
             raise GeoppError(
                 f"With a bandwidth of {number(bandwidth)}, no place has enough events around it "
-                "for a mean. Raise bandwidth."
+                "for a mean. Raise `bandwidth`."
             )
         self._weights = weights[self.known]
         squares = GridSums(pattern.xy, grid.cells, bandwidth / math.sqrt(2))(ones)[self.known]
@@ -418,7 +418,7 @@ def _check_cells(cell_size: float, sigma: float) -> None:
     if cell_size > 2 * sigma:
         raise GeoppError(
             f"Cells {number(cell_size)} wide are too far apart for a bandwidth of {number(sigma)}, "
-            "so the map would miss some events. Lower cell_size or raise bandwidth."
+            "so the map would miss some events. Lower `cell_size` or raise `bandwidth`."
         )
 
 

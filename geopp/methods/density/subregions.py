@@ -208,8 +208,8 @@ def subregions(
 ) -> Plan:
     """Cut a region into parts in which the density is even, to analyse each by itself.
 
-    A gap or a dense patch makes ripley report clumping at every distance. This tool counts the
-    events in a circle around each place, compares the counts with the Poisson distribution of a
+    A gap or a dense patch makes `tool:ripley` report clumping at every distance. This tool counts
+    the events in a circle around each place, compares the counts with the Poisson distribution of a
     random pattern, and outlines the gaps, the clusters, or two parts of different density.
 
     The table regions has a row for each kind of part. To go on, give the layer denser or sparser
@@ -231,7 +231,7 @@ def subregions(
     if bandwidth and bandwidth > (across := math.hypot(*shape_of(pattern.region).frame.sides)):
         raise GeoppError(
             f"The bandwidth {number(bandwidth)} is too large: the region is {number(across)} "
-            "across, so every window would hold all events. Lower bandwidth, and check its unit."
+            "across, so every window would hold all events. Lower `bandwidth`, and check its unit."
         )
     windows = Windows(pattern.region, bandwidth or _default_radius(pattern, p0), cell_size)
     check_windows(windows.centres, pattern.xy, windows.radius)

@@ -19,7 +19,7 @@ def correction_for(
     known = NEAREST_CORRECTION_NAMES if statistic in NEAREST_STATISTICS else for_pairs
     if chosen is not None and chosen not in known:
         raise GeoppError(
-            f"The {chosen} correction does not apply to {statistic}. Leave correction out, or "
-            f"choose from {listing(known)}."
+            f"The `correction:{chosen}` correction does not apply to {statistic}. Leave "
+            f"`correction` out, or choose from {listing(known)}."
         )
     return chosen or next(iter(known))

@@ -258,8 +258,9 @@ def cross(
 def _check_model(statistic: str, model: NullModel[Pattern]) -> None:
     if all(a == b < model.kept_types for a, b in TERMS.get(statistic, [(0, 1)])):
         raise GeoppError(
-            f"The {model.name} null model keeps the arrangement that {statistic} measures, so it "
-            "cannot test it. Use random_labelling, or test one pattern alone with ripley."
+            f"The `null:{model.name}` null model keeps the arrangement that {statistic} "
+            "measures, so it cannot test it. Use `null:random_labelling`, or test one pattern "
+            "alone with `tool:ripley`."
         )
 
 
@@ -401,7 +402,7 @@ def _why_undefined(statistic: str, *sides: Pattern) -> str:
         if a == b and len(sides[a]) < 2:
             return f"'{sides[a].labels[a]}' has one event, and so no pair of its own."
     cause = "no empty space is left, or " if statistic == "J" else ""
-    return f"{cause}no centre is so far from the edge. Lower r_max."
+    return f"{cause}no centre is so far from the edge. Lower `r_max`."
 
 
 def _curve_text(

@@ -229,9 +229,9 @@ def fate(
 
     The plants stay in place and their fates are shuffled, so clumping of the plants themselves
     does not count. If the rate differs between habitats, give those, and each keeps its own.
-    If it depends on size or species, name those attributes as strata. The tests of crowding and of
-    adults deal the fates out in patches like the observed ones, so a patch that happens to cover a
-    clump is no finding.
+    If it depends on size or species, name those attributes as `strata`. The tests of crowding and
+    of adults deal the fates out in patches like the observed ones, so a patch that happens to cover
+    a clump is no finding.
 
     p11 is the share of pairs at each distance in which both plants have the fate, and is high if
     it is clumped. p12 is the share in which only the first has it, and is low if the fate keeps
@@ -290,7 +290,7 @@ def _plants_at_risk(
             raise GeoppError(
                 f"Besides the fate, the plants have the values {listing(rest)}. Plants that were "
                 "never at risk, such as those not yet recruited or not found, must not count as "
-                "spared. Name the values that do in second (--second); the others are left out."
+                "spared. Name the values that do in `second (--second)`; the others are left out."
             )
         return plants
     plants = two_groups(pattern, first, second)
@@ -318,9 +318,9 @@ def _check_disjoint(plants: Pattern, adults: Pattern) -> None:
     if shared > max(len(adults) / 2, 1) and not _fill_nodes(plants):
         stop_unless_accepted(
             "stacked",
-            f"{shared:,} of {count(len(adults), 'point')} of around stand where one of the plants "
-            "does. An adult that is among the plants is its own neighbour, and its fate is "
-            "shuffled with theirs.",
+            f"{shared:,} of {count(len(adults), 'point')} of `around` stand where one of the "
+            "plants does. An adult that is among the plants is its own neighbour, and its fate "
+            "is shuffled with theirs.",
             "Filter the adults out of the plants.",
         )
 
@@ -339,13 +339,13 @@ def _with_habitats(
     settings = {} if strata is None else strata.summary()
     if habitats is None:
         if habitats_value is not None:
-            raise GeoppError("habitats_value needs habitats. Give the layer of polygons too.")
+            raise GeoppError("`habitats_value` needs `habitats`. Give the layer of polygons too.")
         return strata, settings
     classes, words = _habitat_codes(habitats, habitats_value, plants), "habitats"
     settings["n_habitats"] = int(classes.max()) + 1
     if strata is not None:
         classes, words = crossed(classes, strata.classes), f"habitats and {strata.words}"
-    cure = "Use larger habitats, or name the attribute that groups them in habitats_value."
+    cure = "Use larger habitats, or name the attribute that groups them in `habitats_value`."
     check_freedom(classes, np.asarray(plants.codes), words, cure)
     return Strata(classes, words), settings
 
@@ -380,11 +380,11 @@ def _rows_in(polygon: Region, plants: Pattern, slack: float) -> Ints:
 
 def _check_cover(in_none: Bools, in_several: Bools) -> None:
     if in_none.all():
-        raise GeoppError("No plant lies in a polygon of habitats. Check the CRS of both layers.")
+        raise GeoppError("No plant lies in a polygon of `habitats`. Check the CRS of both layers.")
     if in_none.any():
         notice(
-            f"No polygon of habitats holds {count(int(in_none.sum()), 'plant')}, which were taken "
-            "as one more habitat."
+            f"No polygon of `habitats` holds {count(int(in_none.sum()), 'plant')}, which were "
+            "taken as one more habitat."
         )
     if in_several.any():
         notice(
@@ -558,7 +558,7 @@ def joint_test(r: Floats, trials: Trials, theory: Floats, test: EnvelopeTest) ->
 
 _NO_CAUSE = (
     "This names no cause: such plants may also be smaller, or of other species. Name those "
-    "attributes in strata to allow for them."
+    "attributes in `strata` to allow for them."
 )
 
 
@@ -577,7 +577,7 @@ def _report(
     if thin := [name for name, one in envelopes.items() if not one.tested.all()]:
         notice(
             f"Some rings hold no pair, so the curves {listing(thin)} have no value or test there. "
-            "Raise ring_width."
+            "Raise `ring_width`."
         )
     name, n_fate = plants.labels[0], int(np.count_nonzero(plants.codes == 0))
     said = _verdict(envelopes, joint, model, name, adults_name, unit)

@@ -102,8 +102,8 @@ def marks(
 
     It looks at the marks of all pairs of events at each distance, and compares them with the same
     marks shuffled among the same positions. So clumping of the events themselves does not count.
-    Give types, or a second layer, to use only the pairs between two patterns. If sizes differ
-    between species or soils, name those attributes as strata, and each class keeps its own.
+    Give `types`, or a second layer, to use only the pairs between two patterns. If sizes differ
+    between species or soils, name those attributes as `strata`, and each class keeps its own.
 
     The correlation is 1 by chance. Below the envelope, events at that distance are smaller than
     usual, as under competition; above it they are larger. The variogram equals the variance of the
@@ -140,7 +140,7 @@ def marks(
 
     def report(tested: tuple[Envelope, MarkShuffling]) -> ToolResult:
         envelope, model = tested
-        warn_of_untested(envelope, "no pair of events lies in those rings. Raise ring_width.")
+        warn_of_untested(envelope, "no pair of events lies in those rings. Raise `ring_width`.")
         text = _curve_text(estimator, pattern, marks, correction, site.unit)
         draw_map = partial(_draw_marks, pattern=pattern, unit=site.unit, name=marks)
         mapped = replace(Mapped.of(pattern, site.unit), draw_map=draw_map)

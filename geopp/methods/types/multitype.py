@@ -161,12 +161,12 @@ def multitype(
     for types that keep apart.
 
     The default null model, independence, keeps the clumping of each type. It finds the types that
-    occur together or apart, by habitat or otherwise. To allow for the habitat, set null to
-    heterogeneous.
+    occur together or apart, by habitat or otherwise. To allow for the habitat, set `null` to
+    `null:heterogeneous`.
 
     The verdict and the map come from the table of pairs. Its adjusted p-values allow for all
     pairs at once, however many there are. Each envelope holds only for its own curve, so among
-    many curves some leave theirs by chance. To study one pair closely, use cross.
+    many curves some leave theirs by chance. To study one pair closely, use `tool:cross`.
 
     Sources: Dale and Fortin (2014); Condit et al. (2000); van Lieshout and Baddeley (1999);
     Westfall and Young (1993).
@@ -191,8 +191,8 @@ def multitype(
     model = within_strata(model, pattern, strata, site.points)
     if test.simulations and statistic == "omega" and model.kept_types:
         raise GeoppError(
-            f"The null model {null} keeps each type as it is, so it cannot test Ω. Use csr or "
-            "random_labelling."
+            f"The null model `null:{null}` keeps each type as it is, so it cannot test Ω. Use "
+            "`null:csr` or `null:random_labelling`."
         )
     estimator: NearestPartition | PairPartition
     if statistic in NEAREST_STATISTICS:
@@ -220,7 +220,7 @@ def multitype(
 
     def compute() -> PartitionAnalysis:
         if test.simulations and null == "csr" and statistic != "omega" and len(pattern.labels) > 2:
-            doubt_if_any_clumped(model, pattern, unit, "Set null to independence.")
+            doubt_if_any_clumped(model, pattern, unit, "Set `null` to `null:independence`.")
         tested = run_partition(estimator, pattern, abundant, model, test)
         theory = estimator.under_randomness()
         return PartitionAnalysis(tested, pattern, estimator.radii, theory, model, test)
@@ -249,7 +249,7 @@ def _nearest_partition(
         statistic == "J"
     )
     limits.NEAREST_SEARCHES.check(
-        searches * (test.simulations + 1.0), "Lower simulations, or use L or g."
+        searches * (test.simulations + 1.0), "Lower `simulations`, or use L or g."
     )
     return NearestPartition(statistic, space, abundant)
 
@@ -291,7 +291,7 @@ def _report(
         if bare := len(tested.observed) - len(tested.envelopes):
             notice(
                 f"{count(bare, 'curve')} of pairs of the less common types have no envelope. They "
-                "are tested in the table of pairs; use cross for the envelope of one."
+                "are tested in the table of pairs; use `tool:cross` for the envelope of one."
             )
     if np.isnan(tested.observed).any():
         warn("Some curves have no value at some or all radii; the column 'reason' says why.")

@@ -79,8 +79,12 @@ def regular_axis(positions: Floats, name: str) -> tuple[Floats, Ints]:
     return np.linspace(distinct[0], distinct[-1], steps + 1), np.round(places).astype(np.int64)
 
 
-def anchored(raster: RasterFile, site: Layer | None, stated: str | None) -> RasterFile:
+def anchored(
+    raster: RasterFile, site: Layer | None, stated: str | None, *, can_state: bool = True
+) -> RasterFile:
     """Move a table's cells so that its points are the centres or corners that the site shows.
+
+    ``stated`` is the value of ``grid_points``, and ``can_state`` whether the tool has it.
 
     >>> from geopp.core.geometry.region import Region
     >>> xy = np.array([(0.0, 0), (20, 0), (0, 20), (20, 20)])
@@ -90,6 +94,18 @@ def anchored(raster: RasterFile, site: Layer | None, stated: str | None) -> Rast
     """
     size = np.array([raster.cell_width, raster.cell_height])
     shift = np.full(2, 0.5 * (stated == "corners")) if stated else _shift(raster, site, size)
+    if shift is None:
+        cure = (
+            "Give `grid_points='corners'`, as for ForestGEO's habitats, or 'centres', as for its "
+            "elevations."
+            if can_state
+            else "If they are corners, add half a cell to each x and y. "
+            "If they are centres, save the table as a raster, such as a GeoTIFF."
+        )
+        raise GeoppError(
+            f"'{raster.name}' is a grid whose points could be the centres of its cells or their "
+            f"south-west corners, and the region does not show which. {cure}"
+        )
     notice(
         f"'{raster.name}' was read as a grid of {number(size[0])} by {number(size[1])}, with its "
         f"points at the cells' {'corners' if shift.any() else 'centres'}."
@@ -98,8 +114,8 @@ def anchored(raster: RasterFile, site: Layer | None, stated: str | None) -> Rast
     return replace(raster, bounds=(left, bottom, right, top), is_anchored=True)
 
 
-def _shift(raster: RasterFile, site: Layer | None, size: Floats) -> Floats:
-    """Return the cells by which to move each axis: a half for corners, and else nothing."""
+def _shift(raster: RasterFile, site: Layer | None, size: Floats) -> Floats | None:
+    """Return the shift of each axis in cells: ½ for corners, 0 for centres, None if unclear."""
     first, _, last, _ = raster.vertices()
     is_plot_grid = bool(np.all(np.abs(first) < _SLACK * size))
     is_alike = site is not None and not (
@@ -119,13 +135,7 @@ def _shift(raster: RasterFile, site: Layer | None, size: Floats) -> Floats:
         if np.all(starts & ends):  # values at the nodes, such as the heights of a plot's stakes
             return np.zeros(2)
         is_plot_grid |= bool(starts.all())
-    if is_plot_grid:
-        raise GeoppError(
-            f"'{raster.name}' is a grid whose points could be the centres of its cells or their "
-            "south-west corners, and the region does not show which. Give `grid_points='corners'`, "
-            "as for ForestGEO's habitats, or 'centres', as for its elevations."
-        )
-    return np.zeros(2)
+    return None if is_plot_grid else np.zeros(2)
 
 
 def _column(table: Layer, name: str) -> tuple[Floats, dict[float, str]]:

@@ -14,6 +14,7 @@ from tests.support import (
     DATA,
     column,
     distances,
+    found,
     layer,
     messages,
     random_points,
@@ -218,9 +219,7 @@ def test_a_dip_that_the_estimate_causes_is_not_called_regularity(name, settings)
         settings = {key: 24 * value for key, value in settings.items()}
     settings = settings | PLAIN
     outcome = run("inhomogeneous", *sample(name), steps=25, simulations=19, seed=1, **settings)
-    verdict = outcome.summary["verdict"]
-    assert "more clumped" in verdict
-    assert "more regular" not in verdict
+    assert found(outcome) == ["more clumped"]
     assert "below" not in column(outcome, "departure")
     assert settings != PLAIN or outcome.summary["r_max"] == outcome.summary["bandwidth"]
 
@@ -233,14 +232,14 @@ def test_a_dip_alone_is_inconclusive_around_a_gap_and_regularity_on_a_slope():
         return run("inhomogeneous", events, PLOT, **settings, **method)
 
     outcome = tested(around_the_gap(8, 600), **PLAIN)
-    assert "inconclusive" in outcome.summary["verdict"]
+    assert found(outcome) == "undefined"
     assert np.isnan([outcome.summary[key] for key in ("p_value", "p_maximum_deviation")]).all()
     assert not any(column(outcome, "departure"))
     assert not np.any(column(outcome) < column(outcome, "lower"))
     grouped = tested(around_the_gap(8, 600), by=["stand"], **PLAIN)
     assert np.isnan(column(grouped, "p_value", "plots")).all()
-    assert "more regular" in tested(on_a_slope(8, 600), **PLAIN).summary["verdict"]
-    assert "more regular" in tested(around_the_gap(8, 600)).summary["verdict"]
+    assert "more regular" in found(tested(on_a_slope(8, 600), **PLAIN))
+    assert "more regular" in found(tested(around_the_gap(8, 600)))
 
 
 @pytest.mark.parametrize("two_types", [False, True])
@@ -284,7 +283,7 @@ def test_a_gap_looks_clumped_under_csr_and_random_under_the_heterogeneous_model(
         outcome = run(
             "ripley", around_the_gap(seed), PLOT, steps=10, simulations=99, seed=1, **null
         )
-        return "more clumped" in outcome.summary["verdict"], outcome.summary["p_value"] <= 0.05
+        return "more clumped" in found(outcome), outcome.summary["p_value"] <= 0.05
 
     assert all(rejected(seed)[0] for seed in range(6))
     assert sum(rejected(seed, null="heterogeneous", bandwidth=10)[1] for seed in range(6)) <= 1
@@ -352,3 +351,15 @@ def test_subregions_are_valid_and_share_out_the_area_and_the_events(find, region
     assert column(outcome, "area").sum() == pytest.approx(region.area)
     assert unary_union(shapes).area == pytest.approx(region.area)
     assert column(outcome, "n").sum() == 300
+
+
+def test_an_ambiguous_grid_table_is_refused_with_a_cure_that_the_tool_has():
+    plot, corners = (0, 0, 60, 60), 20.0 * np.array(list(np.ndindex(5, 5)))
+    xy, level = 60 * np.random.default_rng(1).random((80, 2)), 1 + corners[:, 0]
+    with pytest.raises(GeoppError, match="add half a cell") as refusal:
+        run("inhomogeneous", xy, plot, intensity=layer(corners, level=level), simulations=0)
+    assert "grid_points" not in str(refusal.value)
+    cured = run(
+        "inhomogeneous", xy, plot, intensity=layer(corners + 10, level=level), simulations=0
+    )
+    assert "at the cells' centres" in messages(cured)

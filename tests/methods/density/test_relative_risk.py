@@ -14,6 +14,7 @@ from tests.support import (
     AWKWARD,
     column,
     distances,
+    found,
     layer,
     messages,
     plausible_false_alarms,
@@ -78,7 +79,7 @@ def test_zones_lie_on_a_planted_peak_and_hollow():
         inside = np.array([zone.contains(Point(p)) for p in xy])
         assert zones.columns["n"][row] == inside.sum()
         assert zones.columns["observed"][row] == pytest.approx(is_case[inside].mean())
-    assert "higher than expected in 1 zone" in outcome.summary["verdict"]
+    assert found(outcome) == ["higher", "lower"]
 
 
 def test_false_alarms_and_zones_go_together():

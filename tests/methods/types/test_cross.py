@@ -20,6 +20,8 @@ from tests.support import (
     AWKWARD,
     column,
     distances,
+    finding,
+    found,
     layer,
     messages,
     plausible_false_alarms,
@@ -73,8 +75,17 @@ def test_a_ring_form_names_the_distance_at_which_and_k_that_within_which():
     points = typed(clumps(rng), rng.random((80, 2)))
     for statistic, word in [("g11-g22", "at"), ("K11-K22", "within")]:
         settings = {"statistic": statistic, "null": "random_labelling", "seed": 1}
-        verdict = run("cross", points, UNIT, types="kind", **settings).summary["verdict"]
-        assert f"'a' is more clumped than expected {word} distances of" in verdict
+        (one,) = finding(run("cross", points, UNIT, types="kind", **settings)).departures
+        assert (one.way, one.about) == ("more clumped", ("Compared with 'b', 'a' is",))
+        assert one.distances.words == f"{word} distances"
+
+
+def test_a_negative_difference_is_not_blamed_on_the_edge_correction():
+    rng = np.random.default_rng(1)
+    points = typed(rng.random((80, 2)), clumps(rng))
+    outcome = run("cross", points, UNIT, types="kind", statistic="g11-g22", simulations=0)
+    assert column(outcome).min() < 0
+    assert "negative" not in messages(outcome)
 
 
 def test_every_statistic_by_direct_sum(back_end):
@@ -252,28 +263,28 @@ def test_each_null_model_keeps_what_it_should():
     np.testing.assert_array_equal(same, three.codes[:, None] == three.codes)
 
 
-def verdicts(points):
+def both_nulls(points):
     settings = {"radii": None, "r_max": 0.1, "steps": 10, "simulations": 99, "seed": 1}
     return [
-        outcome_of(points, UNIT, null=null, **settings).summary
+        outcome_of(points, UNIT, null=null, **settings)
         for null in ("random_labelling", "toroidal_shift")
     ]
 
 
 def test_independent_clumped_species_are_not_randomly_labelled():
     rng = np.random.default_rng(1)
-    labelling, independence = verdicts(typed(clumps(rng), clumps(rng)))
-    assert "more segregated" in labelling["verdict"]
-    assert independence["verdict"].startswith("There is no evidence")
-    assert labelling["question"] != independence["question"]
+    labelling, independence = both_nulls(typed(clumps(rng), clumps(rng)))
+    assert "more segregated" in found(labelling)
+    assert found(independence) == "no_evidence"
+    assert labelling.summary["question"] != independence.summary["question"]
 
 
 def test_random_deaths_in_a_clumped_stand_are_not_independent():
     rng = np.random.default_rng(1)
     stand = rng.permutation(clumps(rng, each=12))
-    labelling, independence = verdicts(typed(stand[:40], stand[40:]))
-    assert labelling["verdict"].startswith("There is no evidence")
-    assert "more often together" in independence["verdict"]
+    labelling, independence = both_nulls(typed(stand[:40], stand[40:]))
+    assert found(labelling) == "no_evidence"
+    assert "more often together" in found(independence)
 
 
 TRUTHS = {
@@ -315,14 +326,16 @@ def test_maple_and_hickory_are_segregated_in_lansing_woods(statistic, null):
         seed=1,
     )
     way = "segregated" if null == "random_labelling" else "often apart"
-    assert f"The patterns 'maple' and 'hickory' are more {way}" in outcome.summary["verdict"]
+    first = finding(outcome).departures[0]
+    assert (first.way, first.about) == (f"more {way}", ("The patterns 'maple' and 'hickory' are",))
 
 
 def test_g_says_only_how_often_there_is_a_neighbour():
     rng = np.random.default_rng(1)
     settings = {"statistic": "G", "null": "csr", "simulations": 19, "seed": 1}
     outcome = run("cross", rng.random((100, 2)), UNIT, second_points=clumps(rng), **settings)
-    assert "have a neighbour of 'pattern 2' less often" in outcome.summary["verdict"]
+    assert found(outcome) == ["less often"]
+    assert "have a neighbour of 'pattern 2'" in finding(outcome).departures[0].about[0]
 
 
 def test_a_seeded_relabelling_of_the_buffer_zone_ignores_the_order_of_rows():

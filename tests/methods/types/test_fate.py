@@ -1,7 +1,5 @@
 """The curves of a fate, its shuffles within habitats, and its answers."""
 
-import re
-
 import numpy as np
 import pytest
 from shapely.affinity import translate
@@ -19,6 +17,8 @@ from tests.support import (
     AWKWARD,
     column,
     distances,
+    finding,
+    found,
     layer,
     messages,
     plausible_false_alarms,
@@ -83,12 +83,15 @@ def test_each_habitat_keeps_its_own_rate():
 def test_habitats_explain_a_rate_that_varies():
     xy = random_points(PLOT, 500, 1)
     dead = np.random.default_rng(2).random(500) < np.where(xy[:, 0] < 5, 0.7, 0.1)
-    assert "'dead' is clumped" in fate(xy, dead).summary["verdict"]
-    within = fate(xy, dead, habitats=HALVES).summary
-    assert re.match("There is no evidence .* labelling within habitats", within["verdict"])
-    as_one = fate(xy, dead, habitats=HALVES, habitats_value="soil").summary
-    assert (within["n_habitats"], as_one["n_habitats"]) == (2, 1)
-    assert "is clumped" in as_one["verdict"]
+    assert (1, "clumped", ("dead", "p11")) in [
+        one.kind for one in finding(fate(xy, dead)).departures
+    ]
+    within = fate(xy, dead, habitats=HALVES)
+    assert found(within) == "no_evidence"
+    assert "labelling within habitats" in finding(within).null
+    as_one = fate(xy, dead, habitats=HALVES, habitats_value="soil")
+    assert (within.summary["n_habitats"], as_one.summary["n_habitats"]) == (2, 1)
+    assert "clumped" in found(as_one)
     half = fate(xy, dead, habitats=HALVES.take(np.array([0])))
     assert "one more habitat" in messages(half)
     assert half.summary["n_habitats"] == 2
@@ -98,13 +101,14 @@ def test_each_planted_cause_gets_its_answer():
     xy, adults, rng = clumps(1, 0.3), random_points(PLOT, 15, 2), np.random.default_rng(4)
     neighbours = np.sum(distances(xy, xy) < 0.5, axis=1)
     dead = rng.random(len(xy)) < np.where(neighbours > np.median(neighbours), 0.6, 0.2)
-    assert "commoner among plants with many neighbours" in fate(xy, dead).summary["verdict"]
-    assert "rarer among plants with many neighbours" in fate(xy, ~dead).summary["verdict"]
+    assert "commoner among plants with many neighbours" in found(fate(xy, dead))
+    assert "rarer among plants with many neighbours" in found(fate(xy, ~dead))
     xy = random_points(PLOT, 500, 3)
     dead = rng.random(500) < np.where(distances(xy, adults).min(axis=1) < 0.7, 0.8, 0.2)
-    verdict = fate(xy, dead, around=adults).summary["verdict"]
-    assert "commoner around the adults at distances of 0.3 to 0.6" in verdict
-    assert verdict.partition("Nothing shows that it is")[2].count("related to crowding")
+    departures = finding(fate(xy, dead, around=adults)).departures
+    spans = {one.way: one.distances[:2] for one in departures}
+    assert spans["commoner around the adults"] == pytest.approx((0.3, 0.6))
+    assert ("dead", "crowding") not in [one.about for one in departures]
 
 
 @pytest.mark.parametrize("effect", [0, 10])
@@ -130,7 +134,7 @@ def test_row_order_and_threads_change_nothing():
 
 def test_it_says_when_simulations_are_too_few_for_three_curves():
     outcome = fate(random_points(PLOT, 200, 1), np.arange(200) < 70, simulations=19, steps=20)
-    assert "too few simulations to test 3 curves" in outcome.summary["verdict"]
+    assert (found(outcome), finding(outcome).least_rank) == ("too_few_simulations", 3)
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,8 @@ from tests.methods.second_order_support import (
 from tests.support import (
     AWKWARD,
     column,
+    finding,
+    found,
     layer,
     messages,
     random_points,
@@ -119,9 +121,13 @@ def test_longleaf_pines_with_neighbours_are_small_and_alike_as_in_spatstats_emar
     small = run("marks", *sample("longleaf"), statistic="r_mark", ring_width=5, **settings)
     means = column(small) * small.summary["mean_mark"]
     np.testing.assert_allclose(means, spatstat("Emark", "plants"), rtol=2e-3)
-    assert "Events with a neighbour have a smaller 'diameter'" in small.summary["verdict"]
+    assert finding(small).departures[0].kind == (
+        -1,
+        "a smaller 'diameter'",
+        ("Events with a neighbour have",),
+    )
     alike = run("marks", *sample("longleaf"), statistic="moran", **settings)
-    assert "are more alike in 'diameter'" in alike.summary["verdict"]
+    assert "more alike in 'diameter'" in found(alike)
 
 
 def test_spatstat_agrees_on_longleaf():
@@ -150,9 +156,10 @@ def test_longleaf_neighbours_are_small_and_alike():
             steps=5,
             seed=1,
         )
-        assert (
-            f"{said} 'diameter' than expected at distances of 2 to " in outcome.summary["verdict"]
-        )
+        first = finding(outcome).departures[0]
+        assert f"{said} 'diameter'" in first.clause
+        assert (first.distances.low, first.distances.words) == (2, "at distances")
+        assert first.distances.high > 2
 
 
 def test_the_variogram_ignores_a_large_constant_in_the_marks():
@@ -208,6 +215,6 @@ def test_empty_rings_equal_marks_and_an_idle_setting_are_explained():
     assert "no pair of events" in messages(outcome)
     with pytest.raises(GeoppError, match="does not vary"):
         run("marks", trees, BOX, marks="size", radii=[1, 2, 3])
-    assert "no effect on K" in messages(
+    assert "ring_width has no effect when statistic is K" in messages(
         run("marks", trees, BOX, marks="size", statistic="K", ring_width=1, simulations=0)
     )

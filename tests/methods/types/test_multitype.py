@@ -11,6 +11,7 @@ from geopp.toolkit.reporting.figures.render import figure_bytes, figure_of
 from tests.support import (
     AWKWARD,
     column,
+    finding,
     layer,
     messages,
     plausible_false_alarms,
@@ -188,7 +189,7 @@ def test_the_i_function_sees_types_that_keep_apart():
         simulations=19,
         seed=1,
     )
-    assert outcome.summary["verdict"].startswith("The types are more segregated")
+    assert finding(outcome).departures[0].kind == (-1, "more segregated", ("The types are",))
 
 
 def test_adjusted_p_values_by_hand():

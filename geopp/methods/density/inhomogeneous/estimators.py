@@ -143,7 +143,7 @@ class Weighted:
     def _warn_of_heavy(self, expected_in_region: Floats) -> None:
         heavy = int(np.count_nonzero(expected_in_region < min(10, len(expected_in_region) / 20)))
         if heavy:
-            cure = "raise bandwidth" if isinstance(self.source, Smoother) else "check the map"
+            cure = "raise `bandwidth`" if isinstance(self.source, Smoother) else "check the map"
             warn(
                 f"The intensity at {count(heavy, 'event')} is so low that one event stands for "
                 "over a tenth of the region, and its few pairs can decide the curve. To even out "
@@ -155,7 +155,7 @@ def _check_estimable(pattern: Pattern, smoother: Smoother) -> None:
     if len(pattern) < 2:
         raise GeoppError(
             "One of the patterns has a single event, so its intensity cannot be estimated from the "
-            "others. Set joint_intensity, or use regional_C."
+            "others. Set `joint_intensity`, or use `statistic:regional_C`."
         )
     if fault := too_small_for(smoother, pattern.xy):
         raise GeoppError(fault)

@@ -81,8 +81,8 @@ class StatisticSetup:
         is_given = "intensity" in self.reads and self.model.settings.intensity is not None
         if simulations and is_given and drawn_by not in _KEEPING_INTENSITY:
             raise GeoppError(
-                f"Patterns from the null model {drawn_by} do not follow the intensity that weighs "
-                "them, so the test would mean nothing. Use the heterogeneous model."
+                f"Patterns from the null model `null:{drawn_by}` do not follow the intensity that "
+                "weighs them, so the test would mean nothing. Use the heterogeneous model."
             )
         return made
 
@@ -106,7 +106,7 @@ class StatisticSetup:
         statistic = self.statistic
         reach = statistic.regional_radii[-1] if isinstance(statistic, Regional) else statistic.reach
         search = search_between(first.xy, None if second is None else second.xy, reach)
-        check_pairs(search, simulations, "Lower bandwidth or simulations.")
+        check_pairs(search, simulations, "Lower `bandwidth` or `simulations`.")
 
 
 def null_or_default(null: Any, pattern: Pattern) -> Any:
@@ -126,7 +126,9 @@ def regional_setup(
 ) -> StatisticSetup:
     """Set up Dale's C or L. The null model takes its scale from the regional radii, if given."""
     if pattern.marks is not None and name != "regional_C":
-        raise GeoppError("With marks the statistic must be regional_C. Set statistic to that.")
+        raise GeoppError(
+            "With marks the statistic must be `statistic:regional_C`. Set `statistic` to that."
+        )
     settings = replace(model.settings, bandwidth=None)
     is_plain = settings.heterogeneous_method == PLAIN
     if bandwidths is None and is_plain:
@@ -147,11 +149,11 @@ def regional_setup(
     if regional[0] <= r[-1]:
         raise GeoppError(
             f"The bandwidth {number(regional[0])} is too small: the regional radius must exceed "
-            f"the largest distance, {number(r[-1])}. Raise bandwidth or lower r_max."
+            f"the largest distance, {number(r[-1])}. Raise `bandwidth` or lower `r_max`."
         )
     refuse_vast(regional[-1], pattern.region)
     if len(regional) > _MOST_REGIONAL_RADII:
-        raise GeoppError(f"Give at most {_MOST_REGIONAL_RADII} values of bandwidth.")
+        raise GeoppError(f"Give at most {_MOST_REGIONAL_RADII} values of `bandwidth`.")
     listed = ", ".join(map(number, regional))
     return StatisticSetup(
         Regional(name, r, regional),
@@ -176,10 +178,13 @@ def weighted_setup(
 ) -> StatisticSetup:
     """Set up intensity-weighted K, L or g. The null model has the same idea of the habitat."""
     if pattern.marks is not None:
-        raise GeoppError("With marks the statistic must be regional_C. Set statistic to that.")
+        raise GeoppError(
+            "With marks the statistic must be `statistic:regional_C`. Set `statistic` to that."
+        )
     if bandwidths is not None and len(bandwidths) > 1:
         raise GeoppError(
-            f"{plain.statistic} takes one bandwidth. A series is for regional_C and regional_L."
+            f"{plain.statistic} takes one bandwidth. A series is for `statistic:regional_C` and "
+            "`statistic:regional_L`."
         )
     settings = replace(model.settings, bandwidth=bandwidths[0] if bandwidths else None)
     settings.check_one_intensity()
@@ -240,11 +245,15 @@ def _checked_setup(
     plain, is_local = statistic.plain, isinstance(statistic, Weighted)
     share = statistic.shortfall(pattern) if isinstance(statistic, Weighted) else None
     if share is not None:
-        cure = "Cut gaps out with subregions" if model.settings.intensity else "Leave weights out"
+        cure = (
+            "Cut gaps out with `tool:subregions`"
+            if model.settings.intensity
+            else "Leave `weights` out"
+        )
         warn(
             f"The events stand for only {share:.0%} of the region, as when it has a gap or the "
             "intensity is too smooth. The weighted curve is then too low, so it cannot show "
-            f"regularity. {cure}, or use regional_C."
+            f"regularity. {cure}, or use `statistic:regional_C`."
         )
     summary = {**summary, "weights": "local" if is_local else "global"}
     summary["correction"] = plain.correction
@@ -278,6 +287,7 @@ def _cross_validated_bandwidth(
     if least_radius and widest.best == widest.bandwidths[0]:
         notice(
             "A smaller bandwidth would fit the density better, but would absorb the distances "
-            "that are studied. To treat finer variation as habitat, lower r_max or give bandwidth."
+            "that are studied. To treat finer variation as habitat, lower `r_max` or give "
+            "`bandwidth`."
         )
     return announced(widest, unit)

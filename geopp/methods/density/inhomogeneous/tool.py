@@ -99,9 +99,9 @@ Null = Annotated[
     AnyName | Callable[..., Any] | None,
     Option(
         "Null model",
-        "By default heterogeneous for one pattern, and random_labelling for its marks. Two "
+        "By default heterogeneous for one pattern, and `null:random_labelling` for its marks. Two "
         "patterns have no default: choose heterogeneous if each follows its habitat, or "
-        "random_labelling if the types were given to events that were already there.",
+        "`null:random_labelling` if the types were given to events that were already there.",
         choices=in_order(ANY_NAMES, "csr heterogeneous thomas hard_core soft_core"),
         suited={
             "one pattern": [*in_order(MODEL_NAMES, "heterogeneous")],
@@ -158,9 +158,9 @@ def inhomogeneous(
 ) -> Plan:
     """Test for clumping or regularity in a pattern whose density varies over the region.
 
-    Use it where a gradient or a gap would make ripley report clumping at every distance. It works
-    on one pattern, on two types, on one type against the rest (give only first), and with
-    regional_C on marks. The intensity can also come from a raster or from polygons.
+    Use it where a gradient or a gap would make `tool:ripley` report clumping at every distance. It
+    works on one pattern, on two types, on one type against the rest (give only `first`), and with
+    `statistic:regional_C` on marks. The intensity can also come from a raster or from polygons.
 
     Above the envelope, events have more neighbours than the local density explains; below it,
     fewer. No method can tell a clump from a patch of habitat: the bandwidth draws that line, so
