@@ -74,16 +74,16 @@ def check_size(pattern: Pattern, counter: CircleCounter, test: EnvelopeTest, lis
     if listed:
         limits.LISTED_CIRCLES.check(
             sum(trios.expected_count() for trios in bases if trios.has_empty_circles),
-            "Lower r_max, or set max_circles.",
+            "Lower `r_max`, or set `max_circles`.",
         )
     most_curves = counter.types**2 + counter.types + 4
     limits.SIMULATED_VALUES.check(
         most_curves * len(counter.radii) * max(test.simulations, 20),
-        "Lower simulations or steps, or keep only the commoner types.",
+        "Lower `simulations` or `steps`, or keep only the commoner types.",
     )
     circles = sum(trios.expected_count() for trios in bases)
     limits.CIRCLES.check(
-        circles * (test.simulations + 1), "Lower r_max or simulations, or set max_circles."
+        circles * (test.simulations + 1), "Lower `r_max` or `simulations`, or set `max_circles`."
     )
 
 

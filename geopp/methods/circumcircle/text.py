@@ -205,7 +205,7 @@ def _note_rest(analysis: CircleAnalysis) -> None:
             said.add(kind)
             noted.append(one)
     if noted:
-        notice(f"{_sentences(analysis, noted)}. The table 'curves' has every departure.")
+        notice(f"{_sentences(analysis, noted)}. The table `table:curves` has every departure.")
 
 
 def map_verdict(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> str:
@@ -253,7 +253,7 @@ def _note_map(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> None
         warn(
             f"The null model lacks the patches or gaps of "
             f"{listing(_significant_types(analysis, patches, gaps))}, and that alone can make the "
-            "curves depart. To test only how the types relate, set null to independence."
+            "curves depart. To test only how the types relate, set `null` to `null:independence`."
         )
 
 
@@ -298,8 +298,8 @@ def add_notes(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> None
     if scored != eligible:
         notice(
             f"About {_rounded(eligible)} trios are eligible, so a random sample of {scored:,} was "
-            "scored, uniform within each radius class. Raise max_circles for more, or set it to 0 "
-            "for all."
+            "scored, uniform within each radius class. Raise `max_circles` for more, or set it "
+            "to 0 for all."
         )
     sizes = next(iter(analysis.tallies.values())).trios.events.sizes
     if rare := [
@@ -315,14 +315,14 @@ def add_notes(analysis: CircleAnalysis, patches: Columns, gaps: Columns) -> None
     if not scored:
         warn(
             f"No trio of events has a circle of radius {quantity(r[-1], analysis.unit)} or less. "
-            "Raise r_max, and check that the events are not all in line."
+            "Raise `r_max`, and check that the events are not all in line."
         )
     elif analysis.test.simulations:
         _note_untested(analysis)
     if any(np.any(best["r"][best["significant"]] > 0.95 * r[-1]) for best in (patches, gaps)):
         notice(
-            "A significant circle is nearly as large as r_max allows. Raise r_max to see whether "
-            "its patch or gap is larger still."
+            "A significant circle is nearly as large as `r_max` allows. Raise `r_max` to see "
+            "whether its patch or gap is larger still."
         )
 
 
@@ -334,6 +334,6 @@ def _note_untested(analysis: CircleAnalysis) -> None:
         tell = warn if missing > known / 2 else notice
         tell(
             f"{missing:,} of {known:,} values of the curves were left out of the test, because "
-            "some simulation had no such circle in their radius class. Fewer steps give fuller "
+            "some simulation had no such circle in their radius class. Fewer `steps` give fuller "
             "classes."
         )

@@ -70,7 +70,8 @@ Null = Annotated[
     | None,
     Option(
         "Null model",
-        "By default, csr for one type and independence for many. " + how_to_choose(BIVARIATE_NAMES),
+        "By default, `null:csr` for one type and `null:independence` for many. "
+        + how_to_choose(BIVARIATE_NAMES),
         choices=in_order(
             BIVARIATE_NAMES | MODEL_NAMES, "csr heterogeneous thomas hard_core soft_core"
         ),
@@ -252,7 +253,7 @@ def circumcircle(
 
     With two types, both are counted in the circles of each. That shows whether pattern 2 gathers
     in the gaps of pattern 1, as seedlings may under a canopy, and at which sizes the two vary
-    together. With more types, and no first or second, each type is set against itself, the rest
+    together. With more types, and no `first` or `second`, each type is set against itself, the rest
     and each other type, and the most diverse circles are mapped.
 
     Sources: Dale and Fortin (2014), section 4.5; Myllymäki et al. (2017).
@@ -275,14 +276,14 @@ def circumcircle(
     counter = CircleCounter(r, max(len(pattern.labels), 1), max_circles or math.inf, test.seed)
     if map_radius is not None and map_radius > r[-1] * (1 + 1e-8):
         raise GeoppError(
-            f"map_radius is {number(map_radius)}, but the largest radius is {number(r[-1])}. "
-            "Lower map_radius or raise r_max."
+            f"`map_radius` is {number(map_radius)}, but the largest radius is {number(r[-1])}. "
+            "Lower `map_radius` or raise `r_max`."
         )
     check_size(pattern, counter, test, list_circles)
     model = with_noise_warning(models.model(null, pattern, site.unit, test.simulations))
     model = within_strata(model, pattern, strata, site.points, kinds.second_points)
     if test.simulations and null == "csr" and counter.types > 2:
-        doubt_if_any_clumped(model, pattern, site.unit, "Set null to independence.")
+        doubt_if_any_clumped(model, pattern, site.unit, "Set `null` to `null:independence`.")
 
     def compute() -> _Circles:
         analysis = analyse_circles(pattern, site.unit, counter, model, test)
@@ -297,7 +298,7 @@ def _pattern(site: Site, kinds: TwoTypes) -> Pattern:
         return kinds.pattern(site)
     pattern = site.pattern(kinds.types, least=3)
     if len(pattern.labels) == 1:
-        warn(f"Every event is of the type '{pattern.labels[0]}', so types has no effect.")
+        warn(f"Every event is of the type '{pattern.labels[0]}', so `types` has no effect.")
         return replace_unchecked(pattern, labels=(), codes=None)
     return pattern
 

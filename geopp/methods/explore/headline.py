@@ -8,7 +8,7 @@ from geopp.toolkit.reporting.wording import NEIGHBOURS, Wording, departures, is_
 from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import number, p_equals, quantity
 
-from .diagnosis import Unevenness
+from .diagnosis import Heterogeneity
 from .steps import Step
 
 #: Gaps over this share of the region suggest a wrong outline.
@@ -93,7 +93,7 @@ class Headline:
         """Say what the test against a hard core leaves to explain."""
         return self._allowing_for("the hard core", step)
 
-    def unevenness(self, uneven: Unevenness) -> str:
+    def heterogeneity(self, uneven: Heterogeneity) -> str:
         """Describe a gradient, gaps or a sparse patch."""
         if uneven.kind == "gradient":
             return (

@@ -22,9 +22,9 @@ from geopp.toolkit.nulls.window import default_radius
 from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import number, quantity
 
-from .diagnosis import Core, Unevenness, unevenness_of
+from .diagnosis import HardCore, Heterogeneity, heterogeneity_of
 from .headline import Headline
-from .steps import Step, Steps
+from .steps import Step, StepRunner
 
 #: With fewer large clusters than this, they cannot be told from patches of habitat.
 _FEWEST_CLUSTERS = 4
@@ -46,7 +46,7 @@ class Protocol:
     """One pass through the steps."""
 
     pattern: Pattern
-    steps: Steps
+    steps: StepRunner
     test: MonteCarlo
     r_max: float | None
     _summary: dict[str, Any] = field(default_factory=dict)
@@ -54,7 +54,7 @@ class Protocol:
     def follow(self) -> Conclusion:
         """Take the first tests, and then the steps that they call for."""
         overall, rings = self._against_randomness()
-        core, uneven = self._hard_core(), self._unevenness()
+        core, uneven = self._hard_core(), self._heterogeneity()
         has_core, departs = core.p_value <= self._level(4), overall.p_value <= self._level(2)
         clumped = departs and bool(overall.radii("above"))
         words, of_core = self._words, []
@@ -67,7 +67,7 @@ class Protocol:
                 and bool(beyond.radii("above"))
                 and bool(overall.radii("above"))
             )
-        if uneven.is_main_story(self._level(2)):
+        if uneven.is_dominant(self._level(2)):
             kind, told = uneven.kind, self._uneven_density(uneven)
         elif clumped:
             kind, told = self._clusters(overall, core.distance if has_core else 0.0)
@@ -118,10 +118,12 @@ class Protocol:
             statistic="O",
             steps=25,
         )
+        if refusal := overall.refusal or rings.refusal:
+            raise refusal
         return overall, rings
 
-    def _hard_core(self) -> Core:
-        core = Core.of(self.pattern)
+    def _hard_core(self) -> HardCore:
+        core = HardCore.of(self.pattern)
         if core.distance <= shape_of(self.pattern.region).tie:
             text = (
                 "Some events share a position, so there is no hard core. If they are stems of "
@@ -140,8 +142,8 @@ class Protocol:
         self.steps.answer("Is there a hard core?", core.p_value, text)
         return core
 
-    def _unevenness(self) -> Unevenness:
-        uneven = unevenness_of(self.pattern, self.test, self._level(4), self._level(2))
+    def _heterogeneity(self) -> Heterogeneity:
+        uneven = heterogeneity_of(self.pattern, self.test, self._level(4), self._level(2))
         tried = (
             "A smooth trend was fitted, and the largest empty circles and the sparsest patch were "
             "compared with those of a random pattern."
@@ -159,7 +161,7 @@ class Protocol:
                 f"The fitted {uneven.kind} explains about {uneven.explained:.0%} of the excess of "
                 f"close neighbours, and beyond it {beyond} remains (p = {number(uneven.p_beyond)})."
             )
-            if not uneven.is_main_story(self._level(2)):
+            if not uneven.is_dominant(self._level(2)):
                 left += " Clusters alone would leave such traces, so they are the simpler account."
             self.steps.answer(
                 f"Does the {uneven.kind} explain the clumping?", uneven.p_beyond, left
@@ -175,18 +177,21 @@ class Protocol:
             null="hard_core",
         )
 
-    def _uneven_density(self, uneven: Unevenness) -> list[str]:
+    def _uneven_density(self, uneven: Heterogeneity) -> list[str]:
         if uneven.kind == "gap":
             self._summary["gap_share"] = uneven.size
-        check = self._around_gaps() if uneven.kind == "gap" else self._on_a_habitat()
-        return [self._words.unevenness(uneven), self._words.beyond_density(check, uneven.p_beyond)]
+        check = self._around_gaps() if uneven.kind == "gap" else self._against_heterogeneous()
+        return [
+            self._words.heterogeneity(uneven),
+            self._words.beyond_density(check, uneven.p_beyond),
+        ]
 
     def _around_gaps(self) -> Step:
         """Return the test outside the gaps; if none can be outlined, that on the intensity."""
         gaps = self.steps.take(
             "The gaps",
             "Ask what keeps events out of these places. If it is water, rock or a road, map it "
-            "and give it as exclude, which is sounder than an outline drawn from the events.",
+            "and give it as `exclude`, which is sounder than an outline drawn from the events.",
             subregions,
             spelt={"output": "gaps.gpkg"},
         )
@@ -199,9 +204,9 @@ class Protocol:
                 region=Layer(shapes=denser.shapes, plane=self.steps.shared["points"].plane),
                 spelt={"region": "gaps.gpkg", "region_layer": "denser"},
             )
-        return self._on_a_habitat()
+        return self._against_heterogeneous()
 
-    def _on_a_habitat(self) -> Step:
+    def _against_heterogeneous(self) -> Step:
         spacing = 1 / math.sqrt(self.pattern.intensity)
         bandwidth = round_down(max(default_r_max(self.pattern), 3 * spacing))
         self.steps.take(
@@ -247,13 +252,13 @@ class Protocol:
             )
             return "heterogeneous", [
                 words.against_randomness(overall, patches),
-                words.beyond_density(self._on_a_habitat()),
+                words.beyond_density(self._against_heterogeneous()),
             ]
         self._summary |= {key: found[key] for key in ("rho", "sigma", "cluster_size")}
         sentences = [words.against_randomness(overall), words.cluster_model(fit)]
         if is_large:
             sentences.append("Clusters so large may as well be patches of habitat.")
-            sentences.append(words.beyond_density(self._on_a_habitat()))
+            sentences.append(words.beyond_density(self._against_heterogeneous()))
         return "clustered", sentences
 
 
@@ -261,14 +266,15 @@ def _chance(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {number(p_value, 2)}"
 
 
-def attribute_steps(steps: Steps, types: str | None, marks: str | None) -> list[str]:
+def attribute_steps(steps: StepRunner, types: str | None, marks: str | None) -> list[str]:
     """Add the analyses of types and marks, and return what they find."""
     found = []
     if types is not None:
         how = (
             "Each type is shifted whole and keeps its own clumping or regularity, so this asks "
             "whether species attract or avoid each other. If the types are fates of one species, "
-            "such as dead and live, ask instead how they are mixed: set null to random_labelling."
+            "such as dead and live, ask instead how they are mixed: set `null` to "
+            "`null:random_labelling`."
         )
         found.append(steps.take("Types", how, multitype, types=types, null="independence"))
     if marks is not None:

@@ -62,7 +62,7 @@ class Answer(NamedTuple):
 
 
 @dataclass
-class Steps:
+class StepRunner:
     """Takes steps on one site, and keeps the report's sections."""
 
     #: The values that every step shares, as far as its tool takes them.

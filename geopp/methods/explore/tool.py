@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,13 +10,18 @@ from geopp._version import __version__
 from geopp.core.arrays import Column
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
+from geopp.core.markup import source_of
+from geopp.core.statistics.radii import default_r_max
+from geopp.core.statistics.search import search_between
 from geopp.methods.habitat.fit_intensity.inputs import Predictors
 from geopp.methods.habitat.fit_intensity.tool import fit_intensity
 from geopp.toolkit.declare import tool
+from geopp.toolkit.estimators import check_pairs
 from geopp.toolkit.inputs.duplicates import counted_once
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.site import Marks, Site, Types
 from geopp.toolkit.messages import muted, warn
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.radii import RMax
 from geopp.toolkit.reporting.curves import events_in
 from geopp.toolkit.reporting.fields import Field
@@ -29,16 +34,15 @@ from geopp.toolkit.reporting.verdict import GLOBAL_TEST, tested_against
 from geopp.toolkit.significance import MonteCarlo
 from geopp.toolkit.text import count, density, quantity
 
-from .diagnosis import grain_of
+from .diagnosis import check_scan, lattice_step
 from .headline import finding_of
-from .protocol import Protocol, attribute_steps
-from .steps import Answer, Step, Steps
+from .protocol import Conclusion, Protocol, attribute_steps
+from .steps import Answer, Step, StepRunner
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-
-_STEPS = Output(
+_FINDINGS = Output(
     "findings",
     "What each step found",
     columns={
@@ -50,129 +54,13 @@ _STEPS = Output(
     },
 )
 _FEWEST_EVENTS = 10
-
-
-@tool(
-    "Explore a pattern (start here)",
-    "Guided",
-    [_STEPS, STUDY_REGION],
-    tags=["guided", "wizard", "report", "first analysis", "clumped", "regular", "random"],
-    entries={
-        "reading": (
-            "The kind of pattern: random, hard_core, regular, gradient, gap, clustered or "
-            "heterogeneous."
-        ),
-        "gap_share": "The share of the region that the gaps or the sparse patch take up.",
-    },
-)
-def explore(
-    *,
-    site: Site,
-    types: Types | None = None,
-    marks: Marks | None = None,
-    predictors: Predictors,
-    r_max: RMax = None,
-    test: MonteCarlo,
-) -> ToolResult:
-    """Find out what kind of pattern this is, without choosing a statistic or a null model.
-
-    It checks the data, maps it, and compares L and the O-ring statistic with randomness. It looks
-    for a hard core, a gradient and gaps, which can pass for clumping, and then moves on to the
-    null model that fits: heterogeneous, hard core or clusters. Give types, marks or covariates to
-    add those analyses.
-
-    Read the report (--report on the command line). It gives the findings in plain words, a figure
-    for each step, cautions, a methods paragraph for a paper, and the command that repeats each
-    step. The analysis is exploratory and runs several tests, so treat its findings as hypotheses.
-
-    Sources: Wiegand and Moloney (2004).
-
-    Examples
-    --------
-    >>> import geopp
-    >>> plot = (0, 0, 100, 100)
-    >>> made = geopp.simulate(plot, null="hard_core", n=150, core_distance=4, seed=1)
-    >>> geopp.explore(made["points"], plot, simulations=79, seed=1).summary["reading"]
-    'hard_core'
-    """
-    if not test.can_reject:
-        raise GeoppError(
-            "explore needs enough simulations to test with. Leave simulations at 199, or raise it."
-        )
-    pattern, unit = counted_once(site.pattern(least=_FEWEST_EVENTS), _FEWEST_EVENTS), site.unit
-    if types or marks:  # so that a wrong attribute is refused before the work
-        site.pattern(types, marks)
-    check_covariates(predictors, pattern)
-    steps = Steps({**vars(site), **vars(test), "r_max": r_max}, unit)
-    steps.say("The data", *data_checks(pattern, unit))
-    conclusion = Protocol(pattern, steps, test, r_max).follow()
-    overall, rings = (step.result for step in steps.taken[:2])
-    if overall is None or rings is None:
-        raise GeoppError(steps.taken[0].reason or steps.taken[1].reason)
-    further = [*covariate_steps(steps, predictors), *attribute_steps(steps, types, marks)]
-    verdict = " ".join([*conclusion.sentences, *further])
-    method = methods_paragraph(pattern, steps.taken, test, unit)
-    steps.say("Cautions", *cautions(steps.taken, test))
-    steps.say("Methods, for a paper", method)
-    steps.say("References", *references(steps.taken))
-    columns = {
-        name: np.array(values, dtype=float if name == "p_value" else object)
-        for name, values in zip(Answer._fields, zip(*steps.findings, strict=True), strict=True)
-    }
-    curves = {
-        step.result.axis_labels: curve.columns
-        for step in steps.taken[:2]
-        if step.result and step.result.axis_labels and (curve := step.table("curve"))
-    }
-    summary = {
-        "reading": conclusion.kind,
-        **conclusion.summary,
-        "r_max": overall.summary["r_max"],
-        "simulations": test.simulations,
-        "alpha": test.alpha,
-    }
-    return ToolResult(
-        verdict=verdict,
-        method=method,
-        n=len(pattern),
-        area=pattern.region.area,
-        tables={_STEPS.name: Layer(columns), STUDY_REGION.name: Layer.of_region(pattern.region)},
-        draw=partial(
-            draw_overview,
-            pattern=pattern,
-            unit=unit,
-            curves=curves,
-            verdict=" ".join(conclusion.sentences),
-        ),
-        p_value=conclusion.p_value,
-        finding=finding_of(conclusion.kind, conclusion.p_value),
-        summary=summary,
-        sections=steps.sections,
-    )
-
-
-_HOW_TO_READ = (
-    "An interval that does not cross 1 is an effect that clumping alone does not explain. The "
-    "residual map shows what the covariates miss, and the curve whether clumping is left once they "
-    "are allowed for. For the shape of one effect, use covariate; for each species, use habitat."
-)
-
-
-def covariate_steps(steps: Steps, predictors: Predictors) -> list[str]:
-    """Fit a model of the covariates, if any were given, and return what it finds."""
-    if not any(vars(predictors).values()):
-        return []
-    return [steps.take("Covariates", _HOW_TO_READ, fit_intensity, **vars(predictors)).verdict]
-
-
-def check_covariates(predictors: Predictors, pattern: Pattern) -> None:
-    """Refuse a wrong name or attribute before the work."""
-    if any(vars(predictors).values()):
-        with muted():
-            predictors.over(pattern.region)
-
-
 _FEW_EVENTS = 50
+_HOW_TO_READ_COVARIATES = (
+    "An interval that does not cross 1 is an effect that clumping alone does not explain. The "
+    "residual map shows what the covariates miss, and the curve whether clumping is left once "
+    "they are allowed for. For the shape of one effect, use `tool:covariate`; for each species, "
+    "use `tool:habitat`."
+)
 _SOURCES = {
     "ripley": [
         "Ripley, B. D. (1977). Modelling spatial patterns. Journal of the Royal Statistical "
@@ -196,7 +84,82 @@ _SOURCES = {
 }
 
 
-def data_checks(pattern: Pattern, unit: str) -> list[str]:
+@tool(
+    "Explore a pattern (start here)",
+    "Guided",
+    [_FINDINGS, STUDY_REGION],
+    tags=["guided", "wizard", "report", "first analysis", "clumped", "regular", "random"],
+    entries={
+        "reading": (
+            "The kind of pattern: random, hard_core, regular, gradient, gap, clustered or "
+            "heterogeneous."
+        ),
+        "gap_share": "The share of the region that the gaps or the sparse patch take up.",
+    },
+)
+def explore(
+    *,
+    site: Site,
+    types: Types | None = None,
+    marks: Marks | None = None,
+    predictors: Predictors,
+    r_max: RMax = None,
+    test: MonteCarlo,
+) -> Plan:
+    """Find out what kind of pattern this is, without choosing a statistic or a null model.
+
+    It checks the data, maps it, and compares L and the O-ring statistic with randomness. It looks
+    for a hard core, a gradient and gaps, which can pass for clumping, and then moves on to the
+    null model that fits: heterogeneous, hard core or clusters. Give `types`, `marks` or
+    `covariates` to add those analyses.
+
+    Read the report (--report on the command line). It gives the findings in plain words, a figure
+    for each step, cautions, a methods paragraph for a paper, and the command that repeats each
+    step. The analysis is exploratory and runs several tests, so treat its findings as hypotheses.
+
+    Sources: Wiegand and Moloney (2004).
+
+    Examples
+    --------
+    >>> import geopp
+    >>> plot = (0, 0, 100, 100)
+    >>> made = geopp.simulate(plot, null="hard_core", n=150, core_distance=4, seed=1)
+    >>> geopp.explore(made["points"], plot, simulations=79, seed=1).summary["reading"]
+    'hard_core'
+    """
+    if not test.can_reject:
+        raise GeoppError(
+            "`tool:explore` needs enough simulations to test with. Leave `simulations` at 199, "
+            "or raise it."
+        )
+    pattern, unit = counted_once(site.pattern(least=_FEWEST_EVENTS), _FEWEST_EVENTS), site.unit
+    if types or marks:  # so that a wrong attribute is refused before the work
+        site.pattern(types, marks)
+    has_covariates = any(vars(predictors).values())
+    if has_covariates:  # likewise
+        with muted():
+            predictors.over(pattern.region)
+    reach = r_max or default_r_max(pattern)
+    check_pairs(search_between(pattern.xy, None, reach), test.simulations)
+    check_scan(pattern)
+    about_data = _data_checks(pattern, unit)
+
+    def compute() -> _Explored:
+        steps = StepRunner({**vars(site), **vars(test), "r_max": r_max}, unit)
+        steps.say("The data", *about_data)
+        conclusion = Protocol(pattern, steps, test, r_max).follow()
+        further = []
+        if has_covariates:
+            fit = steps.take(
+                "Covariates", _HOW_TO_READ_COVARIATES, fit_intensity, **vars(predictors)
+            )
+            further.append(fit.verdict)
+        return _Explored(steps, conclusion, further + attribute_steps(steps, types, marks))
+
+    return Steps(compute, partial(_report, pattern, test), {"r_max": float(reach)})
+
+
+def _data_checks(pattern: Pattern, unit: str) -> list[str]:
     """Describe the data, and what limits the analysis."""
     spacing = pattern.intensity**-0.5
     lines = [
@@ -206,7 +169,7 @@ def data_checks(pattern: Pattern, unit: str) -> list[str]:
     ]
     if len(pattern) < _FEW_EVENTS:
         lines.append(f"With fewer than {_FEW_EVENTS} events, only a strong pattern can be found.")
-    grain = grain_of(pattern)
+    grain = lattice_step(pattern)
     if grain > spacing / 10:
         lines.append(
             f"The coordinates seem to be rounded to {quantity(grain, unit)}, so do not trust what "
@@ -216,7 +179,59 @@ def data_checks(pattern: Pattern, unit: str) -> list[str]:
     return lines
 
 
-def cautions(steps: Sequence[Step], test: MonteCarlo) -> list[str]:
+class _Explored(NamedTuple):
+    """The steps that were taken, and what they add up to."""
+
+    steps: StepRunner
+    conclusion: Conclusion
+    #: The verdicts on covariates, types and marks.
+    further: list[str]
+
+
+def _report(pattern: Pattern, test: MonteCarlo, explored: _Explored) -> ToolResult:
+    (steps, conclusion, further), unit = explored, explored.steps.unit
+    verdict = " ".join([*conclusion.sentences, *map(source_of, further)])
+    method = _methods_paragraph(pattern, steps.taken, test, unit)
+    steps.say("Cautions", *_cautions(steps.taken, test))
+    steps.say("Methods, for a paper", method)
+    steps.say("References", *_references(steps.taken))
+    columns = {
+        name: np.array(values, dtype=float if name == "p_value" else object)
+        for name, values in zip(Answer._fields, zip(*steps.findings, strict=True), strict=True)
+    }
+    curves = {
+        step.result.axis_labels: curve.columns
+        for step in steps.taken[:2]
+        if step.result and step.result.axis_labels and (curve := step.table("curve"))
+    }
+    summary = {
+        "reading": conclusion.kind,
+        **conclusion.summary,
+        "r_max": _r_max_of(steps.taken),
+        "simulations": test.simulations,
+        "alpha": test.alpha,
+    }
+    return ToolResult(
+        verdict=verdict,
+        method=method,
+        n=len(pattern),
+        area=pattern.region.area,
+        tables={_FINDINGS.name: Layer(columns), STUDY_REGION.name: Layer.of_region(pattern.region)},
+        draw=partial(
+            _draw,
+            pattern=pattern,
+            unit=unit,
+            curves=curves,
+            verdict=" ".join(conclusion.sentences),
+        ),
+        p_value=conclusion.p_value,
+        finding=finding_of(conclusion.kind, conclusion.p_value),
+        summary=summary,
+        sections=steps.sections,
+    )
+
+
+def _cautions(steps: Sequence[Step], test: MonteCarlo) -> list[str]:
     """Say what an exploratory analysis cannot show."""
     tests = 2 + sum(bool(np.isfinite(step.p_value)) for step in steps)
     return [
@@ -232,10 +247,14 @@ def cautions(steps: Sequence[Step], test: MonteCarlo) -> list[str]:
     ]
 
 
-def methods_paragraph(pattern: Pattern, steps: Sequence[Step], test: MonteCarlo, unit: str) -> str:
+def _r_max_of(steps: Sequence[Step]) -> float:
+    return float(steps[0].result.summary["r_max"]) if steps[0].result else np.nan
+
+
+def _methods_paragraph(pattern: Pattern, steps: Sequence[Step], test: MonteCarlo, unit: str) -> str:
     """Write what was done, for a paper."""
     later = " ".join(step.result.method for step in steps[2:] if step.result)
-    reach = steps[0].result.summary["r_max"] if steps[0].result else np.nan
+    reach = _r_max_of(steps)
     method = f"{GLOBAL_TEST} of Myllymäki et al. (2017)"
     tested = tested_against(test, "complete spatial randomness", method, "Both were")
     return (
@@ -249,7 +268,7 @@ def methods_paragraph(pattern: Pattern, steps: Sequence[Step], test: MonteCarlo,
     ).strip()
 
 
-def references(steps: Sequence[Step]) -> list[str]:
+def _references(steps: Sequence[Step]) -> list[str]:
     """List the literature behind the steps taken."""
     has_attributes = any(step.tool in ("multitype", "marks") for step in steps)
     sources = _SOURCES["ripley"] + (_SOURCES["attributes"] if has_attributes else [])
@@ -258,7 +277,7 @@ def references(steps: Sequence[Step]) -> list[str]:
     return sorted(sources)
 
 
-def draw_overview(
+def _draw(
     figure: "Figure",
     pattern: Pattern,
     unit: str,

@@ -116,9 +116,9 @@ def fit_cluster(
 
     The envelope shows how far simulated patterns stray from a model fitted to each of them. A
     curve that leaves it has more structure, such as clusters of two sizes. The fit uses distances
-    up to about 4σ; give r_max to fit on all distances up to that. If close neighbours inhibit each
-    other, give the distance at which that ends as r_min. A gradient or a gap is fitted as if it
-    were a cluster.
+    up to about 4σ; give `r_max` to fit on all distances up to that. If close neighbours inhibit
+    each other, give the distance at which that ends as `r_min`. A gradient or a gap is fitted as if
+    it were a cluster.
 
     Sources: Thomas (1949); Diggle (2003); Wiegand and Moloney (2004), equations 17 and 20.
 

@@ -61,7 +61,7 @@ Observed = Annotated[
     Layer | None,
     Option(
         "Observed points",
-        "Mapped events to imitate: what is not given is fitted to them. For linked_cluster "
+        "Mapped events to imitate: what is not given is fitted to them. For `null:linked_cluster` "
         "without types, they are the parents.",
         geometry=("point",),
     ),
@@ -89,7 +89,7 @@ Patterns = Annotated[
     int,
     Option(
         "Number of patterns",
-        "How many patterns to draw. The column simulation tells them apart.",
+        "How many patterns to draw. The column `column:simulation` tells them apart.",
         at_least=1,
         advanced=True,
     ),
@@ -149,14 +149,14 @@ def simulate(
 ) -> Plan:
     """Draw points from a model, to see what it looks like or to try an analysis on a known answer.
 
-    Give n and the model's own settings: an intensity map for heterogeneous, rho and sigma for
-    thomas, core_distance for hard_core and soft_core. Or give observed points, and whatever you
-    leave out is fitted to them, in their own plot, which may differ from the region. The models of
-    two patterns need observed points with types.
+    Give `n` and the model's own settings: an intensity map for `null:heterogeneous`, `rho` and
+    `sigma` for `null:thomas`, `core_distance` for `null:hard_core` and `null:soft_core`. Or give
+    `observed` points, and whatever you leave out is fitted to them, in their own plot, which may
+    differ from the region. The models of two patterns need observed points with types.
 
     With the same points, model and seed, the patterns are those that the other tools draw for
     their envelopes, and are rounded as the observed points are. But on an estimated intensity new
-    points are drawn, where a test only moves the observed ones; heterogeneous_method chooses.
+    points are drawn, where a test only moves the observed ones; `heterogeneous_method` chooses.
 
     Source: Wiegand and Moloney (2004).
 
@@ -175,7 +175,7 @@ def simulate(
         _check_given(null, model, n, two)
         like = Pattern([], study_region(region, exclude, region))
         if rounding:
-            raise GeoppError("rounding is that of the mapped events. Give them as observed.")
+            raise GeoppError("`rounding` is that of the mapped events. Give them as `observed`.")
     else:
         site = Site(observed, region, exclude, rounding=rounding)
         is_tied = _is_tied_to_place(null, model, two)
@@ -194,11 +194,13 @@ def simulate(
             n = n or len(mapped)
         else:
             like = two.pattern(site) if two.chosen else site.pattern(least=1)
-    limits.POINTS.check((n or len(like)) * simulations, "Lower n or simulations.")
+    limits.POINTS.check((n or len(like)) * simulations, "Lower `n` or `simulations`.")
     if model.settings.heterogeneous_method == "conditional" and n is not None:
-        raise GeoppError("The conditional method moves the observed events. Leave out n.")
+        raise GeoppError("The conditional method moves the observed events. Leave out `n`.")
     if two.chosen and n is not None:
-        raise GeoppError("A model of two patterns keeps the number of events of each. Leave out n.")
+        raise GeoppError(
+            "A model of two patterns keeps the number of events of each. Leave out `n`."
+        )
     drawn = (
         model.model(null, like, unit, 1)
         if two.chosen
@@ -233,15 +235,16 @@ def _drawing_anew(null: str, model: AnyModel) -> AnyModel:
 def _check_given(null: str, model: AnyModel, n: int | None, two: TwoTypes) -> None:
     settings = model.settings
     if two.chosen or null not in ("csr", *_NEEDS):
-        needer = "types, first and second need" if two.chosen else f"The model {null} needs"
-        raise GeoppError(f"{needer} mapped events. Give them as observed.")
+        needer = (
+            "`types`, `first` and `second` need" if two.chosen else f"The model `null:{null}` needs"
+        )
+        raise GeoppError(f"{needer} mapped events. Give them as `observed`.")
     if settings.intensity is None and null in _NEEDS and (settings.bandwidth or settings.kernel):
-        raise GeoppError("bandwidth and kernel need mapped events. Give them as observed.")
+        raise GeoppError("`bandwidth` and `kernel` need mapped events. Give them as `observed`.")
     missing = [name for name in _NEEDS.get(null, ()) if getattr(settings, name) is None]
     if missing := (["n"] if n is None else []) + missing:
-        raise GeoppError(
-            f"The model {null} needs {' and '.join(missing)}, or observed points to imitate."
-        )
+        names = " and ".join(f"`{name}`" for name in missing)
+        raise GeoppError(f"The model `null:{null}` needs {names}, or `observed` points to imitate.")
 
 
 def _univariate_model(
@@ -258,8 +261,8 @@ def _univariate_model(
         return model.model(null, like, unit, 1)
     if n is None or model.settings.sigma is None:
         raise GeoppError(
-            "To scatter points around the observed ones, give n and sigma. To fit them, name the "
-            "parents and the offspring with types, first and second."
+            "To scatter points around the observed ones, give `n` and `sigma`. To fit them, name "
+            "the parents and the offspring with `types`, `first` and `second`."
         )
     return model.settings.linked_clusters(like, like, unit)
 
@@ -293,7 +296,7 @@ def _own_site(target: Site, outline: Layer | None) -> Site | None:
     warn(
         "The observed points do not fill the region, so they were taken to come from a plot of "
         f"their own: their widened convex hull, of {quantity(hull.area, target.unit, 2)}. Its real "
-        "outline is better: give it as observed_region."
+        "outline is better: give it as `observed_region`."
     )
     return replace(target, region=Layer.of_region(hull), exclude=None)
 

@@ -148,14 +148,15 @@ def local_ripley(
 ) -> Plan:
     """Map where events have more or fewer neighbours than a random pattern would give them.
 
-    Use it after ripley, to see where in the plot the clumping or regularity lies. Each event gets
-    its own L from the neighbours within r_max, and so does each cell of a surface, which shows the
-    gaps too. By default the radius holds about 15 neighbours. Several radii give the events a
-    column for each; the surface and the tests use the largest.
+    Use it after `tool:ripley`, to see where in the plot the clumping or regularity lies. Each event
+    gets its own L from the neighbours within `r_max`, and so does each cell of a surface, which
+    shows the gaps too. By default the radius holds about 15 neighbours. Several radii give the
+    events a column for each; the surface and the tests use the largest.
 
     L is about 0 for a random pattern, positive in a clump, and −r with no neighbour at all. Some
-    scores are high by chance, so the column departure marks only the events that stand out after
-    adjusting for their number. The verdict comes from one global test of all the scores, ranked.
+    scores are high by chance, so the column `column:departure` marks only the events that stand out
+    after adjusting for their number. The verdict comes from one global test of all the scores,
+    ranked.
 
     Sources: Getis and Franklin (1987); Dale and Fortin (2014).
 
@@ -172,7 +173,7 @@ def local_ripley(
     r = radii.resolve(
         min(default_r_max(pattern), math.sqrt(_DEFAULT_NEIGHBOURS / (math.pi * pattern.intensity)))
     )
-    limits.LOCAL_RADII.check(len(r), "Use fewer steps or radii.")
+    limits.LOCAL_RADII.check(len(r), "Use fewer `steps` or `radii`.")
     radius = float(r[-1])
     check_pairs(search_between(pattern.xy, None, radius), test.simulations + 1)
     grid = _checked_grid(pattern, radius, cell_size)
@@ -197,15 +198,19 @@ def _checked_grid(pattern: Pattern, radius: float, cell_size: float | None) -> S
     inside = pattern.region.contains(centres)
     if not inside.any():
         raise GeoppError(
-            f"No cell {number(grid.cells.size)} wide has its centre in the region. Lower cell_size."
+            f"No cell {number(grid.cells.size)} wide has its centre in the region. Lower "
+            "`cell_size`."
         )
     if grid.cells.size > radius * math.sqrt(2):
         warn(
             f"Cells {number(grid.cells.size)} wide are too far apart for a radius of "
-            f"{number(radius)}, so the surface misses some events. Lower cell_size or raise r_max."
+            f"{number(radius)}, so the surface misses some events. Lower `cell_size` or raise "
+            "`r_max`."
         )
     check_pairs(
-        search_between(centres[inside], pattern.xy, radius), 0, "Raise cell_size or lower r_max."
+        search_between(centres[inside], pattern.xy, radius),
+        0,
+        "Raise `cell_size` or lower `r_max`.",
     )
     return grid
 

@@ -114,7 +114,10 @@ def ripley(
     r = radii.for_pattern(pattern)
     if callable(statistic):
         if (correction, ring_width, normalisation) != ("isotropic", None, "n(n-1)"):
-            warn("correction, ring_width and normalisation have no effect on your own statistic.")
+            warn(
+                "`correction`, `ring_width` and `normalisation` have no effect on your own "
+                "statistic."
+            )
         return _own_test(
             _as_given(pattern, site.points), _OwnStatistic(statistic, r), null, test, unit
         )
@@ -142,7 +145,7 @@ def ripley(
         test=test,
         mapped=Mapped.of(pattern, unit),
         text=_text(estimator, pattern, unit, band),
-        why_undefined="no event has so much of the region around it. Lower r_max.",
+        why_undefined="no event has so much of the region around it. Lower `r_max`.",
         summary=summary,
         finish=finish,
     )

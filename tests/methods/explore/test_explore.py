@@ -9,7 +9,8 @@ import pytest
 import geopp
 from benchmarks.known_patterns import READINGS, known_pattern
 from geopp.core.geometry.fixed_points import scattered_points
-from geopp.methods.explore.diagnosis import INTEGRATION_POINTS, Core, Gaps, SparseDisc, Trend
+from geopp.methods.explore.diagnosis import INTEGRATION_POINTS, Gaps, HardCore, SparseDisc, Trend
+from geopp.toolkit import limits
 from tests.support import AWKWARD, SAMPLES, plausible_false_alarms, random_points
 
 SQUARE = (0, 0, 100, 100)
@@ -31,7 +32,7 @@ def test_the_closed_form_tests_keep_their_level_in_an_awkward_region():
     probes = scattered_points(region, INTEGRATION_POINTS)[:4000]
     patterns = [geopp.Pattern(random_points(region, 100, 1 + seed), region) for seed in range(200)]
     assert plausible_false_alarms(
-        sum(Core.of(pattern).p_value <= 0.2 for pattern in patterns), 200, 0.2
+        sum(HardCore.of(pattern).p_value <= 0.2 for pattern in patterns), 200, 0.2
     )
     assert plausible_false_alarms(
         sum(Trend.fitted(pattern, probes).p_value <= 0.2 for pattern in patterns), 200, 0.2
@@ -42,7 +43,7 @@ def test_the_closed_form_tests_keep_their_level_in_an_awkward_region():
 def test_rounding_is_not_taken_for_a_hard_core():
     region = geopp.Region.box(*SQUARE)
     rounded = [geopp.Pattern(random_points(region, 200, k).round(), region) for k in range(60)]
-    cores = [Core.of(pattern) for pattern in rounded]
+    cores = [HardCore.of(pattern) for pattern in rounded]
     assert sum(core.distance >= 1 for core in cores) >= 4
     assert sum(core.p_value <= 0.05 for core in cores) <= 1
 
@@ -145,3 +146,10 @@ def test_independent_regular_species_are_not_called_attracted():
     cells = geopp.Pattern(np.vstack(xy), geopp.Region.box(*SQUARE), types=kinds)
     verdict = geopp.explore(cells, types="type", simulations=79, seed=1).summary["verdict"]
     assert "no evidence that any pairs of types are more often together" in verdict
+
+
+def test_the_scan_for_a_sparse_patch_is_limited_in_its_pairs(monkeypatch):
+    xy = np.random.default_rng(1).uniform(0, 100, (100, 2))
+    monkeypatch.setattr(limits, "PAIRS", limits.PAIRS._replace(most=30_000))
+    with pytest.raises(geopp.GeoppError, match="part of the region"):
+        geopp.explore(xy, SQUARE, r_max=0.5, simulations=19)

@@ -10,7 +10,10 @@ from geopp.toolkit.nulls.any_space import CompleteRandomness
 from geopp.toolkit.significance import MonteCarlo
 from tests.methods.second_order_support import BOX, PLOT, REGION, clumps, weighted_distances
 from tests.support import (
+    caveats,
     column,
+    finding,
+    found,
     layer,
     messages,
     random_points,
@@ -61,7 +64,8 @@ def test_only_the_events_of_a_planted_clump_stand_out():
     assert column(outcome, "p_value")[0] == pytest.approx(
         2 * binom.sf(counts[0] - 1, 224, np.pi * 0.49 / 100), rel=1e-9, abs=0
     )
-    assert "have more neighbours within 0.7" in outcome.summary["verdict"]
+    assert found(outcome) == ["more"]
+    assert finding(outcome).departures[0].distances[:2] == (0.7, 0.7)
 
 
 def test_single_events_are_judged_alike_by_areas_and_by_simulated_counts():
@@ -110,11 +114,15 @@ def test_no_sector_is_favoured_in_a_long_plot():
     np.testing.assert_allclose(column(outcome), 4 * np.pi, rtol=0.03)
 
 
+def directions(outcome):
+    return [(one.way, one.about) for one in finding(outcome).departures]
+
+
 def test_rows_are_found_along_their_azimuth():
     xy = random_points(PLOT, 1500, 1)
     rows = xy[(xy[:, 0] - xy[:, 1]) % 1.5 < 0.15]
     outcome = run("directional", rows, BOX, r_max=1, steps=5, simulations=39, seed=1)
-    assert "more often than expected along NE–SW" in outcome.summary["verdict"]
+    assert ("more often", ("along NE–SW",)) in directions(outcome)
     assert outcome.summary["mean_azimuth"] == pytest.approx(45, abs=8)
     assert outcome.summary["p_neighbours"] <= 0.05
     shares = column(outcome, table="directions")
@@ -125,15 +133,15 @@ def test_rows_are_found_along_their_azimuth():
 
 def test_round_clumps_seldom_pass_for_a_direction_and_long_ones_come_with_a_caution():
     settings = {"r_max": 1, "steps": 4, "null": "csr", "simulations": 19, "workers": 1}
-    found = [
+    summaries = [
         run("directional", clumps(seed, 0.15), BOX, seed=seed, **settings).summary
         for seed in range(15)
     ]
-    assert sum(summary["p_curves"] <= 0.05 for summary in found) == 15
-    assert sum(summary["p_value"] <= 0.05 for summary in found) <= 4
+    assert sum(summary["p_curves"] <= 0.05 for summary in summaries) == 15
+    assert sum(summary["p_value"] <= 0.05 for summary in summaries) <= 4
     drawn_out = run("directional", clumps(1, (0.1, 0.3)), BOX, seed=1, **settings)
-    assert "along N–S" in drawn_out.summary["verdict"]
-    assert "The direction is uncertain" in drawn_out.summary["verdict"]
+    assert ("more often", ("along N–S",)) in directions(drawn_out)
+    assert "doubt" in caveats(drawn_out)
     assert "thomas" in messages(drawn_out)
 
 
@@ -146,7 +154,7 @@ def test_by_default_a_direction_is_tested_against_the_patterns_own_clumping():
         )
         assert default.summary["null"] == null
         assert default.summary["verdict"] == chosen.summary["verdict"]
-        assert ("along N–S" in default.summary["verdict"]) == (points is drawn_out)
+        assert (("more often", ("along N–S",)) in directions(default)) == (points is drawn_out)
     assert run("directional", drawn_out, BOX, sigma=0.5, **settings).summary["sigma"] == 0.5
 
 

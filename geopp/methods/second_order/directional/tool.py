@@ -75,9 +75,9 @@ class IsotropicNull:
         UnivariateName | Callable[..., Any] | None,
         Option(
             "Null model",
-            "A model without direction to test against. By default thomas if round clusters can "
-            "be fitted to the pattern, and otherwise csr, against which clumps can pass for a "
-            "direction.",
+            "A model without direction to test against. By default `null:thomas` if round "
+            "clusters can be fitted to the pattern, and otherwise `null:csr`, against which "
+            "clumps can pass for a direction.",
             choices=MODEL_NAMES,
         ),
     ] = None
@@ -102,8 +102,8 @@ class IsotropicNull:
         if fitted is None:
             return UnivariateNull("csr", self.settings).model(pattern, unit)
         notice(
-            "The pattern is clumped, so it is tested against round clusters fitted to it. Set null "
-            "to choose another model."
+            "The pattern is clumped, so it is tested against round clusters fitted to it. Set "
+            "`null` to choose another model."
         )
         return fitted
 
@@ -136,7 +136,10 @@ _CLUMPS = (
     "The direction is uncertain: the pattern is more clumped than the null model, and round clumps "
     "line up by chance more often than p suggests."
 )
-_CURE = "Confirm it with the thomas null model, or with heterogeneous if there is a gradient."
+_CURE = (
+    "Confirm it with the `null:thomas` null model, or with `null:heterogeneous` if there is a "
+    "gradient."
+)
 _SOUGHT = "the pattern has a direction"
 _COMPASS = {0.0: "N–S", 45.0: "NE–SW", 90.0: "E–W", 135.0: "SE–NW"}
 
@@ -200,7 +203,7 @@ def directional(
         ring_width = ring_width or default_ring_width(radii, r)
     estimator = SectorCurves(statistic, r, sectors, pattern.region, ring_width)
     check_pairs(search_between(pattern.xy, None, estimator.distances[-1]), test.simulations)
-    limits.CELLS.check(estimator.size, "Use fewer sectors or steps.")
+    limits.CELLS.check(estimator.size, "Use fewer `sectors` or `steps`.")
     model = null.model(pattern, unit, test.simulations)
     shifts, weights = neighbour_shifts(pattern)
     _warn_of_rounding(shifts, weights, pattern)
@@ -231,7 +234,7 @@ def _warn_of_rounding(shifts: Floats, weights: Floats, pattern: Pattern) -> None
         warn(
             f"{along_axes / weights.sum():.0%} of nearest neighbours lie exactly along the x or y "
             "axis. If that comes from rounded coordinates, it makes a false direction in the "
-            "rose and at the shortest distances: give the step as rounding."
+            "rose and at the shortest distances: give the step as `rounding`."
         )
 
 
