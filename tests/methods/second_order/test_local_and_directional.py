@@ -115,14 +115,14 @@ def test_no_sector_is_favoured_in_a_long_plot():
 
 
 def directions(outcome):
-    return [(one.way, one.about) for one in finding(outcome).departures]
+    return [(one.way, one.about[-1]) for one in finding(outcome).departures]
 
 
 def test_rows_are_found_along_their_azimuth():
     xy = random_points(PLOT, 1500, 1)
     rows = xy[(xy[:, 0] - xy[:, 1]) % 1.5 < 0.15]
     outcome = run("directional", rows, BOX, r_max=1, steps=5, simulations=39, seed=1)
-    assert ("more often", ("along NE–SW",)) in directions(outcome)
+    assert ("more often", "along NE–SW") in directions(outcome)
     assert outcome.summary["mean_azimuth"] == pytest.approx(45, abs=8)
     assert outcome.summary["p_neighbours"] <= 0.05
     shares = column(outcome, table="directions")
@@ -140,7 +140,7 @@ def test_round_clumps_seldom_pass_for_a_direction_and_long_ones_come_with_a_caut
     assert sum(summary["p_curves"] <= 0.05 for summary in summaries) == 15
     assert sum(summary["p_value"] <= 0.05 for summary in summaries) <= 4
     drawn_out = run("directional", clumps(1, (0.1, 0.3)), BOX, seed=1, **settings)
-    assert ("more often", ("along N–S",)) in directions(drawn_out)
+    assert ("more often", "along N–S") in directions(drawn_out)
     assert "doubt" in caveats(drawn_out)
     assert "thomas" in messages(drawn_out)
 
@@ -154,7 +154,7 @@ def test_by_default_a_direction_is_tested_against_the_patterns_own_clumping():
         )
         assert default.summary["null"] == null
         assert default.summary["verdict"] == chosen.summary["verdict"]
-        assert (("more often", ("along N–S",)) in directions(default)) == (points is drawn_out)
+        assert (("more often", "along N–S") in directions(default)) == (points is drawn_out)
     assert run("directional", drawn_out, BOX, sigma=0.5, **settings).summary["sigma"] == 0.5
 
 
