@@ -1,4 +1,4 @@
-"""From layers to covariates."""
+"""From layers to covariates, and how much of the region they must cover."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The columns of the model, checked so that each can be estimated."""
+"""The quadrature and the design matrix, checked so that each term can be estimated."""
 
 import math
 from collections.abc import Sequence

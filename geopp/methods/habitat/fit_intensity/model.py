@@ -1,4 +1,4 @@
-"""A fitted model, as the test of its residuals and other tools use it."""
+"""Poisson regression on cells, the fitted model, and its residuals."""
 
 import math
 from dataclasses import dataclass

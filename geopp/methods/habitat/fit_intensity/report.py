@@ -1,4 +1,4 @@
-"""The effects in words, the verdict and the method of ``fit_intensity``."""
+"""The tables, verdict, method and figure of ``fit_intensity``."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Each plant's nearest neighbour, and the indices of structure among its k nearest.
+"""The measures of each plant: its nearest neighbour, structure and competition.
 
 Where neighbours tie for the last places, an index is its mean over all ways to choose among them.
 """
