@@ -248,7 +248,7 @@ def test_radii_without_a_value_are_left_out_of_the_test():
         (AWKWARD, {"r_max": float("nan")}, "must be a number"),
         (AWKWARD, {"simulations": 2.5}, "whole number"),
         (AWKWARD, {"simulations": 10**7}, "Lower simulations"),
-        (AWKWARD, {"steps": 10**9}, "fewer steps"),
+        (AWKWARD, {"steps": 10**9}, "fewer radii"),
         (AWKWARD, {"rmax": 2}, "Did you mean 'r_max'"),
         (Polygon([(50, 50), (60, 50), (60, 60)]), {}, "points span.*region spans"),
     ],
