@@ -7,7 +7,7 @@ from shapely.geometry import box
 
 from geopp import GeoppError, Pattern
 from geopp.core.inference.monte_carlo import Trials
-from geopp.methods.types.fate import joint_test
+from geopp.methods.types.fate.inference import joint_test
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.strata import Strata
 from geopp.toolkit.nulls.any_space import RandomLabelling
