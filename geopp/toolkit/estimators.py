@@ -135,8 +135,6 @@ def check_tied_links(links: int) -> None:
 
 def warn_of_oddities(estimator: SecondOrder, observed: Floats) -> None:
     """Warn of a setting that had no effect, and of values that need explaining."""
-    if estimator.rings is None and estimator.ring_width is not None:
-        warn(f"`ring_width` has no effect on {estimator.statistic}; it is for g and O.")
     if estimator.statistic == "O" and estimator.normalisation == "n2":
         warn("`normalisation` has no effect on O, which is a density of neighbours.")
     if estimator.rings is not None and np.any(observed < -1e-12):

@@ -265,6 +265,7 @@ def test_mistakes_are_explained(region, settings, cause):
         ({"r_max": 0.001}, "Check the unit"),
         ({"radii": [1, 2], "steps": 10}, "steps has no effect"),
         ({"statistic": "O", "normalisation": "n2"}, "no effect on O"),
+        ({"ring_width": 1}, "ring_width has no effect when statistic is L"),
         ({"statistic": lambda pattern, r: r, "correction": "border"}, "no effect on your own"),
     ],
 )
