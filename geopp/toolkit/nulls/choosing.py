@@ -91,7 +91,7 @@ def how_to_choose(models: Collection[str]) -> str:
     """Say when each of a tool's models of two patterns is the right one."""
     # Where a tool has independence, the toroidal shift is only its special case.
     named = set(models) - ({"toroidal_shift"} if "independence" in models else set())
-    advice = "; ".join(f"{name} {when}" for name, when in _WHEN.items() if name in named)
+    advice = "; ".join(f"`null:{name}` {when}" for name, when in _WHEN.items() if name in named)
     return (
         "Two patterns have no default null model, because the models ask different questions. "
         f"Choose {advice}."
