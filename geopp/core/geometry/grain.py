@@ -6,6 +6,7 @@ unless its simulations had the same.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -97,6 +98,9 @@ class CoordinateRounding:
     offsets: Floats | None = None
     #: Whether many of those are large, because only some events were rounded this coarsely.
     is_mixed: bool = False
+    #: If those lie in zones of their own: a tree of the mapped positions, in the order of
+    #: ``offsets``. A simulated event then has the precision of the nearest mapped one.
+    zones: Any = None
     #: A later rounding, as when the positions were saved.
     finer: "CoordinateRounding | None" = None
 
@@ -111,8 +115,9 @@ class CoordinateRounding:
         if finer and _nearly_all(finer.steps(nodes) - finer.steps(xy), 0.8):
             return replace(self, finer=finer)
         is_mixed = not _nearly_all(offsets, _NEAR)
-        offsets = offsets[_by_block(xy, region, len(xy))[0]]
-        return replace(self, offsets=offsets, is_mixed=is_mixed, finer=finer)
+        order = _by_block(xy, region, len(xy))[0]
+        zones = _zones_of(xy[order], offsets[order]) if is_mixed else None
+        return replace(self, offsets=offsets[order], is_mixed=is_mixed, zones=zones, finer=finer)
 
     def rounded(self, xy: Floats, region: Region) -> Floats:
         """Move points to their nearest node in the region. One with none beside it stays."""
@@ -122,6 +127,8 @@ class CoordinateRounding:
         offsets = np.broadcast_to(0.0, xy.shape)
         if self.offsets is not None and len(xy):
             offsets = self.offsets[self._lenders(xy, steps, region, len(self.offsets))]
+            if self.zones is not None:  # neighbours that shared a fine offset would form a lattice
+                offsets = np.where(_is_on_node(offsets)[:, None], offsets, steps - np.rint(steps))
             steps = steps - offsets * self.is_mixed
         nodes = self.in_plane(np.rint(steps) + offsets)
         if len(outside := np.flatnonzero(~region.contains(nodes))):
@@ -173,11 +180,27 @@ class CoordinateRounding:
         """Choose the mapped event whose offset each point takes. Equal points take the same."""
         if not self.is_mixed:
             return np.asarray(np.rint(steps).astype(np.int64) @ (73_856_093, 19_349_663) % n)
+        if self.zones is not None:
+            return np.asarray(self.zones.query(xy)[1])
         # One part of a plot may have been mapped more coarsely, so the lender is from nearby.
         order, ranks = _by_block(xy, region, n)
         lenders = np.empty(len(xy), np.intp)
         lenders[order] = ranks * n // len(xy)
         return lenders
+
+
+def _is_on_node(offsets: Floats) -> Bools:
+    return np.asarray(np.abs(offsets).max(axis=1) <= _NEAR)
+
+
+def _zones_of(xy: Floats, offsets: Floats) -> Any:
+    """Return a tree of the events, if neighbours mostly agree in whether they lie on nodes."""
+    from scipy.spatial import cKDTree
+
+    tree, is_coarse = cKDTree(xy), _is_on_node(offsets)
+    neighbours = tree.query(xy, [2, 3])[1]
+    by_chance = 2 * is_coarse.mean() * (1 - is_coarse.mean())
+    return tree if np.mean(is_coarse[neighbours] != is_coarse[:, None]) < by_chance / 2 else None
 
 
 def _nearly_all(offsets: Floats, most: float) -> bool:

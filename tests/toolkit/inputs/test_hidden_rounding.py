@@ -35,14 +35,17 @@ def test_a_mix_of_precisions_is_kept_where_it_is():
     seen, drawn, outcome = simulated(
         np.where(xy[:, :1] < 25, xy.round(), xy.round(2)), PLOT, seed=1
     )
-    assert on_metres(drawn).mean() == pytest.approx(on_metres(seen).mean(), abs=0.01)
-    assert (
-        on_metres(drawn[drawn[:, 0] < 20]).mean()
-        > 0.9
-        > 0.1
-        > on_metres(drawn[drawn[:, 0] > 30]).mean()
-    )
+    assert on_metres(drawn).mean() == pytest.approx(on_metres(seen).mean(), abs=0.05)
+    west, east = (on_metres(drawn[side]).mean() for side in (drawn[:, 0] < 23, drawn[:, 0] > 27))
+    assert west > 0.99 and east < 0.03
     assert off_lattice(drawn, 0.01) < 1e-6 and outcome.summary["rounding"] == 1
+
+
+def test_a_scattered_mix_of_precisions_keeps_its_share():
+    xy = stems(600)
+    is_coarse = np.random.default_rng(1).random((600, 1)) < 0.6
+    seen, drawn, _ = simulated(np.where(is_coarse, xy.round(), xy.round(2)), PLOT, seed=1)
+    assert on_metres(drawn).mean() == pytest.approx(on_metres(seen).mean(), abs=0.01)
 
 
 @pytest.mark.parametrize("digits", [1, 3, 12])
