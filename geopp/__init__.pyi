@@ -9,15 +9,16 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from . import stats as stats
 from ._version import __version__ as __version__
 from .api.batch import batch as batch
 from .api.result import Result as Result
 from .api.result import read_result as read_result
-from .base.errors import CancelledError as CancelledError
-from .base.errors import GeoppError as GeoppError
-from .base.errors import GeoppWarning as GeoppWarning
-from .space.pattern import Pattern as Pattern
-from .space.region import Region as Region
+from .core.errors import CancelledError as CancelledError
+from .core.errors import GeoppError as GeoppError
+from .core.errors import GeoppWarning as GeoppWarning
+from .core.geometry.pattern import Pattern as Pattern
+from .core.geometry.region import Region as Region
 
 def circumcircle(
     points: Any,
@@ -340,8 +341,8 @@ def covariate(
     A clump that happens to lie on a ridge is one piece of evidence, however many plants it has.
     So the pattern is compared with itself, shifted whole to other places in the region.
 
-    For classes such as soil types, use habitat. For several covariates at once, or the size of
-    an effect, use fit_intensity.
+    For classes such as soil types, use habitat. For several covariates at once, or the size
+    of an effect, use fit_intensity.
 
     Source: Baddeley, Chang, Song and Turner (2012).
 
@@ -1314,8 +1315,8 @@ def explore(
 
     It checks the data, maps it, and compares L and the O-ring statistic with randomness. It looks
     for a hard core, a gradient and gaps, which can pass for clumping, and then moves on to the
-    null model that fits: heterogeneous, hard core or clusters. Give types, marks or covariates to
-    add those analyses.
+    null model that fits: heterogeneous, hard core or clusters. Give types, marks or
+    covariates to add those analyses.
 
     Read the report (--report on the command line). It gives the findings in plain words, a figure
     for each step, cautions, a methods paragraph for a paper, and the command that repeats each
@@ -1508,9 +1509,9 @@ def fate(
 
     The plants stay in place and their fates are shuffled, so clumping of the plants themselves
     does not count. If the rate differs between habitats, give those, and each keeps its own.
-    If it depends on size or species, name those attributes as strata. The tests of crowding and of
-    adults deal the fates out in patches like the observed ones, so a patch that happens to cover a
-    clump is no finding.
+    If it depends on size or species, name those attributes as strata. The tests of crowding and
+    of adults deal the fates out in patches like the observed ones, so a patch that happens to cover
+    a clump is no finding.
 
     p11 is the share of pairs at each distance in which both plants have the fate, and is high if
     it is clumped. p12 is the share in which only the first has it, and is low if the fate keeps
@@ -1704,9 +1705,9 @@ def fit_cluster(
 
     The envelope shows how far simulated patterns stray from a model fitted to each of them. A
     curve that leaves it has more structure, such as clusters of two sizes. The fit uses distances
-    up to about 4σ; give r_max to fit on all distances up to that. If close neighbours inhibit each
-    other, give the distance at which that ends as r_min. A gradient or a gap is fitted as if it
-    were a cluster.
+    up to about 4σ; give r_max to fit on all distances up to that. If close neighbours inhibit
+    each other, give the distance at which that ends as r_min. A gradient or a gap is fitted as if
+    it were a cluster.
 
     Sources: Thomas (1949); Diggle (2003); Wiegand and Moloney (2004), equations 17 and 20.
 
@@ -2512,8 +2513,8 @@ def inhomogeneous(
 ) -> Result:
     """Test for clumping or regularity in a pattern whose density varies over the region.
 
-    Use it where a gradient or a gap would make ripley report clumping at every distance. It works
-    on one pattern, on two types, on one type against the rest (give only first), and with
+    Use it where a gradient or a gap would make ripley report clumping at every distance. It
+    works on one pattern, on two types, on one type against the rest (give only first), and with
     regional_C on marks. The intensity can also come from a raster or from polygons.
 
     Above the envelope, events have more neighbours than the local density explains; below it,
@@ -2749,7 +2750,8 @@ def intensity(
     a window of twice the radius.
 
     The map is a description, and even a random pattern has hills and hollows. To allow for the
-    variation, use inhomogeneous or the heterogeneous null model; to cut it out, use subregions.
+    variation, use inhomogeneous or the heterogeneous null model; to cut it out, use
+    subregions.
 
     Sources: Diggle (1985); Wiegand and Moloney (2004), equation 15.
 
@@ -3095,14 +3097,15 @@ def local_ripley(
 ) -> Result:
     """Map where events have more or fewer neighbours than a random pattern would give them.
 
-    Use it after ripley, to see where in the plot the clumping or regularity lies. Each event gets
-    its own L from the neighbours within r_max, and so does each cell of a surface, which shows the
-    gaps too. By default the radius holds about 15 neighbours. Several radii give the events a
-    column for each; the surface and the tests use the largest.
+    Use it after ripley, to see where in the plot the clumping or regularity lies. Each event
+    gets its own L from the neighbours within r_max, and so does each cell of a surface, which
+    shows the gaps too. By default the radius holds about 15 neighbours. Several radii give the
+    events a column for each; the surface and the tests use the largest.
 
     L is about 0 for a random pattern, positive in a clump, and −r with no neighbour at all. Some
-    scores are high by chance, so the column departure marks only the events that stand out after
-    adjusting for their number. The verdict comes from one global test of all the scores, ranked.
+    scores are high by chance, so the column departure marks only the events that stand out
+    after adjusting for their number. The verdict comes from one global test of all the scores,
+    ranked.
 
     Sources: Getis and Franklin (1987); Dale and Fortin (2014).
 
@@ -4079,8 +4082,9 @@ def nearest_indices(
 
     R, Q and the distances are low when events are clumped; Pollard's index is high. The textbook
     value of 1 holds only in a plane without edges, and the textbook tests only for a sparse sample.
-    So every index is compared with patterns simulated in your own region: read the column ratio,
-    which is observed over expected. The verdict comes from one global test of all the indices.
+    So every index is compared with patterns simulated in your own region: read the column
+    ratio, which is observed over expected. The verdict comes from one global test of all
+    the indices.
 
     Sources: Clark and Evans (1954); Pielou (1959); Pollard (1971); Dale and Fortin (2014).
 
@@ -4888,9 +4892,9 @@ def relative_risk(
 ) -> Result:
     """Map the share of one type, or the mean of a mark, and find where it is high or low.
 
-    Give types and first to map a share, such as that of dead trees; or give marks to map a mean,
-    such as diameter. Each place gets the mean of the events around it, the nearest weighing most.
-    Places with too few events stay empty.
+    Give types and first to map a share, such as that of dead trees; or give marks to map a
+    mean, such as diameter. Each place gets the mean of the events around it, the nearest weighing
+    most. Places with too few events stay empty.
 
     Even shuffled labels give a map with hills and hollows. The zones are where the map goes beyond
     what shuffling gives anywhere in the region, so with random labels the chance of any zone is the
@@ -5292,10 +5296,10 @@ def simulate(
 ) -> Result:
     """Draw points from a model, to see what it looks like or to try an analysis on a known answer.
 
-    Give n and the model's own settings: an intensity map for heterogeneous, rho and sigma for
-    thomas, core_distance for hard_core and soft_core. Or give observed points, and whatever you
-    leave out is fitted to them, in their own plot, which may differ from the region. The models of
-    two patterns need observed points with types.
+    Give n and the model's own settings: an intensity map for heterogeneous, rho and
+    sigma for thomas, core_distance for hard_core and soft_core. Or give
+    observed points, and whatever you leave out is fitted to them, in their own plot, which may
+    differ from the region. The models of two patterns need observed points with types.
 
     With the same points, model and seed, the patterns are those that the other tools draw for
     their envelopes, and are rounded as the observed points are. But on an estimated intensity new
@@ -5681,8 +5685,8 @@ def subregions(
 ) -> Result:
     """Cut a region into parts in which the density is even, to analyse each by itself.
 
-    A gap or a dense patch makes ripley report clumping at every distance. This tool counts the
-    events in a circle around each place, compares the counts with the Poisson distribution of a
+    A gap or a dense patch makes ripley report clumping at every distance. This tool counts
+    the events in a circle around each place, compares the counts with the Poisson distribution of a
     random pattern, and outlines the gaps, the clusters, or two parts of different density.
 
     The table regions has a row for each kind of part. To go on, give the layer denser or sparser
@@ -6066,13 +6070,13 @@ def volume(
     """Test whether events in three dimensions are clumped or regular, and at which distances.
 
     Use it on events with a height or depth, such as fruit in a canopy or animals in a soil core.
-    The volume is the region between z_min and z_max. L = ∛(3K/4π) − r is 0 for a random pattern.
-    Clumping lifts K, L and G above the envelope and pushes F below it. Layers also look like
-    clumping: if the side view shows them, choose the layered null model.
+    The volume is the region between z_min and z_max. L = ∛(3K/4π) − r is 0 for a random
+    pattern. Clumping lifts K, L and G above the envelope and pushes F below it. Layers also look
+    like clumping: if the side view shows them, choose the layered null model.
 
-    With two types, or first and second, it counts pattern 2 around pattern 1. With more types it
-    splits K or L by type as multitype does. With marks, each pair counts by the product of its
-    marks, so a curve above the envelope means that large events lie together.
+    With two types, or first and second, it counts pattern 2 around pattern 1. With more types
+    it splits K or L by type as multitype does. With marks, each pair counts by the product
+    of its marks, so a curve above the envelope means that large events lie together.
 
     Sources: Dale and Fortin (2014), section 4.4.3; Myllymäki et al. (2017).
 

@@ -19,7 +19,7 @@ from geopp.toolkit.reporting.verdict import with_power_of_few
 from .mismatches import MISMATCHES
 from .options import Condition, Option
 from .parameters import Parameter, call_with, parameters_of
-from .plans import Plan, Steps, carried_out
+from .plans import Plan, carried_out
 from .text import listing, suggestion
 
 #: The groups, in the order in which they are shown.
@@ -142,7 +142,7 @@ class EventOptions:
 class Tool:
     """A function with what the front ends need to know about it."""
 
-    function: Callable[..., Plan | ToolResult]
+    function: Callable[..., Plan]
     title: str
     group: str
     outputs: Sequence[Output]
@@ -196,8 +196,8 @@ class Tool:
 
     def prepare(self, values: Mapping[str, Any]) -> Plan:
         """Check flat values against the data, and settle the defaults."""
-        plan = call_with(self.function, values)
-        return Steps(lambda: plan, lambda result: result) if isinstance(plan, ToolResult) else plan
+        plan: Plan = call_with(self.function, values)
+        return plan
 
     def analyse(self, values: Mapping[str, Any]) -> ToolResult:
         """Take all three steps, and add how the simulations were rounded."""
@@ -242,7 +242,7 @@ def tool(
     when: Mapping[str, Condition] | None = None,
     entries: Entries | None = None,
     reworded: Mapping[str, tuple[str, str]] | None = None,
-) -> Callable[[Callable[..., Plan | ToolResult]], Tool]:
+) -> Callable[[Callable[..., Plan]], Tool]:
     """Declare a function as a tool. It has the name of its file, or of its ``tool.py``'s folder."""
     if group not in GROUPS:
         raise TypeError(f"The group must be one of {GROUPS}.")

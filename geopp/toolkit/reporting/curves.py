@@ -1,7 +1,7 @@
 """The result of a tool that tests one curve."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -66,33 +66,16 @@ class Mapped:
         return cls(len(pattern), pattern.region.area, unit, draw_map, region, pattern)
 
 
-def curve_report(
-    envelope: Envelope, null: NullModel[Any], text: CurveText, mapped: Mapped
-) -> ToolResult:
-    """Give a curve from any kind of data its verdict, table, summary and figure."""
-    shown = {"n": mapped.n, "area": mapped.area, "draw_map": mapped.draw_map}
-    result = tested_curve(envelope, null, text, mapped.unit, **shown, tables=mapped.tables)  # type: ignore[arg-type]
-    return replace(result, pattern=mapped.pattern)
-
-
 def events_in(pattern: Pattern, unit: str) -> str:
     """Describe a pattern in a sentence."""
     return f"{count(len(pattern), 'event')} in {quantity(pattern.region.area, unit, 2)}"
 
 
-def tested_curve(
-    envelope: Envelope,
-    null: NullModel[Any],
-    curve_text: CurveText,
-    unit: str,
-    *,
-    n: int,
-    area: float,
-    draw_map: Callable[["Axes"], None],
-    tables: Mapping[str, Layer] | None = None,
-    summary: Mapping[str, Any] | None = None,
+def curve_report(
+    envelope: Envelope, null: NullModel[Any], curve_text: CurveText, mapped: Mapped
 ) -> ToolResult:
     """Give a curve from any kind of data its verdict, table, summary and figure."""
+    unit, draw_map = mapped.unit, mapped.draw_map
     verdict, finding = curve_verdict(envelope, null, unit, curve_text.wording)
     draw_plot = partial(
         draw_curve,
@@ -105,40 +88,17 @@ def tested_curve(
     return ToolResult(
         verdict=verdict,
         method=f"{curve_text.method} {how_tested(envelope, null, unit, curve_text.scales)}",
-        n=n,
-        area=area,
-        tables={CURVE.name: Layer(envelope.columns()), **(tables or {})},
+        n=mapped.n,
+        area=mapped.area,
+        pattern=mapped.pattern,
+        tables={CURVE.name: Layer(envelope.columns()), **mapped.tables},
         draw=partial(map_beside_curve, draw_map=draw_map, draw_plot=draw_plot, verdict=verdict),
         p_value=envelope.p_value,
         finding=finding,
-        summary={**(summary or {}), **curve_summary(envelope, null)},
+        summary=curve_summary(envelope, null),
         axis_labels=(with_unit(curve_text.x_name, unit), curve_text.y_label),
         pooling=curve_text.pooling,
     )
-
-
-def curve_result(
-    envelope: Envelope,
-    null: NullModel[Any],
-    curve_text: CurveText,
-    pattern: Pattern,
-    unit: str,
-    *,
-    summary: Mapping[str, Any] | None = None,
-) -> ToolResult:
-    """Do as ``tested_curve`` for a pattern in a region, with its map and the region's layer."""
-    result = tested_curve(
-        envelope,
-        null,
-        curve_text,
-        unit,
-        n=len(pattern),
-        area=pattern.region.area,
-        draw_map=partial(draw_pattern, pattern=pattern, unit=unit),
-        tables={STUDY_REGION.name: Layer.of_region(pattern.region)},
-        summary=summary,
-    )
-    return replace(result, pattern=pattern)
 
 
 def how_tested(

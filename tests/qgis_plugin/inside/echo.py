@@ -10,6 +10,7 @@ from geopp.toolkit.declare import tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.options import Option
+from geopp.toolkit.plans import Plan, Steps
 from geopp.toolkit.reporting.outputs import Output, Style
 from geopp.toolkit.reporting.results import ToolResult, plain
 
@@ -35,12 +36,12 @@ def echo(
     levels: Annotated[Sequence[float], Option("Levels", "")] = (1.0, 2.5),
     names: Annotated[Sequence[str] | None, Option("Names", "")] = None,
     fields: Annotated[Sequence[str] | None, Option("Fields", "", attribute_of="rows")] = None,
-) -> ToolResult:
+) -> Plan:
     """Hand back what was given."""
     settings = [shape, flag, maybe, density, reach, levels, names, fields]
     tables = {"rows": rows, **({"surface": cover} if isinstance(cover, Raster) else {})}
     verdict = json.dumps(plain(settings))
-    return ToolResult(
+    result = ToolResult(
         verdict=verdict,
         method="",
         n=len(rows),
@@ -49,3 +50,4 @@ def echo(
         draw=None,
         summary={"rows": len(rows)},
     )
+    return Steps(lambda: None, lambda _: result)
