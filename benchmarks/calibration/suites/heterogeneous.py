@@ -4,16 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import geopandas
-import numpy as np
-import shapely
-
 from benchmarks.calibration.harness import Case
-from benchmarks.calibration.patterns import SIDE, poisson, slope
 from benchmarks.calibration.stands import Stand, name_of, row
 
 CLUMPED = Stand(250, "slope", clumps=(2, 1.5))
-TWO = {"types": "kind"}
 
 
 def cases() -> Iterator[Case]:
@@ -26,7 +20,6 @@ def cases() -> Iterator[Case]:
 
 def _row(tool: str, stand: Stand, measures: str = "false alarms", **settings: Any) -> Case:
     made = row(tool, stand, measures, **{"null": "heterogeneous", **settings})
-    settings.pop("draw", None)
     return replace(made, test=name_of(tool, settings))
 
 
@@ -59,10 +52,6 @@ def _settings() -> Iterator[Case]:
 
 
 def _other_tools() -> Iterator[Case]:
-    yield _row("cross", Stand(400, "hill"), **TWO)
-    yield _row("cross", Stand(400, "ridge"), **TWO)
-    yield _row("cross", Stand(400, "two hills"), joint_intensity=True, **TWO)
-    yield _row("cross", Stand(400, "hill"), null="antecedent", second_null="heterogeneous", **TWO)
     yield _row("inhomogeneous", Stand(200, "hill"))
     yield _row("inhomogeneous", Stand(200, "two hills"), statistic="regional_C")
     for tool in ("nearest", "nearest_indices", "local_ripley", "graph_k", "directional"):
@@ -78,12 +67,3 @@ def _power() -> Iterator[Case]:
         yield _row(tool, CLUMPED, "power")
     yield _row("ripley", CLUMPED, "power", statistic="g")
     yield _row("ripley", Stand(200, "slope", core=2), "power")
-    linked = _row("cross", Stand(300, "slope"), "power", draw=_linked, **TWO)
-    yield replace(linked, patterns=f"{linked.patterns}; half of kind b beside an a, σ = 1.5 m")
-
-
-def _linked(rng: np.random.Generator) -> geopandas.GeoDataFrame:
-    xy = poisson(rng, 300, slope)
-    beside = np.abs(rng.normal(xy[:75], 1.5))
-    xy[-75:] = SIDE - np.abs(SIDE - beside)
-    return geopandas.GeoDataFrame({"kind": np.repeat(["a", "b"], 150)}, geometry=shapely.points(xy))

@@ -48,7 +48,8 @@ def _labels() -> Iterator[Case]:
     stand = Stand(200, "hill", "polygon", 0.5)
     yield row("cross", stand, types="kind", null="random_labelling")
     yield row("cross", Stand(400, grain=0.5), types="kind", null="toroidal_shift", statistic="g")
-    for tool in ("multitype", "dixon", "mrpp"):
+    yield row("multitype", stand, types="species", null="random_labelling")
+    for tool in ("dixon", "mrpp"):
         yield row(tool, stand, types="species")
     yield row("marks", stand, marks="size")
     yield row("space_time", stand, times="day")

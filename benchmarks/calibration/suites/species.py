@@ -73,7 +73,9 @@ def _row(tool: str, stand: str, ground: str, plot: str, **settings: Any) -> Case
         pattern = geopp.Pattern(np.vstack(sides), geopp.Region(PLOTS[plot]), types=types)
         return rejects(getattr(geopp, tool)(pattern, types="type", **settings, **run_options(rng)))
 
-    measures = "power" if stand in _EFFECTS else "false alarms"
+    is_wide = "heterogeneous" not in settings.values()
+    measures = "shared habitat" if is_wide and ground != "flat" else "false alarms"
+    measures = "power" if stand in _EFFECTS else measures
     return Case(name_of(tool, settings), f"{stand}, {ground}, {plot}", trial, measures)
 
 

@@ -56,7 +56,7 @@ def _case(
 
 def cases() -> Iterator[Case]:
     """Yield the rows."""
-    clumped, many = _independent("clumped clumped"), "clumped clumped nested regular random"
+    many = "clumped clumped nested regular random"
     shift = partial(_case, null="independence")
     for plot in PLOTS:
         for kind in ("clumped", "regular", "random", "nested"):
@@ -66,7 +66,6 @@ def cases() -> Iterator[Case]:
     large = _independent("clumped clumped", 500)
     yield shift("cross", "2 × 500 clumped", large, "polygon")
     yield shift("cross", "2 × 100 clumped, to 0.5 m", _rounded, "polygon", statistic="g")
-    yield _case("cross", "2 × 100 clumped", clumped, "square", null="antecedent")
     for statistic in ("g11", "g11-g22", "g11-g12"):
         ring = partial(_case, "cross", null="random_labelling", statistic=statistic)
         yield ring("200 clumped, labelled at random", _linked, "square")

@@ -106,8 +106,8 @@ def pointwise_band(simulated: Floats, alpha: float) -> tuple[tuple[Floats, Float
 def deviation_tests(r: Floats, curves: Floats) -> tuple[float, float]:
     """Return p for the largest deviation from the mean curve, and for its integrated square.
 
-    These are max |T(r) − T̄(r)| (Ripley 1977) and ∫ (T(r) − T̄(r))² dr (Diggle 1979; Loosmore and
-    Ford 2006), where T̄ is the mean of all curves. ``r`` has the shape (radii,).
+    These are max |T(r) − T̄(r)| (Ripley 1977) and ∫ (T(r) − T̄(r))² dr (Diggle 1979), where T̄ is
+    the mean of all curves. ``r`` has the shape (radii,).
     """
     deviations = np.abs(curves - curves.mean(axis=0))
     widths = np.diff(r, prepend=0) if len(r) > 1 else np.ones(1)

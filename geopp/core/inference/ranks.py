@@ -55,8 +55,8 @@ def continuous_ranks(values: Floats) -> Floats:
 def p_values(observed: Floats | float, simulated: Floats, side: Side = "both") -> Floats:
     """Return the share of all values, the observed included, at least as extreme as the observed.
 
-    That is (1 + k)/(1 + s) if k of s simulations are so extreme (Barnard 1963; Besag and Diggle
-    1977). ``observed`` and p have any shape S, and ``simulated`` (s, *S). Each element is tested on
+    That is (1 + k)/(1 + s) if k of s simulations are so extreme.
+    ``observed`` and p have any shape S, and ``simulated`` (s, *S). Each element is tested on
     its own, against the simulations in which it is defined. A two-sided p is twice the lesser of
     the one-sided ones.
 

@@ -36,7 +36,7 @@ class NoRoomError(Exception):
 
 @dataclass(frozen=True)
 class Inhibition:
-    """Sequential inhibition (Diggle, Besag and Gleaves 1976), on even ground or an intensity.
+    """Sequential inhibition (Diggle 2003), on even ground or an intensity.
 
     A soft core keeps a newcomer at distance d from the nearest earlier event with the chance
     (d / distance) ** exponent.
