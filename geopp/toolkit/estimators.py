@@ -8,6 +8,7 @@ from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
 from geopp.core.geometry.region import Region, shape_of
+from geopp.core.statistics.corrections import check_wrapping
 from geopp.core.statistics.search import PairSearch, search_between
 from geopp.core.statistics.second_order import (
     SecondOrder,
@@ -123,7 +124,9 @@ def check_pairs(
 def check_second_order(
     estimator: SecondOrder, first: Pattern, second: Pattern | None, simulations: int
 ) -> None:
-    """Refuse an estimate of K, L, g or O from too many pairs."""
+    """Refuse an estimate of K, L, g or O from too many pairs, or on a torus that cannot be made."""
+    if estimator.correction == "toroidal":
+        check_wrapping(first.region, estimator.distances[-1])
     others = None if second is None else second.xy
     check_pairs(search_between(first.xy, others, estimator.distances[-1]), simulations)
 

@@ -58,6 +58,6 @@ def candidates_for(x: Floats, y: Floats, radius: float) -> Candidates:
     followers = lengths.sum(axis=0)
     trios = followers * (followers - 1) // 2
     if trios.sum(dtype=float) > 1e18:
-        raise GeoppError("There are too many trios of events even to sample them. Lower r_max.")
+        raise GeoppError("There are too many trios of events even to sample them. Lower `r_max`.")
     offsets, firsts = (np.append(0, np.cumsum(counts)) for counts in (lengths.T, trios))
     return Candidates(x[order], y[order], order, offsets, starts.T.ravel() - offsets[:-1], firsts)

@@ -10,7 +10,7 @@ from geopp.core import runtime
 from geopp.core.arrays import Floats, Ints
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
-from geopp.core.geometry.region import shape_of
+from geopp.core.geometry.region import Region, shape_of
 from geopp.core.kernels.bins import bins_for
 from geopp.core.kernels.boundary import NO_BOUNDARY, WEIGHT_CAP
 
@@ -108,11 +108,8 @@ def flag_cap() -> None:
     runtime.flag("edge weights capped", cap=WEIGHT_CAP)
 
 
-def _wrapped_pairs(
-    function: Callable[[Pairs], Value], first: Pattern, second: Pattern | None, reach: float
-) -> Iterator[Value]:
-    """Surround the neighbours with their copies, and count each pair by its shortest way."""
-    region = first.region
+def check_wrapping(region: Region, reach: float) -> None:
+    """Refuse a region or a reach for which the toroidal correction is undefined."""
     if not shape_of(region).is_rectangle:
         raise GeoppError(
             "The toroidal correction needs a rectangular region. Use the isotropic correction."
@@ -124,6 +121,15 @@ def _wrapped_pairs(
             f"{sides.min() / 2:g}, but this analysis reaches {reach:g}, rings "
             "included. Lower `r_max` or use the isotropic correction."
         )
+
+
+def _wrapped_pairs(
+    function: Callable[[Pairs], Value], first: Pattern, second: Pattern | None, reach: float
+) -> Iterator[Value]:
+    """Surround the neighbours with their copies, and count each pair by its shortest way."""
+    region = first.region
+    check_wrapping(region, reach)
+    sides, slack = shape_of(region).frame.sides, 4 * shape_of(region).tolerance
     centres = shape_of(region).frame.to_local(first.xy)
     originals = centres if second is None else shape_of(region).frame.to_local(second.xy)
     copies, sources = _with_copies(originals, sides, reach + slack)
