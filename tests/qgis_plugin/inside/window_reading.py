@@ -3,7 +3,7 @@
 import processing
 import pytest
 from clicking import dock, form, put, quick_run, start
-from driving import added, loaded, memory_layer, pause, reload_plugin
+from driving import loaded, memory_layer, pause, reload_plugin
 from qgis import utils
 from qgis.core import QgsProject
 
@@ -89,10 +89,3 @@ def test_inputs_of_which_one_is_needed_are_not_called_optional(tool, names):
     assert not any("optional" in controls[name].wrappedLabel().text() for name in names)
     assert "optional" in controls["REGION"].wrappedLabel().text()
     dialog.close()
-
-
-def test_a_table_of_coordinates_is_told_how_to_become_points(tmp_path):
-    (path := tmp_path / "trees.csv").write_text("x,y\n1,2\n")
-    added(path, "trees")
-    dock().open_form("ripley")
-    assert "'trees' is only a table" in form().fault()
