@@ -10,8 +10,6 @@ from geopp.toolkit.messages import notice
 #: A table has too few words to tell one code page from another, so only the Western ones compete.
 _WESTERN = ("cp1252", "latin_1")
 _UNICODE = ("ascii", "utf_8", "utf_16", "utf_32")
-#: Which of the first four bytes are zero, in UTF-16 without a byte-order mark.
-_UNMARKED = {(1, 3): "utf_16_le", (0, 2): "utf_16_be"}
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -21,13 +19,12 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 def decoded(data: bytes, name: str, encoding: str | None = None) -> str:
     """Decode the content of a file, as ``read_text`` does."""
-    encoding = encoding or _UNMARKED.get(tuple(k for k, byte in enumerate(data[:4]) if not byte))
     # Old programs end a file with Ctrl-Z, and joined files repeat the byte-order mark.
     text = str(best_reading(data, name, encoding)).rstrip("\x1a\0").replace("\ufeff", "")
     if "\0" in text:
         raise GeoppError(
             f"'{name}' is not a text file. Give it the ending of its real format, or save it "
-            "as CSV in UTF-8."
+            "as CSV. For UTF-16 without a byte-order mark, give encoding (--encoding utf-16-le)."
         )
     return text
 

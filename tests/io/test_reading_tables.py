@@ -77,8 +77,9 @@ def test_a_code_page_is_guessed_aloud_and_can_be_given(read):
 
 
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
-def test_utf_16_without_its_mark_is_read(read, encoding):
-    assert_clean(read(CLEAN.encode(encoding))[0])
+def test_utf_16_without_its_mark_must_be_named(read, encoding):
+    with pytest.raises(GeoppError, match="--encoding utf-16"):
+        read(CLEAN.encode(encoding))
     assert_clean(read(None, encoding=encoding)[0])
 
 
