@@ -82,7 +82,7 @@ def current() -> Run:
 
 
 @contextmanager
-def running(run: Run) -> Iterator[Run]:
+def running(run: AnyRun) -> Iterator[AnyRun]:
     """Make a run the one in hand."""
     token = _current.set(run)
     try:

@@ -100,7 +100,7 @@ def _started(
 
 
 def _type_count(tool: Tool, values: Mapping[str, Any]) -> int | None:
-    layer, types = values[tool.sources[0].name], values.get("types")
+    layer, types = values[tool.sources[0].name], str(values.get("types"))
     if not isinstance(layer, Layer) or types not in layer.columns:
         return None
     return len(set(layer.texts(types).tolist()) - {""})
