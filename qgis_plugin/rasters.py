@@ -16,7 +16,13 @@ from geopp.core import runtime
 from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.toolkit.inputs.ascii_grids import checked_grid, has_words
-from geopp.toolkit.inputs.bands import Band, InMemory, bands_of_vrt
+from geopp.toolkit.inputs.bands import (
+    AttributeTable,
+    Band,
+    InMemory,
+    WindowReader,
+    declared_classes,
+)
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.raster_file import RasterFile
@@ -54,9 +60,11 @@ class RasterSnapshot:
             raster = RasterFile.placed(bands, (rows, columns), transform, crs, self._name)
             return replace(raster, drawn_band=self.band)
         driver, shape = source.GetDriver().ShortName, (source.RasterYSize, source.RasterXSize)
-        vrt = gdal.GetDriverByName("VRT").CreateCopy("", source).GetMetadata("xml:VRT")[0]
-        bands = bands_of_vrt(
-            vrt, lambda k: partial(self._from_file, self._address, k), self._esri_table()
+        esri_table = self._esri_table()
+        bands = tuple(
+            _band(source.GetRasterBand(k), partial(self._from_file, self._address, k), esri_table)
+            for k in range(1, source.RasterCount + 1)
+            if source.GetRasterBand(k).GetColorInterpretation() != gdal.GCI_AlphaBand
         )
         transform = source.GetGeoTransform()
         if driver == "AAIGrid":
@@ -191,3 +199,23 @@ def write_raster(raster: Raster, path: str) -> None:
     provider.setNoDataValue(1, np.nan)
     if not provider.setEditable(False):
         raise GeoppError(f"The raster '{path}' could not be finished. Check the free space.")
+
+
+def _band(band: Any, read: WindowReader, esri_table: Layer | None) -> Band:
+    """Describe one of GDAL's bands."""
+    attributes = _attribute_table(band.GetDefaultRAT())
+    categories, palette = band.GetCategoryNames() or (), band.GetColorTable()
+    classes = declared_classes(categories, attributes, band.GetMetadata() or {}, esri_table)
+    colours = {palette.GetColorEntry(k) for k in range(palette.GetCount())} if palette else ()
+    name, unit = (band.GetDescription() or "").strip(), (band.GetUnitType() or "").strip()
+    return Band(read, band.GetBand(), name, unit, classes, len(colours))
+
+
+def _attribute_table(table: Any) -> AttributeTable | None:
+    if table is None:
+        return None
+    each = range(table.GetColumnCount())
+    columns = [(table.GetNameOfCol(k), table.GetTypeOfCol(k), table.GetUsageOfCol(k)) for k in each]
+    rows = [[table.GetValueAsString(row, k) for k in each] for row in range(table.GetRowCount())]
+    is_binned, first, step = table.GetLinearBinning()
+    return AttributeTable(columns, rows, *((first, step) if is_binned else ()))

@@ -19,12 +19,13 @@ from geopp.core.arrays import Floats
 from geopp.core.errors import GeoppError
 from geopp.toolkit import limits
 from geopp.toolkit.inputs.ascii_grids import checked_grid, is_ascii_grid
-from geopp.toolkit.inputs.bands import InMemory, bands_of_vrt
+from geopp.toolkit.inputs.bands import InMemory
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.inputs.raster_file import RasterFile
 from geopp.toolkit.text import listing
 
+from .bands import bands_of_vrt
 from .encodings import decoded
 
 SUFFIXES = (".tif", ".tiff", ".asc", ".img")

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
-from xml.etree import ElementTree
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from .layer import Layer, as_text
 #: Reads some rows and columns, counted as in the file, with NaN for no data. Safe on threads.
 WindowReader = Callable[[range, range], Floats]
 #: GDAL's numbers for the type of a column of an attribute table, and for its use.
-_TEXT, _CLASS_NAME, _CLASS_VALUE, _RANGE_START = "2", "2", "5", "3"
+_TEXT, _CLASS_NAME, _CLASS_VALUE, _RANGE_START = 2, 2, 5, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,30 +51,30 @@ class InMemory:
         return self.values[rows.start : rows.stop, columns.start : columns.stop].astype(float)
 
 
-def bands_of_vrt(
-    vrt: str, reader: Callable[[int], WindowReader], table: Layer | None = None
-) -> tuple[Band, ...]:
-    """List the bands that hold data, given GDAL's description of a raster as a VRT.
+class AttributeTable(NamedTuple):
+    """GDAL's attribute table of a band."""
 
-    Only there does rasterio show the names of classes. ``table`` is ArcGIS's ``.vat.dbf``.
-    """
-    bands = []
-    dataset = ElementTree.fromstring(vrt)  # noqa: S314 - GDAL wrote it, with the user's text escaped
-    for number, band in enumerate(dataset.findall("VRTRasterBand"), 1):
-        if band.findtext("ColorInterp") == "Alpha":
-            continue
-        tags = {item.get("key", ""): item.text or "" for item in band.findall("Metadata/MDI")}
-        categories = [entry.text for entry in band.findall("CategoryNames/Category")]
-        classes = (
-            _named(range(len(categories)), categories)
-            or _of_attribute_table(band.find("GDALRasterAttributeTable"))
-            or classes_of_flags(tags)
-            or _of_esri_table(table)
-        )
-        palette = {tuple(entry.attrib.values()) for entry in band.findall("ColorTable/Entry")}
-        name, unit = (band.findtext(tag, "").strip() for tag in ("Description", "UnitType"))
-        bands.append(Band(reader(number), number, name, unit, classes, len(palette)))
-    return tuple(bands)
+    #: The name, type and use of each column.
+    columns: Sequence[tuple[str, int, int]]
+    rows: Sequence[Sequence[str | None]]
+    #: The value of the first row and the step to the next, where no column holds the values.
+    first: float = 0
+    step: float = 1
+
+
+def declared_classes(
+    categories: Sequence[str | None],
+    attributes: AttributeTable | None,
+    tags: Mapping[str, str],
+    esri_table: Layer | None,
+) -> dict[float, str]:
+    """Name a band's classes from the first place that has them; the last is a ``.vat.dbf``."""
+    return (
+        _named(range(len(categories)), categories)
+        or _of_attribute_table(attributes)
+        or classes_of_flags(tags)
+        or _of_esri_table(esri_table)
+    )
 
 
 def classes_of_flags(attributes: Mapping[Any, Any]) -> dict[float, str]:
@@ -86,22 +85,20 @@ def classes_of_flags(attributes: Mapping[Any, Any]) -> dict[float, str]:
     return _named(np.atleast_1d(values).tolist(), str(attributes.get("flag_meanings", "")).split())
 
 
-def _of_attribute_table(table: ElementTree.Element | None) -> dict[float, str]:
+def _of_attribute_table(table: AttributeTable | None) -> dict[float, str]:
     """A table without names declares nothing: ArcGIS and Erdas keep one for heights too."""
     if table is None:
         return {}
-    fields = table.findall("FieldDefn")
-    uses = [each.findtext("Usage") for each in fields]
-    texts = [k for k, each in enumerate(fields) if each.findtext("Type") == _TEXT]
+    uses = [use for _, _, use in table.columns]
+    texts = [k for k, (_, kind, _) in enumerate(table.columns) if kind == _TEXT]
     if not texts or _RANGE_START in uses:
         return {}
-    rows = [[cell.text for cell in row] for row in table.findall("Row")]
-    names = [row[uses.index(_CLASS_NAME) if _CLASS_NAME in uses else texts[0]] for row in rows]
-    for k, each in enumerate(fields):
-        if uses[k] == _CLASS_VALUE or each.findtext("Name", "").lower() in ("value", "id"):
-            return _named([row[k] for row in rows], names)
-    first, step = float(table.get("Row0Min", 0)), float(table.get("BinSize", 1))
-    return _named([first + k * step for k in range(len(rows))], names)
+    column = uses.index(_CLASS_NAME) if _CLASS_NAME in uses else texts[0]
+    names = [row[column] for row in table.rows]
+    for k, (name, _, use) in enumerate(table.columns):
+        if use == _CLASS_VALUE or name.lower() in ("value", "id"):
+            return _named([row[k] for row in table.rows], names)
+    return _named([table.first + k * table.step for k in range(len(names))], names)
 
 
 def _of_esri_table(table: Layer | None) -> dict[float, str]:

@@ -78,6 +78,20 @@ def test_classes_have_their_names(tmp_path):
     assert found == ["bog", "dune", "dune", "fen", "bog", "fen"]
 
 
+def test_classes_have_the_names_in_an_attribute_table(tmp_path):
+    path, table = stack(tmp_path / "a.tif"), gdal.RasterAttributeTable()
+    table.CreateColumn("Value", gdal.GFT_Integer, gdal.GFU_MinMax)
+    table.CreateColumn("Cover", gdal.GFT_String, gdal.GFU_Generic)
+    for row, (value, name) in enumerate([(3, "fen"), (1, "bog"), (2, "dune")]):
+        table.SetValueAsInt(row, 0, value)
+        table.SetValueAsString(row, 1, name)
+    file = gdal.Open(path, gdal.GA_Update)
+    file.GetRasterBand(1).SetDefaultRAT(table)
+    del file
+    found = at_events("habitat", "habitat", HABITATS_RASTER=QgsRasterLayer(path, "soil"))
+    assert found == ["bog", "dune", "dune", "fen", "bog", "fen"]
+
+
 def test_a_table_of_corners_as_a_raster_and_as_rows(tmp_path):
     rows = [f"{20 * x},{20 * y},{CELLS[1 - y, x]:g}" for y, x in np.ndindex(2, 3)]
     for name in ("a.xyz", "a.csv"):
