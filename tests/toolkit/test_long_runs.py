@@ -75,6 +75,7 @@ def test_the_share_is_of_all_groups(groups):
     [(1, 3, "ripley on p0.csv: Simulating: "), (4, 1, "Running jobs: 50% done, 40 seconds")],
 )
 def test_a_batch_tells_of_a_long_job_and_of_itself(search, capsys, tmp_path, files, seconds, first):
+    pytest.importorskip("geopandas")  # batches do not run in QGIS
     search.seconds = seconds
     for k in range(files):
         np.savetxt(tmp_path / f"p{k}.csv", XY, delimiter=",", header="x,y", comments="")

@@ -57,12 +57,12 @@ def test_a_polygon_repays_numba_sooner_than_its_box(chosen):
         assert (("numba", "pairs") in chosen) == moves
 
 
-@pytest.mark.parametrize("by", [None, "plot"])
+@pytest.mark.parametrize("by", [None, "kind"])
 def test_a_job_on_the_brink_of_numba_gives_the_same_digits_however_it_runs(by, chosen, monkeypatch):
     """Clusters differ in their numbers of pairs, so some simulations move and others do not."""
     rng = np.random.default_rng(3)
     xy = (np.repeat(scattered(12), 50, axis=0) + rng.normal(0, 0.4, (600, 2))) % BOX[2:]
-    events = {"x": xy[:, 0], "y": xy[:, 1], "plot": rng.integers(8, size=600)}
+    events = {"x": xy[:, 0], "y": xy[:, 1], "kind": rng.integers(8, size=600)}
 
     def curve(**how):
         result = geopp.ripley(
