@@ -6,7 +6,7 @@ LOWEST := $(VENV)/lowest
 export QGIS_PYTHON ?= /usr/bin/python3
 QGIS_ENV ?= build/qgis-3.44
 
-WINDOW_TESTS := tests/qgis_plugin/test_in_window.py
+QGIS_TESTS := $(addprefix tests/qgis_plugin/,test_in_window.py test_in_qgis.py)
 # These need only what QGIS has. A rate of false alarms does not depend on a library's version.
 HOST_TESTS := $(addprefix tests/,methods toolkit core) -m "not false_alarms" \
 	$(addprefix --ignore=tests/,methods/explore toolkit/reporting) \
@@ -16,7 +16,7 @@ WINDOWS_TESTS := tests/cli tests/jobs/test_batch.py $(addprefix tests/io/test_,n
 	outputs.py several_runs.py reading_layers.py reading_tables.py rasters.py)
 
 .PHONY: demo docs plugin generated lint benchmarks
-.PHONY: test test-main test-host test-lowest test-window test-windows test-qgis-3.44
+.PHONY: test test-main test-host test-lowest test-qgis test-windows test-qgis-3.44
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -39,13 +39,13 @@ generated: $(VENV)/installed
 # The slower hosts have targets of their own, which .ci/run calls.
 test: lint test-main
 
-# pytest also runs the plugin in real QGIS without a window, and Bandit on its ZIP.
+# pytest also runs Bandit on the plugin's ZIP.
 test-main: $(VENV)/installed-dev
-	$(BIN)/pytest -q -rs -n auto --dist worksteal --ignore=$(WINDOW_TESTS)
+	$(BIN)/pytest -q -rs -n auto --dist worksteal $(addprefix --ignore=,$(QGIS_TESTS))
 
-# The plugin in QGIS's real window, on a virtual screen.
-test-window: $(VENV)/installed-dev
-	$(BIN)/pytest -q -rs -n auto --dist worksteal $(WINDOW_TESTS)
+# The plugin in real QGIS, without a window and on a virtual screen.
+test-qgis: $(VENV)/installed-dev
+	$(BIN)/pytest -q -rs -n auto --dist worksteal $(QGIS_TESTS)
 
 # The engine on the older libraries of QGIS's Python.
 test-host:
