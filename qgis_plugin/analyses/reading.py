@@ -15,6 +15,7 @@ from shapely import wkb
 from geopp.catalogue import load_tool
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.region import Region
+from geopp.core.markup import Marked
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
 from geopp.toolkit.reporting.figures.render import Picture
@@ -46,6 +47,8 @@ def read_analysis(path: Path, identifier: str, *, whole: bool) -> Analysis:
     )
     if (extras.get("verdict"), extras.get("seed")) != (summary["verdict"], summary["seed"]):
         extras = {}  # the package saved this run
+    if "marked_verdict" in extras:  # so that it is shown with the form's labels again
+        summary["verdict"] = Marked(extras["marked_verdict"])
     picture = _picture(*extras["picture"]) if "picture" in extras else None
     steps = [Step(*step) for step in extras.get("steps", [])]
     result = replace(

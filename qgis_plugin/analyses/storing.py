@@ -13,6 +13,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsProcessingUtils, QgsVect
 from geopp.core import runtime
 from geopp.core.errors import GeoppError
 from geopp.core.geometry.pattern import Pattern
+from geopp.core.markup import source_of
 from geopp.toolkit.declare import Tool
 from geopp.toolkit.inputs.layer import Layer
 from geopp.toolkit.inputs.raster import Raster
@@ -90,6 +91,7 @@ def _extras(analysis: Analysis) -> dict[str, Any]:
         # These tell whether the record beside it is still that of this run.
         "verdict": analysis.result.summary["verdict"],
         "seed": analysis.result.summary["seed"],
+        "marked_verdict": source_of(analysis.result.summary["verdict"]),
         "given": analysis.given,
         "axis_labels": analysis.result.axis_labels,
         "steps": analysis.steps,
